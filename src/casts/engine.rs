@@ -1,0 +1,431 @@
+//! A cast system as machines use it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::chains::{Chains, Link};
+use super::memo::{Key, Memo};
+use super::{CastSystem, Effect, Failure, Reach, SharedShapes, Split, System};
+use crate::check::{SiteId, Symbols};
+use crate::runtime::{CastId, Event, Heap, Held, Observer, Place, Side, Tag, TestId, Value};
+use crate::support::Id;
+use crate::types::{TypeGraph, TypeId};
+
+/// The store is not swept before it holds this many casts.
+const SMALLEST_SWEPT: usize = 1 << 13;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Merging {
+    On,
+    /// Casts chain up on values and pile up on the dump.
+    Off,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    pub applied: u64,
+    pub merges: u64,
+    /// The size of the largest cast so far.
+    pub largest: usize,
+    /// The most casts that one value would have carried without merging.
+    pub most_layers: u32,
+}
+
+/// A failure, with where its value and its cast were.
+pub struct Rejection {
+    pub failure: Failure,
+    /// The value that was being cast, whole.
+    pub value: Value,
+    pub value_at: Place,
+    pub cast: Held,
+    /// The part of the value that was refused, where that is not all of it.
+    pub part_at: Option<usize>,
+}
+
+/// What a cast does to every value of one kind.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shortcut {
+    carried: CastId,
+    /// Whether the value had a cast, or an annotation, to merge with.
+    merges: bool,
+}
+
+#[derive(Clone)]
+pub struct Casts {
+    pub(super) system: RefCell<Box<dyn CastSystem>>,
+    pub(super) chains: Chains,
+    pub shapes: SharedShapes,
+    pub merging: Merging,
+    pub tally: Tally,
+    /// Each routine's own annotation, or `NONE`.
+    pub annotations: Rc<[CastId]>,
+    /// The casts that the code holds.
+    pinned: Rc<Vec<CastId>>,
+    /// Whether results may be remembered. What is remembered must also have been tallied.
+    pub learns: bool,
+    merged: Memo<CastId>,
+    applied: Memo<Shortcut>,
+    split: Memo<[CastId; 2]>,
+    guards: Memo<CastId>,
+    sweep_at: usize,
+    pub era: Era,
+}
+
+/// The same only for as long as every cast id keeps its meaning: a copy or a sweep makes a new one.
+#[derive(Default)]
+pub struct Era(pub Rc<()>);
+
+impl Clone for Era {
+    fn clone(&self) -> Self {
+        Era::default()
+    }
+}
+
+impl Casts {
+    pub fn new(system: &System, merging: Merging) -> Self {
+        let shapes = SharedShapes::default();
+        Casts {
+            system: RefCell::new((system.build)(&shapes)),
+            chains: Chains::default(),
+            shapes,
+            merging,
+            tally: Tally::default(),
+            annotations: Rc::new([]),
+            pinned: Rc::default(),
+            learns: true,
+            merged: Memo::default(),
+            applied: Memo::default(),
+            split: Memo::default(),
+            guards: Memo::default(),
+            sweep_at: SMALLEST_SWEPT,
+            era: Era::default(),
+        }
+    }
+
+    /// Compiles the casts of `symbols`, from `first` on.
+    pub fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
+        self.shapes.borrow_mut().change_graph();
+        self.system.get_mut().load(symbols, first)
+    }
+
+    /// Makes the test for `is`, from the graph that was last loaded.
+    pub fn load_test(&mut self, graph: &TypeGraph, ty: TypeId) -> TestId {
+        let mut shapes = self.shapes.borrow_mut();
+        let ty = shapes.import(graph, ty);
+        shapes.test(ty)
+    }
+
+    /// Keeps `cast` for good, as one that the code holds.
+    pub fn pin(&mut self, cast: CastId) {
+        Rc::make_mut(&mut self.pinned).push(cast);
+    }
+
+    /// Counts `cast` towards the largest.
+    pub fn measure(&mut self, cast: CastId) -> CastId {
+        if cast.is_some() {
+            self.tally.largest = self.tally.largest.max(self.size(cast));
+        }
+        cast
+    }
+
+    /// One cast for `first` and then `second`. Without merging, `first` must not be a chain.
+    pub fn sequence(&mut self, first: CastId, second: CastId) -> CastId {
+        if self.merging == Merging::Off {
+            return self.chains.push(first, second, false, CastId::NONE);
+        }
+        self.known_merge(first, second).unwrap_or_else(|| {
+            let merged = self.system.get_mut().merge(first, second);
+            if self.learns {
+                self.merged.insert(Key::casts(first, second), merged);
+            }
+            self.measure(merged)
+        })
+    }
+
+    /// Merges two cast operands, and leaves the result at `to`.
+    pub fn merge(
+        &mut self,
+        first: (Value, Place),
+        second: (Value, Place),
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Value {
+        let (cast, merged) = (self.sequence(first.0.cast(), second.0.cast()), self.merging == Merging::On);
+        self.tally.merges += u64::from(merged);
+        let [first_held, second_held] = [first, second].map(|(operand, place)| Held { cast: operand.cast(), place });
+        observer.see(|| Event::Merge {
+            first: first_held,
+            second: second_held,
+            result: Held { cast, place: to },
+            merged,
+        });
+        Value::operand(cast, first.0.layers().saturating_add(second.0.layers()))
+    }
+
+    /// The casts that an unmerged sequence holds, the last to apply first. A merged one is itself.
+    pub fn unchained(&self, sequence: CastId) -> Vec<CastId> {
+        let mut casts: Vec<_> = self.chains.casts(sequence).collect();
+        casts.reverse();
+        casts
+    }
+
+    #[inline(always)]
+    pub fn known_merge(&self, first: CastId, second: CastId) -> Option<CastId> {
+        self.merged.get(Key::casts(first, second))
+    }
+
+    /// The argument's and the result's cast for a call with one argument, if they are remembered.
+    #[inline(always)]
+    pub fn known_split(&self, cast: CastId, argument: Value) -> Option<[CastId; 2]> {
+        self.split.get(Key::kind(cast, argument))
+    }
+
+    #[inline(always)]
+    pub fn known_guard(&self, cast: CastId, side: Side) -> Option<CastId> {
+        self.guards.get(Key::casts(cast, CastId(side as u32)))
+    }
+
+    /// What `operand` does to `value`, and whether that is a merge, if it is remembered.
+    /// Nothing is counted; [`Casts::count`] does that.
+    #[inline(always)]
+    pub fn known_effect(&self, value: Value, operand: Value) -> Option<(Value, bool)> {
+        self.applied
+            .get(Key::kind(operand.cast(), value))
+            .map(|shortcut| (shortcut.on(value, operand), shortcut.merges))
+    }
+
+    #[inline(always)]
+    pub fn count(&mut self, result: Value, merged: bool) {
+        self.tally.merges += u64::from(merged);
+        self.tally.most_layers = self.tally.most_layers.max(result.layers());
+    }
+
+    /// What `cast` leaves on any `tag` that carries `carried`, where that needs no look at the value.
+    pub fn on_every(&mut self, tag: Tag, carried: CastId, cast: CastId) -> Option<CastId> {
+        let (mut heap, mut answers) = (Heap::default(), [None; 2]);
+        for (bits, answer) in (0..).zip(&mut answers) {
+            if let Ok((Effect::Carry(result), Reach::Kind)) =
+                self.system.get_mut().apply(Value::new(tag, bits).with_cast(carried, 0), cast, &mut heap)
+            {
+                *answer = Some(result);
+            }
+        }
+        answers[0].filter(|_| answers[0] == answers[1])
+    }
+
+    /// Applies the cast `operand` to `value`, which stays where it is.
+    pub fn apply(
+        &mut self,
+        value: (Value, Place),
+        operand: (Value, Place),
+        heap: &mut Heap,
+        observer: &mut impl Observer,
+    ) -> Result<Value, Box<Rejection>> {
+        self.tally.applied += 1;
+        let cast = Held { cast: operand.0.cast(), place: operand.1 };
+        let rejected =
+            |(failure, part_at)| Box::new(Rejection { failure, value: value.0, value_at: value.1, cast, part_at });
+        match self.apply_outermost(value, operand, heap, observer).map_err(|failure| rejected((failure, None)))? {
+            Ok(done) => Ok(done),
+            Err(parts) => self.apply_to_parts(value.0, parts, operand, heap, observer).map_err(rejected),
+        }
+    }
+
+    /// The value cast, or else the casts that its parts still need and what it is to carry then.
+    pub(super) fn apply_outermost<O: Observer>(
+        &mut self,
+        (value, at): (Value, Place),
+        (operand, place): (Value, Place),
+        heap: &mut Heap,
+        observer: &mut O,
+    ) -> Result<Result<Value, (Rc<[CastId]>, CastId)>, Failure> {
+        let (cast, carried) = (operand.cast(), self.carried(value));
+        let mut finish = |this: &mut Self, result: Value, merged: bool| {
+            this.count(result, merged);
+            observer.see(|| Event::Apply {
+                value,
+                at,
+                cast: Held { cast, place },
+                carried,
+                result: result.cast(),
+                merged,
+            });
+            result
+        };
+        if let Some((result, merged)) = self.known_effect(value, operand) {
+            return Ok(Ok(finish(self, result, merged)));
+        }
+        if self.merging == Merging::Off && value.keeps_casts() {
+            let chain = self.extend_chain(value, cast, heap)?;
+            return Ok(Ok(finish(self, value.with_cast(chain, self.chains.top(chain).length), false)));
+        }
+        Ok(match self.system.get_mut().apply(value.with_cast(carried, 0), cast, heap)? {
+            (Effect::Carry(result), reach) => {
+                let shortcut =
+                    Shortcut { carried: self.measure(result), merges: value.keeps_casts() && carried.is_some() };
+                if reach == Reach::Kind && self.learns {
+                    self.applied.insert(Key::kind(cast, value), shortcut);
+                }
+                Ok(finish(self, shortcut.on(value, operand), shortcut.merges))
+            }
+            (Effect::Widen(result), _) => {
+                let number = heap.integer(value).and_then(|number| num_traits::ToPrimitive::to_f64(&*number));
+                Ok(finish(self, number.map_or(value, Value::float).with_cast(result, 0), false))
+            }
+            (Effect::Parts(parts, result), _) => {
+                finish(self, value.with_cast(result, 0), false);
+                Err((parts, result))
+            }
+        })
+    }
+
+    /// A function that has never been cast carries its own annotation.
+    pub fn carried(&self, value: Value) -> CastId {
+        match value.is_bare(Tag::Closure) {
+            true => self.annotations.get(value.routine().index()).copied().unwrap_or_default(),
+            false => value.cast(),
+        }
+    }
+
+    fn extend_chain(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Result<CastId, Failure> {
+        let mut chain = self.carried(value);
+        let (top, system) = (self.chains.top(chain), self.system.get_mut());
+        let is_eager = system.is_eager();
+        let mut cast_over = |carried| match system.apply(value.with_cast(carried, 0), cast, heap)? {
+            (Effect::Carry(result), _) => Ok(result),
+            _ => Ok(CastId::NONE),
+        };
+        let merged = if is_eager { cast_over(top.merged)? } else { CastId::NONE };
+        let carried = cast_over(if top.is_seal { top.cast } else { CastId::NONE })?;
+        let (wrapper, seal) = system.unseal(carried);
+        if top.is_seal {
+            chain = top.rest;
+        }
+        if wrapper.is_some() {
+            let unsealed = if is_eager && merged.is_some() { system.unseal(merged).0 } else { CastId::NONE };
+            chain = self.chains.push(wrapper, chain, false, unsealed);
+        }
+        if seal.is_some() {
+            chain = self.chains.push(seal, chain, true, merged);
+        }
+        Ok(self.measure(chain))
+    }
+
+    /// The outermost cast on `value` as an operand, and the value without it.
+    fn peel(&self, value: Value) -> (Value, Value) {
+        match self.merging {
+            Merging::On => (Value::operand(value.cast(), value.layers()), value.bare()),
+            Merging::Off => {
+                let Link { cast, rest, length, .. } = self.chains.top(value.cast());
+                (Value::operand(cast, 1), value.with_cast(rest, length - 1))
+            }
+        }
+    }
+
+    /// Splits the cast on `callee`. Gives the callee without it, and leaves in `operands` a cast for
+    /// each argument and then one for the result.
+    pub fn split(
+        &mut self,
+        callee: Value,
+        arguments: &[Value],
+        heap: &mut Heap,
+        operands: &mut Vec<Value>,
+    ) -> (Value, CastId) {
+        let (whole, inner) = self.peel(callee);
+        let (cast, operand) = (whole.cast(), |cast| Value::operand(cast, whole.layers()));
+        operands.clear();
+        if let [only] = arguments
+            && let Some(known) = self.known_split(cast, *only)
+        {
+            operands.extend(known.map(operand));
+            return (inner, cast);
+        }
+        // A system may choose by the type of a function argument, which its annotation is part of.
+        let typed: Vec<_> = arguments
+            .iter()
+            .map(|&argument| argument.with_cast(self.chains.top(self.carried(argument)).cast, 0))
+            .collect();
+        let (Split { arguments: casts, result }, reach) = self.system.get_mut().split(cast, &typed, heap);
+        // Only tampered code can make the counts differ.
+        let casts = casts.iter().copied().chain(std::iter::repeat(result)).take(arguments.len()).chain([result]);
+        operands.extend(casts.map(|cast| operand(self.measure(cast))));
+        if let ([only], Reach::Kind, true) = (arguments, reach, self.learns) {
+            self.split.insert(Key::kind(cast, *only), [operands[0].cast(), result]);
+        }
+        (inner, cast)
+    }
+
+    /// Passes `value` through the guards of the reference or vector `object`.
+    pub fn guard(
+        &mut self,
+        (object, object_at): (Value, Place),
+        side: Side,
+        (mut value, at): (Value, Place),
+        heap: &mut Heap,
+        observer: &mut impl Observer,
+    ) -> Result<Value, Box<Rejection>> {
+        let mut layers: Vec<_> = self.chains.casts(object.cast()).collect();
+        if side == Side::Read {
+            layers.reverse();
+        }
+        for whole in layers {
+            let cast = self.known_guard(whole, side).unwrap_or_else(|| self.system.get_mut().guard(whole, side));
+            if cast.is_some() {
+                if self.learns {
+                    self.guards.insert(Key::casts(whole, CastId(side as u32)), cast);
+                }
+                observer.see(|| Event::Split {
+                    whole: Held { cast: whole, place: object_at },
+                    part: Held { cast, place: Place::Guard },
+                    side,
+                });
+                value =
+                    self.apply((value, at), (Value::operand(cast, object.layers()), Place::Guard), heap, observer)?;
+            }
+        }
+        Ok(value)
+    }
+
+    pub fn size(&self, cast: CastId) -> usize {
+        match self.chains.top(cast) {
+            link if link.cast != cast => link.length as usize,
+            _ => self.system.borrow_mut().size(cast),
+        }
+    }
+
+    /// The memory that one copy of a run holds alone.
+    pub fn bytes(&self) -> usize {
+        const MEMOS: usize = 48 << 10;
+        MEMOS + self.system.borrow().footprint().1 + self.chains.len() * size_of::<Link>()
+    }
+
+    /// Whether the store has run out of ids.
+    pub fn is_full(&self) -> bool {
+        self.chains.is_full(self.system.borrow().footprint().0)
+    }
+
+    pub fn wants_sweep(&self) -> bool {
+        self.system.borrow().footprint().0 + self.chains.len() > self.sweep_at
+    }
+
+    /// Frees the casts that are neither `live` nor in the code. Finding `live` took `effort` steps.
+    pub fn sweep(&mut self, mut live: Vec<CastId>, effort: usize) {
+        live.extend(self.pinned.iter());
+        let live = self.chains.sweep(live);
+        self.system.get_mut().sweep(&live);
+        self.merged.clear();
+        self.applied.clear();
+        self.split.clear();
+        self.guards.clear();
+        self.era = Era::default();
+        self.sweep_at = SMALLEST_SWEPT + 2 * (self.system.get_mut().footprint().0 + self.chains.len()) + effort / 8;
+    }
+}
+
+impl Shortcut {
+    #[inline(always)]
+    fn on(self, value: Value, operand: Value) -> Value {
+        let before = value.layers().max(self.merges.into());
+        value.with_cast(self.carried, if value.keeps_casts() { before.saturating_add(operand.layers()) } else { 0 })
+    }
+}

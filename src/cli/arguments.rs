@@ -1,0 +1,271 @@
+//! The command line.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::casts::SYSTEMS;
+use crate::machines::MACHINES;
+use crate::program::Options;
+use crate::syntax::Language;
+
+const AFTER_HELP: &str = "\
+Examples:
+  castscope                                 pick a built-in example
+  castscope odd_even -b op:tca              debug one, and stop at each cast tail call
+  castscope run odd_even --stats            run to the end, and print the counters
+  castscope debug far_failure -x continue -x why --batch
+  castscope compare through_dynamic         every cast system, side by side
+  castscope record sieve -o run.ron         save a run; `castscope run.ron` opens it
+  castscope type 'Int -> Int <= Int -> Any'
+
+FILE is a .gcl, .grad or .grift program, the name of a built-in example, or - for standard input.
+
+Exit status: 0 a value; 1 blame or a run-time error; 2 nothing could run; 3 a limit was reached.";
+
+/// A time-travelling debugger for space-efficient gradual typing machines
+#[derive(Parser)]
+#[command(name = "castscope", version, after_help = AFTER_HELP)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Action>,
+    /// A program or a .ron trace to debug; with none, pick an example
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub script: Script,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Open the debugger on a program or a trace
+    Debug {
+        /// A program or a .ron trace; with none, pick an example
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        script: Script,
+    },
+    /// Run a program to its end
+    Run {
+        #[command(flatten)]
+        subject: Subject,
+        /// Print the run's counters, to standard error
+        #[arg(long)]
+        stats: bool,
+    },
+    /// Check a program, and print its type
+    Check {
+        /// The program
+        file: PathBuf,
+        /// Print the program with its inserted casts instead
+        #[arg(long)]
+        show_casts: bool,
+    },
+    /// Print a program's compiled code
+    Disasm {
+        /// The program
+        file: PathBuf,
+    },
+    /// Run a program and save its trace, whatever the outcome
+    Record {
+        /// The program
+        file: PathBuf,
+        /// Where to write the trace
+        #[arg(short, long, value_name = "TRACE.ron")]
+        output: PathBuf,
+        /// The steps to list one by one [default: the last 1,000]
+        #[arg(long, value_name = "FIRST..LAST", value_parser = step_range)]
+        steps: Option<RangeInclusive<u64>>,
+    },
+    /// Open a trace in the debugger
+    Replay {
+        /// The trace
+        #[arg(value_name = "TRACE.ron")]
+        file: PathBuf,
+        /// Run it again without a screen, and check that it goes as recorded
+        #[arg(long)]
+        verify: bool,
+        /// Verify, and print the object that `run --json` would
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        script: Script,
+    },
+    /// Run a program under every cast system that can
+    Compare {
+        #[command(flatten)]
+        subject: Subject,
+        /// Compare the machines instead
+        #[arg(long)]
+        machines: bool,
+    },
+    /// Show what each cast of a program costs
+    Profile {
+        #[command(flatten)]
+        subject: Subject,
+    },
+    /// Time every mix of the top-level definitions with and without their annotations
+    Lattice {
+        #[command(flatten)]
+        subject: Subject,
+        #[command(flatten)]
+        sampling: Sampling,
+    },
+    /// Answer a question about set-theoretic types
+    #[command(
+        after_help = "A query is A <= B, A == B, A <~ B or a type. Types may use dom(T), apply(T, S), fst(T), snd(T), max(T) and min(T)."
+    )]
+    Type {
+        /// The query, or - to read one from each line of standard input
+        #[arg(allow_hyphen_values = true)]
+        query: String,
+    },
+    /// List the built-in examples, or print one
+    Examples {
+        /// The example to print
+        name: Option<String>,
+    },
+    /// Print completions for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+#[derive(Args)]
+pub struct Subject {
+    /// The program
+    pub file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Script {
+    /// Set a breakpoint: 6, *34, odd, op:tca, rule:R-box, merge or dump>100
+    #[arg(short = 'b', long = "break", value_name = "SPEC")]
+    pub breakpoints: Vec<String>,
+    /// Run a debugger command first
+    #[arg(short = 'x', long = "execute", value_name = "COMMAND")]
+    pub commands: Vec<String>,
+    /// Run the commands, print plain text, and exit
+    #[arg(long)]
+    pub batch: bool,
+}
+
+#[derive(Args)]
+pub struct Sampling {
+    /// The most configurations to run; past it, a sample is drawn
+    #[arg(long, value_name = "N", default_value_t = 256, value_parser = clap::value_parser!(u32).range(2..=1_000_000))]
+    pub sample: u32,
+    /// The seed of the sample
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// Run nothing, and write out this configuration: a 1 or a 0 for each annotated definition
+    #[arg(long, value_name = "BITS")]
+    pub emit: Option<String>,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE", requires = "emit")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shared options")]
+pub struct Shared {
+    /// The cast system [default: the first that has all the program's types]
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, hide_possible_values = false, value_parser = systems())]
+    pub casts: Option<String>,
+    /// Let casts chain up on values and pile up on the dump
+    #[arg(long, global = true)]
+    pub no_merge: bool,
+    /// The machine [default: vm]
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = machines())]
+    pub machine: Option<String>,
+    /// The language, where the extension does not tell
+    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = Language::ALL.map(Language::name))]
+    pub lang: Option<String>,
+    /// What the program reads [default: standard input, or a prompt in the debugger]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Stop after this many steps
+    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    pub max_steps: Option<u64>,
+    /// Stop when the run holds more: bytes, or 512M, 2G [default: 2G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
+    /// default, dark, light, high-contrast, monochrome, or a .ron file
+    #[arg(long, global = true, value_name = "NAME|FILE")]
+    pub theme: Option<String>,
+    /// Draw and spell with ASCII only
+    #[arg(long, global = true)]
+    pub ascii: bool,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: Colouring,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Colouring {
+    /// On a terminal, unless NO_COLOR is set
+    Auto,
+    Always,
+    Never,
+}
+
+impl Colouring {
+    pub fn applies(self, is_terminal: bool) -> bool {
+        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        self == Colouring::Always || self == Colouring::Auto && is_terminal && !is_unwanted
+    }
+}
+
+impl Shared {
+    pub fn options(&self) -> Options {
+        Options {
+            casts: self.casts.clone(),
+            machine: self.machine.clone(),
+            language: self.lang.as_deref().and_then(Language::named),
+            merge: !self.no_merge,
+            max_steps: self.max_steps,
+            max_memory: self.max_memory.unwrap_or(Options::default().max_memory),
+        }
+    }
+}
+
+fn systems() -> PossibleValuesParser {
+    SYSTEMS.iter().map(|system| PossibleValue::new(system.name).help(system.summary)).into()
+}
+
+fn machines() -> PossibleValuesParser {
+    MACHINES.iter().map(|kind| PossibleValue::new(kind.name).help(kind.summary)).into()
+}
+
+fn count(text: &str) -> Result<u64, String> {
+    text.replace(['_', ','], "").parse().map_err(|_| "expected a whole number".to_owned())
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let upper = text.to_ascii_uppercase();
+    let digits = upper.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let shift = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|unit| *unit == upper[digits.len()..].trim_end_matches('B').trim_end_matches('I'));
+    let bytes = shift.and_then(|shift| count(digits.trim()).ok()?.checked_mul(1 << (10 * shift)));
+    bytes
+        .and_then(|bytes| bytes.try_into().ok())
+        .ok_or_else(|| "expected a number of bytes, or a size such as 512M or 2G".to_owned())
+}
+
+fn step_range(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let (first, last) = text.split_once("..").ok_or("expected a range such as 100..200")?;
+    let bound = |text: &str, default| if text.is_empty() { Ok(default) } else { count(text) };
+    Some(bound(first, 1)?..=bound(last, u64::MAX)?)
+        .filter(|range| !range.is_empty())
+        .ok_or_else(|| "the range is empty".to_owned())
+}

@@ -1,0 +1,234 @@
+//! Abstract machines. Knows nothing of breakpoints or screens.
+//!
+//! A machine compiles the cast language to an [`Assembly`], which is what `disasm` shows and what
+//! a trace stores. Loading an assembly checks it, and gives a [`Machine`] at step 0. [`MACHINES`]
+//! lists them.
+
+mod assembly;
+mod core;
+mod stops;
+mod view;
+mod vm;
+
+use std::any::Any;
+use std::ops::Range;
+use std::rc::Rc;
+
+pub use self::assembly::{Address, Assembly, BadCode, Line, Operand, Routine};
+pub use self::core::{Core, Ending};
+pub use self::stops::{CellWatch, Passage, Points, Stops};
+pub use self::view::{Content, Frame, Pane, Role, Row, Window};
+pub use self::vm::Probe;
+use crate::casts::Family;
+use crate::check::{CastProgram, Discipline, Symbols, VarId};
+use crate::runtime::{Log, Value};
+use crate::source::Diagnostic;
+use crate::syntax::Language;
+
+/// Every machine. The first is the default.
+pub static MACHINES: &[&Kind] = &[&vm::KIND];
+
+/// What there is to know about a machine without running it.
+pub struct Kind {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub languages: &'static [Language],
+    /// The families of cast systems that it runs.
+    pub families: &'static [&'static Family],
+    /// Set on a machine that has no casts, and types its programs itself.
+    pub discipline: Option<Discipline>,
+    pub rules: &'static [&'static Rule],
+    /// Besides those of the primitives.
+    pub opcodes: &'static [&'static str],
+    /// The opcodes after which control does not go on to the next address.
+    pub terminators: &'static [&'static str],
+    /// The title of the pane that lists the code.
+    pub code_title: &'static str,
+    pub panes: &'static [Pane],
+    pub compile: fn(&mut CastProgram) -> Result<Assembly, Diagnostic>,
+    pub load: Loader,
+}
+
+/// Checks code, and starts a machine on it.
+pub type Loader = fn(Rc<Assembly>, &Symbols, Core) -> Result<Box<dyn Machine>, BadCode>;
+
+impl Kind {
+    pub fn named(name: &str) -> Option<&'static Kind> {
+        MACHINES.iter().copied().find(|kind| kind.name.eq_ignore_ascii_case(name))
+    }
+}
+
+/// One kind of transition.
+#[derive(Debug, PartialEq)]
+pub struct Rule {
+    /// As the paper writes it.
+    pub name: &'static str,
+    /// Traces store this, so it never changes.
+    pub ascii: &'static str,
+    pub sentence: &'static str,
+}
+
+/// Declares a machine's rules, and `ALL`, the list of them.
+macro_rules! rules {
+    ($($constant:ident $name:literal $ascii:literal $sentence:literal;)*) => {
+        $(pub static $constant: $crate::machines::Rule = $crate::machines::Rule { name: $name, ascii: $ascii, sentence: $sentence };)*
+        pub static ALL: &[&$crate::machines::Rule] = &[$(&$constant),*];
+    };
+}
+pub(crate) use rules;
+
+/// The next step reads, and there is nothing to read yet. The machine has not moved.
+#[derive(Debug)]
+pub struct NeedsInput;
+
+/// Why a run came back.
+#[derive(Clone, Copy, Debug)]
+pub enum Pause {
+    /// It got to the step that it was to run until.
+    Arrived,
+    Ended,
+    NeedsInput,
+    Stopped(Passage),
+}
+
+/// Where control is.
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    pub address: Address,
+    /// What runs next: the instruction at the address, or one that a rule has put before it.
+    pub opcode: &'static str,
+    /// Whether the instruction at the address has only just been reached.
+    pub is_fresh: bool,
+    pub call: Option<Call>,
+}
+
+/// The kind of call that an instruction makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Call {
+    Nested,
+    Tail,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Depths {
+    /// The calls that are waiting for a result.
+    pub calls: usize,
+    pub dump: usize,
+    /// What `dump` would be without merging.
+    pub unmerged_dump: u64,
+    pub stack: usize,
+}
+
+pub trait Machine: Any + Snapshot {
+    fn core(&self) -> &Core;
+
+    fn core_mut(&mut self) -> &mut Core;
+
+    /// Takes one transition, and tells `log` what moved. The machine must not have ended.
+    fn step(&mut self, log: Log) -> Result<&'static Rule, NeedsInput>;
+
+    /// Takes any number of steps up to step `until`, in some quicker way. No step that `stops`
+    /// asks about may be among them, and no state that it asks about may be passed through.
+    fn hurry(&mut self, _until: u64, _stops: &Stops) {}
+
+    /// Frees the casts that are no longer in use, which a step with a journal does not.
+    fn tidy(&mut self);
+
+    fn location(&self) -> Location;
+
+    fn depths(&self) -> Depths;
+
+    /// The memory that the machine holds outside its core, in bytes.
+    fn bytes(&self) -> usize;
+
+    /// Some rows of the pane with this index in [`Kind::panes`].
+    fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window;
+
+    /// The variables in scope, outermost first.
+    fn scope(&self, frame: Frame) -> Vec<(VarId, Value)>;
+
+    /// The top-level definitions, where compiled functions reach them by index.
+    fn globals(&self) -> &[Value] {
+        &[]
+    }
+
+    /// The instructions that rules have put before the one at the address.
+    fn pending(&self) -> Vec<Content> {
+        Vec::new()
+    }
+
+    /// What the machine's type system says of the code at `address`, if it has one.
+    fn typing(&self, _address: Address) -> Option<String> {
+        None
+    }
+
+    /// The one loop behind `run`, the debugger and replay.
+    fn run(&mut self, until: u64, stops: &Stops) -> Pause {
+        let is_watched = stops.any();
+        loop {
+            let before = self.core().counts.steps;
+            if self.core().ending.is_some() {
+                return Pause::Ended;
+            }
+            if before >= until {
+                return Pause::Arrived;
+            }
+            self.hurry(until, stops);
+            if self.core().counts.steps > before && is_watched && stops.at(self.location(), self.depths()) {
+                return Pause::Stopped(Passage::UNREMARKABLE);
+            }
+            if self.core().counts.steps >= until || self.core().ending.is_some() {
+                continue;
+            }
+            let (merges, dump) = (self.core().casts.tally.merges, if is_watched { self.depths().dump } else { 0 });
+            self.core_mut().changed_cell = None;
+            let Ok(rule) = self.step(None) else { return Pause::NeedsInput };
+            if is_watched {
+                let (core, depths) = (self.core(), self.depths());
+                let passage = Passage {
+                    rule: Some(rule),
+                    merged: core.casts.tally.merges > merges,
+                    dump: (dump, depths.dump),
+                    changed: core.changed_cell,
+                };
+                if stops.points.after(passage) || core.ending.is_none() && stops.at(self.location(), depths) {
+                    return Pause::Stopped(passage);
+                }
+            }
+        }
+    }
+}
+
+/// Checkpoints are plain copies.
+pub trait Snapshot {
+    fn snapshot(&self) -> Box<dyn Machine>;
+
+    /// Becomes a copy of `checkpoint`, which is a machine of the same kind.
+    fn restore(&mut self, checkpoint: &dyn Machine);
+}
+
+impl<M: Machine + Clone> Snapshot for M {
+    fn snapshot(&self) -> Box<dyn Machine> {
+        Box::new(self.clone())
+    }
+
+    fn restore(&mut self, checkpoint: &dyn Machine) {
+        let checkpoint: &dyn Any = checkpoint;
+        self.clone_from(checkpoint.downcast_ref().expect("a run's checkpoints are of its own machine"));
+    }
+}
+
+impl dyn Machine {
+    pub fn steps(&self) -> u64 {
+        self.core().counts.steps
+    }
+
+    pub fn ending(&self) -> Option<&Ending> {
+        self.core().ending.as_ref()
+    }
+
+    /// What a snapshot costs.
+    pub fn snapshot_bytes(&self) -> usize {
+        self.bytes() + self.core().heap.bytes() + self.core().casts.bytes()
+    }
+}

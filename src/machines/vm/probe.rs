@@ -1,0 +1,103 @@
+//! Evaluating an expression in a paused run, and leaving no trace of it.
+
+use std::rc::Rc;
+
+use super::code::{Code, FOREIGN};
+use super::compile;
+use super::state::State;
+use super::step::Stepper;
+use crate::check::{CastProgram, SiteId, VarId};
+use crate::machines::{Assembly, Core, Ending, Kind, Line, Machine, Routine};
+use crate::runtime::{CastId, RoutineId, Value};
+use crate::source::Span;
+use crate::support::{Table, grouped};
+
+/// An expression that takes more steps is taken to loop.
+const MOST_STEPS: u64 = 2_000_000;
+const MOST_BYTES: usize = 256 << 20;
+
+/// An expression, compiled as a function of the variables that it uses, beside the program's code.
+///
+/// It always runs on the VM. The functions of another machine are values that it cannot call.
+pub struct Probe {
+    program: CastProgram,
+    assembly: Rc<Assembly>,
+    routine: RoutineId,
+    /// The code as last loaded, and the casts for which it holds.
+    loaded: Option<(Code, Rc<[CastId]>, Rc<()>)>,
+}
+
+impl Probe {
+    pub fn new(program: CastProgram, parameters: &[VarId], host: &Assembly, kind: &Kind) -> Probe {
+        let mut base = Assembly::default();
+        if std::ptr::eq(kind, &super::KIND) {
+            base = host.clone();
+        } else {
+            let stub = |routine: &Routine| Routine {
+                parameters: routine.parameters.iter().copied().take(1).collect(),
+                annotation: routine.annotation,
+                ..Routine::default()
+            };
+            let body = || vec![Line { opcode: FOREIGN, operands: Vec::new(), span: Span::default() }];
+            base.append(host.routines.items().iter().map(|routine| (stub(routine), body())));
+        }
+        let routine = base.routines.next_id();
+        Probe { assembly: Rc::new(compile::fragment(&program, parameters, base)), program, routine, loaded: None }
+    }
+
+    /// Runs the expression on the host's heap, and lets `look` see how it ended before all that it
+    /// did is undone. It reads no input, and what it prints is dropped.
+    pub fn evaluate<R>(
+        &mut self,
+        host: &mut dyn Machine,
+        arguments: &[Value],
+        look: impl FnOnce(&Core, &Ending) -> R,
+    ) -> R {
+        let globals = host.globals().to_vec();
+        let core = host.core_mut();
+        let saved = (core.counts, core.casts.tally, core.ending.take(), core.casts.annotations.clone(), core.heap.room);
+        let io = std::mem::take(&mut core.io);
+        core.io.world.borrow_mut().input_ended = true;
+        (core.casts.learns, core.touched_cell, core.heap.room) = (false, None, MOST_BYTES);
+        core.heap.lend();
+        let ending = self.run(core, globals, arguments);
+        let seen = look(core, &ending);
+        core.heap.take_back();
+        (core.counts, core.casts.tally, core.ending, core.casts.annotations, core.heap.room) = saved;
+        (core.casts.learns, core.io) = (true, io);
+        seen
+    }
+
+    fn run(&mut self, core: &mut Core, globals: Vec<Value>, arguments: &[Value]) -> Ending {
+        if self.loaded.as_ref().is_none_or(|(.., era)| !Rc::ptr_eq(era, &core.casts.era.0)) {
+            let own = core.casts.load(&self.program.symbols, core.sites.next_id());
+            let sites: Table<SiteId, _> = core.sites.items().iter().copied().chain(own).collect();
+            let annotations = self
+                .assembly
+                .routines
+                .items()
+                .iter()
+                .map(|routine| routine.annotation.map_or(CastId::NONE, |site| sites[site]));
+            self.loaded = Code::load(self.assembly.clone(), &self.program.symbols, &sites, core)
+                .ok()
+                .map(|code| (code, annotations.collect(), core.casts.era.0.clone()));
+        }
+        let Some((code, annotations, _)) = &self.loaded else {
+            return Ending::Error("the expression cannot be compiled".to_owned());
+        };
+        core.casts.annotations = annotations.clone();
+        let (frame, heap_before) = ([&[Value::UNIT], arguments].concat(), core.heap.bytes());
+        let state = &mut State::new(globals, &frame, code.callees[self.routine].entry);
+        let mut stepper = Stepper { code, core, state, observer: &mut () };
+        for _ in 0..MOST_STEPS {
+            let starved = stepper.step().is_err();
+            if let Some(ending) = stepper.core.ending.take() {
+                return ending;
+            }
+            if starved || stepper.core.heap.bytes() - heap_before + stepper.core.io.written > MOST_BYTES {
+                return Ending::Limit("gave up: the expression takes too much memory".to_owned());
+            }
+        }
+        Ending::Limit(format!("gave up after {} steps", grouped(MOST_STEPS)))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `castscope` command.
+
+fn main() -> std::process::ExitCode {
+    castscope::main()
+}

@@ -1,0 +1,104 @@
+//! From a program to the tables of a trace.
+
+use super::format as stored;
+use crate::check::{CastNode, Reason, SiteId};
+use crate::debugger::Request;
+use crate::machines::{Operand, Routine};
+use crate::runtime::RoutineId;
+use crate::source::Span;
+use crate::syntax::Literal;
+use crate::types::{Base, Node, TypeId};
+
+pub fn bytes(span: Span) -> stored::Bytes {
+    (span.start, span.end)
+}
+
+pub fn ty(node: &Node) -> stored::Type {
+    use stored::Type;
+    let ids = |parts: &[TypeId]| parts.iter().map(|part| part.0).collect();
+    match node {
+        Node::Dyn => Type::Dyn,
+        Node::Any => Type::Any,
+        Node::Empty => Type::Empty,
+        Node::Base(Base::Int) => Type::Int,
+        Node::Base(Base::Bool) => Type::Bool,
+        Node::Base(Base::Unit) => Type::Unit,
+        Node::Base(Base::Float) => Type::Float,
+        Node::Base(Base::Char) => Type::Char,
+        Node::Base(Base::String) => Type::String,
+        Node::Range(low, high) => {
+            Type::Range(low.as_ref().map(ToString::to_string), high.as_ref().map(ToString::to_string))
+        }
+        Node::Atom(name) => Type::Atom(name.to_string()),
+        Node::AnyAtom => Type::AnyAtom,
+        Node::AnyFunction => Type::AnyFunction,
+        Node::Function(parameters, result) => Type::Function(ids(parameters), result.0),
+        Node::Tuple(parts) => Type::Tuple(ids(parts)),
+        Node::LongTuple(least) => Type::LongTuple(*least),
+        Node::Ref(inner) => Type::Ref(inner.0),
+        Node::Vector(inner) => Type::Vector(inner.0),
+        Node::Union(parts) => Type::Union(ids(parts)),
+        Node::Intersection(parts) => Type::Intersection(ids(parts)),
+        Node::Not(inner) => Type::Not(inner.0),
+        Node::GradualUnion(parts) => Type::GradualUnion(ids(parts)),
+        Node::Named(name, body) => Type::Named(name.map(|name| name.to_string()), body.0),
+    }
+}
+
+pub fn cast((site, node): (SiteId, &CastNode)) -> stored::Cast {
+    let reason = match node.reason {
+        Reason::Written => stored::Reason::Written,
+        Reason::Annotation => stored::Reason::Annotation,
+        Reason::Inserted { wanted, given } => {
+            stored::Reason::Inserted { wanted: bytes(wanted), given: given.map(bytes) }
+        }
+    };
+    let label = node.label.as_deref().map(str::to_owned);
+    stored::Cast { id: site.0, source: node.source.0, target: node.target.0, at: bytes(node.span), label, reason }
+}
+
+pub fn routine((id, routine): (RoutineId, &Routine)) -> stored::Routine {
+    stored::Routine {
+        id: id.0,
+        name: routine.name.map(|name| name.to_string()),
+        at: bytes(routine.span),
+        entry: routine.entry.0,
+        itself: routine.itself.map(|variable| variable.0),
+        parameters: routine.parameters.iter().map(|variable| variable.0).collect(),
+        captures: routine.captures.iter().map(operand).collect(),
+        annotation: routine.annotation.map(|site| site.0),
+        globals: routine.globals,
+        ty: routine.ty.map(|ty| ty.0),
+    }
+}
+
+pub fn operand(operand: &Operand) -> stored::Operand {
+    use stored::Operand as Stored;
+    match operand {
+        Operand::Literal(Literal::Unit) => Stored::Unit,
+        Operand::Literal(Literal::Bool(truth)) => Stored::Bool(*truth),
+        Operand::Literal(Literal::Int(number)) => Stored::Int(number.to_string()),
+        Operand::Literal(Literal::Float(number)) => Stored::Float(format!("{number:?}")),
+        Operand::Literal(Literal::Char(character)) => Stored::Char(*character),
+        Operand::Literal(Literal::String(text)) => Stored::String(text.to_string()),
+        Operand::Literal(Literal::Atom(name)) => Stored::Atom(name.to_string()),
+        Operand::Local(index, variable) => Stored::Local(*index, variable.0),
+        Operand::Captured(index, variable) => Stored::Captured(*index, variable.0),
+        Operand::Global(index, variable) => Stored::Global(*index, variable.0),
+        Operand::Binds(variable) => Stored::Binds(variable.0),
+        Operand::Routine(routine) => Stored::Routine(routine.0),
+        Operand::Site(site) => Stored::Cast(site.0),
+        Operand::Target(address) => Stored::Target(address.0),
+        Operand::Count(count) => Stored::Count(*count),
+        Operand::Type(ty) => Stored::Type(ty.0),
+    }
+}
+
+pub fn breakpoint(request: &Request) -> stored::Breakpoint {
+    stored::Breakpoint {
+        at: request.spec.to_string(),
+        condition: request.condition.clone(),
+        after: request.after,
+        enabled: request.enabled,
+    }
+}
