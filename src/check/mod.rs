@@ -25,6 +25,8 @@ use crate::syntax::{Ast, Language};
 pub enum Discipline {
     /// Scope only. No cast is inserted.
     Untyped,
+    /// Simple types, which the machine infers. Annotations are kept for it, and no cast is inserted.
+    Simple,
     SetTheoretic,
     /// Plain consistency, with `Int` usable as `Float`.
     Coercive,
@@ -52,7 +54,7 @@ impl Surroundings {
 pub fn check(ast: &Ast, discipline: Discipline, surroundings: Surroundings) -> Result<CastProgram, Vec<Diagnostic>> {
     let builder = Builder::new(ast, surroundings);
     match discipline {
-        Discipline::Untyped => untyped::translate(builder),
+        Discipline::Untyped | Discipline::Simple => untyped::translate(builder),
         Discipline::SetTheoretic => sets::check(builder),
         _ => simple::check(builder, discipline),
     }

@@ -31,7 +31,7 @@ pub fn run(subject: &Subject, wants_stats: bool, shared: &Shared) -> Finished {
 pub fn check(file: &Path, show_casts: bool, shared: &Shared) -> Finished {
     let program = shared.load(file)?;
     if !show_casts {
-        return Ok(shared.print_lines(&[program.static_type()]));
+        return Ok(shared.print_lines(&[vec![program.static_type()], program.typing()].concat()));
     }
     let text = program.with_casts()?;
     print(&if text.ends_with('\n') { text } else { text + "\n" });

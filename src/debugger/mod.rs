@@ -105,9 +105,8 @@ impl Debugger {
             let row = machine.depths().dump.checked_sub(index + 1)?;
             machine.window(pane, Frame::Current, row..row + 1).rows.first()?.content.frame()
         };
-        let selected = if let Frame::Waiting(index) = self.frame { Some(index) } else { None };
         self.pane_with(Role::Dump)
-            .zip(selected)
+            .zip(self.frame.index())
             .and_then(waiting)
             .map_or(machine.location().address, |(_, address)| address)
     }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::check::SiteId;
-use crate::machines::{Address, Assembly, Operand};
+use crate::machines::{Address, Assembly};
 use crate::runtime::{Event, Place, Tag};
 
 /// Sorted.
@@ -47,10 +47,7 @@ impl Origins {
             Event::Wait(held) => (held.place, [at(held.place), none()]),
             Event::Split { whole, part, .. } => (part.place, [at(whole.place), none()]),
             Event::Merge { first, second, result, .. } => (result.place, [at(first.place), at(second.place)]),
-            Event::Load(held) => {
-                let site = |operand: &Operand| if let Operand::Site(site) = operand { Some(*site) } else { None };
-                (held.place, [sorted(assembly.lines[address].operands.iter().filter_map(site).collect()), none()])
-            }
+            Event::Load(held) => (held.place, [sorted(assembly.lines[address].sites().collect()), none()]),
             Event::Apply { value, at: place, cast, .. } if value.is_bare(Tag::Closure) => {
                 (place, [assembly.routines[value.routine()].annotation.into_iter().collect(), at(cast.place)])
             }

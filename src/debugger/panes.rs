@@ -140,10 +140,16 @@ impl Debugger {
         }
     }
 
+    /// A closure unfolds if it captures variables one by one.
+    fn unfolds(&self, value: Value) -> bool {
+        !value.is(Tag::Closure)
+            || self.program.assembly.routines[value.routine()].captures.iter().all(|source| source.variable().is_some())
+    }
+
     fn pane_row(&self, path: Path, row: Row) -> PaneRow {
         let (describer, heap) = (self.describer(), &self.timeline.machine.core().heap);
         let variable = row.variable.map(|variable| self.program.symbols.variables[variable]);
-        let parts = row.content.value().map_or(0..0, |value| heap.contents(value));
+        let parts = row.content.value().filter(|&value| self.unfolds(value)).map_or(0..0, |value| heap.contents(value));
         let is_mutable = row.content.value().is_some_and(|value| value.is(Tag::Ref) || value.is(Tag::Vector));
         let is_written = |place| {
             Some(place) == row.place

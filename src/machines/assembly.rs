@@ -18,6 +18,12 @@ pub enum Operand {
     Local(u32, VarId),
     Captured(u32, VarId),
     Global(u32, VarId),
+    /// A variable, on a machine that finds it by name.
+    Name(VarId),
+    /// As a capture: the whole environment.
+    Environment,
+    /// As a capture: the address at which the closure starts.
+    Code,
     /// The variable that the instruction binds.
     Binds(VarId),
     Routine(RoutineId),
@@ -33,9 +39,15 @@ impl Operand {
             Operand::Local(_, variable)
             | Operand::Captured(_, variable)
             | Operand::Global(_, variable)
+            | Operand::Name(variable)
             | Operand::Binds(variable) => Some(variable),
             _ => None,
         }
+    }
+
+    /// Whether it is a constant, a named variable or a function.
+    pub fn is_atom(&self) -> bool {
+        matches!(self, Operand::Literal(_) | Operand::Name(_) | Operand::Routine(_))
     }
 
     /// A variable's index as it is shown: `2` in the frame, `c0` in the closure, `g1` at the top level.
@@ -57,6 +69,18 @@ pub struct Line {
 }
 
 impl Line {
+    pub fn sites(&self) -> impl Iterator<Item = SiteId> {
+        self.operands.iter().filter_map(|operand| if let Operand::Site(site) = operand { Some(*site) } else { None })
+    }
+
+    /// The variables and routines of a line that binds recursive functions.
+    pub fn recursive_bindings(&self) -> impl Iterator<Item = (VarId, RoutineId)> {
+        self.operands.chunks(2).filter_map(|binding| match *binding {
+            [Operand::Binds(variable), Operand::Routine(routine)] => Some((variable, routine)),
+            _ => None,
+        })
+    }
+
     pub fn targets(&self) -> impl Iterator<Item = Address> {
         self.operands
             .iter()
@@ -146,15 +170,11 @@ impl Assembly {
         }
         for (id, routine) in self.routines.iter() {
             let is_known = |operand: &Operand| match *operand {
-                Operand::Literal(_) | Operand::Count(_) => true,
-                Operand::Local(_, variable)
-                | Operand::Captured(_, variable)
-                | Operand::Global(_, variable)
-                | Operand::Binds(variable) => symbols.variables.get(variable).is_some(),
                 Operand::Routine(routine) => routine != RoutineId(0) && self.routines.get(routine).is_some(),
                 Operand::Site(site) => symbols.sites.get(site).is_some(),
                 Operand::Target(target) => self.addresses(id).contains(&target.index()),
                 Operand::Type(ty) => symbols.types.nodes().get(ty).is_some(),
+                _ => operand.variable().is_none_or(|variable| symbols.variables.get(variable).is_some()),
             };
             let bound = routine.parameters.iter().chain(&routine.itself).map(|&variable| Operand::Binds(variable));
             let mut header = bound.chain(routine.annotation.map(Operand::Site)).chain(routine.ty.map(Operand::Type));

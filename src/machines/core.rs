@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Assembly, NeedsInput};
+use super::{Address, Assembly, Depths, NeedsInput, Rule};
 use crate::casts::{Casts, Rejection};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, CellId, Heap, Io, Observer, Place, Side, Tag, Trap, Value, cell_index, primitive};
@@ -131,10 +131,16 @@ impl Core {
     pub fn cast_for(&mut self, sites: &[SiteId], compiled: &Table<SiteId, CastId>) -> Value {
         let casts = sites.iter().rev().map(|&site| compiled[site]);
         let cast = casts.reduce(|later, earlier| self.casts.sequence(earlier, later)).unwrap_or_default();
-        if self.casts.learns {
+        if self.casts.learns && cast.is_some() {
             self.casts.pin(cast);
         }
         Value::operand(self.casts.measure(cast), sites.len() as u32)
+    }
+
+    /// For each line, one cast operand for the sites among its operands.
+    pub fn casts_of_lines(&mut self, assembly: &Assembly) -> Table<Address, Value> {
+        let compiled = self.sites.clone();
+        assembly.lines.items().iter().map(|line| self.cast_for(&line.sites().collect::<Vec<_>>(), &compiled)).collect()
     }
 
     pub fn wrong_operand(&self, what: &str, expected: &str, found: Value) -> Fault {
@@ -150,10 +156,13 @@ impl Core {
         }
     }
 
-    /// The address of a tuple's part.
-    pub fn part(&self, tuple: Value, index: u32) -> Result<usize, Fault> {
+    /// A tuple's part, for the place `to`.
+    pub fn project(&self, tuple: Value, index: u32, to: Place, observer: &mut impl Observer) -> Result<Value, Fault> {
         match tuple.is_tuple() && (index as usize) < tuple.length() {
-            true => Ok(tuple.address() + index as usize),
+            true => {
+                observer.copied(Place::heap(tuple.address() + index as usize), to);
+                Ok(self.heap.parts(tuple)[index as usize])
+            }
             false if self.language == Language::Grift => {
                 Err(self.wrong_operand("`tuple-proj`", "a longer tuple", tuple))
             }
@@ -225,9 +234,25 @@ impl Core {
         Ok(Value::UNIT)
     }
 
-    /// Ends the run on a step that has no next state. Gives whether a cast failed.
-    pub fn fail(&mut self, fault: Fault) -> Result<bool, NeedsInput> {
-        let is_blame = matches!(fault, Fault::Rejected(_));
+    /// Gives the rule of a step that left the machine at `depths`. A step with no next state ends
+    /// the run, under the rule `blame` or `error`.
+    #[inline]
+    pub fn conclude(
+        &mut self,
+        stepped: Result<&'static Rule, Fault>,
+        [blame, error]: [&'static Rule; 2],
+        depths: Depths,
+    ) -> Result<&'static Rule, NeedsInput> {
+        self.counts.max_stack = self.counts.max_stack.max(depths.stack);
+        self.counts.max_dump = self.counts.max_dump.max(depths.dump);
+        stepped.or_else(|fault| {
+            let rule = if matches!(fault, Fault::Rejected(_)) { blame } else { error };
+            self.fail(fault).map(|()| rule)
+        })
+    }
+
+    #[cold]
+    fn fail(&mut self, fault: Fault) -> Result<(), NeedsInput> {
         self.ending = Some(match fault {
             Fault::Trap(Trap::NeedsInput) => return Err(NeedsInput),
             Fault::Trap(Trap::Error(message)) => Ending::Error(message),
@@ -235,7 +260,7 @@ impl Core {
             Fault::Trap(Trap::OutOfMemory) => self.out_of_memory(),
             Fault::Rejected(rejection) => Ending::Blame(rejection.into()),
         });
-        Ok(is_blame)
+        Ok(())
     }
 
     fn out_of_memory(&self) -> Ending {

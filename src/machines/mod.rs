@@ -6,9 +6,15 @@
 
 mod assembly;
 mod core;
+mod ecd;
+mod emitter;
+mod environment;
+mod spines;
 mod stops;
+mod terms;
 mod view;
 mod vm;
+mod waiting;
 
 use std::any::Any;
 use std::ops::Range;
@@ -26,7 +32,7 @@ use crate::source::Diagnostic;
 use crate::syntax::Language;
 
 /// Every machine. The first is the default.
-pub static MACHINES: &[&Kind] = &[&vm::KIND];
+pub static MACHINES: &[&Kind] = &[&vm::KIND, &ecd::KIND, &spines::KRIVINE, &spines::ZINC, &terms::KIND];
 
 /// What there is to know about a machine without running it.
 pub struct Kind {
@@ -45,8 +51,14 @@ pub struct Kind {
     /// The title of the pane that lists the code.
     pub code_title: &'static str,
     pub panes: &'static [Pane],
+    /// Puts an instruction's operands together for a listing, given its opcode.
+    pub spell: fn(&str, &[String]) -> String,
     pub compile: fn(&mut CastProgram) -> Result<Assembly, Diagnostic>,
     pub load: Loader,
+}
+
+fn spaced(_: &str, operands: &[String]) -> String {
+    operands.join(" ")
 }
 
 /// Checks code, and starts a machine on it.
@@ -70,8 +82,11 @@ pub struct Rule {
 
 /// Declares a machine's rules, and `ALL`, the list of them.
 macro_rules! rules {
-    ($($constant:ident $name:literal $ascii:literal $sentence:literal;)*) => {
+    (unlisted $($constant:ident $name:literal $ascii:literal $sentence:literal;)*) => {
         $(pub static $constant: $crate::machines::Rule = $crate::machines::Rule { name: $name, ascii: $ascii, sentence: $sentence };)*
+    };
+    ($($constant:ident $name:literal $ascii:literal $sentence:literal;)*) => {
+        $crate::machines::rules! { unlisted $($constant $name $ascii $sentence;)* }
         pub static ALL: &[&$crate::machines::Rule] = &[$(&$constant),*];
     };
 }

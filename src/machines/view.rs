@@ -15,6 +15,13 @@ pub enum Frame {
     Waiting(usize),
 }
 
+impl Frame {
+    /// Its place in the dump, unless it is the current call.
+    pub fn index(self) -> Option<usize> {
+        if let Frame::Waiting(index) = self { Some(index) } else { None }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Environment,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::Program;
 use crate::check::SiteId;
-use crate::machines::{Address, Content, Machine, Operand};
+use crate::machines::{Address, Content, Line, Machine, Operand};
 use crate::runtime::{CastId, RoutineId, Shower, Tag, Value};
 use crate::support::{Id, counted, shortened};
 use crate::types::TypeId;
@@ -24,7 +24,7 @@ impl Describer<'_> {
     }
 
     pub fn ty(self, ty: TypeId) -> String {
-        self.program.symbols.types.brief(ty, self.program.symbols.language.notation())
+        self.program.symbols.types.brief(ty, self.program.notation())
     }
 
     /// `λ odd`.
@@ -97,7 +97,8 @@ impl Describer<'_> {
             .unwrap_or_default();
         match operand {
             Operand::Literal(literal) => shortened(&literal.spell(self.program.symbols.language), ROW),
-            Operand::Binds(_) => name,
+            Operand::Binds(_) | Operand::Name(_) => name,
+            Operand::Environment | Operand::Code => String::new(),
             Operand::Local(..) | Operand::Captured(..) | Operand::Global(..) => format!("{name} [{}]", operand.index()),
             Operand::Routine(routine) => format!("λ {}", self.program.assembly.routine_name(*routine)),
             Operand::Site(site) => self.site(*site),
@@ -110,9 +111,12 @@ impl Describer<'_> {
     /// The operands of the instruction at `address`.
     pub fn operands(self, address: Address) -> String {
         const MOST: usize = 32;
-        let operands = &self.program.assembly.lines[address].operands;
+        let Line { opcode, operands, .. } = &self.program.assembly.lines[address];
         let shown = operands.iter().take(MOST).map(|operand| self.operand(operand));
-        shown.chain((operands.len() > MOST).then(|| "…".to_owned())).collect::<Vec<_>>().join(" ")
+        (self.program.kind.spell)(
+            opcode,
+            &shown.chain((operands.len() > MOST).then(|| "…".to_owned())).collect::<Vec<_>>(),
+        )
     }
 
     pub fn instruction(self, address: Address) -> String {
@@ -130,7 +134,12 @@ impl Describer<'_> {
     pub(super) fn listing(self) -> String {
         let (assembly, mut text) = (&self.program.assembly, String::new());
         for (id, routine) in assembly.routines.iter() {
-            let captured: Vec<_> = routine.captures.iter().map(|source| self.operand(source)).collect();
+            let captured: Vec<_> = routine
+                .captures
+                .iter()
+                .filter(|source| source.variable().is_some())
+                .map(|source| self.operand(source))
+                .collect();
             let captures =
                 if captured.is_empty() { String::new() } else { format!("  captures {}", captured.join(", ")) };
             let _ = writeln!(text, "{}{}:{captures}", if text.is_empty() { "" } else { "\n" }, self.header(id));

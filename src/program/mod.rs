@@ -16,12 +16,13 @@ pub use self::describe::Describer;
 pub use self::report::{Blame, Outcome, Report, Stats, ValueKind};
 pub use self::runner::{Feed, Host, Pacer, Progress, Unattended};
 use crate::casts::{Casts, Merging, Style, System};
-use crate::check::{CastProgram, Surroundings, Symbols, check, show_casts};
+use crate::check::{CastProgram, Surroundings, Symbols, Variable, check, show_casts};
 use crate::machines::{Assembly, BadCode, Core, Kind, Machine};
 use crate::runtime::{Io, World};
 use crate::source::{Diagnostic, Fault, FileError, MAX_SOURCE_BYTES, Paint, Position, Source, Span, read_text};
 use crate::support::counted;
 use crate::syntax::{Language, parse};
+use crate::types::Notation;
 
 /// How many of a file's errors are drawn.
 const MOST_ERRORS_SHOWN: usize = 100;
@@ -177,7 +178,11 @@ impl Checked {
         if self.system.family.discipline.is_none() && self.kind.discipline.is_none() {
             self.program.erase_casts();
         }
-        let assembly = (self.kind.compile)(&mut self.program).map_err(located)?;
+        let assembly = (self.kind.compile)(&mut self.program).map_err(|refusal| {
+            // A program that no machine can run has an error, not a feature that this one lacks.
+            let anywhere = Options { casts: None, machine: None, ..options.clone() };
+            Checked::new(self.source.clone(), &anywhere).err().unwrap_or_else(|| located(refusal))
+        })?;
         let program = Program::assemble(
             self.source.clone(),
             self.program.symbols,
@@ -258,7 +263,7 @@ impl Program {
 
     /// The static type of its result.
     pub fn static_type(&self) -> String {
-        self.symbols.types.show(self.symbols.ty.unwrap_or_default(), self.symbols.language.notation())
+        self.symbols.types.show(self.symbols.ty.unwrap_or_default(), self.notation())
     }
 
     /// The program's text with the inserted casts written out, which runs to the same result.
@@ -287,6 +292,27 @@ impl Program {
             if self.options.merge { "merged" } else { "unmerged" },
             machine.unwrap_or_default()
         )
+    }
+
+    /// A machine that types its programs itself does so with spines.
+    pub(crate) fn notation(&self) -> Notation {
+        self.kind.discipline.map_or(self.symbols.language.notation(), |_| Notation::Spine)
+    }
+
+    /// On such a machine, the judgement for the program and the type of each of its variables.
+    pub(crate) fn typing(&self) -> Vec<String> {
+        let variable = |variable: &Variable| {
+            let ty = self.symbols.types.show(variable.ty.unwrap_or_default(), self.notation());
+            format!("  {} : {ty}  (at {})", variable.name, self.position(variable.span))
+        };
+        let mut variables = self.symbols.variables.items().to_vec();
+        variables.sort_by_key(|variable| variable.span);
+        let judgement = format!("∅ | ∅ ▷ program : {}", self.static_type());
+        [judgement]
+            .into_iter()
+            .chain(variables.iter().map(variable))
+            .filter(|_| self.kind.discipline.is_some())
+            .collect()
     }
 
     pub(crate) fn style(&self) -> Style<'_> {

@@ -12,6 +12,8 @@ pub enum Notation {
     /// The same with the papers' symbols: `∧ ∨ ¬ × → ⊕`.
     Paper,
     Grift,
+    /// Choi and Ohori's `[A, B] -> C`, for a function that takes a spine.
+    Spine,
 }
 
 /// From loosest to tightest.
@@ -82,6 +84,16 @@ impl Printer<'_> {
             Node::Atom(name) => self.put(format_args!("`{name}")),
             Node::Named(Some(name), _) => self.put(name),
             Node::Named(None, body) => self.recursive(id, *body, level),
+            Node::Function(spine, result) if self.notation == Notation::Spine => {
+                self.grouped(level > Level::Arrow, |this| {
+                    for (index, &parameter) in spine.iter().enumerate() {
+                        this.put(if index == 0 { "[" } else { ", " });
+                        this.print(parameter, Level::Arrow);
+                    }
+                    this.put("] -> ");
+                    this.print(*result, Level::Arrow);
+                })
+            }
             Node::Function(parameters, result) if grift || parameters.len() != 1 => {
                 self.put('(');
                 for &parameter in parameters {

@@ -106,17 +106,6 @@ fn access(operand: &Operand) -> Option<Access> {
     }
 }
 
-/// The variables and routines of a `rec`.
-pub fn recursive_bindings(line: &Line) -> impl Iterator<Item = (VarId, RoutineId)> {
-    line.operands.chunks(2).filter_map(|binding| {
-        if let [Operand::Binds(variable), Operand::Routine(routine)] = *binding {
-            Some((variable, routine))
-        } else {
-            None
-        }
-    })
-}
-
 fn decode(line: &Line, symbols: &Symbols, sites: &Table<SiteId, CastId>, core: &mut Core) -> Option<Instr> {
     use Operand::*;
     let (count, rest) = match &line.operands[..] {
@@ -130,16 +119,15 @@ fn decode(line: &Line, symbols: &Symbols, sites: &Table<SiteId, CastId>, core: &
         ("push", [variable]) => Instr::Variable(access(variable)?),
         ("app", _) if rest.is_empty() => Instr::App(count),
         ("tap", _) if rest.is_empty() => Instr::Tap(count),
-        ("tca", _) if !rest.is_empty() => {
-            let casts = rest.iter().map(|operand| if let Site(site) = operand { Some(*site) } else { None });
-            Instr::Tca(count, core.cast_for(&casts.collect::<Option<Vec<_>>>()?, sites))
+        ("tca", _) if !rest.is_empty() && line.sites().count() == rest.len() => {
+            Instr::Tca(count, core.cast_for(&line.sites().collect::<Vec<_>>(), sites))
         }
         ("cast", []) => Instr::Cast,
         ("ret", []) => Instr::Ret,
         ("let", [Binds(_)]) => Instr::Let,
         ("let", &[Global(index, _)]) => Instr::Define(index),
         ("end", []) => Instr::End,
-        ("rec", operands) if recursive_bindings(line).count() * 2 == operands.len() => Instr::Rec,
+        ("rec", operands) if line.recursive_bindings().count() * 2 == operands.len() => Instr::Rec,
         ("pop", []) => Instr::Pop,
         ("pair", []) => Instr::Tuple(2),
         ("tuple", [Count(_)]) => Instr::Tuple(count),
@@ -303,10 +291,10 @@ impl Code {
                 scope: scope.outer,
             }),
             Instr::Rec => {
-                let after = recursive_bindings(line).fold(before, |layout, (variable, _)| {
+                let after = line.recursive_bindings().fold(before, |layout, (variable, _)| {
                     self.bind(Layout { slots: layout.slots + 1, ..layout }, Some(variable))
                 });
-                recursive_bindings(line).all(|(_, made)| can_close(self, made, after.slots)).then_some(after)
+                line.recursive_bindings().all(|(_, made)| can_close(self, made, after.slots)).then_some(after)
             }
             Instr::Pop | Instr::Branch(..) => replacing(1, 0),
             Instr::Tuple(count) => replacing(count, 1),

@@ -41,6 +41,7 @@ pub static KIND: Kind = Kind {
         Pane { title: "Stack", role: Role::Stack },
         Pane { title: "Dump", role: Role::Dump },
     ],
+    spell: super::spaced,
     compile: |program| Ok(compile::program(program)),
     load,
 };

@@ -1,11 +1,11 @@
 //! The transitions. One arm per rule, to be read beside the paper's figure 1.
 
-use super::code::{Access, Code, Instr, Test, recursive_bindings};
+use super::code::{Access, Code, Instr, Test};
 use super::rules::*;
 use super::state::{Call, Entry, Pending, State};
 use crate::casts::Merging;
 use crate::machines::core::Fault;
-use crate::machines::{Address, Core, Ending, NeedsInput, Operand, Rule};
+use crate::machines::{Address, Core, Depths, Ending, NeedsInput, Operand, Rule};
 use crate::runtime::{Event, Held, Observer, Place, RoutineId, Side, Tag, Trap, Value};
 use crate::support::counted;
 use crate::syntax::Prim;
@@ -23,20 +23,9 @@ impl<O: Observer> Stepper<'_, O> {
     /// Takes one transition. A failing one leaves the state as it found it.
     pub fn step(&mut self) -> Result<&'static Rule, NeedsInput> {
         self.reserve(1);
-        let rule = match self.transition() {
-            Ok(rule) => rule,
-            Err(fault) => {
-                if self.core.fail(fault)? {
-                    &CAST_FAIL
-                } else {
-                    &ERROR
-                }
-            }
-        };
-        let counts = &mut self.core.counts;
-        counts.max_stack = counts.max_stack.max(self.state.operands(self.code));
-        counts.max_dump = counts.max_dump.max(self.state.dump.len());
-        Ok(rule)
+        let stepped = self.transition();
+        let depths = Depths { dump: self.state.dump.len(), stack: self.state.operands(self.code), ..Depths::default() };
+        self.core.conclude(stepped, [&CAST_FAIL, &ERROR], depths)
     }
 
     fn transition(&mut self) -> Stepped {
@@ -106,7 +95,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             Instr::Rec => {
                 self.reserve(line.operands.len());
-                for (_, routine) in recursive_bindings(line) {
+                for (_, routine) in line.recursive_bindings() {
                     let closure = self.open_closure(routine);
                     self.push_new(closure);
                 }
@@ -124,9 +113,8 @@ impl<O: Observer> Stepper<'_, O> {
                 self.replace_from(first, tuple, &PAIR)
             }
             Instr::Project(index) => {
-                let address = self.core.part(self.state.top(), index)?;
-                self.observer.copied(Place::heap(address), Place::slot(top - 1));
-                self.replace_from(top - 1, self.core.heap.cells[address], &PROJECT)
+                let part = self.core.project(self.state.top(), index, Place::slot(top - 1), self.observer)?;
+                self.replace_from(top - 1, part, &PROJECT)
             }
             Instr::Prim(prim) => {
                 let first = top - prim.arity();

@@ -91,9 +91,10 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
             };
             if !pending.is_empty() {
                 let pending: Vec<_> = pending.iter().map(|next| describer.content(next)).collect();
-                return gutter
-                    .and(Role::Current, pending.join("; "))
-                    .and(Role::Faint, format!("  for {}", describer.instruction(address)));
+                return gutter.and(Role::Current, pending.join("; ")).and(
+                    Role::Faint,
+                    format!("  (for {} {})", line.opcode, describer.operands(address)).replace(" )", ")"),
+                );
             }
             let instruction =
                 Text::of(Role::Keyword, format!("{:4} ", line.opcode)).and_casts(&describer.operands(address));

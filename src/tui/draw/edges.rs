@@ -74,7 +74,11 @@ fn notice(app: &App) -> Option<(Role, String)> {
     }
     let role = if debugger.arrival == Arrival::End && debugger.timeline.fails { Role::Error } else { Role::Title };
     let playing = || app.is_playing.then(|| (Role::Key, "playing: Space pauses, + and - set the pace".to_owned()));
-    app.message.clone().or_else(playing).or_else(|| debugger.status().map(|status| (role, status))).or_else(typing)
+    app.message
+        .clone()
+        .or_else(playing)
+        .or_else(|| debugger.status().filter(|_| debugger.arrival != Arrival::Merge).map(|status| (role, status)))
+        .or_else(typing)
 }
 
 fn hints(canvas: &Canvas, width: usize) -> Text {

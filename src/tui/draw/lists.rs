@@ -5,7 +5,7 @@ use std::ops::Range;
 use ratatui::layout::Rect;
 
 use crate::debugger::{Fold, PaneRow};
-use crate::machines::{Content, Frame};
+use crate::machines::Frame;
 use crate::tui::app::App;
 use crate::tui::canvas::{Canvas, Text};
 use crate::tui::layout::PaneId;
@@ -58,9 +58,8 @@ pub fn machine_rows(app: &mut App, pane: usize, wanted: Range<usize>) -> (Vec<Te
 pub fn draw_running_text(app: &mut App, canvas: &mut Canvas, pane: usize, area: Rect) {
     let (debugger, mut lines) = (app.debugger(), Vec::new());
     for row in debugger.timeline.machine.window(pane, debugger.frame, 0..usize::MAX).rows {
-        let label = if let Content::Phrase(_) = row.content { format!("{} ", row.index) } else { String::new() };
         let mut is_inside = false;
-        for line in canvas.wrap(&(label + &debugger.describer().content(&row.content)), area.width.into(), 2) {
+        for line in canvas.wrap(&debugger.describer().content(&row.content), area.width.into(), 2) {
             lines.push(line.split_inclusive(['⟦', '⟧']).fold(Text::default(), |text, piece| {
                 let text = text.then(
                     Text::default()

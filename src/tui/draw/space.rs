@@ -8,6 +8,8 @@ use crate::tui::canvas::{Canvas, Text};
 use crate::tui::theme::Role;
 
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+/// The least that the top of a plot stands for, so that a size of one does not fill it.
+const LOWEST_TOP: u64 = 7;
 const LABEL: usize = 10;
 
 type Measure = fn(&Sample) -> u64;
@@ -23,7 +25,7 @@ pub fn draw(debugger: &Debugger, canvas: &mut Canvas, area: Rect) {
     let width = usize::from(area.width).saturating_sub(LABEL + digits + 3);
     for (index, pair) in pairs.into_iter().enumerate() {
         // Both lines of a pair are to one scale, so that the saving shows.
-        let highest = peak(pair[1].1).max(1);
+        let highest = peak(pair[1].1).max(LOWEST_TOP);
         for (line, (label, measure)) in pair.into_iter().enumerate() {
             let bars = (0..width).fold(Text::plain(format!("{label:LABEL$} ")), |text, column| {
                 let first = column * samples.len() / width;
