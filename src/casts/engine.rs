@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::chains::{Chains, Link};
 use super::memo::{Key, Memo};
-use super::{CastSystem, Effect, Failure, Reach, SharedShapes, Split, System};
+use super::{CastSystem, Change, Effect, Failure, Reach, SharedShapes, Split, System};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Event, Heap, Held, Observer, Place, Side, Tag, TestId, Value};
 use crate::support::Id;
@@ -42,14 +42,6 @@ pub struct Rejection {
     pub part_at: Option<usize>,
 }
 
-/// What a cast does to every value of one kind.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Shortcut {
-    carried: CastId,
-    /// Whether the value had a cast, or an annotation, to merge with.
-    merges: bool,
-}
-
 #[derive(Clone)]
 pub struct Casts {
     pub(super) system: RefCell<Box<dyn CastSystem>>,
@@ -64,9 +56,8 @@ pub struct Casts {
     /// Whether results may be remembered. What is remembered must also have been tallied.
     pub learns: bool,
     merged: Memo<CastId>,
-    applied: Memo<Shortcut>,
+    pub(super) applied: Memo<Change>,
     split: Memo<[CastId; 2]>,
-    guards: Memo<CastId>,
     sweep_at: usize,
     pub era: Era,
 }
@@ -96,7 +87,6 @@ impl Casts {
             merged: Memo::default(),
             applied: Memo::default(),
             split: Memo::default(),
-            guards: Memo::default(),
             sweep_at: SMALLEST_SWEPT,
             era: Era::default(),
         }
@@ -170,47 +160,20 @@ impl Casts {
     }
 
     #[inline(always)]
-    pub fn known_merge(&self, first: CastId, second: CastId) -> Option<CastId> {
+    fn known_merge(&self, first: CastId, second: CastId) -> Option<CastId> {
         self.merged.get(Key::casts(first, second))
     }
 
-    /// The argument's and the result's cast for a call with one argument, if they are remembered.
-    #[inline(always)]
-    pub fn known_split(&self, cast: CastId, argument: Value) -> Option<[CastId; 2]> {
-        self.split.get(Key::kind(cast, argument))
+    /// The cast on a read from, or a write to, what carries the single cast `carried`.
+    pub fn guard_of(&mut self, carried: CastId, side: Side) -> CastId {
+        self.system.get_mut().guard(carried, side)
     }
 
     #[inline(always)]
-    pub fn known_guard(&self, cast: CastId, side: Side) -> Option<CastId> {
-        self.guards.get(Key::casts(cast, CastId(side as u32)))
-    }
-
-    /// What `operand` does to `value`, and whether that is a merge, if it is remembered.
-    /// Nothing is counted; [`Casts::count`] does that.
-    #[inline(always)]
-    pub fn known_effect(&self, value: Value, operand: Value) -> Option<(Value, bool)> {
-        self.applied
-            .get(Key::kind(operand.cast(), value))
-            .map(|shortcut| (shortcut.on(value, operand), shortcut.merges))
-    }
-
-    #[inline(always)]
-    pub fn count(&mut self, result: Value, merged: bool) {
-        self.tally.merges += u64::from(merged);
-        self.tally.most_layers = self.tally.most_layers.max(result.layers());
-    }
-
-    /// What `cast` leaves on any `tag` that carries `carried`, where that needs no look at the value.
-    pub fn on_every(&mut self, tag: Tag, carried: CastId, cast: CastId) -> Option<CastId> {
-        let (mut heap, mut answers) = (Heap::default(), [None; 2]);
-        for (bits, answer) in (0..).zip(&mut answers) {
-            if let Ok((Effect::Carry(result), Reach::Kind)) =
-                self.system.get_mut().apply(Value::new(tag, bits).with_cast(carried, 0), cast, &mut heap)
-            {
-                *answer = Some(result);
-            }
+    pub fn note_layers(&mut self, result: Value) {
+        if result.layers() > self.tally.most_layers {
+            self.tally.most_layers = result.layers();
         }
-        answers[0].filter(|_| answers[0] == answers[1])
     }
 
     /// Applies the cast `operand` to `value`, which stays where it is.
@@ -241,7 +204,8 @@ impl Casts {
     ) -> Result<Result<Value, (Rc<[CastId]>, CastId)>, Failure> {
         let (cast, carried) = (operand.cast(), self.carried(value));
         let mut finish = |this: &mut Self, result: Value, merged: bool| {
-            this.count(result, merged);
+            this.tally.merges += u64::from(merged);
+            this.note_layers(result);
             observer.see(|| Event::Apply {
                 value,
                 at,
@@ -252,8 +216,8 @@ impl Casts {
             });
             result
         };
-        if let Some((result, merged)) = self.known_effect(value, operand) {
-            return Ok(Ok(finish(self, result, merged)));
+        if let Some(change) = self.applied.get(Key::kind(cast, value)) {
+            return Ok(Ok(finish(self, change.on(value, operand.layers()), change.merges)));
         }
         if self.merging == Merging::Off && value.keeps_casts() {
             let chain = self.extend_chain(value, cast, heap)?;
@@ -261,12 +225,11 @@ impl Casts {
         }
         Ok(match self.system.get_mut().apply(value.with_cast(carried, 0), cast, heap)? {
             (Effect::Carry(result), reach) => {
-                let shortcut =
-                    Shortcut { carried: self.measure(result), merges: value.keeps_casts() && carried.is_some() };
+                let change = Change::new(value, carried, self.measure(result));
                 if reach == Reach::Kind && self.learns {
-                    self.applied.insert(Key::kind(cast, value), shortcut);
+                    self.applied.insert(Key::kind(cast, value), change);
                 }
-                Ok(finish(self, shortcut.on(value, operand), shortcut.merges))
+                Ok(finish(self, change.on(value, operand.layers()), change.merges))
             }
             (Effect::Widen(result), _) => {
                 let number = heap.integer(value).and_then(|number| num_traits::ToPrimitive::to_f64(&*number));
@@ -323,22 +286,22 @@ impl Casts {
     }
 
     /// Splits the cast on `callee`. Gives the callee without it, and leaves in `operands` a cast for
-    /// each argument and then one for the result.
+    /// each argument and then one for the result. Also gives that cast, and how far its split carries.
     pub fn split(
         &mut self,
         callee: Value,
         arguments: &[Value],
         heap: &mut Heap,
         operands: &mut Vec<Value>,
-    ) -> (Value, CastId) {
+    ) -> (Value, CastId, Reach) {
         let (whole, inner) = self.peel(callee);
         let (cast, operand) = (whole.cast(), |cast| Value::operand(cast, whole.layers()));
         operands.clear();
         if let [only] = arguments
-            && let Some(known) = self.known_split(cast, *only)
+            && let Some(known) = self.split.get(Key::kind(cast, *only))
         {
             operands.extend(known.map(operand));
-            return (inner, cast);
+            return (inner, cast, Reach::Kind);
         }
         // A system may choose by the type of a function argument, which its annotation is part of.
         let typed: Vec<_> = arguments
@@ -352,7 +315,7 @@ impl Casts {
         if let ([only], Reach::Kind, true) = (arguments, reach, self.learns) {
             self.split.insert(Key::kind(cast, *only), [operands[0].cast(), result]);
         }
-        (inner, cast)
+        (inner, cast, reach)
     }
 
     /// Passes `value` through the guards of the reference or vector `object`.
@@ -369,11 +332,8 @@ impl Casts {
             layers.reverse();
         }
         for whole in layers {
-            let cast = self.known_guard(whole, side).unwrap_or_else(|| self.system.get_mut().guard(whole, side));
+            let cast = self.guard_of(whole, side);
             if cast.is_some() {
-                if self.learns {
-                    self.guards.insert(Key::casts(whole, CastId(side as u32)), cast);
-                }
                 observer.see(|| Event::Split {
                     whole: Held { cast: whole, place: object_at },
                     part: Held { cast, place: Place::Guard },
@@ -416,16 +376,7 @@ impl Casts {
         self.merged.clear();
         self.applied.clear();
         self.split.clear();
-        self.guards.clear();
         self.era = Era::default();
         self.sweep_at = SMALLEST_SWEPT + 2 * (self.system.get_mut().footprint().0 + self.chains.len()) + effort / 8;
-    }
-}
-
-impl Shortcut {
-    #[inline(always)]
-    fn on(self, value: Value, operand: Value) -> Value {
-        let before = value.layers().max(self.merges.into());
-        value.with_cast(self.carried, if value.keeps_casts() { before.saturating_add(operand.layers()) } else { 0 })
     }
 }

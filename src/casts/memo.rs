@@ -24,7 +24,7 @@ impl Key {
         } else {
             0
         };
-        Key(u64::from(cast.0) << 32 | u64::from(value.kind()), detail)
+        Key(u64::from(cast.0) << 32 | u64::from(value.stamp().0), detail)
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ mod chains;
 mod coercions;
 mod engine;
 mod erased;
+mod foresight;
 mod memo;
 mod sets;
 mod shapes;
@@ -22,6 +23,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use engine::{Casts, Merging, Rejection};
+pub use foresight::{Change, Foresight};
 pub use shapes::Shapes;
 
 use crate::check::{Discipline, Feature, SiteId, Symbols};
@@ -142,9 +144,11 @@ pub enum Effect {
 
 /// Whether an answer would be the same for every value of this kind that carries this cast.
 /// Each Boolean and each atom is a kind of its own, and so is each function that has never been cast.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reach {
     Kind,
+    /// For every pair of this kind whose two parts are of the kinds that this one's are.
+    Parts,
     ThisValue,
 }
 

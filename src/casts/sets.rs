@@ -149,11 +149,10 @@ impl Sets {
         let mut reach = Reach::ThisValue;
         let key = self.plan(cast, usage == Use::Parts).map(|plan| {
             let mut shapes = self.shapes.borrow_mut();
-            if usage != Use::Parts && plan.iter().all(|&test| shapes.reach(value, test) == Reach::Kind) {
-                reach = Reach::Kind;
-            }
+            reach = if usage == Use::Parts { Reach::Parts } else { Reach::Kind };
             let answers = plan.iter().enumerate().fold(0, |answers: Answers, (index, &test)| {
                 let subject = if usage == Use::Parts { heap.parts(value)[index % 2] } else { value };
+                reach = reach.max(shapes.reach(subject, test));
                 answers << 1 | Answers::from(shapes.fits(subject, test, heap))
             });
             (cast, usage, answers)
@@ -200,7 +199,7 @@ impl Sets {
         }
         checks.iter().try_fold(Reach::Kind, |reach, &check| {
             let test = shapes.test(check.ty);
-            let reach = if reach == Reach::Kind { shapes.reach(value, test) } else { reach };
+            let reach = reach.max(shapes.reach_into(value, test, heap));
             if shapes.fits(value, test, heap) { Ok(reach) } else { Err(check) }
         })
     }
@@ -235,7 +234,8 @@ impl CastSystem for Sets {
             Tag::Closure if value.cast().is_some() => (Effect::Carry(self.merge(value.cast(), cast)), reach),
             Tag::Closure => (Effect::Carry(cast), reach),
             Tag::Holder if !self.casts[cast].checks.is_empty() && value.length() == 2 => {
-                (Effect::Parts(self.derive(cast, Use::Parts, value, heap).0, CastId::NONE), Reach::ThisValue)
+                let (parts, derived) = self.derive(cast, Use::Parts, value, heap);
+                (Effect::Parts(parts, CastId::NONE), reach.max(derived))
             }
             _ => (Effect::Carry(CastId::NONE), reach),
         })

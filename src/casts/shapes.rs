@@ -123,6 +123,18 @@ impl Shapes {
         if by_value == 0 { Reach::Kind } else { Reach::ThisValue }
     }
 
+    /// [`Shapes::reach`], with a look at the two parts of a pair.
+    pub fn reach_into(&mut self, value: Value, test: TestId, heap: &Heap) -> Reach {
+        let reach = self.reach(value, test);
+        if reach == Reach::Kind || !value.is_tuple() || value.length() != 2 {
+            return reach;
+        }
+        self.rectangles(test);
+        let mut sides =
+            self.tests[test].rectangles.iter().flatten().flat_map(|sides| heap.parts(value).iter().zip(sides));
+        if sides.all(|(&part, &side)| self.reach(part, side) == Reach::Kind) { Reach::Parts } else { reach }
+    }
+
     /// The answer, unless it takes a look into a pair.
     #[inline]
     fn at_once(&self, value: Value, id: TestId, heap: &Heap) -> Option<bool> {

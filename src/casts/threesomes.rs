@@ -240,7 +240,7 @@ impl CastSystem for Threesomes {
         }
         if value.is_tuple() {
             let carried = if target == TypeId::DYN { self.injection(ground) } else { CastId::NONE };
-            return Ok((Effect::Parts(self.parts(whole), carried), Reach::ThisValue));
+            return Ok((Effect::Parts(self.parts(whole), carried), Reach::Parts));
         }
         Ok((Effect::Carry(self.carried(source, middle, target)), Reach::Kind))
     }

@@ -83,7 +83,7 @@ impl CastSystem for Unions {
         Ok(if self.types.same(source, target) && self.types.same(middle, target) {
             (Effect::Carry(CastId::NONE), Reach::Kind)
         } else if value.is_tuple() && matches!(self.types.head(target), Node::Tuple(_)) {
-            (Effect::Parts(self.parts(whole, &Node::Tuple(vec![TypeId::DYN; 2]), 0), CastId::NONE), Reach::ThisValue)
+            (Effect::Parts(self.parts(whole, &Node::Tuple(vec![TypeId::DYN; 2]), 0), CastId::NONE), Reach::Parts)
         } else {
             (Effect::Carry(whole), Reach::Kind)
         })

@@ -276,8 +276,14 @@ impl Core {
     /// Counts a step, and between steps collects garbage and enforces the memory limit.
     #[inline]
     pub fn finish_step(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
-        self.counts.steps += 1;
-        self.next_audit = self.next_audit.saturating_sub(1);
+        self.finish_steps(1, roots, observer);
+    }
+
+    /// Only the last of the steps may have made a collection due.
+    #[inline]
+    pub fn finish_steps(&mut self, steps: u32, roots: &mut impl Roots, observer: &mut impl Observer) {
+        self.counts.steps += u64::from(steps);
+        self.next_audit = self.next_audit.saturating_sub(steps);
         if (self.heap.is_due() || self.next_audit == 0) && self.ending.is_none() {
             self.audit(roots, observer);
         }

@@ -14,7 +14,7 @@ pub struct CellWatch {
 }
 
 /// The stops that last from one run to the next, so that a machine may prepare for them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Points {
     /// Sorted. A run stops before the instruction.
     pub addresses: Vec<Address>,

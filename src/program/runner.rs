@@ -69,7 +69,7 @@ impl Default for Pacer {
 
 impl Pacer {
     const SLICE_TIME: Duration = Duration::from_millis(4);
-    const LARGEST_SLICE: u64 = 1 << 20;
+    const LARGEST_SLICE: u64 = 1 << 24;
 
     /// The steps left in this slice.
     pub fn allowance(&self) -> u64 {

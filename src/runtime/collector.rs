@@ -32,7 +32,7 @@ impl Heap {
         keep_roots(&mut collection);
         let mut scanned = 0;
         while let Some(&value) = collection.heap.cells.get(scanned) {
-            if !is_immediate(value) {
+            if !value.is_immediate() {
                 collection.heap.cells[scanned] = collection.moved(value);
             }
             scanned += 1;
@@ -47,16 +47,11 @@ impl Heap {
     }
 }
 
-#[inline(always)]
-fn is_immediate(value: Value) -> bool {
-    !(Tag::Big as u64..=Tag::Cell as u64).contains(&value.bare().head)
-}
-
 impl<O: Observer> Collection<'_, O> {
     #[inline]
     pub fn keep(&mut self, root: &mut Value) {
         self.roots += 1;
-        if !is_immediate(*root) {
+        if !root.is_immediate() {
             *root = self.moved(*root);
         }
     }

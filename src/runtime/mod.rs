@@ -15,4 +15,4 @@ pub use io::{Io, World};
 pub use observer::{Event, Held, Journal, Log, Observer, Place, Side};
 pub use prims::{Trap, cell_index, float_op, primitive, small_equal};
 pub use show::{LONGEST_VALUE, Shower};
-pub use value::{CastId, RoutineId, Tag, Value};
+pub use value::{CastId, RoutineId, Stamp, Tag, Value};

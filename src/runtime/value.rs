@@ -53,6 +53,26 @@ pub enum Tag {
     Moved,
 }
 
+/// A tag and a cast together: the lower half of a value's head.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stamp(pub u32);
+
+impl Stamp {
+    pub const fn bare(tag: Tag) -> Stamp {
+        Stamp(tag as u32)
+    }
+
+    #[inline(always)]
+    pub fn on(self, bits: u64, layers: u32) -> Value {
+        Value { head: u64::from(self.0) | u64::from(layers) << 32, bits }
+    }
+
+    #[inline(always)]
+    pub fn cast(self) -> CastId {
+        CastId(self.0 >> TAG_BITS)
+    }
+}
+
 /// `head` is the tag (5 bits), the cast that the value carries (27 bits), and the number of casts
 /// that it would carry without merging (32 bits). A cast function or a guarded vector is therefore
 /// the bare one with another head, and casting allocates nothing.
@@ -159,13 +179,19 @@ impl Value {
         self.is(Tag::Closure) || self.is(Tag::Ref) || self.is(Tag::Vector)
     }
 
+    /// Whether its bits are all there is to it, so that a collection leaves it alone.
+    #[inline(always)]
+    pub fn is_immediate(self) -> bool {
+        !(Tag::Big as u64..=Tag::Cell as u64).contains(&self.bare().head)
+    }
+
     pub fn is_constant(self) -> bool {
         self.tag() as u8 <= Tag::String as u8
     }
 
     #[inline(always)]
     pub fn cast(self) -> CastId {
-        CastId(self.head as u32 >> TAG_BITS)
+        self.stamp().cast()
     }
 
     #[inline(always)]
@@ -173,10 +199,9 @@ impl Value {
         (self.head >> 32) as u32
     }
 
-    /// The tag and the cast together.
     #[inline(always)]
-    pub fn kind(self) -> u32 {
-        self.head as u32
+    pub fn stamp(self) -> Stamp {
+        Stamp(self.head as u32)
     }
 
     #[inline(always)]

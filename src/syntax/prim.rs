@@ -130,6 +130,14 @@ prims! {
 }
 
 impl Prim {
+    /// Whether it reads, prints or uses the clock.
+    pub fn meets_world(self) -> bool {
+        use Prim::*;
+        let reads = matches!(self, ReadInt | ReadFloat | ReadBool | ReadChar);
+        let prints = matches!(self, Print | PrintInt | PrintFloat | PrintBool | PrintChar | DisplayChar);
+        reads || prints || matches!(self, TimerStart | TimerStop | TimerReport)
+    }
+
     pub fn named(name: &str) -> Option<Prim> {
         Prim::ALL.iter().copied().find(|prim| prim.name() == name)
     }

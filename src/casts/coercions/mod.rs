@@ -210,7 +210,7 @@ impl CastSystem for Coercions {
         Ok(match (middle, end) {
             (_, End::Fail(clash)) => return Err(self.failure(clash)),
             (Middle::IntFloat, _) => (Effect::Widen(self.carried(injection)), Reach::ThisValue),
-            (Middle::Tuple, _) if value.is_tuple() => (Effect::Parts(parts, self.carried(injection)), Reach::ThisValue),
+            (Middle::Tuple, _) if value.is_tuple() => (Effect::Parts(parts, self.carried(injection)), Reach::Parts),
             _ => (Effect::Carry(self.carried(Coercion { projection: None, middle, parts, end })), Reach::Kind),
         })
     }

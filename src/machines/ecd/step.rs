@@ -149,7 +149,7 @@ impl Ecd {
     fn enter(&mut self, callee: Value, argument: Value, rule: &'static Rule, log: &mut Log) -> Stepped {
         if callee.cast().is_some() {
             let mut halves = Vec::new();
-            let (inner, cast) = self.core.casts.split(callee, &[argument], &mut self.core.heap, &mut halves);
+            let (inner, cast, _) = self.core.casts.split(callee, &[argument], &mut self.core.heap, &mut halves);
             for (half, place, side) in [(halves[0], DOMAIN, Side::Argument), (halves[1], CODOMAIN, Side::Result)] {
                 log.see(|| Event::Split {
                     whole: Held { cast, place: CALLEE },

@@ -113,7 +113,10 @@ impl Inference<'_> {
                     pending.extend([(a1, b1), (a2, b2)])
                 }
                 (one, other) => {
-                    return Err(not_simple(format!("{} is used as {}", self.describe(one), self.describe(other)), span));
+                    return Err(not_simple(
+                        format!("{} is used as {}", self.describe(one), self.describe(other)),
+                        span,
+                    ));
                 }
             }
             self.shapes[a] = Kind::Same(b);

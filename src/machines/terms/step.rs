@@ -153,7 +153,7 @@ impl Terms {
         }
         // BETA⟨⟩: U⟨τ⟩ V ↪ (U V⟨argument's⟩)⟨result's⟩
         let mut halves = Vec::new();
-        let (inner, cast) = self.core.casts.split(callee, &[argument], &mut self.core.heap, &mut halves);
+        let (inner, cast, _) = self.core.casts.split(callee, &[argument], &mut self.core.heap, &mut halves);
         let whole = Held { cast, place: operand_place(node.base) };
         let wrap = |this: &mut Self, half: Value, side, log: &mut Log| {
             log.see(|| Event::Split { whole, part: Held { cast: half.cast(), place: Place::Code }, side });

@@ -95,6 +95,8 @@ pub struct Code {
     pub scopes: Table<ScopeId, Scope>,
     pub callees: Table<RoutineId, Callee>,
     pub globals: Vec<VarId>,
+    /// The number of arguments that every function takes, if they agree.
+    pub only_arity: Option<u32>,
 }
 
 fn access(operand: &Operand) -> Option<Access> {
@@ -176,10 +178,13 @@ impl Code {
             instrs: assembly.lines.iter().map(decode).collect::<Result<_, _>>()?,
             callees: assembly.routines.items().iter().map(callee).collect::<Result<_, _>>()?,
             globals: assembly.lines.items().iter().filter_map(defined).collect(),
+            only_arity: None,
             layouts: Table::default(),
             scopes: Table::default(),
             assembly,
         };
+        let mut arities = code.callees.items().iter().skip(1).map(|callee| callee.arity);
+        code.only_arity = arities.next().filter(|&first| arities.all(|arity| arity == first));
         (0..code.callees.len()).try_for_each(|routine| code.lay_out(RoutineId::at(routine)))?;
         Ok(code)
     }

@@ -3,6 +3,7 @@
 
 mod code;
 mod compile;
+mod paths;
 mod probe;
 mod rules;
 mod state;
@@ -13,13 +14,14 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use self::code::{Code, Instr};
+use self::paths::Paths;
 pub use self::probe::Probe;
 use self::state::State;
 use self::step::Stepper;
 use super::core::Roots;
 use super::{
     Assembly, BadCode, Content, Core, Depths, Ending, Frame, Kind, Location, Machine, NeedsInput, Pane, Role, Rule,
-    Window,
+    Stops, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
@@ -50,11 +52,12 @@ struct Vm {
     code: Rc<Code>,
     core: Core,
     state: State,
+    paths: Paths,
 }
 
 impl Clone for Vm {
     fn clone(&self) -> Self {
-        Vm { code: self.code.clone(), core: self.core.clone(), state: self.state.clone() }
+        Vm { code: self.code.clone(), core: self.core.clone(), state: self.state.clone(), paths: Paths::default() }
     }
 
     fn clone_from(&mut self, other: &Self) {
@@ -67,12 +70,16 @@ fn load(assembly: Rc<Assembly>, symbols: &Symbols, mut core: Core) -> Result<Box
     let sites = core.sites.clone();
     let code = Code::load(assembly, symbols, &sites, &mut core)?;
     let state = State::new(vec![Value::UNSET; code.globals.len()], &[], super::Address(0));
-    Ok(Box::new(Vm { code: Rc::new(code), core, state }))
+    Ok(Box::new(Vm { code: Rc::new(code), core, state, paths: Paths::default() }))
 }
 
 impl Vm {
     fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
+        let watch = self.paths.watch(&self.code, &self.core, &self.state);
         let rule = Stepper { code: &self.code, core: &mut self.core, state: &mut self.state, observer }.step()?;
+        if let Some(watch) = watch {
+            self.paths.record(watch, rule, &self.code, &mut self.core, &self.state);
+        }
         self.core.finish_step(&mut self.state, observer);
         self.notice_halt();
         Ok(rule)
@@ -97,6 +104,11 @@ impl Machine for Vm {
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         if log.is_some() { self.step_with(&mut log) } else { self.step_with(&mut ()) }
+    }
+
+    fn hurry(&mut self, until: u64, stops: &Stops) {
+        self.paths.hurry(until, stops, &self.code, &mut self.core, &mut self.state);
+        self.notice_halt();
     }
 
     fn tidy(&mut self) {

@@ -5,9 +5,10 @@
 //! slot is which is known for every address, so `let` moves nothing.
 
 use super::code::Code;
+use crate::casts::{Casts, Merging};
 use crate::machines::Address;
 use crate::machines::core::Roots;
-use crate::runtime::{CastId, Value};
+use crate::runtime::{CastId, Event, Held, Observer, Place, Value};
 
 /// The vector grows by this many slots, and keeps this many free above the top.
 pub const HEADROOM: usize = 256;
@@ -31,6 +32,14 @@ impl Entry {
     #[inline(always)]
     pub fn waiting(operand: Value, below: usize) -> Entry {
         Entry { pc: Entry::CAST, base: operand.cast().0, casts: operand.layers(), below: below as u32 }
+    }
+
+    /// Where the caller goes on.
+    pub fn resumption(self) -> (Address, Pending) {
+        match self.casts {
+            0 => (Address(self.pc.0 + 1), Pending::None),
+            casts => (self.pc, Pending::Results(casts)),
+        }
     }
 
     /// The waiting cast as an operand, if this is one.
@@ -120,6 +129,52 @@ impl State {
     #[inline(always)]
     pub fn operands(&self, code: &Code) -> usize {
         self.below + self.top - self.base - code.layouts[self.pc].variables as usize
+    }
+
+    /// The cast on top of the dump, as an operand.
+    #[inline(always)]
+    pub fn awaited(&self) -> Option<Value> {
+        self.dump.last()?.cast()
+    }
+
+    /// The paper's `dump(κ, d)`.
+    pub fn wait(&mut self, cast: Value, casts: &mut Casts, observer: &mut impl Observer) {
+        if let (Merging::On, Some(awaited)) = (casts.merging, self.awaited()) {
+            let place = Place::dump(self.dump.len() - 1);
+            let merged = casts.merge((cast, Place::Code), (awaited, place), place, observer);
+            return self.fold(merged.cast(), cast.layers());
+        }
+        let layers = if casts.merging == Merging::On { cast.layers().max(1) } else { 1 };
+        for single in casts.unchained(cast.cast()) {
+            let place = Place::dump(self.dump.len());
+            observer.copied(Place::Code, place);
+            observer.see(|| Event::Wait(Held { cast: single, place }));
+            self.start_waiting(Value::operand(single, layers));
+        }
+    }
+
+    #[inline(always)]
+    pub fn start_waiting(&mut self, cast: Value) {
+        self.dump.push(Entry::waiting(cast, self.below));
+        self.waiting += 1;
+        self.folded += u64::from(cast.layers() - 1);
+    }
+
+    /// Makes the cast on top of the dump `merged`, which stands for `layers` more casts.
+    #[inline(always)]
+    pub fn fold(&mut self, merged: CastId, layers: u32) {
+        if let Some(awaited) = self.dump.last_mut() {
+            let layers = awaited.casts.saturating_add(layers);
+            self.folded += u64::from(layers - awaited.casts);
+            (awaited.base, awaited.casts) = (merged.0, layers);
+        }
+    }
+
+    /// Notes that `cast` has left the dump.
+    #[inline(always)]
+    pub fn stop_waiting(&mut self, cast: Value) {
+        self.waiting -= 1;
+        self.folded -= u64::from(cast.layers() - 1);
     }
 
     /// Makes room for `extra` more slots. Gives whether that took memory.

@@ -3,7 +3,6 @@
 use super::code::{Access, Code, Instr, Test};
 use super::rules::*;
 use super::state::{Call, Entry, Pending, State};
-use crate::casts::Merging;
 use crate::machines::core::Fault;
 use crate::machines::{Address, Core, Depths, Ending, NeedsInput, Operand, Rule};
 use crate::runtime::{Event, Held, Observer, Place, RoutineId, Side, Tag, Trap, Value};
@@ -163,7 +162,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             // cβ⋆: the cast joins the one waiting on the dump, so a tail call never grows it.
             Call::CastTail(cast) if is_plain => {
-                self.wait(cast);
+                self.state.wait(cast, &mut self.core.casts, self.observer);
                 self.core.counts.tca += 1;
                 self.state.pending = Pending::Call { uncast: 0, arguments, call: Call::AfterCast };
                 return Ok(&CAST_TAIL_STAR);
@@ -207,7 +206,7 @@ impl<O: Observer> Stepper<'_, O> {
     /// the result's cast, which is to be at `result_at`.
     fn split(&mut self, at: usize, result_at: Place) -> Value {
         let (callee, mut casts) = (self.state.values[at], Vec::new());
-        let (inner, cast) =
+        let (inner, cast, _) =
             self.core.casts.split(callee, &self.state.values[at + 1..self.state.top], &mut self.core.heap, &mut casts);
         let (whole, result) = (Held { cast, place: Place::slot(at) }, casts.pop().unwrap_or(Value::UNIT));
         for (index, &part) in casts.iter().enumerate() {
@@ -227,30 +226,6 @@ impl<O: Observer> Stepper<'_, O> {
         result
     }
 
-    /// The paper's `dump(κ, d)`.
-    fn wait(&mut self, cast: Value) {
-        let (state, casts) = (&mut *self.state, &mut self.core.casts);
-        if casts.merging == Merging::On
-            && let Some(waiting) = state.dump.last().and_then(|entry| entry.cast())
-        {
-            let last = state.dump.len() - 1;
-            let merged =
-                casts.merge((cast, Place::Code), (waiting, Place::dump(last)), Place::dump(last), self.observer);
-            state.folded += u64::from(merged.layers() - waiting.layers());
-            state.dump[last] = Entry::waiting(merged, state.below);
-            return;
-        }
-        let layers = if casts.merging == Merging::On { cast.layers().max(1) } else { 1 };
-        for single in casts.unchained(cast.cast()) {
-            let place = Place::dump(state.dump.len());
-            self.observer.copied(Place::Code, place);
-            self.observer.see(|| Event::Wait(Held { cast: single, place }));
-            state.dump.push(Entry::waiting(Value::operand(single, layers), state.below));
-            state.waiting += 1;
-            state.folded += u64::from(layers - 1);
-        }
-    }
-
     fn ret(&mut self) -> Stepped {
         let (result, top) = (self.state.top(), self.state.top);
         let Some(entry) = self.state.dump.pop() else {
@@ -260,8 +235,7 @@ impl<O: Observer> Stepper<'_, O> {
         match entry.cast() {
             // R□: cast; ret.
             Some(cast) => {
-                self.state.waiting -= 1;
-                self.state.folded -= u64::from(cast.layers() - 1);
+                self.state.stop_waiting(cast);
                 self.insert(top - 1, cast, Place::dump(self.state.dump.len()));
                 self.state.pending = Pending::Return;
                 Ok(&RETURN_BOX)
@@ -270,10 +244,7 @@ impl<O: Observer> Stepper<'_, O> {
             None => {
                 let rule = self.move_top(self.state.base, self.state.base + 1, &RETURN_STAR);
                 (self.state.base, self.state.below) = (entry.base as usize, entry.below as usize);
-                (self.state.pc, self.state.pending) = match entry.casts {
-                    0 => (Address(entry.pc.0 + 1), Pending::None),
-                    casts => (entry.pc, Pending::Results(casts)),
-                };
+                (self.state.pc, self.state.pending) = entry.resumption();
                 Ok(rule)
             }
         }

@@ -68,7 +68,7 @@ fn frame_of(state: &State, frame: Frame) -> (Address, usize) {
 type Bound = (Operand, Place, Value);
 
 /// The parameters and locals, outermost first, and then the captured variables.
-fn own_variables(Vm { code, core, state }: &Vm, frame: Frame) -> Vec<Bound> {
+fn own_variables(Vm { code, core, state, .. }: &Vm, frame: Frame) -> Vec<Bound> {
     let (pc, base) = frame_of(state, frame);
     let local = |scope: super::code::Scope| {
         let slot = base + scope.slot as usize;

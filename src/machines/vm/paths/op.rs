@@ -1,0 +1,255 @@
+//! The operations that paths are made of. They work on the slots of the current frame in place.
+
+use crate::casts::Change;
+use crate::machines::Address;
+use crate::runtime::{CastId, RoutineId, Stamp, TestId, Value, float_op};
+use crate::support::index_type;
+use crate::syntax::Prim;
+
+index_type!(pub OpId);
+index_type!(
+    /// A state that a path can leave in, or start from. The first ids are the addresses.
+    pub ExitId
+);
+
+impl OpId {
+    pub const NONE: OpId = OpId(u32::MAX);
+}
+
+impl ExitId {
+    #[inline(always)]
+    pub fn of(address: Address) -> ExitId {
+        ExitId(address.0)
+    }
+
+    pub fn address(self) -> Address {
+        Address(self.0)
+    }
+}
+
+/// In place of the address in a dump entry that a path has made. Its `casts` is then an exit.
+pub const HURRIED: Address = Address(u32::MAX - 1);
+
+/// A slot, counted from the base of the frame. It may be above the top.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Register(pub u8);
+
+/// A register, and the stamp that its value must have.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Input {
+    pub register: Register,
+    pub stamp: Stamp,
+}
+
+/// How many casts an operand stands for: those of the value in a register, and so many more.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Layers {
+    pub register: Option<Register>,
+    pub more: u32,
+}
+
+impl Layers {
+    #[inline(always)]
+    pub fn count(self, get: impl Fn(Register) -> Value) -> u32 {
+        self.register.map_or(self.more, |register| get(register).layers().saturating_add(self.more))
+    }
+}
+
+/// The bits from `low` to `low + width`, which may wrap around.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Interval {
+    pub low: u64,
+    pub width: u64,
+}
+
+impl Interval {
+    pub fn only(bits: u64) -> Interval {
+        Interval { low: bits, width: 0 }
+    }
+
+    #[inline(always)]
+    pub fn contains(self, bits: u64) -> bool {
+        bits.wrapping_sub(self.low) <= self.width
+    }
+}
+
+/// A question about the bits of one or two values.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    Less(Input, Input),
+    Equal(Input, Input),
+    Within(Input, Interval),
+    Floats(Prim, Input, Input),
+}
+
+impl Question {
+    #[inline(always)]
+    pub fn answer(self, get: impl Fn(Register) -> Value) -> bool {
+        let get = |input: Input| get(input.register);
+        match self {
+            Question::Less(a, b) => get(a).as_int() < get(b).as_int(),
+            Question::Equal(a, b) => get(a).bits == get(b).bits,
+            Question::Within(a, interval) => interval.contains(get(a).bits),
+            Question::Floats(prim, a, b) => {
+                float_op(prim, get(a).as_float(), get(b).as_float()).is_some_and(Value::as_bool)
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn inputs(self) -> [Input; 2] {
+        match self {
+            Question::Less(a, b) | Question::Equal(a, b) | Question::Floats(_, a, b) => [a, b],
+            Question::Within(a, _) => [a, a],
+        }
+    }
+}
+
+/// The path goes on if a test comes out as `expected`, and leaves by `other` if not.
+#[derive(Clone, Copy)]
+pub struct Fork {
+    pub expected: bool,
+    pub other: ExitId,
+}
+
+/// What some steps add to a run's statistics.
+#[derive(Clone, Copy, Default)]
+pub struct Bill {
+    /// Calls, tail calls, casts and merges.
+    pub counts: [u32; 4],
+    pub steps: u16,
+    /// The most operands that the frame held.
+    pub peak: u16,
+}
+
+#[derive(Clone, Copy)]
+pub enum Capture {
+    Register(Register),
+    /// What the closure in the register has captured.
+    Inherited(Register, u32),
+}
+
+pub struct PairCopy {
+    pub parts: [(Stamp, Change); 2],
+    pub layers: Layers,
+}
+
+/// A nested call. The callee is in `at`, and its arguments follow.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub at: Register,
+    /// How many operands of this frame wait for the result.
+    pub waiting: u8,
+    pub resume: ExitId,
+    pub bill: Bill,
+}
+
+/// Those that give a number, a Boolean or a copied pair put the op's stamp on it.
+#[repr(u8)]
+pub enum Action {
+    Constant(Value),
+    Move(Register),
+    /// The register's bits under this head.
+    Rehead(Register, u64),
+    Operand(CastId, Layers),
+    Global(u32),
+    Captured(Register, u32),
+    Guard(Input),
+    /// The register must hold a function that takes so many arguments.
+    GuardArity(Register, u8),
+
+    Add(Input, Input),
+    AddConstant(Input, i64),
+    Sub(Input, Input),
+    Mul(Input, Input),
+    Mod(Input, Input),
+    Integers(Prim, Input, Input),
+    FloatAdd(Input, Input),
+    FloatSub(Input, Input),
+    FloatMul(Input, Input),
+    FloatDiv(Input, Input),
+    Floats(Prim, Input, Input),
+    /// 1 if the answer is the one given, else 0.
+    Decide(Question, bool),
+    /// Any primitive that only computes.
+    Primitive(Prim, [Register; 2]),
+
+    IfLess(Input, Input, Fork),
+    IfEqual(Input, Input, Fork),
+    IfWithin(Input, Interval, Fork),
+    IfFloats(Prim, Input, Input, Fork),
+    /// Has a bit for each tag that always fits, and one for each that may.
+    IfFits(Register, TestId, (u32, u32), Fork),
+
+    Pair(Register, Register),
+    Tuple(Box<[Register]>),
+    Closure(RoutineId, Box<[Capture]>),
+    Project(Register, u32),
+    ProjectStamped(Input, u32),
+    Length(Input),
+    Read(Input, Input),
+    ReadAt(Input, u32),
+    Write(Input, Input, Register),
+    WriteAt(Input, u32, Register),
+
+    Recast(Input, Change, Layers),
+    GuardParts(Input, [Stamp; 2]),
+    CopyPair(Input, Box<PairCopy>),
+    /// Casts the first by the second, whatever they are.
+    Cast(Register, Register),
+    /// Splits the cast on a callee with so many arguments after it. The operands go to `to` and on.
+    Split(Register, u8),
+    Merge(Register, Register),
+    /// Puts a cast on a dump that has none on top.
+    StartWaiting(CastId, Layers),
+    /// Turns the first cast, on top of the dump, into the second, by so many cast tail calls.
+    Fold([CastId; 2], Layers, u32),
+    Wait(Register),
+    /// Takes a cast off the dump: this one, if it is given.
+    StopWaiting(Option<CastId>),
+    /// Leaves if the step before made a collection due, or took too much work on types.
+    Audit,
+
+    /// Calls a function that captures nothing, at this address.
+    CallKnown(RoutineId, Address, Call),
+    /// Calls the function in the register with so many arguments.
+    Call(Register, u8, Call),
+    /// The callee, the first argument, and how many follow on from it.
+    TailCall(Register, Register, u8, Bill),
+    Return(Register, Bill),
+    Jump(Address, Bill),
+    /// The next step is for the rules.
+    Leave,
+}
+
+impl Action {
+    pub fn uses_stamp(&self) -> bool {
+        use Action::*;
+        matches!(
+            self,
+            Add(..)
+                | AddConstant(..)
+                | Sub(..)
+                | Mul(..)
+                | Mod(..)
+                | Integers(..)
+                | FloatAdd(..)
+                | FloatSub(..)
+                | FloatMul(..)
+                | FloatDiv(..)
+                | Floats(..)
+                | Decide(..)
+                | Length(_)
+                | CopyPair(..)
+        )
+    }
+}
+
+pub struct Op {
+    pub action: Action,
+    /// Where the result goes.
+    pub to: Register,
+    pub stamp: Stamp,
+    /// Taken, with nothing done, if the op cannot run.
+    pub exit: ExitId,
+}

@@ -1,0 +1,421 @@
+//! Runs paths, one after another, until an exit leads to none.
+
+use std::cell::Cell;
+
+use super::Paths;
+use super::op::{Action, Bill, Call, Capture, ExitId, Fork, HURRIED, Input, Op, Question, Register};
+use crate::machines::vm::code::Code;
+use crate::machines::vm::state::{Entry, HEADROOM, State};
+use crate::machines::{Core, Stops};
+use crate::runtime::{Place, SmallOp, Tag, Value, float_op, primitive};
+use crate::support::Id;
+use crate::syntax::Prim;
+
+type Frame = [Cell<Value>; HEADROOM];
+
+#[derive(Clone, Copy)]
+pub enum Left {
+    /// The exit has no path yet.
+    Astray(ExitId),
+    /// The next step needs more than a path can give it: a collection, room, or a look.
+    Paused(ExitId),
+}
+
+pub struct Run<'a> {
+    pub paths: &'a Paths,
+    pub code: &'a Code,
+    pub stops: &'a Stops,
+    /// The steps that may still be counted.
+    pub fuel: u32,
+}
+
+impl Run<'_> {
+    /// Gives the steps counted. The frames are left as the exit and the dump's entries picture them.
+    pub fn from(mut self, start: ExitId, core: &mut Core, state: &mut State) -> (Left, u32) {
+        let (mut values, fuel) = (std::mem::take(&mut state.values), self.fuel);
+        let mut counts = [0; 4];
+        let left = self.run(start, Cell::from_mut(&mut values[..]).as_slice_of_cells(), &mut counts, core, state);
+        state.values = values;
+        Bill { counts, ..Bill::default() }.pay(core);
+        (left, fuel - self.fuel)
+    }
+
+    /// Whether the dump may take one more entry, which it is then counted to have.
+    #[cold]
+    fn deepen(&self, core: &mut Core, state: &State) -> bool {
+        let goes_on = !self.stops.points.dump_depths.contains(&state.dump.len());
+        core.counts.max_dump = core.counts.max_dump.max(state.dump.len() + usize::from(goes_on));
+        goes_on
+    }
+
+    #[inline(never)]
+    fn run(
+        &mut self,
+        start: ExitId,
+        values: &[Cell<Value>],
+        counts: &mut [u32; 4],
+        core: &mut Core,
+        state: &mut State,
+    ) -> Left {
+        let (all, links) = (&self.paths.ops[..], &self.paths.links[..]);
+        let watched_depth = self.stops.points.dump_depths.iter().copied().min().unwrap_or(usize::MAX);
+        let mut unremarkable_depth = watched_depth.min(core.counts.max_dump);
+        let Some(mut frame): Option<&Frame> = values[state.base..].first_chunk() else { return Left::Paused(start) };
+        let mut ops = all[links[start.index()].index()..].iter();
+        loop {
+            let Some(op) = ops.next() else { unreachable!("a path ends with an op that leaves it") };
+            macro_rules! go {
+                ($exit:expr) => {{
+                    let exit: ExitId = $exit;
+                    let Some(path) = all.get(links[exit.index()].index()..) else { return Left::Astray(exit) };
+                    ops = path.iter();
+                    continue;
+                }};
+            }
+            macro_rules! require {
+                ($condition:expr) => {
+                    if !$condition {
+                        std::hint::cold_path();
+                        go!(op.exit)
+                    }
+                };
+            }
+            macro_rules! pause_unless {
+                ($condition:expr) => {
+                    if !$condition {
+                        std::hint::cold_path();
+                        return Left::Paused(op.exit);
+                    }
+                };
+            }
+            let get = |register: Register| frame[usize::from(register.0)].get();
+            let set = |value: Value| frame[usize::from(op.to.0)].set(value);
+            macro_rules! input {
+                ($input:expr) => {{
+                    let value = get($input.register);
+                    require!(value.stamp() == $input.stamp);
+                    value
+                }};
+            }
+            macro_rules! stamped {
+                ($result:expr) => {{
+                    let Some(result): Option<Value> = $result else { go!(op.exit) };
+                    set(op.stamp.on(result.bits, 0));
+                }};
+            }
+            macro_rules! integers {
+                ($prim:expr, $a:expr, $b:expr) => {
+                    stamped!(SmallOp::apply($prim, input!($a).as_int(), input!($b).as_int()))
+                };
+            }
+            macro_rules! floats {
+                ($prim:expr, $a:expr, $b:expr) => {
+                    stamped!(float_op($prim, input!($a).as_float(), input!($b).as_float()))
+                };
+            }
+            macro_rules! fork {
+                ($question:expr, $fork:expr) => {{
+                    let [a, b] = $question.inputs();
+                    let _ = (input!(a), input!(b));
+                    fork!(on $question.answer(get), $fork)
+                }};
+                (on $answer:expr, $fork:expr) => {{
+                    let Fork { expected, other } = $fork;
+                    if $answer != expected {
+                        go!(other)
+                    }
+                }};
+            }
+            macro_rules! allocate {
+                ($cells:expr) => {
+                    pause_unless!(core.heap.cells.len() + $cells <= core.heap.cell_limit())
+                };
+            }
+            // Gives the address of an element of a mutable object.
+            macro_rules! element {
+                ($object:expr, $index:expr) => {{
+                    let (object, index) = (input!($object), $index);
+                    pause_unless!(index < object.length() as u64);
+                    object.address() + 1 + index as usize
+                }};
+            }
+            macro_rules! read {
+                ($address:expr) => {{
+                    let held = core.heap.cells[$address];
+                    pause_unless!(!held.is_bare(Tag::Unset));
+                    set(held);
+                }};
+            }
+            macro_rules! deepen {
+                () => {
+                    if state.dump.len() >= unremarkable_depth {
+                        pause_unless!(self.deepen(core, state));
+                        unremarkable_depth = watched_depth.min(core.counts.max_dump);
+                    }
+                };
+            }
+            macro_rules! afford {
+                ($bill:expr) => {
+                    pause_unless!(u32::from($bill.steps) <= self.fuel)
+                };
+            }
+            macro_rules! pay {
+                ($bill:expr) => {{
+                    self.fuel -= u32::from($bill.steps);
+                    *counts = std::array::from_fn(|index| counts[index].wrapping_add($bill.counts[index]));
+                    let height = state.below + usize::from($bill.peak);
+                    if height > core.counts.max_stack {
+                        std::hint::cold_path();
+                        core.counts.max_stack = height;
+                    }
+                }};
+            }
+            // Gives where the code of a bare closure starts.
+            macro_rules! entry {
+                ($closure:expr, $arguments:expr) => {{
+                    require!($closure.is_bare(Tag::Closure));
+                    let callee = &self.code.callees[$closure.routine()];
+                    pause_unless!(callee.arity == u32::from($arguments));
+                    callee.entry
+                }};
+            }
+            macro_rules! call {
+                ($closure:expr, $entry:expr, $call:expr) => {{
+                    let Call { at, waiting, resume, bill } = $call;
+                    let base = state.base + usize::from(at.0);
+                    let Some(inner) = values.get(base..).and_then(<[_]>::first_chunk) else {
+                        return Left::Paused(op.exit);
+                    };
+                    afford!(bill);
+                    deepen!();
+                    pay!(bill);
+                    state.dump.push(Entry {
+                        pc: HURRIED,
+                        base: state.base as u32,
+                        casts: resume.0,
+                        below: state.below as u32,
+                    });
+                    (frame, state.base) = (inner, base);
+                    state.below += usize::from(*waiting);
+                    frame[0].set($closure);
+                    go!(ExitId::of($entry))
+                }};
+            }
+            match &op.action {
+                &Action::Constant(value) => set(value),
+                &Action::Move(from) => set(get(from)),
+                &Action::Rehead(from, head) => set(Value { head, bits: get(from).bits }),
+                &Action::Operand(cast, layers) => set(Value::operand(cast, layers.count(get))),
+                &Action::Global(index) => set(values[index as usize].get()),
+                &Action::Captured(closure, index) => set(core.heap.cells[get(closure).address() + index as usize]),
+                Action::Guard(a) => _ = input!(a),
+                &Action::GuardArity(callee, count) => {
+                    require!(get(callee).is(Tag::Closure));
+                    pause_unless!(self.code.callees[get(callee).routine()].arity == u32::from(count));
+                }
+
+                Action::Add(a, b) => integers!(Prim::Add, a, b),
+                Action::AddConstant(a, addend) => stamped!(SmallOp::apply(Prim::Add, input!(a).as_int(), *addend)),
+                Action::Sub(a, b) => integers!(Prim::Sub, a, b),
+                Action::Mul(a, b) => integers!(Prim::Mul, a, b),
+                Action::Mod(a, b) => integers!(Prim::Mod, a, b),
+                Action::Integers(prim, a, b) => integers!(*prim, a, b),
+                Action::FloatAdd(a, b) => floats!(Prim::FloatAdd, a, b),
+                Action::FloatSub(a, b) => floats!(Prim::FloatSub, a, b),
+                Action::FloatMul(a, b) => floats!(Prim::FloatMul, a, b),
+                Action::FloatDiv(a, b) => floats!(Prim::FloatDiv, a, b),
+                Action::Floats(prim, a, b) => floats!(*prim, a, b),
+                Action::Decide(question, answer) => set(op.stamp.on((question.answer(get) == *answer).into(), 0)),
+
+                &Action::IfLess(a, b, fork) => fork!(Question::Less(a, b), fork),
+                &Action::IfEqual(a, b, fork) => fork!(Question::Equal(a, b), fork),
+                &Action::IfWithin(a, interval, fork) => fork!(Question::Within(a, interval), fork),
+                &Action::IfFloats(prim, a, b, fork) => fork!(Question::Floats(prim, a, b), fork),
+                &Action::IfFits(subject, test, (always, sometimes), fork) => {
+                    let (subject, heap) = (get(subject), &mut core.heap);
+                    let has_tag = |tags: u32| tags.wrapping_shr(subject.stamp().0) & 1 != 0;
+                    fork!(on if has_tag(sometimes) { core.casts.shapes.borrow_mut().fits(subject, test, heap) } else { has_tag(always) }, fork);
+                }
+
+                &Action::Pair(first, second) => {
+                    allocate!(2);
+                    set(core.heap.tuple(&[get(first), get(second)]));
+                }
+                Action::Closure(routine, captures) => {
+                    allocate!(captures.len());
+                    let closure = core.heap.closure(*routine, []);
+                    for capture in captures {
+                        core.heap.cells.push(match *capture {
+                            Capture::Register(register) => get(register),
+                            Capture::Inherited(from, index) => core.heap.cells[get(from).address() + index as usize],
+                        });
+                    }
+                    core.counts.closures += 1;
+                    set(closure);
+                }
+                &Action::Project(tuple, index) => {
+                    let tuple = get(tuple);
+                    pause_unless!(tuple.is_tuple() && (index as usize) < tuple.length());
+                    set(core.heap.cells[tuple.address() + index as usize]);
+                }
+                &Action::ProjectStamped(tuple, index) => {
+                    let tuple = input!(tuple);
+                    pause_unless!((index as usize) < tuple.length());
+                    set(core.heap.cells[tuple.address() + index as usize]);
+                }
+                Action::Length(vector) => set(op.stamp.on(input!(vector).length() as u64, 0)),
+                Action::Read(object, index) => read!(element!(object, input!(index).bits)),
+                Action::ReadAt(object, index) => read!(element!(object, u64::from(*index))),
+                Action::Write(object, index, value) => {
+                    core.heap.cells[element!(object, input!(index).bits)] = get(*value)
+                }
+                Action::WriteAt(object, index, value) => {
+                    core.heap.cells[element!(object, u64::from(*index))] = get(*value)
+                }
+
+                Action::Recast(subject, change, layers) => {
+                    let result = change.on(input!(subject), layers.count(get));
+                    core.casts.note_layers(result);
+                    set(result);
+                }
+                Action::GuardParts(pair, stamps) => require!(
+                    parts(get(pair.register), *pair, core).is_some_and(|parts| parts.map(Value::stamp) == *stamps)
+                ),
+                Action::CopyPair(pair, copy) => {
+                    let Some([first, second]) = parts(get(pair.register), *pair, core) else { go!(op.exit) };
+                    let ([(first_stamp, on_first), (second_stamp, on_second)], layers) =
+                        (copy.parts, copy.layers.count(get));
+                    require!(first.stamp() == first_stamp && second.stamp() == second_stamp);
+                    allocate!(2);
+                    let parts = [on_first.on(first, layers), on_second.on(second, layers)];
+                    parts.into_iter().for_each(|part| core.casts.note_layers(part));
+                    set(op.stamp.on(Value::object(Tag::Tuple, core.heap.cells.len(), 2).bits, 0));
+                    core.heap.cells.extend(parts);
+                }
+                &Action::StartWaiting(cast, layers) => {
+                    require!(state.awaited().is_none());
+                    deepen!();
+                    state.start_waiting(Value::operand(cast, layers.count(get).max(1)));
+                    core.counts.tca += 1;
+                }
+                &Action::Fold([stored, merged], layers, calls) => {
+                    require!(state.awaited().is_some_and(|awaited| awaited.cast() == stored));
+                    state.fold(merged, layers.count(get));
+                    core.counts.tca += u64::from(calls);
+                    core.casts.tally.merges += u64::from(calls);
+                }
+                &Action::Wait(cast) => {
+                    if state.awaited().is_none() {
+                        deepen!();
+                    }
+                    state.wait(get(cast), &mut core.casts, &mut ());
+                    core.counts.tca += 1;
+                }
+                &Action::StopWaiting(expected) => {
+                    let Some(awaited) = state.awaited() else { go!(op.exit) };
+                    require!(expected.is_none_or(|cast| cast == awaited.cast()));
+                    state.dump.pop();
+                    state.stop_waiting(awaited);
+                    set(awaited);
+                }
+
+                Action::CallKnown(routine, entry, call) => {
+                    call!(Value::object(Tag::Closure, 0, routine.0), *entry, call)
+                }
+                Action::Call(callee, arguments, call) => {
+                    let closure = get(*callee);
+                    let entry = entry!(closure, *arguments);
+                    call!(closure, entry, call)
+                }
+                Action::TailCall(callee, first, arguments, bill) => {
+                    let closure = get(*callee);
+                    let entry = entry!(closure, *arguments);
+                    afford!(bill);
+                    pay!(bill);
+                    (0..*arguments).for_each(|index| {
+                        frame[usize::from(index) + 1].set(get(Register(first.0.wrapping_add(index))))
+                    });
+                    frame[0].set(closure);
+                    go!(ExitId::of(entry))
+                }
+                Action::Return(result, bill) => {
+                    let Some(&entry) = state.dump.last() else { return Left::Paused(op.exit) };
+                    let mut resume = ExitId(entry.casts);
+                    if entry.pc != HURRIED {
+                        require!(entry.cast().is_none());
+                        pause_unless!(
+                            entry.casts == 0 && state.dump.len() - state.waiting > self.stops.fewer_calls_than
+                        );
+                        resume = ExitId::of(entry.resumption().0);
+                    }
+                    let Some(outer) = values.get(entry.base as usize..).and_then(<[_]>::first_chunk) else {
+                        return Left::Paused(op.exit);
+                    };
+                    afford!(bill);
+                    pay!(bill);
+                    state.dump.pop();
+                    frame[0].set(get(*result));
+                    (frame, state.base, state.below) = (outer, entry.base as usize, entry.below as usize);
+                    go!(resume)
+                }
+                Action::Jump(target, bill) => {
+                    afford!(bill);
+                    pay!(bill);
+                    go!(ExitId::of(*target))
+                }
+                Action::Leave => return Left::Paused(op.exit),
+                Action::Audit => pause_unless!(!core.heap.is_due() && !core.casts.shapes.borrow().types.exhausted()),
+                Action::Tuple(_) | Action::Primitive(..) | Action::Cast(..) | Action::Merge(..) => {
+                    pause_unless!(generic(op, frame, core).is_some())
+                }
+                &Action::Split(callee, count) => {
+                    require!(get(callee).is(Tag::Closure) && get(callee).cast().is_some());
+                    pause_unless!(self.code.callees[get(callee).routine()].arity == u32::from(count));
+                    split(op, &frame[usize::from(callee.0)..][..=usize::from(count)], frame, core);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn parts(pair: Value, input: Input, core: &Core) -> Option<[Value; 2]> {
+    let parts = core.heap.cells.get(pair.address()..)?.first_chunk()?;
+    (pair.stamp() == input.stamp && pair.length() == 2).then_some(*parts)
+}
+
+/// The ops that hand their work to the code that the rules use. One that fails changes nothing.
+#[inline(never)]
+fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
+    let get = |register: Register| frame[usize::from(register.0)].get();
+    let anywhere = |register| (get(register), Place::Flight);
+    let result = match &op.action {
+        Action::Tuple(parts) if core.heap.cells.len() + parts.len() <= core.heap.cell_limit() => {
+            core.heap.tuple(&parts.iter().map(|&part| get(part)).collect::<Vec<_>>())
+        }
+        &Action::Primitive(prim, operands) => {
+            primitive(prim, &operands.map(get)[..prim.arity()], &mut core.heap, &mut core.io, core.language).ok()?
+        }
+        &Action::Cast(subject, operand) if get(operand).is(Tag::Cast) => {
+            let (tally, cells) = (core.casts.tally, core.heap.cells.len());
+            let applied = core.casts.apply(anywhere(subject), anywhere(operand), &mut core.heap, &mut ());
+            if applied.is_err() {
+                core.casts.tally = tally;
+                core.heap.cells.truncate(cells);
+            }
+            applied.ok()?
+        }
+        &Action::Merge(first, second) => core.casts.merge(anywhere(first), anywhere(second), Place::Flight, &mut ()),
+        _ => return None,
+    };
+    frame[usize::from(op.to.0)].set(result);
+    Some(())
+}
+
+/// `call` is the callee and its arguments.
+#[inline(never)]
+fn split(op: &Op, call: &[Cell<Value>], frame: &Frame, core: &mut Core) {
+    let (call, mut operands): (Vec<_>, _) = (call.iter().map(Cell::get).collect(), Vec::new());
+    core.casts.split(call[0], &call[1..], &mut core.heap, &mut operands);
+    frame[usize::from(op.to.0)..].iter().zip(operands).for_each(|(register, operand)| register.set(operand));
+}
