@@ -42,6 +42,9 @@ pub struct Rejection {
     pub part_at: Option<usize>,
 }
 
+/// A cast for each part of a tuple, and what the tuple is to carry afterwards.
+pub(super) type PartCasts = (Rc<[CastId]>, CastId);
+
 #[derive(Clone)]
 pub struct Casts {
     pub(super) system: RefCell<Box<dyn CastSystem>>,
@@ -201,7 +204,7 @@ impl Casts {
         (operand, place): (Value, Place),
         heap: &mut Heap,
         observer: &mut O,
-    ) -> Result<Result<Value, (Rc<[CastId]>, CastId)>, Failure> {
+    ) -> Result<Result<Value, PartCasts>, Failure> {
         let (cast, carried) = (operand.cast(), self.carried(value));
         let mut finish = |this: &mut Self, result: Value, merged: bool| {
             this.tally.merges += u64::from(merged);

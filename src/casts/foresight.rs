@@ -28,48 +28,64 @@ impl Change {
     }
 }
 
+/// A kind of value, in the sense of [`Reach`]: those with this stamp whose bits agree under the mask.
+#[derive(Clone, Copy)]
+pub struct Kind {
+    pub stamp: Stamp,
+    pub mask: u64,
+    pub bits: u64,
+}
+
+impl Kind {
+    #[inline(always)]
+    pub fn includes(self, value: Value) -> bool {
+        value.stamp() == self.stamp && value.bits & self.mask == self.bits
+    }
+}
+
 pub enum Foresight {
-    /// For every value with this one's stamp.
-    Change(Change),
-    /// Every pair with this one's stamp, whose parts have the stamps of this one's, passes as it is.
-    PairPasses,
+    Change(Kind, Change),
+    /// Every pair with this one's stamp, whose parts are of these kinds, passes as it is.
+    PairPasses([Kind; 2]),
     /// Every such pair is copied. The copy has this stamp, and its parts these changes.
-    PairCopied(Stamp, [Change; 2]),
+    PairCopied(Stamp, [(Kind, Change); 2]),
 }
 
 impl Casts {
-    /// Whether every value with the stamp of this one is of its kind, in the sense of [`Reach`].
-    pub fn is_told_by_stamp(&self, value: Value) -> bool {
-        let is_annotated = value.is_bare(Tag::Closure) && self.annotations.iter().any(|cast| cast.is_some());
-        !(value.is(Tag::Bool) || value.is(Tag::Atom) || is_annotated)
+    pub fn kind_of(&self, value: Value) -> Kind {
+        let is_annotated = || self.annotations.iter().any(|cast| cast.is_some());
+        let mask = match value.tag() {
+            Tag::Bool | Tag::Atom => u64::MAX,
+            Tag::Closure if !value.cast().is_some() && is_annotated() => u64::MAX << 32,
+            _ => 0,
+        };
+        Kind { stamp: value.stamp(), mask, bits: value.bits & mask }
     }
 
     /// `cast` must have been applied to `value`, so that its results are already in the tally.
     pub fn foresee(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Option<Foresight> {
-        if let Some(change) = self.change(value, cast, heap) {
-            return Some(Foresight::Change(change));
+        if let Some((kind, change)) = self.change(value, cast, heap) {
+            return Some(Foresight::Change(kind, change));
         }
         let parts = <[Value; 2]>::try_from(heap.parts(value)).ok().filter(|_| value.is_tuple())?;
-        if !parts.iter().all(|&part| self.is_told_by_stamp(part)) {
-            return None;
-        }
+        let kinds = parts.map(|part| self.kind_of(part));
         match self.system.get_mut().apply(value, cast, heap).ok()? {
-            (Effect::Carry(carried), Reach::Parts) if carried == value.cast() => Some(Foresight::PairPasses),
+            (Effect::Carry(carried), Reach::Parts) if carried == value.cast() => Some(Foresight::PairPasses(kinds)),
             (Effect::Parts(casts, carried), Reach::Parts) => {
-                let changes =
-                    [self.change(parts[0], *casts.first()?, heap)?, self.change(parts[1], *casts.get(1)?, heap)?];
-                Some(Foresight::PairCopied(value.with_cast(carried, 0).stamp(), changes))
+                let mut part = |side: usize| Some((kinds[side], self.change(parts[side], *casts.get(side)?, heap)?.1));
+                Some(Foresight::PairCopied(value.with_cast(carried, 0).stamp(), [part(0)?, part(1)?]))
             }
             _ => None,
         }
     }
 
-    fn change(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Option<Change> {
-        let change = self.applied.get(Key::kind(cast, value))?;
-        if !value.is(Tag::Bool) {
-            return self.is_told_by_stamp(value).then_some(change);
-        }
-        let opposite = self.system.get_mut().apply(Value { bits: value.bits ^ 1, ..value }, cast, heap);
-        matches!(opposite, Ok((Effect::Carry(carried), _)) if carried == change.stamp.cast()).then_some(change)
+    /// The kind takes in both Booleans if the cast treats them alike.
+    fn change(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Option<(Kind, Change)> {
+        let (kind, change) = (self.kind_of(value), self.applied.get(Key::kind(cast, value))?);
+        let opposite = value
+            .is(Tag::Bool)
+            .then(|| self.system.get_mut().apply(Value { bits: value.bits ^ 1, ..value }, cast, heap));
+        let is_alike = matches!(opposite, Some(Ok((Effect::Carry(carried), _))) if carried == change.stamp.cast());
+        Some((if is_alike { Kind { mask: 0, bits: 0, ..kind } } else { kind }, change))
     }
 }

@@ -23,7 +23,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use engine::{Casts, Merging, Rejection};
-pub use foresight::{Change, Foresight};
+pub use foresight::{Change, Foresight, Kind};
 pub use shapes::Shapes;
 
 use crate::check::{Discipline, Feature, SiteId, Symbols};

@@ -91,6 +91,7 @@ fn split_check(shapes: &mut Shapes, ty: Ty, argument: Value, heap: &mut Heap) ->
         return None;
     }
     let (mut domains, mut results) = (Vec::new(), Vec::new());
+    let offered: Vec<_> = clauses.iter().flatten().map(|arrow| arrow.domain).collect();
     for mut clause in clauses {
         clause.retain(|arrow| shapes.fits_type(argument, arrow.domain, heap));
         let promised: Vec<_> = clause.iter().map(|arrow| arrow.result).collect();
@@ -99,7 +100,8 @@ fn split_check(shapes: &mut Shapes, ty: Ty, argument: Value, heap: &mut Heap) ->
         let is_certain = !promised.is_empty() && !argument.holds_function();
         results.push(if is_certain { shapes.types.inter_of(&promised) } else { shapes.types.union_of(&promised) });
     }
-    Some([shapes.types.union_of(&domains), shapes.types.union_of(&results)])
+    // An argument that fits no arrow fails either way, and is told all that it could have been.
+    Some([shapes.types.union_of(if domains.is_empty() { &offered } else { &domains }), shapes.types.union_of(&results)])
 }
 
 /// What a type asks of each part of a pair: that side of the rectangles that the pair fits.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::engine::PartCasts;
 use super::{Casts, Failure};
 use crate::runtime::{CastId, Heap, Observer, Place, Value};
 
@@ -23,7 +24,7 @@ impl Casts {
     pub(super) fn apply_to_parts(
         &mut self,
         tuple: Value,
-        (casts, carried): (Rc<[CastId]>, CastId),
+        (casts, carried): PartCasts,
         (operand, operand_at): (Value, Place),
         heap: &mut Heap,
         observer: &mut impl Observer,

@@ -38,7 +38,7 @@ impl Heap {
             scanned += 1;
         }
         let Collection { mut old, roots, .. } = collection;
-        self.threshold = ((self.cells.len() + self.blob_cells) * GROWTH + roots).max(NURSERY);
+        self.threshold = ((self.cells.len() + self.blob_cells + roots) * GROWTH).max(NURSERY);
         old.clear();
         if old.capacity() > self.threshold * 4 {
             old.shrink_to(self.threshold);

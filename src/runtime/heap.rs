@@ -107,7 +107,7 @@ impl Heap {
 
     #[inline(always)]
     pub fn is_due(&self) -> bool {
-        self.cells.len() > self.cell_limit()
+        self.cells.len() + self.blob_cells > self.threshold
     }
 
     pub fn literal(&mut self, literal: &Literal) -> Value {
@@ -162,12 +162,26 @@ impl Heap {
         Value::object(tag, self.blobs.len() - 1, 0)
     }
 
+    /// The tuple that `parts` will make once they are added.
     #[inline(always)]
-    pub fn tuple(&mut self, parts: &[Value]) -> Value {
+    fn next_tuple(&self, parts: &[Value]) -> Value {
         let tag = if parts.iter().any(|part| part.holds_function()) { Tag::Holder } else { Tag::Tuple };
-        let tuple = Value::object(tag, self.cells.len(), parts.len() as u32);
-        self.cells.extend(parts.iter().copied());
+        Value::object(tag, self.cells.len(), parts.len() as u32)
+    }
+
+    pub fn tuple(&mut self, parts: &[Value]) -> Value {
+        let tuple = self.next_tuple(parts);
+        self.cells.extend_from_slice(parts);
         tuple
+    }
+
+    /// The parts go from registers to the heap, with no array between.
+    #[inline(always)]
+    pub fn pair(&mut self, first: Value, second: Value) -> Value {
+        let pair = self.next_tuple(&[first, second]);
+        self.cells.push(first);
+        self.cells.push(second);
+        pair
     }
 
     #[inline(always)]

@@ -34,7 +34,7 @@ impl Probe {
             base = host.clone();
         } else {
             let stub = |routine: &Routine| Routine {
-                parameters: routine.parameters.iter().copied().take(1).collect(),
+                parameters: vec![routine.parameters.first().copied().unwrap_or_default()],
                 annotation: routine.annotation,
                 ..Routine::default()
             };

@@ -76,7 +76,7 @@ impl Builder {
     pub fn fork(&mut self, expected: bool, other: Picture) -> Fork {
         Fork {
             expected,
-            other: self.exit_to(Exit { picture: other, depth: self.origin.depth.saturating_add(1), retries: 0 }),
+            other: self.exit_to(Exit { picture: other, depth: self.origin.depth.saturating_add(1), retries: 0 }).into(),
         }
     }
 

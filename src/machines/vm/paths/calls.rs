@@ -1,6 +1,6 @@
 //! Records calls and returns, and what they do to casts.
 
-use super::op::{self, Action, Bill, Layers, Register};
+use super::op::{self, Action, Bill, ExitId, Layers, Register, Target};
 use super::picture::{Awaited, Exit, Picture, Source};
 use super::record::{Recorded, Recorder};
 use crate::casts::{Merging, Reach};
@@ -20,6 +20,11 @@ impl Recorder<'_> {
             Call::Tail | Call::AfterCast => self.tail(at),
             Call::CastTail(cast) => is_merging.then(|| self.wait(at, cast))?,
         }
+    }
+
+    /// The function that has just been entered.
+    fn target(&self) -> Target {
+        Target { routine: self.state.values[self.state.base].routine(), entry: ExitId::of(self.state.pc).into() }
     }
 
     /// β⋆.
@@ -43,11 +48,11 @@ impl Recorder<'_> {
         picture.slots.push(Source::held(home, None));
         let (pc, pending) = self.state.dump.last()?.resumption();
         let picture = Picture { pc, pending, awaited: None, bill: Bill::default(), ..picture };
-        let resume = self.builder.exit_to(Exit { picture, depth: 0, retries: 0 });
+        let resume = self.builder.exit_to(Exit { picture, depth: 0, retries: 0 }).into();
         let call = op::Call { at: home, waiting: (self.state.below - self.before.below) as u8, resume, bill };
         self.builder.test(match callee {
-            Source::Constant(closure) => Action::CallKnown(closure.routine(), self.state.pc, call),
-            _ => Action::Call(callee.register()?, (slots.len() - at - 1) as u8, call),
+            Source::Constant(_) => Action::CallKnown(self.target(), call),
+            _ => Action::Call(callee.register()?, (slots.len() - at - 1) as u8, self.target(), call),
         });
         Some(Recorded::Final)
     }
@@ -66,7 +71,7 @@ impl Recorder<'_> {
         let slots = self.builder.picture.slots.clone();
         let callee = self.builder.register(slots[at])?;
         let first = if arguments == 0 { callee } else { self.builder.register(slots[at + 1])? };
-        self.builder.test(Action::TailCall(callee, first, arguments as u8, self.bill()));
+        self.builder.test(Action::TailCall(callee, first, arguments as u8, self.target(), self.bill()));
         Some(Recorded::Final)
     }
 
@@ -131,7 +136,9 @@ impl Recorder<'_> {
         } else {
             let callee = self.builder.assume(self.builder.picture.slots[at], frame[at].stamp());
             self.check_arity(at);
-            (at + 1..top).try_for_each(|slot| self.assume_kind((self.builder.picture.slots[slot], frame[slot])))?;
+            for (slot, &argument) in frame.iter().enumerate().skip(at + 1) {
+                self.assume_kind(self.builder.picture.slots[slot], self.core.casts.kind_of(argument));
+            }
             let layers = self.builder.layers(callee)?;
             let source = |operand: &Value| {
                 if layers.register.is_none() {

@@ -4,8 +4,8 @@ use super::op::{Action, Fork, Input, Interval, PairCopy};
 use super::picture::Source;
 use super::prims::Seen;
 use super::record::{Recorded, Recorder};
-use crate::casts::{Change, Foresight};
-use crate::runtime::{Tag, Value};
+use crate::casts::{Change, Foresight, Kind};
+use crate::runtime::Value;
 
 impl Recorder<'_> {
     /// The rule `c`, with the cast in `slot`.
@@ -25,9 +25,8 @@ impl Recorder<'_> {
         {
             return Some((constant, Recorded::Billed));
         }
-        let is_certain = subject.0.stamp().is_some() && operand.0.stamp().is_some();
-        let foresight = (is_certain || !self.is_wary())
-            .then(|| self.core.casts.foresee(subject.1, operand.1.cast(), &mut self.core.heap));
+        let foresight =
+            (!self.is_wary()).then(|| self.core.casts.foresee(subject.1, operand.1.cast(), &mut self.core.heap));
         let Some(foresight) = foresight.flatten() else {
             let registers = (self.builder.register(subject.0)?, self.builder.register(operand.0)?);
             let action = (!self.points.merges).then_some(Action::Cast(registers.0, registers.1))?;
@@ -35,25 +34,24 @@ impl Recorder<'_> {
         };
         let operand = (self.builder.assume(operand.0, operand.1.stamp()), operand.1);
         let (_, layers) = operand.0.operand()?;
-        let stamps = |this: &Self| [0, 1].map(|side| this.core.heap.parts(subject.1)[side].stamp());
         let source = match foresight {
-            Foresight::Change(change) => match self.changed(subject, operand, change) {
+            Foresight::Change(kind, change) => match self.changed(subject, operand, (kind, change)) {
                 Some(source) => source,
                 None => {
                     let input = self.whole(subject)?;
                     self.builder.compute(Action::Recast(input, change, layers), Some(change.stamp))?
                 }
             },
-            Foresight::PairPasses => {
+            Foresight::PairPasses(kinds) => {
                 let input = self.builder.bits(subject.0, subject.1.stamp())?;
                 self.builder.absorb(&[input]);
-                self.builder.test(Action::GuardParts(input, stamps(self)));
+                self.builder.test(Action::GuardParts(input, Box::new(kinds)));
                 subject.0
             }
-            Foresight::PairCopied(stamp, changes) => {
-                let (input, stamps) = (self.builder.bits(subject.0, subject.1.stamp())?, stamps(self));
+            Foresight::PairCopied(stamp, parts) => {
+                let input = self.builder.bits(subject.0, subject.1.stamp())?;
                 self.builder.absorb(&[input]);
-                let copy = PairCopy { parts: [0, 1].map(|side| (stamps[side], changes[side])), layers };
+                let copy = PairCopy { parts, layers };
                 self.builder.compute(Action::CopyPair(input, Box::new(copy)), Some(stamp))?
             }
         };
@@ -63,20 +61,21 @@ impl Recorder<'_> {
     /// A cast in a step that may still fail, and so one that must need no op.
     pub fn cast_in_passing(&mut self, subject: Seen, operand: Seen) -> Option<Source> {
         match self.core.casts.foresee(subject.1, operand.1.cast(), &mut self.core.heap)? {
-            Foresight::Change(change) => self.changed(subject, operand, change),
+            Foresight::Change(kind, change) => self.changed(subject, operand, (kind, change)),
             _ => None,
         }
     }
 
     /// The value after `change`, if its new head is the same whenever its stamp is.
-    fn changed(&mut self, (source, value): Seen, operand: Seen, change: Change) -> Option<Source> {
+    fn changed(&mut self, (source, value): Seen, operand: Seen, (kind, change): (Kind, Change)) -> Option<Source> {
+        let source = self.assume_kind(source, kind);
         let has_known_layers =
             !value.cast().is_some() || self.builder.layers(source).is_some_and(|layers| layers.register.is_none());
         if change.stacks && !(has_known_layers && operand.0.operand()?.1.register.is_none()) {
             return None;
         }
         let result = change.on(value, operand.1.layers());
-        match self.builder.assume(source, value.stamp()) {
+        match source {
             Source::Constant(constant) => Some(Source::Constant(Value { bits: constant.bits, ..result })),
             Source::Answer(question, answer, _) => Some(Source::Answer(question, answer, result.stamp())),
             Source::Held { register, stamp, .. } => {
@@ -95,20 +94,19 @@ impl Recorder<'_> {
         Some(input)
     }
 
-    /// Assumes that the value is always of the kind that it is now, in the sense of `Reach`.
-    pub fn assume_kind(&mut self, (source, value): Seen) -> Option<()> {
-        if self.core.casts.is_told_by_stamp(value) || matches!(source, Source::Constant(_)) {
-            self.builder.assume(source, value.stamp());
-            return Some(());
+    /// `source`, taken to be always of the kind that it is now.
+    pub fn assume_kind(&mut self, source: Source, kind: Kind) -> Source {
+        let source = self.builder.assume(source, kind.stamp);
+        if kind.mask != 0 && !matches!(source, Source::Constant(_)) {
+            match self.builder.bits(source, kind.stamp) {
+                Some(input) => {
+                    let fork = Fork { expected: true, other: self.builder.retreat().into() };
+                    self.builder.absorb(&[input]);
+                    self.builder.test(Action::IfWithin(input, Interval { low: kind.bits, width: !kind.mask }, fork));
+                }
+                None => self.builder.test(Action::Leave),
+            }
         }
-        let routine = Interval { low: u64::from(value.routine().0) << 32, width: u32::MAX.into() };
-        let (input, interval) = (
-            self.builder.bits(source, value.stamp())?,
-            if value.is(Tag::Closure) { routine } else { Interval::only(value.bits) },
-        );
-        let fork = Fork { expected: true, other: self.builder.retreat() };
-        self.builder.absorb(&[input]);
-        self.builder.test(Action::IfWithin(input, interval, fork));
-        Some(())
+        source
     }
 }

@@ -103,7 +103,7 @@ impl Paths {
         let run = Run { paths: self, code, stops, fuel: fuel - LONGEST_PATH };
         let (left, mut spent) = run.from(here, core, state);
         let (Left::Astray(exit) | Left::Paused(exit)) = left;
-        self.settle_dump(code, state);
+        self.settle_dump(state);
         match self.exit(exit) {
             Some(Exit { picture, .. }) => spent += picture.restore(core, state),
             None => Picture::arrive(exit.address(), code, state),
@@ -156,18 +156,19 @@ impl Paths {
     }
 
     /// Turns the calls that paths have made into ordinary ones, and fills in their frames.
-    fn settle_dump(&self, code: &Code, state: &mut State) {
+    fn settle_dump(&self, state: &mut State) {
         let mut was_cast = false;
         for entry in state.dump.iter_mut().rev() {
             // A path never leaves one cast on top of another.
-            match (std::mem::replace(&mut was_cast, entry.cast().is_some()), entry.pc) {
-                (false, _) if was_cast => continue,
-                (_, op::HURRIED) => {}
-                _ => return,
+            let is_cast = entry.cast().is_some();
+            if !std::mem::replace(&mut was_cast, is_cast) && is_cast {
+                continue;
+            }
+            if is_cast || entry.pc.0 & op::HURRIED == 0 {
+                return;
             }
             let Some(Exit { picture, .. }) = self.exit(ExitId(entry.casts)) else { return };
             let (pc, casts) = picture.restore_caller(&mut state.values[entry.base as usize..]);
-            debug_assert!(matches!(code.instrs[pc], Instr::App(_)));
             *entry = Entry { pc, casts, ..*entry };
         }
     }

@@ -1,6 +1,8 @@
 //! The operations that paths are made of. They work on the slots of the current frame in place.
 
-use crate::casts::Change;
+use std::cell::Cell;
+
+use crate::casts::{Change, Kind};
 use crate::machines::Address;
 use crate::runtime::{CastId, RoutineId, Stamp, TestId, Value, float_op};
 use crate::support::index_type;
@@ -13,7 +15,7 @@ index_type!(
 );
 
 impl OpId {
-    pub const NONE: OpId = OpId(u32::MAX);
+    pub const NONE: OpId = OpId(HURRIED - 2);
 }
 
 impl ExitId {
@@ -27,8 +29,21 @@ impl ExitId {
     }
 }
 
-/// In place of the address in a dump entry that a path has made. Its `casts` is then an exit.
-pub const HURRIED: Address = Address(u32::MAX - 1);
+/// A dump entry that a path has made holds no address, but the path to return to with this bit set.
+/// Its `casts` is the exit that the path starts from.
+pub const HURRIED: u32 = 1 << 31;
+
+/// An exit, with the path from it once that has been looked up.
+pub struct Link {
+    pub exit: ExitId,
+    pub path: Cell<OpId>,
+}
+
+impl From<ExitId> for Link {
+    fn from(exit: ExitId) -> Link {
+        Link { exit, path: Cell::new(OpId::NONE) }
+    }
+}
 
 /// A slot, counted from the base of the frame. It may be above the top.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -106,10 +121,9 @@ impl Question {
 }
 
 /// The path goes on if a test comes out as `expected`, and leaves by `other` if not.
-#[derive(Clone, Copy)]
 pub struct Fork {
     pub expected: bool,
-    pub other: ExitId,
+    pub other: Link,
 }
 
 /// What some steps add to a run's statistics.
@@ -130,17 +144,22 @@ pub enum Capture {
 }
 
 pub struct PairCopy {
-    pub parts: [(Stamp, Change); 2],
+    pub parts: [(Kind, Change); 2],
     pub layers: Layers,
 }
 
+/// The function that a call went to when it was recorded.
+pub struct Target {
+    pub routine: RoutineId,
+    pub entry: Link,
+}
+
 /// A nested call. The callee is in `at`, and its arguments follow.
-#[derive(Clone, Copy)]
 pub struct Call {
     pub at: Register,
     /// How many operands of this frame wait for the result.
     pub waiting: u8,
-    pub resume: ExitId,
+    pub resume: Link,
     pub bill: Bill,
 }
 
@@ -193,7 +212,7 @@ pub enum Action {
     WriteAt(Input, u32, Register),
 
     Recast(Input, Change, Layers),
-    GuardParts(Input, [Stamp; 2]),
+    GuardParts(Input, Box<[Kind; 2]>),
     CopyPair(Input, Box<PairCopy>),
     /// Casts the first by the second, whatever they are.
     Cast(Register, Register),
@@ -210,14 +229,14 @@ pub enum Action {
     /// Leaves if the step before made a collection due, or took too much work on types.
     Audit,
 
-    /// Calls a function that captures nothing, at this address.
-    CallKnown(RoutineId, Address, Call),
+    /// Calls a function that captures nothing.
+    CallKnown(Target, Call),
     /// Calls the function in the register with so many arguments.
-    Call(Register, u8, Call),
+    Call(Register, u8, Target, Call),
     /// The callee, the first argument, and how many follow on from it.
-    TailCall(Register, Register, u8, Bill),
+    TailCall(Register, Register, u8, Target, Bill),
     Return(Register, Bill),
-    Jump(Address, Bill),
+    Jump(Link, Bill),
     /// The next step is for the rules.
     Leave,
 }

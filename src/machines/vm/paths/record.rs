@@ -2,7 +2,7 @@
 //! `None` has met a step that must be left to the rules.
 
 use super::builder::Builder;
-use super::op::{Action, Bill, Capture, Interval, Question, Register};
+use super::op::{Action, Bill, Capture, ExitId, Interval, Question, Register};
 use super::picture::{Picture, Source};
 use super::{LONGEST_PATH, Landmark};
 use crate::machines::vm::code::{Access, Code, Instr, Test};
@@ -118,7 +118,7 @@ impl Recorder<'_> {
         }
         self.pay_awaited();
         self.builder.flush(|_| true)?;
-        self.builder.test(Action::Jump(self.state.pc, bill));
+        self.builder.test(Action::Jump(ExitId::of(self.state.pc).into(), bill));
         Some(Progress::Done)
     }
 

@@ -1,17 +1,27 @@
 //! Runs paths, one after another, until an exit leads to none.
 
 use std::cell::Cell;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::Paths;
-use super::op::{Action, Bill, Call, Capture, ExitId, Fork, HURRIED, Input, Op, Question, Register};
+use super::op::{Action, Bill, Call, Capture, ExitId, HURRIED, Input, Link, Op, OpId, Question, Register};
 use crate::machines::vm::code::Code;
 use crate::machines::vm::state::{Entry, HEADROOM, State};
-use crate::machines::{Core, Stops};
+use crate::machines::{Address, Core, Stops};
 use crate::runtime::{Place, SmallOp, Tag, Value, float_op, primitive};
 use crate::support::Id;
 use crate::syntax::Prim;
 
 type Frame = [Cell<Value>; HEADROOM];
+
+/// Reads a value word by word. One wide load would have to wait for the two narrow stores that
+/// have often just written it, which costs more than all the rest of an op.
+#[inline(always)]
+fn narrowly(read: impl Fn() -> Value) -> Value {
+    let head = read().head;
+    compiler_fence(Ordering::Acquire);
+    Value { head, bits: read().bits }
+}
 
 #[derive(Clone, Copy)]
 pub enum Left {
@@ -60,7 +70,7 @@ impl Run<'_> {
         let (all, links) = (&self.paths.ops[..], &self.paths.links[..]);
         let watched_depth = self.stops.points.dump_depths.iter().copied().min().unwrap_or(usize::MAX);
         let mut unremarkable_depth = watched_depth.min(core.counts.max_dump);
-        let Some(mut frame): Option<&Frame> = values[state.base..].first_chunk() else { return Left::Paused(start) };
+        let Some(mut frame) = window(values, state.base) else { return Left::Paused(start) };
         let mut ops = all[links[start.index()].index()..].iter();
         loop {
             let Some(op) = ops.next() else { unreachable!("a path ends with an op that leaves it") };
@@ -68,6 +78,18 @@ impl Run<'_> {
                 ($exit:expr) => {{
                     let exit: ExitId = $exit;
                     let Some(path) = all.get(links[exit.index()].index()..) else { return Left::Astray(exit) };
+                    ops = path.iter();
+                    continue;
+                }};
+            }
+            macro_rules! follow {
+                ($link:expr) => {{
+                    let link: &Link = $link;
+                    let Some(path) = all.get(link.path.get().index()..) else {
+                        std::hint::cold_path();
+                        link.path.set(links[link.exit.index()]);
+                        go!(link.exit)
+                    };
                     ops = path.iter();
                     continue;
                 }};
@@ -89,6 +111,7 @@ impl Run<'_> {
                 };
             }
             let get = |register: Register| frame[usize::from(register.0)].get();
+            let copy = |register: Register| narrowly(|| get(register));
             let set = |value: Value| frame[usize::from(op.to.0)].set(value);
             macro_rules! input {
                 ($input:expr) => {{
@@ -120,9 +143,8 @@ impl Run<'_> {
                     fork!(on $question.answer(get), $fork)
                 }};
                 (on $answer:expr, $fork:expr) => {{
-                    let Fork { expected, other } = $fork;
-                    if $answer != expected {
-                        go!(other)
+                    if $answer != $fork.expected {
+                        follow!(&$fork.other)
                     }
                 }};
             }
@@ -141,7 +163,7 @@ impl Run<'_> {
             }
             macro_rules! read {
                 ($address:expr) => {{
-                    let held = core.heap.cells[$address];
+                    let held = cell(core, $address);
                     pause_unless!(!held.is_bare(Tag::Unset));
                     set(held);
                 }};
@@ -170,44 +192,53 @@ impl Run<'_> {
                     }
                 }};
             }
-            // Gives where the code of a bare closure starts.
-            macro_rules! entry {
-                ($closure:expr, $arguments:expr) => {{
+            // Gives where the code of a bare closure starts, unless it is the one that was recorded.
+            macro_rules! other_entry {
+                ($closure:expr, $arguments:expr, $target:expr) => {{
                     require!($closure.is_bare(Tag::Closure));
-                    let callee = &self.code.callees[$closure.routine()];
-                    pause_unless!(callee.arity == u32::from($arguments));
-                    callee.entry
+                    match $closure.routine() {
+                        routine if routine == $target.routine => None,
+                        routine => {
+                            let callee = &self.code.callees[routine];
+                            pause_unless!(callee.arity == u32::from($arguments));
+                            Some(callee.entry)
+                        }
+                    }
                 }};
             }
+            macro_rules! enter {
+                ($other:expr, $target:expr) => {
+                    match $other {
+                        Some(entry) => go!(ExitId::of(entry)),
+                        None => follow!(&$target.entry),
+                    }
+                };
+            }
             macro_rules! call {
-                ($closure:expr, $entry:expr, $call:expr) => {{
+                ($closure:expr, $call:expr) => {{
                     let Call { at, waiting, resume, bill } = $call;
-                    let base = state.base + usize::from(at.0);
-                    let Some(inner) = values.get(base..).and_then(<[_]>::first_chunk) else {
-                        return Left::Paused(op.exit);
-                    };
+                    let (base, below) = (state.base, state.below);
+                    let Some(inner) = window(values, base + usize::from(at.0)) else { return Left::Paused(op.exit) };
                     afford!(bill);
                     deepen!();
                     pay!(bill);
-                    state.dump.push(Entry {
-                        pc: HURRIED,
-                        base: state.base as u32,
-                        casts: resume.0,
-                        below: state.below as u32,
-                    });
-                    (frame, state.base) = (inner, base);
-                    state.below += usize::from(*waiting);
+                    if resume.path.get() == OpId::NONE {
+                        std::hint::cold_path();
+                        resume.path.set(links[resume.exit.index()]);
+                    }
+                    let pc = Address(resume.path.get().0 | HURRIED);
+                    state.dump.push(Entry { pc, base: base as u32, casts: resume.exit.0, below: below as u32 });
+                    (frame, state.base, state.below) = (inner, base + usize::from(at.0), below + usize::from(*waiting));
                     frame[0].set($closure);
-                    go!(ExitId::of($entry))
                 }};
             }
             match &op.action {
                 &Action::Constant(value) => set(value),
-                &Action::Move(from) => set(get(from)),
+                &Action::Move(from) => set(copy(from)),
                 &Action::Rehead(from, head) => set(Value { head, bits: get(from).bits }),
                 &Action::Operand(cast, layers) => set(Value::operand(cast, layers.count(get))),
                 &Action::Global(index) => set(values[index as usize].get()),
-                &Action::Captured(closure, index) => set(core.heap.cells[get(closure).address() + index as usize]),
+                &Action::Captured(closure, index) => set(cell(core, get(closure).address() + index as usize)),
                 Action::Guard(a) => _ = input!(a),
                 &Action::GuardArity(callee, count) => {
                     require!(get(callee).is(Tag::Closure));
@@ -227,11 +258,11 @@ impl Run<'_> {
                 Action::Floats(prim, a, b) => floats!(*prim, a, b),
                 Action::Decide(question, answer) => set(op.stamp.on((question.answer(get) == *answer).into(), 0)),
 
-                &Action::IfLess(a, b, fork) => fork!(Question::Less(a, b), fork),
-                &Action::IfEqual(a, b, fork) => fork!(Question::Equal(a, b), fork),
-                &Action::IfWithin(a, interval, fork) => fork!(Question::Within(a, interval), fork),
-                &Action::IfFloats(prim, a, b, fork) => fork!(Question::Floats(prim, a, b), fork),
-                &Action::IfFits(subject, test, (always, sometimes), fork) => {
+                Action::IfLess(a, b, fork) => fork!(Question::Less(*a, *b), fork),
+                Action::IfEqual(a, b, fork) => fork!(Question::Equal(*a, *b), fork),
+                Action::IfWithin(a, interval, fork) => fork!(Question::Within(*a, *interval), fork),
+                Action::IfFloats(prim, a, b, fork) => fork!(Question::Floats(*prim, *a, *b), fork),
+                &Action::IfFits(subject, test, (always, sometimes), ref fork) => {
                     let (subject, heap) = (get(subject), &mut core.heap);
                     let has_tag = |tags: u32| tags.wrapping_shr(subject.stamp().0) & 1 != 0;
                     fork!(on if has_tag(sometimes) { core.casts.shapes.borrow_mut().fits(subject, test, heap) } else { has_tag(always) }, fork);
@@ -239,15 +270,15 @@ impl Run<'_> {
 
                 &Action::Pair(first, second) => {
                     allocate!(2);
-                    set(core.heap.tuple(&[get(first), get(second)]));
+                    set(core.heap.pair(copy(first), copy(second)));
                 }
                 Action::Closure(routine, captures) => {
                     allocate!(captures.len());
                     let closure = core.heap.closure(*routine, []);
                     for capture in captures {
                         core.heap.cells.push(match *capture {
-                            Capture::Register(register) => get(register),
-                            Capture::Inherited(from, index) => core.heap.cells[get(from).address() + index as usize],
+                            Capture::Register(register) => copy(register),
+                            Capture::Inherited(from, index) => cell(core, get(from).address() + index as usize),
                         });
                     }
                     core.counts.closures += 1;
@@ -256,21 +287,21 @@ impl Run<'_> {
                 &Action::Project(tuple, index) => {
                     let tuple = get(tuple);
                     pause_unless!(tuple.is_tuple() && (index as usize) < tuple.length());
-                    set(core.heap.cells[tuple.address() + index as usize]);
+                    set(cell(core, tuple.address() + index as usize));
                 }
                 &Action::ProjectStamped(tuple, index) => {
                     let tuple = input!(tuple);
                     pause_unless!((index as usize) < tuple.length());
-                    set(core.heap.cells[tuple.address() + index as usize]);
+                    set(cell(core, tuple.address() + index as usize));
                 }
                 Action::Length(vector) => set(op.stamp.on(input!(vector).length() as u64, 0)),
                 Action::Read(object, index) => read!(element!(object, input!(index).bits)),
                 Action::ReadAt(object, index) => read!(element!(object, u64::from(*index))),
                 Action::Write(object, index, value) => {
-                    core.heap.cells[element!(object, input!(index).bits)] = get(*value)
+                    core.heap.cells[element!(object, input!(index).bits)] = copy(*value)
                 }
                 Action::WriteAt(object, index, value) => {
-                    core.heap.cells[element!(object, u64::from(*index))] = get(*value)
+                    core.heap.cells[element!(object, u64::from(*index))] = copy(*value)
                 }
 
                 Action::Recast(subject, change, layers) => {
@@ -278,19 +309,22 @@ impl Run<'_> {
                     core.casts.note_layers(result);
                     set(result);
                 }
-                Action::GuardParts(pair, stamps) => require!(
-                    parts(get(pair.register), *pair, core).is_some_and(|parts| parts.map(Value::stamp) == *stamps)
-                ),
+                Action::GuardParts(pair, kinds) => {
+                    let Some([first, second]) = parts(get(pair.register), *pair, core) else { go!(op.exit) };
+                    require!(kinds[0].includes(first) && kinds[1].includes(second));
+                }
                 Action::CopyPair(pair, copy) => {
                     let Some([first, second]) = parts(get(pair.register), *pair, core) else { go!(op.exit) };
-                    let ([(first_stamp, on_first), (second_stamp, on_second)], layers) =
-                        (copy.parts, copy.layers.count(get));
-                    require!(first.stamp() == first_stamp && second.stamp() == second_stamp);
+                    let ([(first_kind, on_first), (second_kind, on_second)], layers) =
+                        (&copy.parts, copy.layers.count(get));
+                    require!(first_kind.includes(first) && second_kind.includes(second));
                     allocate!(2);
-                    let parts = [on_first.on(first, layers), on_second.on(second, layers)];
-                    parts.into_iter().for_each(|part| core.casts.note_layers(part));
                     set(op.stamp.on(Value::object(Tag::Tuple, core.heap.cells.len(), 2).bits, 0));
-                    core.heap.cells.extend(parts);
+                    let (first, second) = (on_first.on(first, layers), on_second.on(second, layers));
+                    core.casts.note_layers(first);
+                    core.casts.note_layers(second);
+                    core.heap.cells.push(first);
+                    core.heap.cells.push(second);
                 }
                 &Action::StartWaiting(cast, layers) => {
                     require!(state.awaited().is_none());
@@ -319,49 +353,58 @@ impl Run<'_> {
                     set(awaited);
                 }
 
-                Action::CallKnown(routine, entry, call) => {
-                    call!(Value::object(Tag::Closure, 0, routine.0), *entry, call)
+                Action::CallKnown(target, call) => {
+                    call!(Value::object(Tag::Closure, 0, target.routine.0), call);
+                    follow!(&target.entry)
                 }
-                Action::Call(callee, arguments, call) => {
+                Action::Call(callee, arguments, target, call) => {
                     let closure = get(*callee);
-                    let entry = entry!(closure, *arguments);
-                    call!(closure, entry, call)
+                    let other = other_entry!(closure, *arguments, target);
+                    call!(Value::new(Tag::Closure, closure.bits), call);
+                    enter!(other, target)
                 }
-                Action::TailCall(callee, first, arguments, bill) => {
+                Action::TailCall(callee, first, arguments, target, bill) => {
                     let closure = get(*callee);
-                    let entry = entry!(closure, *arguments);
+                    let other = other_entry!(closure, *arguments, target);
                     afford!(bill);
                     pay!(bill);
-                    (0..*arguments).for_each(|index| {
-                        frame[usize::from(index) + 1].set(get(Register(first.0.wrapping_add(index))))
+                    frame[1].set(copy(*first));
+                    (1..*arguments).for_each(|index| {
+                        frame[usize::from(index) + 1].set(copy(Register(first.0.wrapping_add(index))))
                     });
-                    frame[0].set(closure);
-                    go!(ExitId::of(entry))
+                    frame[0].set(Value::new(Tag::Closure, closure.bits));
+                    enter!(other, target)
                 }
                 Action::Return(result, bill) => {
                     let Some(&entry) = state.dump.last() else { return Left::Paused(op.exit) };
-                    let mut resume = ExitId(entry.casts);
-                    if entry.pc != HURRIED {
-                        require!(entry.cast().is_none());
-                        pause_unless!(
-                            entry.casts == 0 && state.dump.len() - state.waiting > self.stops.fewer_calls_than
-                        );
-                        resume = ExitId::of(entry.resumption().0);
+                    macro_rules! unwind {
+                        () => {
+                            let Some(outer) = window(values, entry.base as usize) else { return Left::Paused(op.exit) };
+                            afford!(bill);
+                            pay!(bill);
+                            state.dump.pop();
+                            frame[0].set(copy(*result));
+                            (frame, state.base, state.below) = (outer, entry.base as usize, entry.below as usize);
+                        };
                     }
-                    let Some(outer) = values.get(entry.base as usize..).and_then(<[_]>::first_chunk) else {
-                        return Left::Paused(op.exit);
-                    };
-                    afford!(bill);
-                    pay!(bill);
-                    state.dump.pop();
-                    frame[0].set(get(*result));
-                    (frame, state.base, state.below) = (outer, entry.base as usize, entry.below as usize);
-                    go!(resume)
+                    if let Some(path) = all.get((entry.pc.0 ^ HURRIED) as usize..) {
+                        unwind!();
+                        ops = path.iter();
+                        continue;
+                    }
+                    require!(entry.cast().is_none());
+                    let is_hurried = entry.pc.0 & HURRIED != 0;
+                    pause_unless!(
+                        is_hurried
+                            || entry.casts == 0 && state.dump.len() - state.waiting > self.stops.fewer_calls_than
+                    );
+                    unwind!();
+                    go!(if is_hurried { ExitId(entry.casts) } else { ExitId::of(entry.resumption().0) })
                 }
                 Action::Jump(target, bill) => {
                     afford!(bill);
                     pay!(bill);
-                    go!(ExitId::of(*target))
+                    follow!(target)
                 }
                 Action::Leave => return Left::Paused(op.exit),
                 Action::Audit => pause_unless!(!core.heap.is_due() && !core.casts.shapes.borrow().types.exhausted()),
@@ -379,9 +422,25 @@ impl Run<'_> {
 }
 
 #[inline(always)]
+fn window(values: &[Cell<Value>], base: usize) -> Option<&Frame> {
+    // The narrowing lets one comparison check both ends.
+    let base = base as u32 as usize;
+    values.get(base..base + HEADROOM)?.try_into().ok()
+}
+
+#[inline(always)]
+fn cell(core: &Core, address: usize) -> Value {
+    let cell = &core.heap.cells[address];
+    narrowly(|| *cell)
+}
+
+#[inline(always)]
 fn parts(pair: Value, input: Input, core: &Core) -> Option<[Value; 2]> {
-    let parts = core.heap.cells.get(pair.address()..)?.first_chunk()?;
-    (pair.stamp() == input.stamp && pair.length() == 2).then_some(*parts)
+    if pair.stamp() != input.stamp || pair.length() != 2 {
+        return None;
+    }
+    let [first, second] = core.heap.cells.get(pair.address()..pair.address() + 2)? else { return None };
+    Some([narrowly(|| *first), narrowly(|| *second)])
 }
 
 /// The ops that hand their work to the code that the rules use. One that fails changes nothing.
