@@ -151,7 +151,7 @@ impl Console {
     /// If the program does not load, the old run is kept.
     fn restart(&mut self, source: Rc<Source>, options: &Options) -> Result<Response, Error> {
         let mut debugger = Debugger::new(Program::of_source(source, options)?, self.world());
-        debugger.breakpoints = self.debugger.breakpoints.carried_over(&debugger.program);
+        debugger.breakpoints = self.debugger.breakpoints.carried_over(&self.debugger.program.source, &debugger.program);
         let message = format!("{} is at step 0, under {}", debugger.program.source.name(), debugger.program.setting());
         *self = Console::new(debugger, self.path.take());
         Ok(Response::Restarted(message))

@@ -68,6 +68,11 @@ mod tui;
 #[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(test)]
+#[path = "../tests/suite/generate.rs"]
+#[expect(dead_code, reason = "the suite uses the rest")]
+mod generate;
+
 pub use casts::Party;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -98,12 +98,15 @@ impl Comparison {
         let camp = |((verdict, _, output), names): (&(String, &str, &str), &Vec<&str>)| {
             let printed = match (prints_differ, output.is_empty()) {
                 (false, _) => String::new(),
-                (true, true) => " before any output".to_owned(),
-                (true, false) => format!(" after printing {:?}", shortened(output.trim_end(), 24)),
+                (true, true) => ", before any output".to_owned(),
+                (true, false) => format!(", after printing {:?}", shortened(output.trim_end(), 24)),
             };
             format!("{}: {verdict}{printed}", names.join(", "))
         };
         match camps.first() {
+            _ if self.rows.iter().all(|(_, report)| matches!(report.outcome, Outcome::Limit { .. })) => {
+                "Every run was cut off.".to_owned()
+            }
             Some(((verdict, ..), _)) if camps.len() == 1 => format!("They all agree: {verdict}."),
             _ => format!("They disagree. {}.", camps.iter().map(camp).collect::<Vec<_>>().join("; ")),
         }

@@ -50,7 +50,7 @@ impl Profile {
             paying.clear();
             let is_guarded =
                 journal.events.iter().any(|event| matches!(event, Event::Split { side: Side::Read | Side::Write, .. }));
-            for &event in &journal.events {
+            for (address, event) in crate::debugger::located(address, &journal.events) {
                 let [first, second] = origins.see(event, address, &program.assembly);
                 let mut count = |sites: &[SiteId], counter: fn(&mut Cost) -> &mut u64| {
                     sites.iter().for_each(|&site| *counter(&mut costs[site]) += 1)
@@ -105,8 +105,9 @@ impl Profile {
     pub fn lines(&self) -> Vec<String> {
         let row = |(site, cast, cost): &(SiteId, String, Cost)| {
             let span = self.program.symbols.sites[*site].span;
-            let about =
-                [self.program.position(span).to_string(), shortened(cast, 32), self.program.source.excerpt(span, 24)];
+            let is_own_type = self.program.symbols.sites[*site].reason == Reason::Annotation;
+            let at = if is_own_type { "its own type".to_owned() } else { self.program.source.excerpt(span, 14) };
+            let about = [self.program.position(span).to_string(), shortened(cast, 22), at];
             about.into_iter().chain([cost.applied, cost.merged, cost.split, cost.steps].map(grouped)).collect()
         };
         let heading = ["place", "cast", "at", "applied", "merged", "split", "steps"].map(str::to_owned).to_vec();

@@ -30,11 +30,6 @@ pub fn debug(file: Option<&Path>, script: &Script, shared: &Shared) -> Finished 
 }
 
 pub fn replay(file: &Path, script: &Script, shared: &Shared) -> Finished {
-    if shared.casts.is_some() || shared.machine.is_some() || shared.no_merge || shared.input.is_some() {
-        return Err(usage(
-            "a trace has its own cast system, machine and input; inside it, `casts`, `machine` and `merging` start a new run",
-        ));
-    }
     drive(Console::new(open_trace(file, shared)?.debugger, None), script, shared)
 }
 

@@ -63,6 +63,18 @@ pub fn record(file: &Path, output: &Path, listed: Option<RangeInclusive<u64>>, s
 }
 
 pub fn open_trace(file: &Path, shared: &Shared) -> Result<Replay, Error> {
+    let is_set = [
+        shared.casts.is_some(),
+        shared.machine.is_some(),
+        shared.no_merge,
+        shared.input.is_some(),
+        shared.max_steps.is_some(),
+    ];
+    if is_set.contains(&true) {
+        return Err(super::usage(
+            "a trace has its own cast system, machine, input and step limit; inside it, `casts`, `machine` and `merging` start a new run",
+        ));
+    }
     let text = Rc::new(Source::new(&file.display().to_string(), &read_text(file, MAX_TRACE_BYTES)?));
     trace::replay(text, shared.max_memory, &mut Streams::quiet())
 }

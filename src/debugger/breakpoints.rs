@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Cause, Evaluator};
-use crate::machines::{Address, CellWatch, Frame, Machine, Passage, Points};
+use crate::machines::{Address, Assembly, CellWatch, Frame, Machine, Operand, Passage, Points};
 use crate::program::Program;
 use crate::runtime::RoutineId;
-use crate::source::ascii;
+use crate::source::{Source, ascii};
 use crate::support::{Id, closest};
 use crate::syntax::Prim;
 
@@ -58,12 +58,9 @@ impl Spec {
             Spec::Function(name) => {
                 let names: Vec<_> =
                     assembly.routines.iter().map(|(routine, _)| assembly.routine_name(routine)).collect();
-                let entries = names
-                    .iter()
-                    .zip(assembly.routines.items())
-                    .filter(|(known, _)| *known == name)
-                    .map(|(_, routine)| routine.entry);
-                points.addresses = entries.collect();
+                let named = names.iter().enumerate().filter(|(_, known)| *known == name);
+                points.addresses = named.map(|(routine, _)| body_entry(assembly, RoutineId::at(routine))).collect();
+                points.addresses.sort();
                 if points.addresses.is_empty() {
                     return Err(no_such("function", name, names.iter().map(String::as_str)));
                 }
@@ -115,13 +112,35 @@ pub(super) fn no_such<'a>(what: &str, name: &str, known: impl IntoIterator<Item 
     format!("there is no {what} `{}`{suggestion}", crate::support::shortened(name, 60))
 }
 
+/// Where a function has all its parameters: past those that it takes one function at a time, and
+/// past the instructions that only bind one.
+fn body_entry(assembly: &Assembly, mut routine: RoutineId) -> Address {
+    loop {
+        let lines = &assembly.lines.items()[assembly.addresses(routine)];
+        let mut made = lines
+            .iter()
+            .flat_map(|line| &line.operands)
+            .filter(|operand| !matches!(operand, Operand::Site(_) | Operand::Binds(_)));
+        match (made.next(), made.next()) {
+            (Some(&Operand::Routine(inner)), None) if inner > routine => routine = inner,
+            _ => {
+                let binders = lines.iter().take_while(|line| matches!(line.operands[..], [Operand::Binds(_)])).count();
+                return Address::at(assembly.addresses(routine).start + binders);
+            }
+        }
+    }
+}
+
 /// Where control first comes to the first line, from `wanted` on, that has code: once for each
 /// call and each turn of a loop, however often it leaves the line and returns.
 fn line_entries(program: &Program, wanted: usize) -> Option<Vec<Address>> {
     let assembly = &program.assembly;
     let lines: Vec<_> = assembly.lines.items().iter().map(|line| program.source.line_of(line.span)).collect();
     let line = lines.iter().copied().filter(|&line| line >= wanted && wanted > 0).min()?;
-    let mut entries = Vec::new();
+    let (mut entries, mut loop_heads) = (Vec::new(), FxHashSet::default());
+    for (address, line) in assembly.lines.iter().filter(|(_, line)| program.kind.terminators.contains(&line.opcode)) {
+        loop_heads.extend(line.targets().filter(|&target| target < address));
+    }
     for routine in (0..assembly.routines.len()).map(RoutineId::at) {
         // Whether every way here, from above and by each jump, has passed the line.
         let (mut from_above, mut by_jump) = (Some(false), FxHashMap::<Address, bool>::default());
@@ -131,7 +150,8 @@ fn line_entries(program: &Program, wanted: usize) -> Option<Vec<Address>> {
             entries.extend((is_on_line && !has_passed).then_some(address));
             let instruction = &assembly.lines[address];
             instruction.targets().for_each(|target| *by_jump.entry(target).or_insert(true) &= has_passed || is_on_line);
-            from_above = (!program.kind.terminators.contains(&instruction.opcode)).then_some(has_passed || is_on_line);
+            let has_passed = (has_passed || is_on_line) && !loop_heads.contains(&address);
+            from_above = (!program.kind.terminators.contains(&instruction.opcode)).then_some(has_passed);
         }
     }
     Some(entries)
@@ -236,9 +256,22 @@ impl Breakpoints {
         self.watches.push(Watch { number, expression, cells });
     }
 
-    /// The same breakpoints and watches, under the same numbers, for a new run of `program`.
-    pub fn carried_over(&self, program: &Program) -> Breakpoints {
-        let set = self.set.iter().map(|old| Breakpoint::new(old.number, old.request.clone(), program)).collect();
+    /// The same breakpoints and watches, under the same numbers, for a new run of `program`. One on
+    /// a line of the `earlier` text moves to the nearest line that reads the same.
+    pub fn carried_over(&self, earlier: &Source, program: &Program) -> Breakpoints {
+        let text = |source: &Source, line| source.slice(source.line_span(line)).trim().to_owned();
+        let moved = |request: &Request| match request.spec {
+            Spec::Line(line) if (1..=earlier.line_count()).contains(&line) => {
+                let wanted = text(earlier, line);
+                let alike = (1..=program.source.line_count()).filter(|&other| text(&program.source, other) == wanted);
+                Request {
+                    spec: Spec::Line(alike.min_by_key(|other| other.abs_diff(line)).unwrap_or(line)),
+                    ..request.clone()
+                }
+            }
+            _ => request.clone(),
+        };
+        let set = self.set.iter().map(|old| Breakpoint::new(old.number, moved(&old.request), program)).collect();
         let watches = self.watches.iter().map(|watch| Watch { cells: None, ..watch.clone() }).collect();
         Breakpoints { set, watches, last_number: self.last_number }
     }
@@ -285,7 +318,7 @@ impl Breakpoints {
             .filter(|breakpoint| is_running && breakpoint.points.at(location) || breakpoint.points.after(passage))
         {
             let name = format!("breakpoint {} ({})", breakpoint.number, breakpoint.request);
-            let has_one_scope = !breakpoint.points.addresses.is_empty();
+            let has_one_scope = breakpoint.points.addresses.len() == 1;
             let trouble = match breakpoint
                 .request
                 .condition

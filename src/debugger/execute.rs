@@ -3,7 +3,7 @@
 use super::breakpoints::{Breakpoint, no_such};
 use super::evaluate::{Cause, Refusal};
 use super::{COMMANDS, Command, Debugger, Explanation, Finding, Outer, Request, Target, Unfolded};
-use crate::machines::{Frame, Role};
+use crate::machines::{Address, CellWatch, Frame, Operand, Pause, Points, Role, Stops};
 use crate::program::{Host, Stats};
 use crate::support::counted;
 
@@ -90,7 +90,9 @@ impl Debugger {
                     Ok(evaluation) => vec![evaluation.text],
                     Err(Refusal { message, cause: Cause::Run }) => vec![format!("no value: {message}")],
                     Err(Refusal { message, cause: Cause::Unbound }) => {
-                        return Err(format!("{message} (a closure keeps only the variables that it uses)"));
+                        return Err(format!(
+                            "{message} in this frame (a closure keeps only the variables that it uses)"
+                        ));
                     }
                     Err(refusal) => return Err(refusal.message),
                 }
@@ -103,7 +105,7 @@ impl Debugger {
             Command::Backtrace => self.backtrace(),
             Command::State => self.state(),
             Command::Stats => {
-                let checkpoints = format!("{:16}{}", "checkpoint_bytes ", self.timeline.checkpoint_bytes());
+                let checkpoints = format!("checkpoint_bytes {}", self.timeline.checkpoint_bytes());
                 [Stats::of(&*self.timeline.machine).lines(), vec![checkpoints]].concat()
             }
             Command::Help => COMMANDS
@@ -170,13 +172,36 @@ impl Debugger {
         format!("breakpoint {number} at {request}{}{state}", place.unwrap_or_default())
     }
 
+    /// Looks ahead for the cells that `expression` will name once its variables are bound.
+    fn cells_to_come(&mut self, expression: &str) -> Option<CellWatch> {
+        const FURTHEST: u64 = 1 << 26;
+        const MOST_TRIES: usize = 1_000;
+        let (symbols, mut scout) = (&self.program.symbols, self.timeline.machine.snapshot());
+        let is_mentioned = |operand: &Operand| match *operand {
+            Operand::Binds(variable) | Operand::Global(_, variable) => {
+                expression.contains(&*symbols.variables[variable].name.text())
+            }
+            _ => false,
+        };
+        let binders = self.program.assembly.lines.iter().filter(|(_, line)| line.operands.iter().any(is_mentioned));
+        let points =
+            Points { addresses: binders.map(|(address, _)| Address(address.0 + 1)).collect(), ..Points::default() };
+        let (stops, until) = (Stops { points: points.into(), ..Stops::default() }, scout.steps() + FURTHEST);
+        for _ in 0..MOST_TRIES {
+            let Pause::Stopped(_) = scout.run(until, &stops) else { break };
+            if let Ok(evaluation) = self.evaluator.evaluate(expression, &mut *scout, Frame::Current) {
+                return evaluation.cells;
+            }
+        }
+        None
+    }
+
     fn watch(&mut self, expression: String) -> Result<Vec<String>, String> {
         self.evaluator.validate(&expression).map_err(|refusal| refusal.message)?;
-        let cells = self
-            .evaluator
-            .evaluate(&expression, &mut *self.timeline.machine, self.frame)
-            .ok()
-            .and_then(|evaluation| evaluation.cells);
+        let cells = match self.evaluator.evaluate(&expression, &mut *self.timeline.machine, self.frame) {
+            Err(Refusal { cause: Cause::Unbound, .. }) => self.cells_to_come(&expression),
+            evaluated => evaluated.ok().and_then(|evaluation| evaluation.cells),
+        };
         self.breakpoints.watch(expression, cells);
         let note = if cells.is_some() { "; `continue` and `reverse-continue` stop where it changes" } else { "" };
         Ok(self.watch_lines().pop().map(|line| line + note).into_iter().collect())

@@ -30,7 +30,7 @@ pub use self::origins::Origins;
 pub use self::panes::{Fold, PaneRow, Unfolded};
 pub use self::samples::Sample;
 pub use self::story::Entry;
-pub use self::timeline::{Hindrance, RECENT, Timeline};
+pub use self::timeline::{Hindrance, RECENT, Timeline, located};
 pub use self::why::{Explanation, Finding};
 use crate::machines::{Address, Frame, Pause, Role, Stops};
 use crate::program::{Describer, Feed, Host, Program, Progress};

@@ -52,6 +52,7 @@ impl Origins {
                 (place, [assembly.routines[value.routine()].annotation.into_iter().collect(), at(cast.place)])
             }
             Event::Apply { at: place, cast, .. } => (place, [at(place), at(cast.place)]),
+            Event::Within(_) => return [none(), none()],
             Event::Collecting => {
                 self.collected = self.known.extract_if(|place, _| matches!(place, Place::Heap(_))).collect();
                 return [self.none.clone(), self.none.clone()];

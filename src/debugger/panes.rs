@@ -174,7 +174,7 @@ impl Debugger {
             | Event::Wait(held)
             | Event::Merge { result: held, .. }
             | Event::Split { whole: held, .. } => Some(held.place),
-            Event::Collecting | Event::Relocate { .. } => None,
+            Event::Within(_) | Event::Collecting | Event::Relocate { .. } => None,
         })
     }
 }

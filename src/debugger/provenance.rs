@@ -132,8 +132,8 @@ impl Follower {
 
     fn undo(&mut self, record: &Record, casts: &Casts) {
         let is_cast = |thread| thread != Thread::Value;
-        (self.step, self.address) = (record.step, record.address);
-        for &event in record.events.iter().rev() {
+        for (address, event) in record.located().collect::<Vec<_>>().into_iter().rev() {
+            (self.step, self.address) = (record.step, address);
             match event {
                 Event::Copy { from, to } => {
                     self.take(to, |_| true).into_iter().for_each(|thread| self.follow(from, thread))

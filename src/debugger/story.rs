@@ -4,7 +4,7 @@ use super::Debugger;
 use super::origins::{Origins, Sites};
 use super::timeline::Record;
 use crate::check::SiteId;
-use crate::machines::Rule;
+use crate::machines::{Address, Rule};
 use crate::runtime::{CastId, Event, Place, Side};
 use crate::source::Span;
 
@@ -36,6 +36,7 @@ pub struct Entry {
 /// An event worth telling, with the sites of its operands as far as the recent steps show them.
 struct Notable<'a> {
     record: &'a Record,
+    address: Address,
     event: Event,
     sites: [Sites; 2],
 }
@@ -50,17 +51,17 @@ impl Debugger {
     fn notables(&self) -> Vec<Notable<'_>> {
         let (mut origins, mut notables) = (Origins::default(), Vec::new());
         for record in &self.timeline.recent {
-            for &event in &record.events {
-                let sites = origins.see(event, record.address, &self.program.assembly);
+            for (address, event) in record.located() {
+                let sites = origins.see(event, address, &self.program.assembly);
                 if matches!(event, Event::Apply { .. } | Event::Merge { .. } | Event::Wait(_) | Event::Split { .. }) {
-                    notables.push(Notable { record, event, sites });
+                    notables.push(Notable { record, address, event, sites });
                 }
             }
         }
         notables
     }
 
-    fn entry(&self, Notable { record, event, sites }: &Notable) -> Entry {
+    fn entry(&self, Notable { record, address, event, sites }: &Notable) -> Entry {
         let (describer, casts) = (self.describer(), &self.timeline.machine.core().casts);
         let cast = |cast| describer.cast(cast);
         let merge = |operands: [CastId; 2], result: CastId| {
@@ -116,7 +117,7 @@ impl Debugger {
             Event::Wait(held) => (format!("{} waits on the dump", cast(held.cast)), None),
             _ => (String::new(), None),
         };
-        let span = self.program.assembly.lines[record.address].span;
+        let span = self.program.assembly.lines[*address].span;
         Entry { step: record.step, rule: record.rule, text, span, merge }
     }
 
@@ -137,9 +138,7 @@ impl Debugger {
         };
         let merges_on_dump = |event: &Event| matches!(event, Event::Merge { result, merged: true, .. } if matches!(result.place, Place::Dump(_)));
         let more = match last.merges() {
-            true if last.events.iter().any(merges_on_dump) => {
-                " It merges with the one there, so the dump does not grow."
-            }
+            true if last.events.iter().any(merges_on_dump) => " It merges with the waiting cast, so nothing piles up.",
             true => " Two casts merge into one.",
             false => "",
         };

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::checkpoints::Checkpoints;
 use super::samples::Samples;
-use crate::machines::{Address, Machine, Passage, Pause, Rule, Stops};
+use crate::machines::{Address, Ending, Machine, Passage, Pause, Rule, Stops};
 use crate::program::{Host, Pacer, Program, Progress};
 use crate::runtime::{Event, Journal, World};
 
@@ -25,11 +25,25 @@ pub struct Record {
 }
 
 impl Record {
+    /// Each event, with the instruction that it is about.
+    pub fn located(&self) -> impl Iterator<Item = (Address, Event)> {
+        located(self.address, &self.events)
+    }
+
     pub fn merges(&self) -> bool {
         self.events
             .iter()
             .any(|event| matches!(event, Event::Merge { merged: true, .. } | Event::Apply { merged: true, .. }))
     }
+}
+
+pub fn located(address: Address, events: &[Event]) -> impl Iterator<Item = (Address, Event)> {
+    events.iter().scan(address, |address, &event| {
+        if let Event::Within(other) = event {
+            *address = Address(other);
+        }
+        Some((*address, event))
+    })
 }
 
 /// Why a move fell short.
@@ -51,6 +65,8 @@ pub struct Timeline {
     pub fails: bool,
     /// The steps that led to the cursor. After [`Timeline::seek`] these are the last [`RECENT`].
     pub recent: VecDeque<Record>,
+    /// Set if the run ended at a limit of its machine.
+    shortage: Option<String>,
     checkpoints: Checkpoints,
     limit: u64,
     pacer: Pacer,
@@ -69,6 +85,7 @@ impl Timeline {
             end: None,
             fails: false,
             recent: VecDeque::new(),
+            shortage: None,
             checkpoints,
             limit,
             pacer: Pacer::default(),
@@ -102,12 +119,18 @@ impl Timeline {
     fn note_position(&mut self) {
         self.samples.offer(&*self.machine);
         self.frontier = self.frontier.max(self.step());
+        let core = self.machine.core_mut();
+        core.proven_steps = self.frontier;
+        if let (Some(message), None) =
+            (self.shortage.as_ref().filter(|_| self.end == Some(core.counts.steps)), &core.ending)
+        {
+            core.ending = Some(Ending::Limit(message.clone()));
+        }
         if self.is_at_end() {
-            // Memory can run out a few steps sooner or later each time.
             (self.end, self.frontier) = (Some(self.step()), self.step());
-            self.fails = !matches!(self.machine.ending(), Some(crate::machines::Ending::Value(_)));
-        } else if self.end.is_some_and(|end| end <= self.step()) {
-            self.end = None;
+            self.fails = !matches!(self.machine.ending(), Some(Ending::Value(_)));
+            self.shortage =
+                if let Some(Ending::Limit(message)) = self.machine.ending() { Some(message.clone()) } else { None };
         }
     }
 
@@ -129,8 +152,10 @@ impl Timeline {
             let before = self.step();
             self.recent.clear();
             let next_sample = Some(self.samples.next_step()).filter(|&next| next > before).unwrap_or(u64::MAX);
-            let pause =
-                self.machine.run(until.min(self.limit).min(next_sample).min(before + self.pacer.allowance()), stops);
+            let pause = self.machine.run(
+                until.min(self.end.unwrap_or(self.limit)).min(next_sample).min(before + self.pacer.allowance()),
+                stops,
+            );
             self.note_position();
             self.checkpoints.offer(&*self.machine);
             let paced = self.pace(
@@ -152,6 +177,7 @@ impl Timeline {
         let checkpoint = self.checkpoints.before(target);
         if !(checkpoint.steps()..=target).contains(&self.step()) {
             self.machine.restore(checkpoint);
+            self.machine.core_mut().proven_steps = self.frontier;
             self.recent.clear();
         }
         self.advance(target, &Stops::default(), host).map(drop)

@@ -7,7 +7,7 @@ use super::provenance::{Follower, Happening, Hop, Thread};
 use super::timeline::Hindrance;
 use crate::casts::Rejection;
 use crate::check::{Reason, SiteId};
-use crate::machines::{Content, Ending, Frame, Role};
+use crate::machines::{Ending, Frame, Role};
 use crate::program::Host;
 use crate::runtime::{Held, Place, Side, Tag, Value};
 use crate::source::Span;
@@ -180,9 +180,11 @@ impl Debugger {
     }
 
     fn made(&self, value: &str, hop: &Hop) -> Finding {
-        let span = self.program.assembly.lines[hop.address].span;
+        let line = &self.program.assembly.lines[hop.address];
+        // An instruction that holds its operands has no place of its own for each.
+        let (span, by) = (line.span, if line.operands.len() > 1 { "near" } else { "by" });
         Finding {
-            text: format!("{value} was made at step {}, by {}", grouped(hop.first), self.quoted(span)),
+            text: format!("{value} was made at step {}, {by} {}", grouped(hop.first), self.quoted(span)),
             step: hop.first,
             span: Some(span),
         }
@@ -212,11 +214,8 @@ impl Debugger {
 
     fn explain_cast(&mut self, place: Place, value: Value, host: &mut dyn Host) -> Result<Explanation, Hindrance> {
         let demands = self.timeline.machine.core().casts.demands(value.cast(), self.program.style());
-        let heading = format!(
-            "{} holds {}",
-            self.describer().content(&Content::Value(value)),
-            counted(demands.len() as u64, "check")
-        );
+        let heading =
+            format!("{} holds {}", self.describer().cast(value.cast()), counted(demands.len() as u64, "check"));
         let mut findings = vec![self.finding(heading, None)];
         for demand in demands.iter().take(MOST_CHECKS) {
             let span = demand.site.map(|site| self.program.symbols.sites[site].span);
@@ -268,6 +267,9 @@ impl Debugger {
             (Happening::Split(Side::Result), _) => format!("the call {place} split it, for the result"),
             (Happening::Split(Side::Read), _) => format!("it guarded the read {place}"),
             (Happening::Split(Side::Write), _) => format!("it guarded the write {place}"),
+            _ if self.program.assembly.lines[hop.address].opcode == "cast" => {
+                format!("{subject} began to wait for the value of {place}")
+            }
             _ if is_first && is_one_check => {
                 format!("the cast was applied to the tail call {place}, to wait on the dump")
             }

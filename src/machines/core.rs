@@ -72,6 +72,9 @@ pub struct Core {
     pub changed_cell: Option<CellId>,
     /// Each site's cast.
     pub sites: Rc<Table<SiteId, CastId>>,
+    /// Steps that an earlier run has got through. Memory is measured at other steps each time, and
+    /// must not end this run before them.
+    pub proven_steps: u64,
     memory_limit: usize,
     /// The heap's size after the last collection.
     live_bytes: usize,
@@ -110,6 +113,7 @@ impl Core {
             touched_cell: None,
             changed_cell: None,
             sites: Rc::new(sites),
+            proven_steps: 0,
             memory_limit,
             live_bytes: 0,
             next_audit: 0,
@@ -309,7 +313,8 @@ impl Core {
         let used = self.bytes_outside_heap(roots) + self.live_bytes;
         self.heap.room = self.memory_limit.saturating_sub(used);
         // With almost no room left, a run would do little but collect.
-        if is_tight && self.heap.room < self.memory_limit / 16 || self.casts.is_full() {
+        let is_short = is_tight && self.heap.room < self.memory_limit / 16 && self.counts.steps > self.proven_steps;
+        if is_short || self.casts.is_full() {
             self.ending = Some(self.out_of_memory());
         } else if self.casts.shapes.borrow().types.exhausted() {
             self.ending = Some(Ending::Limit("the types of this cast are too costly to work with".to_owned()));

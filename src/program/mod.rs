@@ -86,12 +86,19 @@ impl Error {
         }
     }
 
-    /// The line of each error, with its message.
-    pub(crate) fn by_line(&self) -> Vec<(usize, String)> {
-        self.diagnostics
-            .iter()
-            .filter_map(|error| Some((self.source.line_of(error.span()?), error.message.clone())))
-            .collect()
+    /// The line of each error, with its message. That quotes the line where `shown` has another.
+    pub(crate) fn by_line(&self, shown: &Source) -> Vec<(usize, String)> {
+        let note = |error: &Diagnostic| {
+            let line = self.source.line_of(error.span()?);
+            let (text, beside) = (self.source.slice(self.source.line_span(line)), line.min(shown.line_count()));
+            let now = if text == shown.slice(shown.line_span(beside)) {
+                String::new()
+            } else {
+                format!(", in the new line {line}: {}", text.trim())
+            };
+            Some((beside, format!("{}{now}", error.message)))
+        };
+        self.diagnostics.iter().filter_map(note).collect()
     }
 
     pub(crate) fn fault(&self) -> Fault {
@@ -208,10 +215,12 @@ pub(crate) fn language_of(source: &Source, options: &Options) -> Result<Language
     options.language.or_else(|| Language::of_file(source.name())).ok_or_else(|| {
         let unknown = Diagnostic::unplaced(
             Fault::Static,
-            format!("cannot tell the language of `{}` from its extension", source.name()),
+            format!("cannot tell the language of `{}` from its name", source.name()),
         );
         unknown
-            .note("the extensions are .gcl, .grad and .grift, and .ron for a trace; `--lang` names a language")
+            .note(
+                "the extensions are .gcl, .grad and .grift; `--lang` names a language, and `replay` opens a .ron trace",
+            )
             .into()
     })
 }
@@ -302,7 +311,7 @@ impl Program {
     /// On such a machine, the judgement for the program and the type of each of its variables.
     pub(crate) fn typing(&self) -> Vec<String> {
         let variable = |variable: &Variable| {
-            let ty = self.symbols.types.show(variable.ty.unwrap_or_default(), self.notation());
+            let ty = self.symbols.types.brief(variable.ty.unwrap_or_default(), self.notation());
             format!("  {} : {ty}  (at {})", variable.name, self.position(variable.span))
         };
         let mut variables = self.symbols.variables.items().to_vec();

@@ -147,7 +147,7 @@ impl Stats {
     /// A line for each figure, under its name in the JSON.
     pub(crate) fn lines(&self) -> Vec<String> {
         let figures = json!(self);
-        figures.as_object().into_iter().flatten().map(|(name, figure)| format!("{name:16}{figure}")).collect()
+        figures.as_object().into_iter().flatten().map(|(name, figure)| format!("{name:17}{figure}")).collect()
     }
 }
 

@@ -54,6 +54,8 @@ pub enum Side {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
+    /// The rest of the step concerns the instruction at this address.
+    Within(u32),
     Copy {
         from: Place,
         to: Place,

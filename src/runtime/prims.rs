@@ -113,7 +113,7 @@ pub fn primitive(
 ) -> Result<Value, Trap> {
     let [a, b] = [0, 1].map(|index| operands.get(index).copied().unwrap_or(Value::int(1)));
     let wrong = |expected, found, heap: &Heap| {
-        Trap::wrong_operand(&format!("`{}`", prim.name()), expected, found, heap, language)
+        Trap::wrong_operand(&format!("`{}`", prim.symbol()), expected, found, heap, language)
     };
     let bases = prim.signature().map_or(&[][..], |(bases, _)| bases);
     if let Some((&found, &base)) = operands.iter().zip(bases).find(|&(&operand, &base)| !has_base(operand, base)) {

@@ -16,9 +16,7 @@ pub fn parse_ron<T: DeserializeOwned>(source: &Source, what: &str) -> Result<T, 
         let rest = &source.text()[at..];
         let problem = match rest.trim_start().chars().next() {
             Some('“' | '”') => "a curly quote stands where a straight `\"` belongs".to_owned(),
-            _ if error.code == ron::Error::Eof || rest.trim().is_empty() => {
-                format!("the file is cut short ({})", error.code)
-            }
+            _ if error.code == ron::Error::Eof || rest.trim().is_empty() => "the file is cut short".to_owned(),
             _ => crate::support::shortened(&error.code.to_string(), 300),
         };
         Diagnostic::error(format!("not a valid {what}: {problem}"), place)

@@ -130,6 +130,27 @@ prims! {
 }
 
 impl Prim {
+    /// How messages name it: as programs do, where the languages agree.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Prim::Add => "+",
+            Prim::Sub => "-",
+            Prim::Mul => "*",
+            Prim::Less => "<",
+            Prim::LessOrEqual => "<=",
+            Prim::Greater => ">",
+            Prim::GreaterOrEqual => ">=",
+            Prim::Equal | Prim::Differ | Prim::IntEqual => "=",
+            Prim::NotEqual => "<>",
+            Prim::Concat => "^",
+            Prim::NewVector => "vector",
+            Prim::VectorLength => "vector-length",
+            Prim::IntToChar => "int->char",
+            Prim::PrintFloat => "print-float",
+            _ => self.name(),
+        }
+    }
+
     /// Whether it reads, prints or uses the clock.
     pub fn meets_world(self) -> bool {
         use Prim::*;

@@ -6,7 +6,7 @@ use crate::source::{Diagnostic, Span};
 pub const MAX_NESTING: usize = 2_000;
 
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::limit(format!("this is nested more than {MAX_NESTING} deep"), span)
+    Diagnostic::limit(format!("this is nested more than {} deep", crate::support::grouped(MAX_NESTING as u64)), span)
 }
 
 /// The error for a character that no token starts with. Word processors are the usual source.

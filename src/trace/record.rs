@@ -99,6 +99,13 @@ pub fn record(debugger: &mut Debugger, extent: Extent, host: &mut dyn Host) -> R
         "// A castscope trace. Open it with `castscope replay`.\nTrace{}\n",
         ron::ser::to_string_pretty(&trace, style).unwrap_or_default()
     );
+    // A character literal is written as it is, even if that makes the file look binary.
+    let is_raw = |character: char| character.is_control() && character != '\n';
+    let escape = |piece: &str| match piece.chars().next_back().filter(|&last| is_raw(last)) {
+        Some(raw) => format!("{}{}", &piece[..piece.len() - raw.len_utf8()], raw.escape_unicode()),
+        None => piece.to_owned(),
+    };
+    let text: String = text.split_inclusive(is_raw).map(escape).collect();
     if text.len() as u64 > MAX_TRACE_BYTES {
         return Err(Error::unplaced(
             Fault::Limit,

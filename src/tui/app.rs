@@ -206,7 +206,7 @@ impl App {
             format!("{}{}", if was_reload { "not reloaded, so the old run goes on: " } else { "" }, error.message()),
         ));
         if was_reload {
-            self.load_errors = error.by_line();
+            self.load_errors = error.by_line(&self.debugger().program.source);
         }
         if drawn.lines().count() > 1 || error.message().len() > 76 {
             self.open(

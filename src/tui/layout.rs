@@ -60,12 +60,12 @@ impl Wishes<'_> {
 
     fn weight(&self, pane: PaneId) -> u16 {
         match pane {
-            PaneId::Source => 46,
-            PaneId::Code => 28,
+            PaneId::Source => 54,
+            PaneId::Code => 29,
             PaneId::Machine(index) => match self.machine[index].role {
-                Role::Environment => 32,
-                Role::Stack => 22,
-                Role::Dump => 26,
+                Role::Environment => 27,
+                Role::Stack => 19,
+                Role::Dump => 24,
                 Role::Text => 70,
             },
             PaneId::Casts => 50,

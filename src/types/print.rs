@@ -27,7 +27,7 @@ enum Level {
 }
 
 /// Shared nodes can spell out exponentially, so even a type that is asked for whole is cut here.
-const LONGEST_WHOLE: usize = 4 << 20;
+const LONGEST_WHOLE: usize = 1 << 20;
 /// How much of a type a message or a pane shows.
 const LONGEST_BRIEF: usize = 240;
 
@@ -53,8 +53,8 @@ struct Printer<'a> {
     notation: Notation,
     text: String,
     most_bytes: usize,
-    /// The `rec` types being printed, outermost first.
-    open: Vec<TypeId>,
+    /// The `rec` types being printed, outermost first, and whether each has been mentioned.
+    open: Vec<(TypeId, bool)>,
 }
 
 impl Printer<'_> {
@@ -160,17 +160,23 @@ impl Printer<'_> {
     }
 
     fn recursive(&mut self, id: TypeId, body: TypeId, level: Level) {
-        if let Some(depth) = self.open.iter().position(|&open| open == id) {
+        if let Some(depth) = self.open.iter().position(|&(open, _)| open == id) {
+            self.open[depth].1 = true;
             return self.variable(depth);
         }
         let grift = self.notation == Notation::Grift;
         self.grouped(grift || level > Level::Arrow, |this| {
+            let start = this.text.len();
             this.put(if grift { "Rec " } else { "rec " });
             this.variable(this.open.len());
             this.put(if grift { " " } else { ". " });
-            this.open.push(id);
+            let binder = start..this.text.len();
+            this.open.push((id, false));
             this.print(body, Level::Arrow);
-            this.open.pop();
+            // A cycle that passes through an outer binder leaves this one idle.
+            if this.open.pop().is_some_and(|(_, is_mentioned)| !is_mentioned && !grift) {
+                this.text.drain(binder);
+            }
         });
     }
 

@@ -21,6 +21,10 @@ pub fn aligned(a: &Node, b: &Node) -> Option<Vec<(TypeId, TypeId)>> {
     (blank(a) == blank(b)).then(|| a.children().into_iter().zip(b.children()).collect())
 }
 
+/// The meet of each pair of types so far. One that is being worked out is an `Err`, with the name
+/// that it has been given if it mentions itself.
+type Meets = FxHashMap<(TypeId, TypeId), Result<Option<TypeId>, Option<TypeId>>>;
+
 impl TypeGraph {
     pub fn is_dyn(&self, id: TypeId) -> bool {
         self.unfold(id) == TypeId::DYN
@@ -87,13 +91,7 @@ impl TypeGraph {
         self.meet_given(a, b, &mut FxHashMap::default())
     }
 
-    /// `met` holds `Err(None)` for a pair under way, and `Err(Some)` once that pair has met itself.
-    fn meet_given(
-        &mut self,
-        a: TypeId,
-        b: TypeId,
-        met: &mut FxHashMap<(TypeId, TypeId), Result<Option<TypeId>, Option<TypeId>>>,
-    ) -> Option<TypeId> {
+    fn meet_given(&mut self, a: TypeId, b: TypeId, met: &mut Meets) -> Option<TypeId> {
         let key = (self.unfold(a), self.unfold(b));
         match met.get_mut(&key) {
             Some(Ok(done)) => return *done,

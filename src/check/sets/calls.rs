@@ -23,7 +23,8 @@ impl Checker<'_> {
         }
         let term = self.builder.term(TermKind::Call(function, vec![term]), span);
         // At run time one function looks like another, so the callee could not tell which arrow applies.
-        if self.store.may_hold_function(given) && self.cast_at_once != Some((call, result)) {
+        let is_overloaded = self.store.callable_clauses(ty).iter().any(|arrows| arrows.len() != 1);
+        if is_overloaded && self.store.may_hold_function(given) && self.cast_at_once != Some((call, result)) {
             return (self.cast((term, result), call, Expected { ty: result, wanted }), result);
         }
         (term, result)

@@ -79,11 +79,9 @@ impl Typing {
             .map(|(ty, _)| ty)
     }
 
-    /// The spine and the local stack at `address`, each top first.
-    pub fn stacks_at(&self, address: Address) -> [Vec<TypeId>; 2] {
-        self.judgements[address.index()]
-            .map(|judgement| [judgement.spine, judgement.locals].map(|stack| self.list(stack).collect()))
-            .unwrap_or_default()
+    /// The spine and the local stack, each top first.
+    pub fn stacks_of(&self, judgement: Judgement) -> [Vec<TypeId>; 2] {
+        [judgement.spine, judgement.locals].map(|stack| self.list(stack).collect())
     }
 
     /// Each variable of the scope with its type, innermost first.
@@ -97,8 +95,8 @@ impl Typing {
     /// `Δ | Π ▷ τ`. The environment pane shows Γ.
     pub fn show(&self, address: Address) -> Option<String> {
         const MOST_SHOWN: usize = 8;
-        let show = |ty| self.types.brief(ty, Notation::Spine);
-        let [spine, locals] = self.stacks_at(address).map(|stack| {
+        let (judgement, show) = (self.judgements[address.index()]?, |ty| self.types.brief(ty, Notation::Spine));
+        let [spine, locals] = self.stacks_of(judgement).map(|stack| {
             let shown: Vec<_> = stack
                 .iter()
                 .take(MOST_SHOWN)
@@ -107,7 +105,7 @@ impl Typing {
                 .collect();
             format!("[{}]", shown.join(", "))
         });
-        Some(format!("Δ = {spine} | Π = {locals} ▷ {}", show(self.judgements[address.index()]?.result)))
+        Some(format!("Δ = {spine} | Π = {locals} ▷ {}", show(judgement.result)))
     }
 }
 

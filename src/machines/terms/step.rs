@@ -181,6 +181,7 @@ impl Terms {
             let node = match self.state.focus {
                 Focus::Term { parent, index, environment } => match assembly.lines[parent].operands[index] {
                     Operand::Target(address) if assembly.lines[address].opcode == "cast" => {
+                        log.see(|| Event::Within(address.0));
                         log.see(|| Event::Load(Held { cast: self.casts[address].cast(), place: Place::Code }));
                         self.push_cast(self.casts[address], address, log);
                         self.state.focus = Focus::Term { parent: address, index: 0, environment };
@@ -188,6 +189,7 @@ impl Terms {
                     }
                     Operand::Target(address) => Node { address, environment, base: self.state.operands.len() },
                     ref atom => {
+                        log.see(|| Event::Within(parent.0));
                         self.state.focus = Focus::Value(environment.evaluate(atom, FOCUS, &mut self.core, log)?);
                         continue;
                     }

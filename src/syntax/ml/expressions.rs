@@ -25,6 +25,9 @@ pub(super) enum Level {
     Prefix,
 }
 
+/// Each link of a chain takes the checker about a kilobyte of stack.
+const MOST_LINKS: usize = 1_000_000;
+
 #[derive(Clone, Copy)]
 enum Infix {
     Cast,
@@ -81,9 +84,17 @@ impl Parser<'_> {
 
     fn expression_at(&mut self, loosest: Level) -> Parsed<ExprId> {
         let start = self.here();
-        let mut left = deep(|| self.operand())?;
+        let (mut left, links_before) = (deep(|| self.operand())?, self.links);
         while let Some((infix, _, right_level)) = self.infix().filter(|&(_, level, _)| level >= loosest) {
             let operator = self.advance();
+            self.links += 1;
+            if self.links > MOST_LINKS {
+                let most = crate::support::grouped(MOST_LINKS as u64);
+                return Err(crate::source::Diagnostic::limit(
+                    format!("this chain has more than {most} operators"),
+                    operator,
+                ));
+            }
             let kind = match infix {
                 Infix::Cast => self.cast(left, operator)?,
                 Infix::Sequence if matches!(self.peek(), Token::Close | Token::End | Token::Terminator | Token::In) => {
@@ -99,6 +110,7 @@ impl Parser<'_> {
             };
             left = self.ast.written(kind, self.since(start));
         }
+        self.links = links_before;
         Ok(left)
     }
 

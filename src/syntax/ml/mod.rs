@@ -68,6 +68,8 @@ struct Parser<'a> {
     ast: Ast,
     open_brackets: usize,
     open_forms: usize,
+    /// The operators in the chains that are being parsed.
+    links: usize,
     /// The variables in scope that have a primitive's name.
     hidden_prims: Vec<Symbol>,
     /// Present in a type query, where `dom` and its kin may be used.
@@ -84,6 +86,7 @@ impl<'a> Parser<'a> {
             ast,
             open_brackets: 0,
             open_forms: 0,
+            links: 0,
             hidden_prims: Vec::new(),
             query_terms: None,
         })

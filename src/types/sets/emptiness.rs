@@ -48,6 +48,9 @@ impl Memo {
     }
 }
 
+/// How many branches are looked at before the full search.
+const QUICK_LOOK: u32 = 24;
+
 /// Regions that one search has found empty.
 type Searched = FxHashSet<(Bdd, Ty, Ty)>;
 
@@ -72,13 +75,44 @@ impl SetTypes {
             Some(Inhabitant::Constant)
         } else {
             deep(|| {
-                self.find_pair(descr.pairs, Ty::ANY, Ty::ANY, &mut Searched::default())
-                    .or_else(|| self.find_function(descr.arrows))
+                let is_covered = self.are_covered(descr.pairs, &mut Clause::default(), &mut QUICK_LOOK.clone());
+                self.find_pair(
+                    if is_covered { Bdd::FALSE } else { descr.pairs },
+                    Ty::ANY,
+                    Ty::ANY,
+                    &mut Searched::default(),
+                )
+                .or_else(|| self.find_function(descr.arrows))
             })
         };
         let inhabited = inhabitant.is_some();
         self.emptiness.conclude(id, guess, inhabitant);
         inhabited
+    }
+
+    /// Whether each path through `bdd` excludes a product that covers one that it includes. This is
+    /// the usual reason for there to be no pair, and it asks only about the types as they are
+    /// written, where the full search makes new ones, exponentially many if they are recursive.
+    fn are_covered(&mut self, bdd: Bdd, path: &mut Clause, allowance: &mut u32) -> bool {
+        let Some(branch) = self.bdds.branch(bdd) else {
+            let mut covers = |included, excluded| {
+                let ((a, b), (c, d)) = (self.sides_of(included), self.sides_of(excluded));
+                self.subtype(a, c) && self.subtype(b, d)
+            };
+            return bdd == Bdd::FALSE
+                || path.positive.iter().any(|&one| path.negative.iter().any(|&other| covers(one, other)));
+        };
+        if *allowance == 0 || !self.bdds.budget.spend(1) {
+            return false;
+        }
+        *allowance -= 1;
+        path.negative.push(branch.literal);
+        let without = self.are_covered(branch.low, path, allowance);
+        path.negative.pop();
+        path.positive.push(branch.literal);
+        let both = without && self.are_covered(branch.high, path, allowance);
+        path.positive.pop();
+        both
     }
 
     /// Looks for a pair of `bdd` within `left × right`, cutting that rectangle along each product.
