@@ -138,7 +138,7 @@ impl Debugger {
         };
         let merges_on_dump = |event: &Event| matches!(event, Event::Merge { result, merged: true, .. } if matches!(result.place, Place::Dump(_)));
         let more = match last.merges() {
-            true if last.events.iter().any(merges_on_dump) => " It merges with the waiting cast, so nothing piles up.",
+            true if last.events.iter().any(merges_on_dump) => " It merges with the waiting cast.",
             true => " Two casts merge into one.",
             false => "",
         };

@@ -186,7 +186,7 @@ impl Core {
         to: Place,
         observer: &mut impl Observer,
     ) -> Value {
-        let tuple = self.heap.tuple(parts);
+        let tuple = self.heap.tuple(parts.iter().copied());
         (0..parts.len()).for_each(|index| observer.copied(place_of(index), Place::heap(tuple.address() + index)));
         observer.made(to);
         tuple

@@ -24,7 +24,7 @@ impl Environment {
         heap: &mut Heap,
         observer: &mut impl Observer,
     ) -> Environment {
-        let binding = heap.tuple(&[value, Value::int(variable.0.into()), self.0]);
+        let binding = heap.tuple([value, Value::int(variable.0.into()), self.0]);
         observer.copied(from, Place::heap(binding.address()));
         Environment(binding)
     }

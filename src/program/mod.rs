@@ -295,12 +295,8 @@ impl Program {
     pub(crate) fn setting(&self) -> String {
         let machine =
             (!std::ptr::eq(self.kind, crate::machines::MACHINES[0])).then(|| format!(", on {}", self.kind.name));
-        format!(
-            "{}, {}{}",
-            self.system.name,
-            if self.options.merge { "merged" } else { "unmerged" },
-            machine.unwrap_or_default()
-        )
+        let merging = self.system.family.discipline.map(|_| if self.options.merge { ", merged" } else { ", unmerged" });
+        [self.system.name, merging.unwrap_or_default(), &machine.unwrap_or_default()].concat()
     }
 
     /// A machine that types its programs itself does so with spines.

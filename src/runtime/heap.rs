@@ -162,26 +162,18 @@ impl Heap {
         Value::object(tag, self.blobs.len() - 1, 0)
     }
 
-    /// The tuple that `parts` will make once they are added.
     #[inline(always)]
-    fn next_tuple(&self, parts: &[Value]) -> Value {
-        let tag = if parts.iter().any(|part| part.holds_function()) { Tag::Holder } else { Tag::Tuple };
-        Value::object(tag, self.cells.len(), parts.len() as u32)
-    }
-
-    pub fn tuple(&mut self, parts: &[Value]) -> Value {
-        let tuple = self.next_tuple(parts);
-        self.cells.extend_from_slice(parts);
-        tuple
-    }
-
-    /// The parts go from registers to the heap, with no array between.
-    #[inline(always)]
-    pub fn pair(&mut self, first: Value, second: Value) -> Value {
-        let pair = self.next_tuple(&[first, second]);
-        self.cells.push(first);
-        self.cells.push(second);
-        pair
+    pub fn tuple(&mut self, parts: impl IntoIterator<Item = Value>) -> Value {
+        let (address, mut holds_function) = (self.cells.len(), false);
+        for part in parts {
+            holds_function |= part.holds_function();
+            self.cells.push(part);
+        }
+        Value::object(
+            if holds_function { Tag::Holder } else { Tag::Tuple },
+            address,
+            (self.cells.len() - address) as u32,
+        )
     }
 
     #[inline(always)]

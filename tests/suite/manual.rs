@@ -101,22 +101,14 @@ fn svg(screen: &vt100::Screen) -> String {
             if first.underline() {
                 rectangle(height - 1, 1, colours[0]);
             }
-            let inked = run.iter().filter(|(_, cell)| !cell.contents().trim().is_empty());
-            let (places, text): (Vec<_>, String) =
-                inked.map(|(column, cell)| ((column * width).to_string(), cell.contents())).unzip();
-            if !text.is_empty() {
-                let style = [(first.bold(), " font-weight=\"bold\""), (first.dim(), " opacity=\".6\"")]
-                    .map(|(is_on, style)| if is_on { style } else { "" })
-                    .concat();
-                let text = text.replace('&', "&amp;").replace('<', "&lt;");
-                writeln!(
-                    svg,
-                    "<text x=\"{}\" y=\"{}\" fill=\"{}\"{style}>{text}</text>",
-                    places.join(" "),
-                    row * height + 14,
-                    colours[0]
-                )
-                .unwrap();
+            let styles = [(first.bold(), " font-weight=\"bold\""), (first.dim(), " opacity=\".6\"")];
+            let style = styles.map(|(is_on, style)| if is_on { style } else { "" }).concat();
+            // Each word is placed on its own, so that no font's widths can shift the next.
+            for word in run.split(|(_, cell)| cell.contents().trim().is_empty()).filter(|word| !word.is_empty()) {
+                let text: String = word.iter().map(|(_, cell)| cell.contents()).collect();
+                let (x, y, text) =
+                    (word[0].0 * width, row * height + 14, text.replace('&', "&amp;").replace('<', "&lt;"));
+                writeln!(svg, "<text x=\"{x}\" y=\"{y}\" fill=\"{}\"{style}>{text}</text>", colours[0]).unwrap();
             }
         }
     }
@@ -127,7 +119,7 @@ fn svg(screen: &vt100::Screen) -> String {
 #[test]
 fn the_picture_is_of_the_real_screen() {
     let (desk, path) = (Desk::new(), in_project("docs/screen.svg"));
-    let mut terminal = Terminal::open(&desk, "castscope odd_even", (124, 28));
+    let mut terminal = Terminal::open(&desk, "castscope odd_even", (140, 24));
     terminal.wait_for("Bytecode").send("m").wait_for("merges with").settle();
     let picture = svg(terminal.parser.screen());
     if std::env::var_os("UPDATE_PICTURE").is_some() {

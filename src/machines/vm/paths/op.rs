@@ -188,6 +188,8 @@ pub enum Action {
     FloatMul(Input, Input),
     FloatDiv(Input, Input),
     Floats(Prim, Input, Input),
+    /// An integer as a float.
+    Widen(Input),
     /// 1 if the answer is the one given, else 0.
     Decide(Question, bool),
     /// Any primitive that only computes.
@@ -257,6 +259,7 @@ impl Action {
                 | FloatMul(..)
                 | FloatDiv(..)
                 | Floats(..)
+                | Widen(_)
                 | Decide(..)
                 | Length(_)
                 | CopyPair(..)

@@ -94,6 +94,7 @@ impl Recorder<'_> {
             (Prim::Mul, _) if is_small => |_, a, b| Action::Mul(a, b),
             (Prim::Mod, _) if is_small => |_, a, b| Action::Mod(a, b),
             _ if is_small => Action::Integers,
+            (Prim::IntToFloat, _) if are_ints => |_, number, _| Action::Widen(number),
             (Prim::FloatAdd, _) => |_, a, b| Action::FloatAdd(a, b),
             (Prim::FloatSub, _) => |_, a, b| Action::FloatSub(a, b),
             (Prim::FloatMul, _) => |_, a, b| Action::FloatMul(a, b),

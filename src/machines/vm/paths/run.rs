@@ -256,6 +256,7 @@ impl Run<'_> {
                 Action::FloatMul(a, b) => floats!(Prim::FloatMul, a, b),
                 Action::FloatDiv(a, b) => floats!(Prim::FloatDiv, a, b),
                 Action::Floats(prim, a, b) => floats!(*prim, a, b),
+                Action::Widen(a) => stamped!(Some(Value::float(input!(a).as_int() as f64))),
                 Action::Decide(question, answer) => set(op.stamp.on((question.answer(get) == *answer).into(), 0)),
 
                 Action::IfLess(a, b, fork) => fork!(Question::Less(*a, *b), fork),
@@ -270,7 +271,11 @@ impl Run<'_> {
 
                 &Action::Pair(first, second) => {
                     allocate!(2);
-                    set(core.heap.pair(copy(first), copy(second)));
+                    set(core.heap.tuple([copy(first), copy(second)]));
+                }
+                Action::Tuple(parts) => {
+                    allocate!(parts.len());
+                    set(core.heap.tuple(parts.iter().map(|&part| copy(part))));
                 }
                 Action::Closure(routine, captures) => {
                     allocate!(captures.len());
@@ -408,7 +413,7 @@ impl Run<'_> {
                 }
                 Action::Leave => return Left::Paused(op.exit),
                 Action::Audit => pause_unless!(!core.heap.is_due() && !core.casts.shapes.borrow().types.exhausted()),
-                Action::Tuple(_) | Action::Primitive(..) | Action::Cast(..) | Action::Merge(..) => {
+                Action::Primitive(..) | Action::Cast(..) | Action::Merge(..) => {
                     pause_unless!(generic(op, frame, core).is_some())
                 }
                 &Action::Split(callee, count) => {
@@ -449,9 +454,6 @@ fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
     let get = |register: Register| frame[usize::from(register.0)].get();
     let anywhere = |register| (get(register), Place::Flight);
     let result = match &op.action {
-        Action::Tuple(parts) if core.heap.cells.len() + parts.len() <= core.heap.cell_limit() => {
-            core.heap.tuple(&parts.iter().map(|&part| get(part)).collect::<Vec<_>>())
-        }
         &Action::Primitive(prim, operands) => {
             primitive(prim, &operands.map(get)[..prim.arity()], &mut core.heap, &mut core.io, core.language).ok()?
         }
