@@ -112,7 +112,8 @@ fn screen() {
 
 pub fn report() {
     println!("| | |\n|---|--:|");
+    // Starting a process takes longer once this one is large.
+    screen();
     travel(1_000);
     travel(1_000_000);
-    screen();
 }

@@ -38,7 +38,7 @@ const LONGEST_PATH: u32 = 500;
 /// Memory is measured after this many steps, at the latest.
 const LONGEST_RUN: u32 = 1 << 22;
 /// Recording stops when there are this many exits.
-const MOST_EXITS: usize = 1 << 16;
+const MOST_EXITS: usize = 1 << 15;
 
 /// Why a path might start at an address.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
