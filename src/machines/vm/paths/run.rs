@@ -453,11 +453,11 @@ fn parts(pair: Value, input: Input, core: &Core) -> Option<[Value; 2]> {
 fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
     let get = |register: Register| frame[usize::from(register.0)].get();
     let anywhere = |register| (get(register), Place::Flight);
-    let result = match &op.action {
-        &Action::Primitive(prim, operands) => {
+    let result = match op.action {
+        Action::Primitive(prim, operands) => {
             primitive(prim, &operands.map(get)[..prim.arity()], &mut core.heap, &mut core.io, core.language).ok()?
         }
-        &Action::Cast(subject, operand) if get(operand).is(Tag::Cast) => {
+        Action::Cast(subject, operand) if get(operand).is(Tag::Cast) => {
             let (tally, cells) = (core.casts.tally, core.heap.cells.len());
             let applied = core.casts.apply(anywhere(subject), anywhere(operand), &mut core.heap, &mut ());
             if applied.is_err() {
@@ -466,7 +466,7 @@ fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
             }
             applied.ok()?
         }
-        &Action::Merge(first, second) => core.casts.merge(anywhere(first), anywhere(second), Place::Flight, &mut ()),
+        Action::Merge(first, second) => core.casts.merge(anywhere(first), anywhere(second), Place::Flight, &mut ()),
         _ => return None,
     };
     frame[usize::from(op.to.0)].set(result);
