@@ -126,7 +126,7 @@ impl Casts {
         if self.merging == Merging::Off {
             return self.chains.push(first, second, false, CastId::NONE);
         }
-        self.known_merge(first, second).unwrap_or_else(|| {
+        self.merged.get(Key::casts(first, second)).unwrap_or_else(|| {
             let merged = self.system.get_mut().merge(first, second);
             if self.learns {
                 self.merged.insert(Key::casts(first, second), merged);
@@ -160,11 +160,6 @@ impl Casts {
         let mut casts: Vec<_> = self.chains.casts(sequence).collect();
         casts.reverse();
         casts
-    }
-
-    #[inline(always)]
-    fn known_merge(&self, first: CastId, second: CastId) -> Option<CastId> {
-        self.merged.get(Key::casts(first, second))
     }
 
     /// The cast on a read from, or a write to, what carries the single cast `carried`.

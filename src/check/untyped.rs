@@ -8,7 +8,9 @@ use crate::syntax::{Ast, Binder, ExprId, ExprKind, Language, Test, TypeExprId, T
 use crate::types::{Node, TypeId};
 
 pub fn translate(mut builder: Builder) -> Result<CastProgram, Vec<Diagnostic>> {
-    if let Some(refusal) = beyond_simple_types(builder.ast).filter(|_| builder.ast.language == Language::Grad) {
+    if builder.ast.language == Language::Grad
+        && let Some(refusal) = beyond_simple_types(builder.ast)
+    {
         return Err(vec![refusal]);
     }
     let root = builder.ast.root;

@@ -65,6 +65,11 @@ impl<Frame: Copy> Dump<Frame> {
         if let Some(&Waiting::Frame(frame)) = self.entries.get(index) { Some(frame) } else { None }
     }
 
+    /// The frame that the debugger has selected, unless that is the current one.
+    pub fn selected(&self, frame: super::Frame) -> Option<Frame> {
+        self.frame(frame.index()?)
+    }
+
     /// Makes `cast` wait: merged into the one on top if there is one and casts merge.
     pub fn wait(&mut self, (cast, from): (Value, Place), casts: &mut Casts, observer: &mut impl Observer) {
         match (casts.merging, self.cast_at(0)) {

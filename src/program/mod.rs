@@ -306,6 +306,9 @@ impl Program {
 
     /// On such a machine, the judgement for the program and the type of each of its variables.
     pub(crate) fn typing(&self) -> Vec<String> {
+        if self.kind.discipline.is_none() {
+            return Vec::new();
+        }
         let variable = |variable: &Variable| {
             let ty = self.symbols.types.brief(variable.ty.unwrap_or_default(), self.notation());
             format!("  {} : {ty}  (at {})", variable.name, self.position(variable.span))
@@ -313,11 +316,7 @@ impl Program {
         let mut variables = self.symbols.variables.items().to_vec();
         variables.sort_by_key(|variable| variable.span);
         let judgement = format!("∅ | ∅ ▷ program : {}", self.static_type());
-        [judgement]
-            .into_iter()
-            .chain(variables.iter().map(variable))
-            .filter(|_| self.kind.discipline.is_some())
-            .collect()
+        [judgement].into_iter().chain(variables.iter().map(variable)).collect()
     }
 
     pub(crate) fn style(&self) -> Style<'_> {

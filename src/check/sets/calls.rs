@@ -23,11 +23,14 @@ impl Checker<'_> {
         }
         let term = self.builder.term(TermKind::Call(function, vec![term]), span);
         // At run time one function looks like another, so the callee could not tell which arrow applies.
-        let is_overloaded = self.store.callable_clauses(ty).iter().any(|arrows| arrows.len() != 1);
-        if is_overloaded && self.store.may_hold_function(given) && self.cast_at_once != Some((call, result)) {
+        if self.store.may_hold_function(given) && self.cast_at_once != Some((call, result)) && self.is_overloaded(ty) {
             return (self.cast((term, result), call, Expected { ty: result, wanted }), result);
         }
         (term, result)
+    }
+
+    fn is_overloaded(&mut self, function: Ty) -> bool {
+        self.store.callable_clauses(function).iter().any(|arrows| arrows.len() != 1)
     }
 
     /// The callee at a type that is a function type.

@@ -130,10 +130,7 @@ impl Roots for State {
 
 impl Ecd {
     fn environment(&self, frame: Frame) -> Environment {
-        frame
-            .index()
-            .and_then(|index| self.state.dump.frame(index))
-            .map_or(self.state.environment, |caller| caller.environment)
+        self.state.dump.selected(frame).map_or(self.state.environment, |caller| caller.environment)
     }
 }
 

@@ -148,10 +148,7 @@ impl Roots for State {
 
 impl Spines {
     fn environment(&self, frame: Frame) -> Environment {
-        frame
-            .index()
-            .and_then(|index| self.state.dump.frame(index))
-            .map_or(self.state.environment, |saved| saved.environment)
+        self.state.dump.selected(frame).map_or(self.state.environment, |saved| saved.environment)
     }
 }
 

@@ -203,7 +203,7 @@ impl Machine for Terms {
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
         let context = &self.state.context;
         let innermost = || (0..context.entries.len()).rev().take(2).find_map(|index| context.frame(index));
-        let environment = match (frame.index().and_then(|index| context.frame(index)), self.state.focus) {
+        let environment = match (context.selected(frame), self.state.focus) {
             (Some(node), _) | (_, Focus::Ready(node)) => node.environment,
             (_, Focus::Term { environment, .. }) => environment,
             (_, Focus::Value(_)) => innermost().map_or(Environment::EMPTY, |node| node.environment),

@@ -2,16 +2,14 @@
 
 use super::op::{Action, Fork, Input, Interval, PairCopy};
 use super::picture::Source;
-use super::prims::Seen;
-use super::record::{Recorded, Recorder};
+use super::record::{Recorded, Recorder, Seen};
 use crate::casts::{Change, Foresight, Kind};
 use crate::runtime::Value;
 
 impl Recorder<'_> {
     /// The rule `c`, with the cast in `slot`.
     pub fn cast_at(&mut self, slot: usize) -> Option<Recorded> {
-        let [operand, subject] =
-            [slot, slot + 1].map(|slot| (self.builder.picture.slots[slot], self.before.frame[slot]));
+        let (operand, subject) = (self.seen(slot), self.seen(slot + 1));
         self.builder.remove(slot..slot + 2);
         let (source, recorded) = self.cast(subject, operand, self.state.values[self.state.base + slot])?;
         self.builder.picture.slots.insert(slot, source);

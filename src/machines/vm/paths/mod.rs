@@ -147,7 +147,9 @@ impl Paths {
     /// Notes that the machine is at `start`, which has no path.
     fn warm(&mut self, start: ExitId, code: &Code, core: &Core) {
         let heat = &mut self.heat[start.index()];
-        *heat = heat.saturating_add(1).min(if *heat == SPENT { SPENT } else { HOT });
+        if *heat < HOT {
+            *heat += 1;
+        }
         if *heat == HOT && self.exits.len() < MOST_EXITS {
             let origin = self.exit(start).cloned().unwrap_or_else(|| Exit::at(start.address(), code));
             let first_exit = ExitId::at(self.links.len());

@@ -2,15 +2,14 @@
 
 use super::op::{Action, Input, Interval, Question, Register};
 use super::picture::Source;
-use super::record::{Recorded, Recorder};
+use super::record::{Recorded, Recorder, Seen};
 use crate::casts::Merging;
 use crate::runtime::{Side, SmallOp, Stamp, Tag, Value, float_op, small_equal};
 use crate::syntax::Prim;
 
-/// Where an operand is, and the value that it had in the recorded step.
-pub type Seen = (Source, Value);
-
 const NOTHING: Seen = (Source::Constant(Value::int(1)), Value::int(1));
+/// The index for a reference or a cell.
+const ONLY_ELEMENT: Seen = (Source::Constant(Value::int(0)), Value::int(0));
 
 /// The integers `x` for which `x prim bound` is the answer given.
 fn interval(prim: Prim, bound: i64) -> (Interval, bool) {
@@ -34,8 +33,8 @@ impl Recorder<'_> {
         let ([a, b, c], result) = (operands, self.state.top());
         let is_constant = matches!((a.0, b.0), (Source::Constant(_), Source::Constant(_))) && result.is_immediate();
         let source = match prim {
-            Prim::Deref | Prim::ForceCell => return self.read(a, (Source::Constant(Value::int(0)), Value::int(0))),
-            Prim::Assign | Prim::FillCell => return self.write(a, (Source::Constant(Value::int(0)), Value::int(0)), b),
+            Prim::Deref | Prim::ForceCell => return self.read(a, ONLY_ELEMENT),
+            Prim::Assign | Prim::FillCell => return self.write(a, ONLY_ELEMENT, b),
             Prim::VectorGet => return self.read(a, b),
             Prim::VectorSet => return self.write(a, b, c),
             _ if prim.meets_world() => return None,

@@ -24,6 +24,9 @@ const VARIED: u8 = 5;
 /// After this many, the state is left to the rules.
 const HOPELESS: u8 = 12;
 
+/// Where an operand is, and the value that it had in the recorded step.
+pub type Seen = (Source, Value);
+
 /// What the step may have overwritten.
 pub struct Before {
     pub location: Location,
@@ -150,8 +153,12 @@ impl Recorder<'_> {
         self.builder.origin.retries >= VARIED
     }
 
+    pub fn seen(&self, slot: usize) -> Seen {
+        (self.builder.picture.slots[slot], self.before.frame[slot])
+    }
+
     /// Takes the top slot out of the picture, and gives the value that it had too.
-    pub fn pop(&mut self) -> Option<(Source, Value)> {
+    pub fn pop(&mut self) -> Option<Seen> {
         let source = self.builder.pop()?;
         Some((source, self.before.frame[self.builder.picture.slots.len()]))
     }
@@ -190,14 +197,12 @@ impl Recorder<'_> {
             Instr::Prim(prim) => return self.prim(prim),
             Instr::Branch(test, target) => return self.branch(test, target),
             Instr::Loop(exit) => {
-                let [index, limit] =
-                    [top - 3, top - 2].map(|slot| (self.builder.picture.slots[slot], self.before.frame[slot]));
-                let goes_on = self.compare(Prim::Less, index, limit)?;
+                let goes_on = self.compare(Prim::Less, self.seen(top - 3), self.seen(top - 2))?;
                 return self.decide(goes_on, exit);
             }
             Instr::Next(_) if !self.state.values[self.state.top - 3].is(Tag::Int) => return None,
             Instr::Next(_) => {
-                let index = (self.builder.picture.slots[top - 4], self.before.frame[top - 4]);
+                let index = self.seen(top - 4);
                 self.builder.picture.slots[top - 4] = Source::Constant(Value::UNIT);
                 self.builder.picture.slots[top - 4] = self.add_constant(index, 1, top - 4)?;
                 let accumulator = self.builder.pop()?;
