@@ -44,15 +44,24 @@ fn refusal(message: impl Into<String>) -> Error {
 /// Writes a trace or a configuration, but never over the program that it is of.
 pub(crate) fn write_beside(program: &Program, path: &Path, text: &str) -> Result<(), Error> {
     guard_source(program, path)?;
-    write_atomically(path, text)
-        .map_err(|error| refusal(format!("cannot write `{}`: {}", path.display(), error.kind())))
+    write_atomically(path, text).map_err(|error| {
+        refusal(format!(
+            "cannot write `{}`: {}",
+            path.display(),
+            error.kind()
+        ))
+    })
 }
 
 pub(crate) fn guard_source(program: &Program, path: &Path) -> Result<(), Error> {
-    match (fs::canonicalize(program.source.name()), fs::canonicalize(path)) {
-        (Ok(source), Ok(target)) if source == target => {
-            Err(refusal(format!("`{}` is the program's own source, and is left as it is", path.display())))
-        }
+    match (
+        fs::canonicalize(program.source.name()),
+        fs::canonicalize(path),
+    ) {
+        (Ok(source), Ok(target)) if source == target => Err(refusal(format!(
+            "`{}` is the program's own source, and is left as it is",
+            path.display()
+        ))),
         _ => Ok(()),
     }
 }
@@ -61,12 +70,20 @@ pub(crate) fn guard_source(program: &Program, path: &Path) -> Result<(), Error> 
 pub(crate) fn guard_trace(program: &Program, path: &Path) -> Result<(), Error> {
     guard_source(program, path)?;
     if Language::of_file(&path.to_string_lossy()).is_some() {
-        return Err(refusal(format!("`{}` is named like a program; a trace's name ends in .ron", path.display())));
+        return Err(refusal(format!(
+            "`{}` is named like a program; a trace's name ends in .ron",
+            path.display()
+        )));
     }
-    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-        Some(folder) => {
-            Err(refusal(format!("cannot write `{}`: there is no folder `{}`", path.display(), folder.display())))
-        }
+    match path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir())
+    {
+        Some(folder) => Err(refusal(format!(
+            "cannot write `{}`: there is no folder `{}`",
+            path.display(),
+            folder.display()
+        ))),
         None => Ok(()),
     }
 }
@@ -74,18 +91,33 @@ pub(crate) fn guard_trace(program: &Program, path: &Path) -> Result<(), Error> {
 impl Program {
     /// Opens the debugger at step 0. `input` is all that the program can read.
     pub fn debug(&self, input: &str) -> Console {
-        Console::new(Debugger::new(self.clone(), World::shared(input, true)), None)
+        Console::new(
+            Debugger::new(self.clone(), World::shared(input, true)),
+            None,
+        )
     }
 
     /// Runs to the end, or to a limit, and gives the text of the run's trace.
     pub fn record(&self, input: &str) -> Result<String, Error> {
-        record(&mut self.debug(input).debugger, Extent { until: u64::MAX, listed: None }, &mut Unattended)
+        record(
+            &mut self.debug(input).debugger,
+            Extent {
+                until: u64::MAX,
+                listed: None,
+            },
+            &mut Unattended,
+        )
     }
 }
 
 impl Console {
     pub(crate) fn new(debugger: Debugger, path: Option<PathBuf>) -> Self {
-        Console { debugger, path, profile: None, printed: 0 }
+        Console {
+            debugger,
+            path,
+            profile: None,
+            printed: 0,
+        }
     }
 
     /// Runs a trace again, and refuses it if it is damaged or the run diverges. Gives the debugger
@@ -109,9 +141,15 @@ impl Console {
 
     /// The output up to the cursor that has not been given yet, on lines of its own.
     pub(crate) fn fresh_output(&mut self) -> String {
-        let fresh = self.debugger.with_output(|output| output.get(self.printed..).unwrap_or_default().to_owned());
+        let fresh = self
+            .debugger
+            .with_output(|output| output.get(self.printed..).unwrap_or_default().to_owned());
         self.printed += fresh.len();
-        if fresh.is_empty() || fresh.ends_with('\n') { fresh } else { fresh + "\n" }
+        if fresh.is_empty() || fresh.ends_with('\n') {
+            fresh
+        } else {
+            fresh + "\n"
+        }
     }
 
     fn world(&self) -> Rc<RefCell<World>> {
@@ -119,40 +157,82 @@ impl Console {
     }
 
     /// `play`, `theme` and `quit` come back as they went in.
-    pub(crate) fn respond(&mut self, command: Command, host: &mut dyn Host) -> Result<Response, Error> {
+    pub(crate) fn respond(
+        &mut self,
+        command: Command,
+        host: &mut dyn Host,
+    ) -> Result<Response, Error> {
         let outer = match self.debugger.execute(command, host).map_err(refusal)? {
             Reply::Deferred(outer) => outer,
             reply => return Ok(Response::Replied(reply)),
         };
-        let Program { source, options, .. } = self.debugger.program.clone();
+        let Program {
+            source, options, ..
+        } = self.debugger.program.clone();
         match outer {
-            Outer::Save(path) => self.save(&path, host).map(|line| Response::Replied(Reply::Text(vec![line]))),
+            Outer::Save(path) => self
+                .save(&path, host)
+                .map(|line| Response::Replied(Reply::Text(vec![line]))),
             Outer::Reload => {
-                let path = self.path.as_ref().ok_or_else(|| refusal("this program has no file to reload"))?;
+                let path = self
+                    .path
+                    .as_ref()
+                    .ok_or_else(|| refusal("this program has no file to reload"))?;
                 self.restart(read_source(path)?, &options)
             }
-            Outer::Casts(name) => self.restart(source, &Options { casts: Some(name), ..options }),
+            Outer::Casts(name) => self.restart(
+                source,
+                &Options {
+                    casts: Some(name),
+                    ..options
+                },
+            ),
             Outer::Machine(name) => {
-                let options = Options { machine: Some(name), ..options };
-                self.restart(source.clone(), &options)
-                    .or_else(|_| self.restart(source, &Options { casts: None, ..options }))
+                let options = Options {
+                    machine: Some(name),
+                    ..options
+                };
+                self.restart(source.clone(), &options).or_else(|_| {
+                    self.restart(
+                        source,
+                        &Options {
+                            casts: None,
+                            ..options
+                        },
+                    )
+                })
             }
             Outer::Merging(merge) => self.restart(source, &Options { merge, ..options }),
-            Outer::Compare => {
-                Comparison::of(&source, &options, Axis::Casts, &self.world(), host).map(Response::Compared)
-            }
+            Outer::Compare => Comparison::of(&source, &options, Axis::Casts, &self.world(), host)
+                .map(Response::Compared),
             Outer::Profile => Ok(Response::Profiled(
-                self.profile.insert(Profile::of(&self.debugger.program, &self.world(), PROFILED_STEPS, host)).lines(),
+                self.profile
+                    .insert(Profile::of(
+                        &self.debugger.program,
+                        &self.world(),
+                        PROFILED_STEPS,
+                        host,
+                    ))
+                    .lines(),
             )),
-            Outer::Theme(_) | Outer::Play | Outer::Quit => Ok(Response::Replied(Reply::Deferred(outer))),
+            Outer::Theme(_) | Outer::Play | Outer::Quit => {
+                Ok(Response::Replied(Reply::Deferred(outer)))
+            }
         }
     }
 
     /// If the program does not load, the old run is kept.
     fn restart(&mut self, source: Rc<Source>, options: &Options) -> Result<Response, Error> {
         let mut debugger = Debugger::new(Program::of_source(source, options)?, self.world());
-        debugger.breakpoints = self.debugger.breakpoints.carried_over(&self.debugger.program.source, &debugger.program);
-        let message = format!("{} is at step 0, under {}", debugger.program.source.name(), debugger.program.setting());
+        debugger.breakpoints = self
+            .debugger
+            .breakpoints
+            .carried_over(&self.debugger.program.source, &debugger.program);
+        let message = format!(
+            "{} is at step 0, under {}",
+            debugger.program.source.name(),
+            debugger.program.setting()
+        );
         *self = Console::new(debugger, self.path.take());
         Ok(Response::Restarted(message))
     }
@@ -162,25 +242,40 @@ impl Console {
         let debugger = &mut self.debugger;
         guard_trace(&debugger.program, path)?;
         let (cursor, until) = (debugger.step(), debugger.timeline.frontier);
-        let recorded = record(debugger, Extent { until, listed: None }, host);
+        let recorded = record(
+            debugger,
+            Extent {
+                until,
+                listed: None,
+            },
+            host,
+        );
         let is_whole = debugger.step() + 1 >= until;
         debugger.settle(cursor);
         if !is_whole {
             return Err(refusal("interrupted; nothing was saved"));
         }
         write_beside(&debugger.program, path, &recorded?)?;
-        Ok(format!("saved {} to {}", counted(until, "step"), path.display()))
+        Ok(format!(
+            "saved {} to {}",
+            counted(until, "step"),
+            path.display()
+        ))
     }
 }
 
 impl Response {
     pub(crate) fn into_text(self) -> Result<String, Error> {
         let lines = match self {
-            Response::Replied(Reply::Moved(lines) | Reply::Jumped(lines, _) | Reply::Text(lines))
+            Response::Replied(
+                Reply::Moved(lines) | Reply::Jumped(lines, _) | Reply::Text(lines),
+            )
             | Response::Profiled(lines) => lines,
             Response::Replied(Reply::Explained(explanation)) => explanation.lines(),
             Response::Replied(Reply::Deferred(Outer::Quit)) => Vec::new(),
-            Response::Replied(Reply::Deferred(_)) => return Err(refusal("this command needs the screen")),
+            Response::Replied(Reply::Deferred(_)) => {
+                return Err(refusal("this command needs the screen"));
+            }
             Response::Restarted(line) => vec![line],
             Response::Compared(comparison) => comparison.lines(),
         };

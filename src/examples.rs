@@ -51,7 +51,10 @@ impl Example {
 
     pub fn unknown(name: &str) -> Error {
         let error = Diagnostic::unplaced(Fault::Static, format!("there is no example `{name}`"));
-        error.suggesting(name, Example::all().map(Example::stem)).note("`castscope examples` lists them").into()
+        error
+            .suggesting(name, Example::all().map(Example::stem))
+            .note("`castscope examples` lists them")
+            .into()
     }
 
     fn stem(self) -> &'static str {
@@ -60,7 +63,11 @@ impl Example {
 
     /// The first line of its opening comment.
     pub fn summary(self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_start_matches(['(', '*', ';', ' '])
+        self.text
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches(['(', '*', ';', ' '])
     }
 
     pub fn source(self) -> Rc<Source> {

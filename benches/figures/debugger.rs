@@ -51,38 +51,71 @@ fn travel(kept: u64) {
     assert_eq!(console.step(), STEPS);
     let (mut gotos, mut backs) = (Vec::new(), Vec::new());
     for _ in 0..40 {
-        gotos.push(seconds(|| ask(&mut console, &format!("goto {}", rng.u64(..STEPS)))));
+        gotos.push(seconds(|| {
+            ask(&mut console, &format!("goto {}", rng.u64(..STEPS)))
+        }));
         backs.extend((0..20).map(|_| seconds(|| ask(&mut console, "back"))));
     }
     let stats = ask(&mut console, "stats");
-    let bytes: f64 =
-        stats.split_whitespace().last().and_then(|bytes| bytes.parse().ok()).expect("stats ends with the checkpoints");
+    let bytes: f64 = stats
+        .split_whitespace()
+        .last()
+        .and_then(|bytes| bytes.parse().ok())
+        .expect("stats ends with the checkpoints");
     println!("| **10⁹ steps, {kept} live pairs** | |");
     row("`run`", milliseconds([times[0]]));
-    row("`continue` with a breakpoint that is never reached, against `run`", format!("{:.2}×", times[1] / times[0]));
+    row(
+        "`continue` with a breakpoint that is never reached, against `run`",
+        format!("{:.2}×", times[1] / times[0]),
+    );
     row("`goto`, the slowest of 40", milliseconds(gotos));
     row("`back`, the slowest of 800", milliseconds(backs));
-    row("checkpoints", format!("{:.0} MiB", bytes / f64::from(1 << 20)));
-    row("trace", format!("{} kB", program.record("").expect("it records").len() / 1_000));
+    row(
+        "checkpoints",
+        format!("{:.0} MiB", bytes / f64::from(1 << 20)),
+    );
+    row(
+        "trace",
+        format!(
+            "{} kB",
+            program.record("").expect("it records").len() / 1_000
+        ),
+    );
 }
 
 /// The processor time of a process in ticks, where the system tells.
 fn ticks(process: u32) -> Option<u64> {
     let stat = std::fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
-    stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2).map(|field| field.parse::<u64>().ok()).sum()
+    stat.rsplit_once(')')?
+        .1
+        .split_whitespace()
+        .skip(11)
+        .take(2)
+        .map(|field| field.parse::<u64>().ok())
+        .sum()
 }
 
 fn screen() {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    std::fs::write(folder.path().join("deep.grad"), "let rec f (n : Int) : Int = 1 + f n ;; f 0")
-        .expect("it is written");
-    let terminal =
-        native_pty_system().openpty(PtySize { rows: 45, cols: 160, ..PtySize::default() }).expect("a terminal");
+    std::fs::write(
+        folder.path().join("deep.grad"),
+        "let rec f (n : Int) : Int = 1 + f n ;; f 0",
+    )
+    .expect("it is written");
+    let terminal = native_pty_system()
+        .openpty(PtySize {
+            rows: 45,
+            cols: 160,
+            ..PtySize::default()
+        })
+        .expect("a terminal");
     let mut command = CommandBuilder::new(BINARY);
     command.arg(folder.path().join("deep.grad"));
     command.env("XDG_STATE_HOME", folder.path());
-    let (mut display, mut keyboard) =
-        (terminal.master.try_clone_reader().expect("it reads"), terminal.master.take_writer().expect("it writes"));
+    let (mut display, mut keyboard) = (
+        terminal.master.try_clone_reader().expect("it reads"),
+        terminal.master.take_writer().expect("it writes"),
+    );
     let (mut parser, mut buffer, mut child) = (vt100::Parser::new(45, 160, 0), [0; 1 << 16], None);
     let mut after = |keys: &str, text: &str| {
         keyboard.write_all(keys.as_bytes()).expect("the keys go in");
@@ -96,16 +129,26 @@ fn screen() {
         after("", "Dump");
     });
     after(":goto 4000100\r", "step 4,000,100");
-    let forwards = (101..150).map(|step| ("s", step)).chain((100..149).rev().map(|step| ("S", step)));
-    let keys: Vec<_> = forwards.map(|(key, step)| seconds(|| after(key, &format!("step 4,000,{step}")))).collect();
+    let forwards = (101..150)
+        .map(|step| ("s", step))
+        .chain((100..149).rev().map(|step| ("S", step)));
+    let keys: Vec<_> = forwards
+        .map(|(key, step)| seconds(|| after(key, &format!("step 4,000,{step}"))))
+        .collect();
     let mut child = child.expect("the debugger starts");
     let before = child.process_id().and_then(ticks);
     std::thread::sleep(std::time::Duration::from_secs(2));
     println!("| **the screen, 160×45** | |");
     row("start to first frame", milliseconds([start]));
-    row("a key to its frame at a dump of 10⁶, the slowest of 98", milliseconds(keys));
+    row(
+        "a key to its frame at a dump of 10⁶, the slowest of 98",
+        milliseconds(keys),
+    );
     if let Some((before, after)) = before.zip(child.process_id().and_then(ticks)) {
-        row("processor time in two idle seconds", format!("{} ticks", after - before));
+        row(
+            "processor time in two idle seconds",
+            format!("{} ticks", after - before),
+        );
     }
     child.kill().expect("it ends");
 }

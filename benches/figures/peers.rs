@@ -37,9 +37,16 @@ impl Peer {
     }
 
     fn version(self) -> Option<String> {
-        let (program, flag) = [("lua5.4", "-v"), ("python3", "--version"), ("ocamlc", "-version")][self as usize];
+        let (program, flag) = [
+            ("lua5.4", "-v"),
+            ("python3", "--version"),
+            ("ocamlc", "-version"),
+        ][self as usize];
         let output = Command::new(program).arg(flag).output().ok()?;
-        String::from_utf8_lossy(&output.stdout).split_whitespace().find(|word| word.contains('.')).map(str::to_owned)
+        String::from_utf8_lossy(&output.stdout)
+            .split_whitespace()
+            .find(|word| word.contains('.'))
+            .map(str::to_owned)
     }
 
     fn command(self, name: &str, scratch: &Path) -> Command {
@@ -49,9 +56,16 @@ impl Peer {
             Peer::Ocaml => {
                 // Every OCaml function is curried. The compiler leaves files beside the source.
                 let source = format!("{}.ml", name.trim_end_matches("_curried"));
-                std::fs::copy(in_benches("peers").join(&source), scratch.join(&source)).expect("the source is there");
-                let compiled = Command::new("ocamlc").args([&source, "-o", name]).current_dir(scratch).status();
-                assert!(compiled.is_ok_and(|status| status.success()), "{source} compiles");
+                std::fs::copy(in_benches("peers").join(&source), scratch.join(&source))
+                    .expect("the source is there");
+                let compiled = Command::new("ocamlc")
+                    .args([&source, "-o", name])
+                    .current_dir(scratch)
+                    .status();
+                assert!(
+                    compiled.is_ok_and(|status| status.success()),
+                    "{source} compiles"
+                );
                 scratch.join(name)
             }
         };
@@ -62,7 +76,11 @@ impl Peer {
 }
 
 pub fn report() {
-    let (scratch, mut peers, mut header) = (tempfile::tempdir().expect("a scratch folder"), Vec::new(), String::new());
+    let (scratch, mut peers, mut header) = (
+        tempfile::tempdir().expect("a scratch folder"),
+        Vec::new(),
+        String::new(),
+    );
     for peer in [Peer::Lua, Peer::Python, Peer::Ocaml] {
         let Some(version) = peer.version() else {
             println!("{} is not installed, and is left out.", peer.program());
@@ -71,23 +89,46 @@ pub fn report() {
         header += &format!(" {} {version} |", peer.program());
         peers.push(peer);
     }
-    println!("| program | castscope |{header}\n|---|--:|{}", "--:|".repeat(peers.len()));
-    let cells = |ratios: Vec<f64>| ratios.iter().map(|ratio| format!(" {ratio:.2}× |")).collect::<String>();
+    println!(
+        "| program | castscope |{header}\n|---|--:|{}",
+        "--:|".repeat(peers.len())
+    );
+    let cells = |ratios: Vec<f64>| {
+        ratios
+            .iter()
+            .map(|ratio| format!(" {ratio:.2}× |"))
+            .collect::<String>()
+    };
     for (language, benchmarks) in [(".grad", &GRAD[..]), (".grift", &GRIFT)] {
         let mut columns = vec![Vec::new(); peers.len()];
         for &(program, name, size) in benchmarks {
             let others = peers.iter().map(|peer| peer.command(name, scratch.path()));
             let times = race(
-                &mut [castscope("run", program, &["--casts", "erased"])].into_iter().chain(others).collect::<Vec<_>>(),
+                &mut [castscope("run", program, &["--casts", "erased"])]
+                    .into_iter()
+                    .chain(others)
+                    .collect::<Vec<_>>(),
                 size,
             );
             let ratios: Vec<_> = times[1..].iter().map(|time| time / times[0]).collect();
-            columns.iter_mut().zip(&ratios).for_each(|(column, &ratio)| column.push(ratio));
-            println!("| `{program}` | {:.0} ms |{}", times[0] * 1e3, cells(ratios));
+            columns
+                .iter_mut()
+                .zip(&ratios)
+                .for_each(|(column, &ratio)| column.push(ratio));
+            println!(
+                "| `{program}` | {:.0} ms |{}",
+                times[0] * 1e3,
+                cells(ratios)
+            );
         }
         println!(
             "| **{language}, geometric mean** | |{}",
-            cells(columns.iter().map(|column| geometric_mean(column)).collect())
+            cells(
+                columns
+                    .iter()
+                    .map(|column| geometric_mean(column))
+                    .collect()
+            )
         );
     }
 }

@@ -21,17 +21,29 @@ fn calls(count: usize) -> String {
 }
 
 fn heap(count: usize) -> String {
-    format!("let rec go (n : Int) (list : Any) : Int = if n = 0 then 0 else go (n - 1) (n, list) ;; go {count} ()")
+    format!(
+        "let rec go (n : Int) (list : Any) : Int = if n = 0 then 0 else go (n - 1) (n, list) ;; go {count} ()"
+    )
 }
 
 fn lines(count: usize) -> String {
-    let definition =
-        |index| format!("let f{} (x : Int) : Int = if x < {index} then x else f{index} (x as ?)", index + 1);
-    format!("let f0 (x : Int) : Int = x\n{}\n;; f{count} 0", joined(count, "\n", definition))
+    let definition = |index| {
+        format!(
+            "let f{} (x : Int) : Int = if x < {index} then x else f{index} (x as ?)",
+            index + 1
+        )
+    };
+    format!(
+        "let f0 (x : Int) : Int = x\n{}\n;; f{count} 0",
+        joined(count, "\n", definition)
+    )
 }
 
 fn distinct_casts(count: usize) -> String {
-    format!("let one : ? = 1 ;; {}", joined(count, " + ", |index| format!("(one as 0..{})", index + 1)))
+    format!(
+        "let one : ? = 1 ;; {}",
+        joined(count, " + ", |index| format!("(one as 0..{})", index + 1))
+    )
 }
 
 pub fn report() {
@@ -54,7 +66,9 @@ pub fn report_types() {
     let atoms = format!(
         "let f (x : {}) : Int = {} else 0 ;; f `a7",
         joined(1_000, " | ", |index| format!("`a{index}")),
-        joined(1_000, " else ", |index| format!("if x is `a{index} then {index}"))
+        joined(1_000, " else ", |index| format!(
+            "if x is `a{index} then {index}"
+        ))
     );
     let arrows = format!(
         "let g (f : {}) (x : {}) : Int = f x ;; 0",
@@ -63,7 +77,9 @@ pub fn report_types() {
     );
     let differences = format!(
         "let f (x : ((Int * Int) * (Int * Int)) \\ {}) : Int * Int = fst x ;; f ((99, 0), (0, 0))",
-        joined(30, " \\ ", |index| format!("(({index} * Int) * ({index}.. * {index}))"))
+        joined(30, " \\ ", |index| format!(
+            "(({index} * Int) * ({index}.. * {index}))"
+        ))
     );
     let aliases = format!(
         "{}\nlet f (x : T0) : U0 = x ;; f ()",
@@ -80,7 +96,9 @@ pub fn report_types() {
         ("two families of 20 mutually recursive aliases", aliases),
     ];
     println!("| types | check and run |\n|---|--:|");
-    for ((name, _), time) in cases.iter().zip(best_of_each(cases.len(), |index| load_and_run(&cases[index].1))) {
+    for ((name, _), time) in cases.iter().zip(best_of_each(cases.len(), |index| {
+        load_and_run(&cases[index].1)
+    })) {
         println!("| {name} | {:.1} ms |", time * 1e3);
     }
 }

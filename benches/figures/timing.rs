@@ -7,7 +7,9 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_castscope");
 const ROUNDS: usize = 3;
 
 pub fn in_benches(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("benches")
+        .join(path)
 }
 
 pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
@@ -27,12 +29,19 @@ pub fn best_of_each(count: usize, mut job: impl FnMut(usize)) -> Vec<f64> {
 
 pub fn castscope(subcommand: &str, program: &str, flags: &[&str]) -> Command {
     let mut command = Command::new(BINARY);
-    command.arg(subcommand).arg(in_benches("programs").join(program)).args(flags);
+    command
+        .arg(subcommand)
+        .arg(in_benches("programs").join(program))
+        .args(flags);
     command
 }
 
 pub fn output(command: &mut Command, size: u64) -> String {
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("the command starts");
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .expect("the command starts");
     writeln!(child.stdin.take().expect("it has a pipe"), "{size}").expect("it reads its size");
     let output = child.wait_with_output().expect("it ends");
     assert!(output.status.success(), "{command:?} fails");
@@ -44,7 +53,12 @@ pub fn race(commands: &mut [Command], size: u64) -> Vec<f64> {
     let mut agreed = None;
     best_of_each(commands.len(), |index| {
         let answer = output(&mut commands[index], size);
-        assert_eq!(*agreed.get_or_insert(answer.clone()), answer, "{:?} gives another answer", commands[index]);
+        assert_eq!(
+            *agreed.get_or_insert(answer.clone()),
+            answer,
+            "{:?} gives another answer",
+            commands[index]
+        );
     })
 }
 

@@ -24,14 +24,31 @@ pub fn same_input(earlier: &RefCell<World>) -> Rc<RefCell<World>> {
 
 /// Lines up the cells of `rows`. The columns from `first_number` on are set flush right.
 fn table(rows: &[Vec<String>], first_number: usize) -> Vec<String> {
-    let width =
-        |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0);
+    let width = |column: usize| {
+        rows.iter()
+            .filter_map(|row| row.get(column))
+            .map(|cell| cell.width())
+            .max()
+            .unwrap_or(0)
+    };
     let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
     let cell = |(column, cell): (usize, &String)| {
         let padding = " ".repeat(widths[column] - cell.width());
-        if column < first_number { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
+        if column < first_number {
+            format!("{cell}{padding}")
+        } else {
+            format!("{padding}{cell}")
+        }
     };
     rows.iter()
-        .map(|row| row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_owned())
+        .map(|row| {
+            row.iter()
+                .enumerate()
+                .map(cell)
+                .collect::<Vec<_>>()
+                .join("  ")
+                .trim_end()
+                .to_owned()
+        })
         .collect()
 }

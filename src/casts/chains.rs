@@ -27,15 +27,25 @@ impl Chains {
     /// A system's own cast is a chain of one.
     pub fn top(&self, chain: CastId) -> Link {
         match chain.0 & LINK {
-            0 => {
-                Link { cast: chain, rest: CastId::NONE, length: chain.is_some().into(), is_seal: false, merged: chain }
-            }
+            0 => Link {
+                cast: chain,
+                rest: CastId::NONE,
+                length: chain.is_some().into(),
+                is_seal: false,
+                merged: chain,
+            },
             _ => self.links[(chain.0 & !LINK) as usize],
         }
     }
 
     pub fn push(&mut self, cast: CastId, rest: CastId, is_seal: bool, merged: CastId) -> CastId {
-        let link = Link { cast, rest, length: self.top(rest).length + 1, is_seal, merged };
+        let link = Link {
+            cast,
+            rest,
+            length: self.top(rest).length + 1,
+            is_seal,
+            merged,
+        };
         let index = self.free.pop().unwrap_or(self.links.len() as u32);
         match self.links.get_mut(index as usize) {
             Some(slot) => *slot = link,
@@ -64,14 +74,20 @@ impl Chains {
     pub fn sweep(&mut self, live: Vec<CastId>) -> Vec<CastId> {
         let (mut marked, mut casts) = (vec![false; self.links.len()], Vec::new());
         for mut chain in live {
-            while chain.0 & LINK != 0 && !std::mem::replace(&mut marked[(chain.0 & !LINK) as usize], true) {
+            while chain.0 & LINK != 0
+                && !std::mem::replace(&mut marked[(chain.0 & !LINK) as usize], true)
+            {
                 let link = self.top(chain);
                 casts.extend([link.cast, link.merged]);
                 chain = link.rest;
             }
             casts.extend((chain.0 & LINK == 0).then_some(chain));
         }
-        self.free = (0..).zip(marked).filter(|&(_, marked)| !marked).map(|(index, _)| index).collect();
+        self.free = (0..)
+            .zip(marked)
+            .filter(|&(_, marked)| !marked)
+            .map(|(index, _)| index)
+            .collect();
         casts
     }
 }

@@ -126,13 +126,15 @@ impl Casts {
         if self.merging == Merging::Off {
             return self.chains.push(first, second, false, CastId::NONE);
         }
-        self.merged.get(Key::casts(first, second)).unwrap_or_else(|| {
-            let merged = self.system.get_mut().merge(first, second);
-            if self.learns {
-                self.merged.insert(Key::casts(first, second), merged);
-            }
-            self.measure(merged)
-        })
+        self.merged
+            .get(Key::casts(first, second))
+            .unwrap_or_else(|| {
+                let merged = self.system.get_mut().merge(first, second);
+                if self.learns {
+                    self.merged.insert(Key::casts(first, second), merged);
+                }
+                self.measure(merged)
+            })
     }
 
     /// Merges two cast operands, and leaves the result at `to`.
@@ -143,9 +145,15 @@ impl Casts {
         to: Place,
         observer: &mut impl Observer,
     ) -> Value {
-        let (cast, merged) = (self.sequence(first.0.cast(), second.0.cast()), self.merging == Merging::On);
+        let (cast, merged) = (
+            self.sequence(first.0.cast(), second.0.cast()),
+            self.merging == Merging::On,
+        );
         self.tally.merges += u64::from(merged);
-        let [first_held, second_held] = [first, second].map(|(operand, place)| Held { cast: operand.cast(), place });
+        let [first_held, second_held] = [first, second].map(|(operand, place)| Held {
+            cast: operand.cast(),
+            place,
+        });
         observer.see(|| Event::Merge {
             first: first_held,
             second: second_held,
@@ -183,12 +191,27 @@ impl Casts {
         observer: &mut impl Observer,
     ) -> Result<Value, Box<Rejection>> {
         self.tally.applied += 1;
-        let cast = Held { cast: operand.0.cast(), place: operand.1 };
-        let rejected =
-            |(failure, part_at)| Box::new(Rejection { failure, value: value.0, value_at: value.1, cast, part_at });
-        match self.apply_outermost(value, operand, heap, observer).map_err(|failure| rejected((failure, None)))? {
+        let cast = Held {
+            cast: operand.0.cast(),
+            place: operand.1,
+        };
+        let rejected = |(failure, part_at)| {
+            Box::new(Rejection {
+                failure,
+                value: value.0,
+                value_at: value.1,
+                cast,
+                part_at,
+            })
+        };
+        match self
+            .apply_outermost(value, operand, heap, observer)
+            .map_err(|failure| rejected((failure, None)))?
+        {
             Ok(done) => Ok(done),
-            Err(parts) => self.apply_to_parts(value.0, parts, operand, heap, observer).map_err(rejected),
+            Err(parts) => self
+                .apply_to_parts(value.0, parts, operand, heap, observer)
+                .map_err(rejected),
         }
     }
 
@@ -215,40 +238,73 @@ impl Casts {
             result
         };
         if let Some(change) = self.applied.get(Key::kind(cast, value)) {
-            return Ok(Ok(finish(self, change.on(value, operand.layers()), change.merges)));
+            return Ok(Ok(finish(
+                self,
+                change.on(value, operand.layers()),
+                change.merges,
+            )));
         }
         if self.merging == Merging::Off && value.keeps_casts() {
             let chain = self.extend_chain(value, cast, heap)?;
-            return Ok(Ok(finish(self, value.with_cast(chain, self.chains.top(chain).length), false)));
+            return Ok(Ok(finish(
+                self,
+                value.with_cast(chain, self.chains.top(chain).length),
+                false,
+            )));
         }
-        Ok(match self.system.get_mut().apply(value.with_cast(carried, 0), cast, heap)? {
-            (Effect::Carry(result), reach) => {
-                let change = Change::new(value, carried, self.measure(result));
-                if reach == Reach::Kind && self.learns {
-                    self.applied.insert(Key::kind(cast, value), change);
+        Ok(
+            match self
+                .system
+                .get_mut()
+                .apply(value.with_cast(carried, 0), cast, heap)?
+            {
+                (Effect::Carry(result), reach) => {
+                    let change = Change::new(value, carried, self.measure(result));
+                    if reach == Reach::Kind && self.learns {
+                        self.applied.insert(Key::kind(cast, value), change);
+                    }
+                    Ok(finish(
+                        self,
+                        change.on(value, operand.layers()),
+                        change.merges,
+                    ))
                 }
-                Ok(finish(self, change.on(value, operand.layers()), change.merges))
-            }
-            (Effect::Widen(result), _) => {
-                let number = heap.integer(value).and_then(|number| num_traits::ToPrimitive::to_f64(&*number));
-                Ok(finish(self, number.map_or(value, Value::float).with_cast(result, 0), false))
-            }
-            (Effect::Parts(parts, result), _) => {
-                finish(self, value.with_cast(result, 0), false);
-                Err((parts, result))
-            }
-        })
+                (Effect::Widen(result), _) => {
+                    let number = heap
+                        .integer(value)
+                        .and_then(|number| num_traits::ToPrimitive::to_f64(&*number));
+                    Ok(finish(
+                        self,
+                        number.map_or(value, Value::float).with_cast(result, 0),
+                        false,
+                    ))
+                }
+                (Effect::Parts(parts, result), _) => {
+                    finish(self, value.with_cast(result, 0), false);
+                    Err((parts, result))
+                }
+            },
+        )
     }
 
     /// A function that has never been cast carries its own annotation.
     pub fn carried(&self, value: Value) -> CastId {
         match value.is_bare(Tag::Closure) {
-            true => self.annotations.get(value.routine().index()).copied().unwrap_or_default(),
+            true => self
+                .annotations
+                .get(value.routine().index())
+                .copied()
+                .unwrap_or_default(),
             false => value.cast(),
         }
     }
 
-    fn extend_chain(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Result<CastId, Failure> {
+    fn extend_chain(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Result<CastId, Failure> {
         let mut chain = self.carried(value);
         let (top, system) = (self.chains.top(chain), self.system.get_mut());
         let is_eager = system.is_eager();
@@ -256,14 +312,22 @@ impl Casts {
             (Effect::Carry(result), _) => Ok(result),
             _ => Ok(CastId::NONE),
         };
-        let merged = if is_eager { cast_over(top.merged)? } else { CastId::NONE };
+        let merged = if is_eager {
+            cast_over(top.merged)?
+        } else {
+            CastId::NONE
+        };
         let carried = cast_over(if top.is_seal { top.cast } else { CastId::NONE })?;
         let (wrapper, seal) = system.unseal(carried);
         if top.is_seal {
             chain = top.rest;
         }
         if wrapper.is_some() {
-            let unsealed = if is_eager && merged.is_some() { system.unseal(merged).0 } else { CastId::NONE };
+            let unsealed = if is_eager && merged.is_some() {
+                system.unseal(merged).0
+            } else {
+                CastId::NONE
+            };
             chain = self.chains.push(wrapper, chain, false, unsealed);
         }
         if seal.is_some() {
@@ -277,7 +341,9 @@ impl Casts {
         match self.merging {
             Merging::On => (Value::operand(value.cast(), value.layers()), value.bare()),
             Merging::Off => {
-                let Link { cast, rest, length, .. } = self.chains.top(value.cast());
+                let Link {
+                    cast, rest, length, ..
+                } = self.chains.top(value.cast());
                 (Value::operand(cast, 1), value.with_cast(rest, length - 1))
             }
         }
@@ -306,12 +372,24 @@ impl Casts {
             .iter()
             .map(|&argument| argument.with_cast(self.chains.top(self.carried(argument)).cast, 0))
             .collect();
-        let (Split { arguments: casts, result }, reach) = self.system.get_mut().split(cast, &typed, heap);
+        let (
+            Split {
+                arguments: casts,
+                result,
+            },
+            reach,
+        ) = self.system.get_mut().split(cast, &typed, heap);
         // Only tampered code can make the counts differ.
-        let casts = casts.iter().copied().chain(std::iter::repeat(result)).take(arguments.len()).chain([result]);
+        let casts = casts
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(result))
+            .take(arguments.len())
+            .chain([result]);
         operands.extend(casts.map(|cast| operand(self.measure(cast))));
         if let ([only], Reach::Kind, true) = (arguments, reach, self.learns) {
-            self.split.insert(Key::kind(cast, *only), [operands[0].cast(), result]);
+            self.split
+                .insert(Key::kind(cast, *only), [operands[0].cast(), result]);
         }
         (inner, cast, reach)
     }
@@ -333,12 +411,22 @@ impl Casts {
             let cast = self.guard_of(whole, side);
             if cast.is_some() {
                 observer.see(|| Event::Split {
-                    whole: Held { cast: whole, place: object_at },
-                    part: Held { cast, place: Place::Guard },
+                    whole: Held {
+                        cast: whole,
+                        place: object_at,
+                    },
+                    part: Held {
+                        cast,
+                        place: Place::Guard,
+                    },
                     side,
                 });
-                value =
-                    self.apply((value, at), (Value::operand(cast, object.layers()), Place::Guard), heap, observer)?;
+                value = self.apply(
+                    (value, at),
+                    (Value::operand(cast, object.layers()), Place::Guard),
+                    heap,
+                    observer,
+                )?;
             }
         }
         Ok(value)
@@ -375,6 +463,8 @@ impl Casts {
         self.applied.clear();
         self.split.clear();
         self.era = Era::default();
-        self.sweep_at = SMALLEST_SWEPT + 2 * (self.system.get_mut().footprint().0 + self.chains.len()) + effort / 8;
+        self.sweep_at = SMALLEST_SWEPT
+            + 2 * (self.system.get_mut().footprint().0 + self.chains.len())
+            + effort / 8;
     }
 }

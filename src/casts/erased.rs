@@ -16,7 +16,12 @@ const NOTHING: CastId = CastId(1);
 
 impl CastSystem for Erased {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
-        symbols.sites.iter().filter(|&(site, _)| site >= first).map(|_| NOTHING).collect()
+        symbols
+            .sites
+            .iter()
+            .filter(|&(site, _)| site >= first)
+            .map(|_| NOTHING)
+            .collect()
     }
 
     fn merge(&mut self, _: CastId, _: CastId) -> CastId {
@@ -28,7 +33,13 @@ impl CastSystem for Erased {
     }
 
     fn split(&mut self, _: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Reach) {
-        (Split { arguments: vec![NOTHING; arguments.len()].into(), result: NOTHING }, Reach::Kind)
+        (
+            Split {
+                arguments: vec![NOTHING; arguments.len()].into(),
+                result: NOTHING,
+            },
+            Reach::Kind,
+        )
     }
 
     fn size(&mut self, _: CastId) -> usize {

@@ -17,13 +17,24 @@ pub struct Change {
 impl Change {
     pub(super) fn new(value: Value, before: CastId, after: CastId) -> Change {
         let [merges, stacks] = [before, after].map(|cast| value.keeps_casts() && cast.is_some());
-        Change { stamp: value.with_cast(after, 0).stamp(), merges, stacks }
+        Change {
+            stamp: value.with_cast(after, 0).stamp(),
+            merges,
+            stacks,
+        }
     }
 
     /// `layers` is how many casts this one would be without merging.
     #[inline(always)]
     pub fn on(self, value: Value, layers: u32) -> Value {
-        let layers = if self.stacks { value.layers().max(self.merges.into()).saturating_add(layers) } else { 0 };
+        let layers = if self.stacks {
+            value
+                .layers()
+                .max(self.merges.into())
+                .saturating_add(layers)
+        } else {
+            0
+        };
         self.stamp.on(value.bits, layers)
     }
 }
@@ -59,7 +70,11 @@ impl Casts {
             Tag::Closure if !value.cast().is_some() && is_annotated() => u64::MAX << 32,
             _ => 0,
         };
-        Kind { stamp: value.stamp(), mask, bits: value.bits & mask }
+        Kind {
+            stamp: value.stamp(),
+            mask,
+            bits: value.bits & mask,
+        }
     }
 
     /// `cast` must have been applied to `value`, so that its results are already in the tally.
@@ -67,13 +82,25 @@ impl Casts {
         if let Some((kind, change)) = self.change(value, cast, heap) {
             return Some(Foresight::Change(kind, change));
         }
-        let parts = <[Value; 2]>::try_from(heap.parts(value)).ok().filter(|_| value.is_tuple())?;
+        let parts = <[Value; 2]>::try_from(heap.parts(value))
+            .ok()
+            .filter(|_| value.is_tuple())?;
         let kinds = parts.map(|part| self.kind_of(part));
         match self.system.get_mut().apply(value, cast, heap).ok()? {
-            (Effect::Carry(carried), Reach::Parts) if carried == value.cast() => Some(Foresight::PairPasses(kinds)),
+            (Effect::Carry(carried), Reach::Parts) if carried == value.cast() => {
+                Some(Foresight::PairPasses(kinds))
+            }
             (Effect::Parts(casts, carried), Reach::Parts) => {
-                let mut part = |side: usize| Some((kinds[side], self.change(parts[side], *casts.get(side)?, heap)?.1));
-                Some(Foresight::PairCopied(value.with_cast(carried, 0).stamp(), [part(0)?, part(1)?]))
+                let mut part = |side: usize| {
+                    Some((
+                        kinds[side],
+                        self.change(parts[side], *casts.get(side)?, heap)?.1,
+                    ))
+                };
+                Some(Foresight::PairCopied(
+                    value.with_cast(carried, 0).stamp(),
+                    [part(0)?, part(1)?],
+                ))
             }
             _ => None,
         }
@@ -81,11 +108,32 @@ impl Casts {
 
     /// The kind takes in both Booleans if the cast treats them alike.
     fn change(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Option<(Kind, Change)> {
-        let (kind, change) = (self.kind_of(value), self.applied.get(Key::kind(cast, value))?);
-        let opposite = value
-            .is(Tag::Bool)
-            .then(|| self.system.get_mut().apply(Value { bits: value.bits ^ 1, ..value }, cast, heap));
+        let (kind, change) = (
+            self.kind_of(value),
+            self.applied.get(Key::kind(cast, value))?,
+        );
+        let opposite = value.is(Tag::Bool).then(|| {
+            self.system.get_mut().apply(
+                Value {
+                    bits: value.bits ^ 1,
+                    ..value
+                },
+                cast,
+                heap,
+            )
+        });
         let is_alike = matches!(opposite, Some(Ok((Effect::Carry(carried), _))) if carried == change.stamp.cast());
-        Some((if is_alike { Kind { mask: 0, bits: 0, ..kind } } else { kind }, change))
+        Some((
+            if is_alike {
+                Kind {
+                    mask: 0,
+                    bits: 0,
+                    ..kind
+                }
+            } else {
+                kind
+            },
+            change,
+        ))
     }
 }

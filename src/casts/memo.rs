@@ -29,7 +29,8 @@ impl Key {
 
     #[inline(always)]
     fn slot(self) -> usize {
-        ((self.0 ^ u64::from(self.1) << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS)) as usize
+        ((self.0 ^ u64::from(self.1) << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - BITS))
+            as usize
     }
 }
 

@@ -52,21 +52,32 @@ pub struct Family {
 pub const SET_THEORETIC: Family = Family {
     discipline: Some(Discipline::SetTheoretic),
     languages: &[Language::Gcl, Language::Grad],
-    features: &[Feature::SetTypes, Feature::TypeTests, Feature::RecursiveTypes],
+    features: &[
+        Feature::SetTypes,
+        Feature::TypeTests,
+        Feature::RecursiveTypes,
+    ],
 };
 pub const COERCIONS: Family = Family {
     discipline: Some(Discipline::Coercive),
     languages: &[Language::Grad, Language::Grift],
     features: &[Feature::References, Feature::RecursiveTypes],
 };
-pub const THREESOMES: Family =
-    Family { discipline: Some(Discipline::Consistent), languages: &[Language::Grad], features: &[] };
+pub const THREESOMES: Family = Family {
+    discipline: Some(Discipline::Consistent),
+    languages: &[Language::Grad],
+    features: &[],
+};
 pub const UNIONS: Family = Family {
     discipline: Some(Discipline::GradualUnions),
     languages: &[Language::Grad],
     features: &[Feature::GradualUnions],
 };
-pub const ERASED: Family = Family { discipline: None, languages: &Language::ALL, features: &[] };
+pub const ERASED: Family = Family {
+    discipline: None,
+    languages: &Language::ALL,
+    features: &[],
+};
 
 /// Every cast system. A program's default is the first that has its language and its types.
 #[rustfmt::skip]
@@ -86,7 +97,9 @@ pub static SYSTEMS: &[System] = &[
 
 impl System {
     pub fn named(name: &str) -> Option<&'static System> {
-        SYSTEMS.iter().find(|system| system.name.eq_ignore_ascii_case(name))
+        SYSTEMS
+            .iter()
+            .find(|system| system.name.eq_ignore_ascii_case(name))
     }
 }
 
@@ -106,11 +119,19 @@ pub enum Party {
 impl Party {
     /// `value` or `context`.
     pub fn name(self) -> &'static str {
-        if self == Party::Value { "value" } else { "context" }
+        if self == Party::Value {
+            "value"
+        } else {
+            "context"
+        }
     }
 
     pub(crate) fn other(self) -> Party {
-        if self == Party::Value { Party::Context } else { Party::Value }
+        if self == Party::Value {
+            Party::Context
+        } else {
+            Party::Value
+        }
     }
 }
 
@@ -174,7 +195,9 @@ impl Style<'_> {
     /// A blame label: the cast's own if it has one, else its place.
     fn label(self, site: SiteId) -> String {
         match self.symbols.sites.get(site) {
-            Some(crate::check::CastNode { label: Some(label), .. }) => {
+            Some(crate::check::CastNode {
+                label: Some(label), ..
+            }) => {
                 format!("\"{}\"", crate::support::shortened(label, 20))
             }
             Some(node) => format!("ℓ{}", self.source.position(node.span)),
@@ -196,7 +219,12 @@ pub trait CastSystem: CloneSystem {
     fn merge(&mut self, first: CastId, second: CastId) -> CastId;
 
     /// Casts `value`, which carries `value.cast()`.
-    fn apply(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Result<(Effect, Reach), Failure>;
+    fn apply(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Result<(Effect, Reach), Failure>;
 
     /// Splits the cast that a function carries, for a call with `arguments`.
     fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Reach);

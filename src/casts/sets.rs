@@ -9,7 +9,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::table::CastTable;
-use super::{CastSystem, Demand, Effect, Failure, Party, Reach, Shapes, SharedShapes, Split, Style};
+use super::{
+    CastSystem, Demand, Effect, Failure, Party, Reach, Shapes, SharedShapes, Split, Style,
+};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Tag, TestId, Value};
 use crate::types::Notation;
@@ -69,10 +71,18 @@ fn pruned(checks: &[Check]) -> Rc<[Check]> {
             let differs = |other: &Check| other.ty != check.ty;
             checks[..index].iter().all(differs) || checks[index + 1..].iter().all(differs)
         };
-        checks.iter().enumerate().filter(is_outermost).map(|(_, &check)| check).collect()
+        checks
+            .iter()
+            .enumerate()
+            .filter(is_outermost)
+            .map(|(_, &check)| check)
+            .collect()
     } else {
         let mut ends = FxHashMap::default();
-        checks.iter().enumerate().for_each(|(index, check)| ends.entry(check.ty).or_insert([index; 2])[1] = index);
+        checks
+            .iter()
+            .enumerate()
+            .for_each(|(index, check)| ends.entry(check.ty).or_insert([index; 2])[1] = index);
         checks
             .iter()
             .enumerate()
@@ -98,26 +108,53 @@ fn split_check(shapes: &mut Shapes, ty: Ty, argument: Value, heap: &mut Heap) ->
         domains.extend(clause.iter().map(|arrow| arrow.domain));
         // A function fits every arrow's domain without being in it, so none of their promises is certain.
         let is_certain = !promised.is_empty() && !argument.holds_function();
-        results.push(if is_certain { shapes.types.inter_of(&promised) } else { shapes.types.union_of(&promised) });
+        results.push(if is_certain {
+            shapes.types.inter_of(&promised)
+        } else {
+            shapes.types.union_of(&promised)
+        });
     }
     // An argument that fits no arrow fails either way, and is told all that it could have been.
-    Some([shapes.types.union_of(if domains.is_empty() { &offered } else { &domains }), shapes.types.union_of(&results)])
+    Some([
+        shapes.types.union_of(if domains.is_empty() {
+            &offered
+        } else {
+            &domains
+        }),
+        shapes.types.union_of(&results),
+    ])
 }
 
 /// What a type asks of each part of a pair: that side of the rectangles that the pair fits.
 pub(super) fn part_types(shapes: &mut Shapes, ty: Ty, pair: Value, heap: &mut Heap) -> [Ty; 2] {
     let mut rectangles = shapes.types.rectangles(ty);
-    rectangles.retain(|sides| (0..2).all(|side| shapes.fits_type(heap.parts(pair)[side], sides[side], heap)));
-    [0, 1].map(|side| shapes.types.union_of(&rectangles.iter().map(|sides| sides[side]).collect::<Vec<_>>()))
+    rectangles.retain(|sides| {
+        (0..2).all(|side| shapes.fits_type(heap.parts(pair)[side], sides[side], heap))
+    });
+    [0, 1].map(|side| {
+        shapes.types.union_of(
+            &rectangles
+                .iter()
+                .map(|sides| sides[side])
+                .collect::<Vec<_>>(),
+        )
+    })
 }
 
 impl Sets {
     fn cast_of(&mut self, mut checks: Vec<Check>) -> CastId {
         let mut shapes = self.shapes.borrow_mut();
         let types: Vec<_> = checks.iter().map(|check| check.ty).collect();
-        let shown = if types.is_empty() { Ty::DYN } else { shapes.types.inter_of(&types) };
+        let shown = if types.is_empty() {
+            Ty::DYN
+        } else {
+            shapes.types.inter_of(&types)
+        };
         checks.retain(|check| !shapes.is_trivial(check.ty));
-        self.casts.intern(Cast { checks: pruned(&checks), shown })
+        self.casts.intern(Cast {
+            checks: pruned(&checks),
+            shown,
+        })
     }
 
     /// `None` if there are too many tests for their answers to be a key.
@@ -140,23 +177,41 @@ impl Sets {
                     );
                 }
             }
-            (types.len() <= Answers::BITS as usize).then(|| types.into_iter().map(|ty| shapes.test(ty)).collect())
+            (types.len() <= Answers::BITS as usize)
+                .then(|| types.into_iter().map(|ty| shapes.test(ty)).collect())
         });
         plan.clone()
     }
 
     /// The two casts that `cast` gives for a use with `value`. Types are worked on only the first
     /// time that the plan's tests come out this way.
-    fn derive(&mut self, cast: CastId, usage: Use, value: Value, heap: &mut Heap) -> (Rc<[CastId]>, Reach) {
+    fn derive(
+        &mut self,
+        cast: CastId,
+        usage: Use,
+        value: Value,
+        heap: &mut Heap,
+    ) -> (Rc<[CastId]>, Reach) {
         let mut reach = Reach::ThisValue;
         let key = self.plan(cast, usage == Use::Parts).map(|plan| {
             let mut shapes = self.shapes.borrow_mut();
-            reach = if usage == Use::Parts { Reach::Parts } else { Reach::Kind };
-            let answers = plan.iter().enumerate().fold(0, |answers: Answers, (index, &test)| {
-                let subject = if usage == Use::Parts { heap.parts(value)[index % 2] } else { value };
-                reach = reach.max(shapes.reach(subject, test));
-                answers << 1 | Answers::from(shapes.fits(subject, test, heap))
-            });
+            reach = if usage == Use::Parts {
+                Reach::Parts
+            } else {
+                Reach::Kind
+            };
+            let answers = plan
+                .iter()
+                .enumerate()
+                .fold(0, |answers: Answers, (index, &test)| {
+                    let subject = if usage == Use::Parts {
+                        heap.parts(value)[index % 2]
+                    } else {
+                        value
+                    };
+                    reach = reach.max(shapes.reach(subject, test));
+                    answers << 1 | Answers::from(shapes.fits(subject, test, heap))
+                });
             (cast, usage, answers)
         });
         if let Some(known) = key.and_then(|key| self.derived.get(&key)) {
@@ -170,11 +225,16 @@ impl Sets {
                 Use::Parts => Some(part_types(shapes, check.ty, value, heap)),
                 Use::Call { .. } => split_check(shapes, check.ty, value, heap),
             };
-            lists.iter_mut().zip(types.into_iter().flatten()).for_each(|(list, ty)| list.push(Check { ty, ..check }));
+            lists
+                .iter_mut()
+                .zip(types.into_iter().flatten())
+                .for_each(|(list, ty)| list.push(Check { ty, ..check }));
         }
         if usage != Use::Parts {
             lists[0].reverse();
-            lists[0].iter_mut().for_each(|check| check.party = check.party.other());
+            lists[0]
+                .iter_mut()
+                .for_each(|check| check.party = check.party.other());
         }
         let casts: Rc<[CastId]> = Rc::new(lists.map(|list| self.cast_of(list)));
         self.derived.extend(key.map(|key| (key, casts.clone())));
@@ -202,7 +262,11 @@ impl Sets {
         checks.iter().try_fold(Reach::Kind, |reach, &check| {
             let test = shapes.test(check.ty);
             let reach = reach.max(shapes.reach_into(value, test, heap));
-            if shapes.fits(value, test, heap) { Ok(reach) } else { Err(check) }
+            if shapes.fits(value, test, heap) {
+                Ok(reach)
+            } else {
+                Err(check)
+            }
         })
     }
 }
@@ -211,9 +275,18 @@ impl CastSystem for Sets {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
         let compile = |(site, node): (SiteId, &crate::check::CastNode)| {
             let ty = self.shapes.borrow_mut().import(&symbols.types, node.target);
-            self.cast_of(vec![Check { site, party: Party::Value, ty }])
+            self.cast_of(vec![Check {
+                site,
+                party: Party::Value,
+                ty,
+            }])
         };
-        symbols.sites.iter().filter(|&(site, _)| site >= first).map(compile).collect()
+        symbols
+            .sites
+            .iter()
+            .filter(|&(site, _)| site >= first)
+            .map(compile)
+            .collect()
     }
 
     fn merge(&mut self, first: CastId, second: CastId) -> CastId {
@@ -227,13 +300,27 @@ impl CastSystem for Sets {
         self.casts.intern(merged)
     }
 
-    fn apply(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Result<(Effect, Reach), Failure> {
+    fn apply(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Result<(Effect, Reach), Failure> {
         let reach = self.verify(value, cast, heap).map_err(|check| {
-            let part = self.shapes.borrow_mut().offending_part(value, check.ty, heap);
-            Failure { demand: self.demand(check, Notation::Source), part, conflict: None }
+            let part = self
+                .shapes
+                .borrow_mut()
+                .offending_part(value, check.ty, heap);
+            Failure {
+                demand: self.demand(check, Notation::Source),
+                part,
+                conflict: None,
+            }
         })?;
         Ok(match value.tag() {
-            Tag::Closure if value.cast().is_some() => (Effect::Carry(self.merge(value.cast(), cast)), reach),
+            Tag::Closure if value.cast().is_some() => {
+                (Effect::Carry(self.merge(value.cast(), cast)), reach)
+            }
             Tag::Closure => (Effect::Carry(cast), reach),
             Tag::Holder if !self.casts[cast].checks.is_empty() && value.length() == 2 => {
                 let (parts, derived) = self.derive(cast, Use::Parts, value, heap);
@@ -245,8 +332,21 @@ impl CastSystem for Sets {
 
     fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Reach) {
         let argument = arguments.first().copied().unwrap_or(Value::UNIT);
-        let (casts, reach) = self.derive(cast, Use::Call { higher_order: argument.holds_function() }, argument, heap);
-        (Split { arguments: casts[..1].into(), result: casts[1] }, reach)
+        let (casts, reach) = self.derive(
+            cast,
+            Use::Call {
+                higher_order: argument.holds_function(),
+            },
+            argument,
+            heap,
+        );
+        (
+            Split {
+                arguments: casts[..1].into(),
+                result: casts[1],
+            },
+            reach,
+        )
     }
 
     fn size(&mut self, cast: CastId) -> usize {
@@ -256,35 +356,59 @@ impl CastSystem for Sets {
     fn show(&mut self, cast: CastId, style: Style) -> String {
         let (Cast { checks, shown }, mut shapes) = (&self.casts[cast], self.shapes.borrow_mut());
         let text = format!("⟨{}⟩", shapes.show(*shown, style.notation()));
-        let on_functions = checks
-            .iter()
-            .filter(|check| shapes.types.inhabited_clauses(check.ty).iter().any(|clause| !clause.is_empty()));
+        let on_functions = checks.iter().filter(|check| {
+            shapes
+                .types
+                .inhabited_clauses(check.ty)
+                .iter()
+                .any(|clause| !clause.is_empty())
+        });
         let on_functions: Vec<_> = on_functions.map(|check| check.ty).collect();
-        let domains: Vec<_> = on_functions.into_iter().map(|ty| shapes.types.domain(ty, Ty::ANY)).collect();
+        let domains: Vec<_> = on_functions
+            .into_iter()
+            .map(|ty| shapes.types.domain(ty, Ty::ANY))
+            .collect();
         if domains.is_empty() {
             return text;
         }
         let exponent = shapes.types.inter_of(&domains);
-        format!("{text}^{}", super::showing::tight(shapes.show(exponent, style.notation())))
+        format!(
+            "{text}^{}",
+            super::showing::tight(shapes.show(exponent, style.notation()))
+        )
     }
 
     fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
-        self.casts[cast].checks.iter().map(|&check| self.demand(check, Notation::Source)).collect()
+        self.casts[cast]
+            .checks
+            .iter()
+            .map(|&check| self.demand(check, Notation::Source))
+            .collect()
     }
 
     fn sites(&mut self, cast: CastId) -> Vec<(SiteId, Option<Party>)> {
-        self.casts[cast].checks.iter().map(|check| (check.site, Some(check.party))).collect()
+        self.casts[cast]
+            .checks
+            .iter()
+            .map(|check| (check.site, Some(check.party)))
+            .collect()
     }
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
         let merged = self.merge(first, second);
         let dropped = self.size(merged) < self.size(first) + self.size(second);
-        ["intersect the types"].into_iter().chain(dropped.then_some("drop repeated checks")).collect()
+        ["intersect the types"]
+            .into_iter()
+            .chain(dropped.then_some("drop repeated checks"))
+            .collect()
     }
 
     fn footprint(&self) -> (usize, usize) {
         let (count, bytes) = self.casts.footprint(256);
-        (count + self.derived.len(), bytes + 128 * (self.derived.len() + self.plans.len()))
+        (
+            count + self.derived.len(),
+            bytes + 128 * (self.derived.len() + self.plans.len()),
+        )
     }
 
     fn sweep(&mut self, live: &[CastId]) {

@@ -59,7 +59,10 @@ impl Shapes {
 
     pub fn show(&mut self, ty: Ty, notation: Notation) -> String {
         self.types.refuel();
-        self.shown.entry((ty, notation)).or_insert_with(|| self.types.brief(ty, notation)).clone()
+        self.shown
+            .entry((ty, notation))
+            .or_insert_with(|| self.types.brief(ty, notation))
+            .clone()
     }
 
     pub fn test(&mut self, ty: Ty) -> TestId {
@@ -87,7 +90,10 @@ impl Shapes {
         let answers = [
             (bit(Tag::Int) | bit(Tag::Big), ints.uniform()),
             (bit(Tag::Bool), (yes == no).then_some(yes)),
-            (bit(Tag::Atom), atoms.listed().is_empty().then_some(atoms.is_cofinite())),
+            (
+                bit(Tag::Atom),
+                atoms.listed().is_empty().then_some(atoms.is_cofinite()),
+            ),
             (bit(Tag::Unit), opaque(Base::Unit)),
             (bit(Tag::Float), opaque(Base::Float)),
             (bit(Tag::Char), opaque(Base::Char)),
@@ -95,15 +101,33 @@ impl Shapes {
             (bit(Tag::Tuple) | bit(Tag::Holder), pairs),
             (bit(Tag::Closure), Some(function)),
         ];
-        let with = |answer| answers.iter().filter(|(_, given)| *given == answer).fold(0, |all, (bits, _)| all | bits);
+        let with = |answer| {
+            answers
+                .iter()
+                .filter(|(_, given)| *given == answer)
+                .fold(0, |all, (bits, _)| all | bits)
+        };
         let wide = |bound: num_bigint::BigInt| {
-            bound.to_i128().unwrap_or(if bound.is_negative() { i128::MIN } else { i128::MAX })
+            bound.to_i128().unwrap_or(if bound.is_negative() {
+                i128::MIN
+            } else {
+                i128::MAX
+            })
         };
         let ranges = ints.ranges().into_iter().filter_map(|(low, high)| {
             let (low, high) = (low.map_or(i128::MIN, wide), high.map_or(i128::MAX, wide));
-            Some((low.max(i64::MIN.into()).try_into().ok()?, high.min(i64::MAX.into()).try_into().ok()?))
+            Some((
+                low.max(i64::MIN.into()).try_into().ok()?,
+                high.min(i64::MAX.into()).try_into().ok()?,
+            ))
         });
-        Test { ty, always: with(Some(true)), sometimes: with(None), ranges: ranges.collect(), rectangles: None }
+        Test {
+            ty,
+            always: with(Some(true)),
+            sometimes: with(None),
+            ranges: ranges.collect(),
+            rectangles: None,
+        }
     }
 
     /// Whether the type asks nothing of any value.
@@ -119,8 +143,13 @@ impl Shapes {
 
     /// How far the answer of [`Shapes::fits`] for this value carries.
     pub fn reach(&self, value: Value, test: TestId) -> Reach {
-        let by_value = self.tests[test].sometimes & bit(value.tag()) & !(bit(Tag::Bool) | bit(Tag::Atom));
-        if by_value == 0 { Reach::Kind } else { Reach::ThisValue }
+        let by_value =
+            self.tests[test].sometimes & bit(value.tag()) & !(bit(Tag::Bool) | bit(Tag::Atom));
+        if by_value == 0 {
+            Reach::Kind
+        } else {
+            Reach::ThisValue
+        }
     }
 
     /// [`Shapes::reach`], with a look at the two parts of a pair.
@@ -130,9 +159,16 @@ impl Shapes {
             return reach;
         }
         self.rectangles(test);
-        let mut sides =
-            self.tests[test].rectangles.iter().flatten().flat_map(|sides| heap.parts(value).iter().zip(sides));
-        if sides.all(|(&part, &side)| self.reach(part, side) == Reach::Kind) { Reach::Parts } else { reach }
+        let mut sides = self.tests[test]
+            .rectangles
+            .iter()
+            .flatten()
+            .flat_map(|sides| heap.parts(value).iter().zip(sides));
+        if sides.all(|(&part, &side)| self.reach(part, side) == Reach::Kind) {
+            Reach::Parts
+        } else {
+            reach
+        }
     }
 
     /// The answer, unless it takes a look into a pair.
@@ -145,10 +181,19 @@ impl Shapes {
         let has_atom = |atom| Some(self.types.atoms_of(test.ty).contains(atom));
         match tag {
             Tag::Int => {
-                let next = test.ranges.partition_point(|&(_, high)| high < value.as_int());
-                Some(test.ranges.get(next).is_some_and(|&(low, _)| low <= value.as_int()))
+                let next = test
+                    .ranges
+                    .partition_point(|&(_, high)| high < value.as_int());
+                Some(
+                    test.ranges
+                        .get(next)
+                        .is_some_and(|&(low, _)| low <= value.as_int()),
+                )
             }
-            Tag::Big => Some(heap.integer(value).is_some_and(|number| self.types.ints_of(test.ty).contains(&number))),
+            Tag::Big => Some(
+                heap.integer(value)
+                    .is_some_and(|number| self.types.ints_of(test.ty).contains(&number)),
+            ),
             Tag::Bool => has_atom(Symbol::new(if value.as_bool() { "true" } else { "false" })),
             Tag::Atom => has_atom(value.as_atom()),
             _ if value.length() != 2 => Some(false),
@@ -158,7 +203,8 @@ impl Shapes {
 
     #[inline]
     pub fn fits(&mut self, value: Value, test: TestId, heap: &mut Heap) -> bool {
-        self.at_once(value, test, heap).unwrap_or_else(|| self.pair_fits(value, test, heap))
+        self.at_once(value, test, heap)
+            .unwrap_or_else(|| self.pair_fits(value, test, heap))
     }
 
     pub fn fits_type(&mut self, value: Value, ty: Ty, heap: &mut Heap) -> bool {
@@ -170,8 +216,12 @@ impl Shapes {
         if self.tests[test].rectangles.is_none() {
             self.types.refuel();
             let rectangles = self.types.rectangles(self.tests[test].ty);
-            self.tests[test].rectangles =
-                Some(rectangles.into_iter().map(|sides| sides.map(|side| self.test(side))).collect());
+            self.tests[test].rectangles = Some(
+                rectangles
+                    .into_iter()
+                    .map(|sides| sides.map(|side| self.test(side)))
+                    .collect(),
+            );
         }
         self.tests[test].rectangles.as_deref().unwrap_or_default()
     }
@@ -179,16 +229,27 @@ impl Shapes {
     /// Verdicts on nested pairs are left in the heap, so a loop that casts each tail of a list
     /// stays linear.
     fn pair_fits(&mut self, pair: Value, test: TestId, heap: &mut Heap) -> bool {
-        let mut frame = Frame { pair, test, rectangle: 0, side: 0 };
+        let mut frame = Frame {
+            pair,
+            test,
+            rectangle: 0,
+            side: 0,
+        };
         loop {
             let fits = match self.rectangles(frame.test).get(frame.rectangle).copied() {
                 Some(sides) if frame.side < 2 => {
                     let (part, test) = (heap.parts(frame.pair)[frame.side], sides[frame.side]);
                     match self.at_once(part, test, heap) {
                         Some(fits) => frame.advance(fits),
-                        None => self
-                            .frames
-                            .push(std::mem::replace(&mut frame, Frame { pair: part, test, rectangle: 0, side: 0 })),
+                        None => self.frames.push(std::mem::replace(
+                            &mut frame,
+                            Frame {
+                                pair: part,
+                                test,
+                                rectangle: 0,
+                                side: 0,
+                            },
+                        )),
                     }
                     continue;
                 }
@@ -197,27 +258,48 @@ impl Shapes {
             if heap.parts(frame.pair).iter().any(|part| part.is_tuple()) {
                 heap.remember_verdict(frame.test, frame.pair, fits);
             }
-            let Some(outer) = self.frames.pop() else { return fits };
+            let Some(outer) = self.frames.pop() else {
+                return fits;
+            };
             frame = outer;
             frame.advance(fits);
         }
     }
 
     /// The innermost part that keeps a pair from fitting: its address, and the type it should have.
-    pub fn offending_part(&mut self, mut value: Value, ty: Ty, heap: &mut Heap) -> Option<(usize, String)> {
+    pub fn offending_part(
+        &mut self,
+        mut value: Value,
+        ty: Ty,
+        heap: &mut Heap,
+    ) -> Option<(usize, String)> {
         let (mut test, mut found) = (self.test(ty), None);
         while value.is_tuple() && value.length() == 2 {
             let (rectangles, address) = (self.rectangles(test).to_vec(), value.address());
             let first = heap.cells[address];
-            let plausible: Vec<_> =
-                rectangles.iter().copied().filter(|sides| self.fits(first, sides[0], heap)).collect();
-            let (side, candidates) = if plausible.is_empty() { (0, rectangles) } else { (1, plausible) };
-            let wanted: Vec<_> = candidates.iter().map(|sides| self.tests[sides[side]].ty).collect();
+            let plausible: Vec<_> = rectangles
+                .iter()
+                .copied()
+                .filter(|sides| self.fits(first, sides[0], heap))
+                .collect();
+            let (side, candidates) = if plausible.is_empty() {
+                (0, rectangles)
+            } else {
+                (1, plausible)
+            };
+            let wanted: Vec<_> = candidates
+                .iter()
+                .map(|sides| self.tests[sides[side]].ty)
+                .collect();
             if wanted.is_empty() {
                 break;
             }
             let wanted = self.types.union_of(&wanted);
-            (value, test, found) = (heap.cells[address + side], self.test(wanted), Some((address + side, wanted)));
+            (value, test, found) = (
+                heap.cells[address + side],
+                self.test(wanted),
+                Some((address + side, wanted)),
+            );
         }
         found.map(|(address, wanted)| (address, self.show(wanted, Notation::Source)))
     }
@@ -225,6 +307,10 @@ impl Shapes {
 
 impl Frame {
     fn advance(&mut self, side_fits: bool) {
-        (self.rectangle, self.side) = if side_fits { (self.rectangle, self.side + 1) } else { (self.rectangle + 1, 0) };
+        (self.rectangle, self.side) = if side_fits {
+            (self.rectangle, self.side + 1)
+        } else {
+            (self.rectangle + 1, 0)
+        };
     }
 }

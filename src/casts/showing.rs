@@ -15,8 +15,11 @@ impl Casts {
     /// A chain is shown from its newest cast on.
     pub fn show(&self, cast: CastId, style: Style) -> String {
         let mut system = self.system.borrow_mut();
-        let shown =
-            self.chains.casts(cast).take(SHOWN_LINKS).map(|cast| shortened(&system.show(cast, style), LONGEST_CAST));
+        let shown = self
+            .chains
+            .casts(cast)
+            .take(SHOWN_LINKS)
+            .map(|cast| shortened(&system.show(cast, style), LONGEST_CAST));
         let text = shown.collect::<Vec<_>>().join(" · ");
         match (self.chains.top(cast).length as usize).saturating_sub(SHOWN_LINKS) {
             0 if !cast.is_some() => "no cast".to_owned(),
@@ -27,13 +30,21 @@ impl Casts {
 
     pub fn demands(&self, cast: CastId, style: Style) -> Vec<Demand> {
         let mut system = self.system.borrow_mut();
-        self.chains.casts(cast).take(LISTED_LINKS).flat_map(|cast| system.demands(cast, style)).collect()
+        self.chains
+            .casts(cast)
+            .take(LISTED_LINKS)
+            .flat_map(|cast| system.demands(cast, style))
+            .collect()
     }
 
     /// The sites that the newest casts of a chain can blame.
     pub fn sites(&self, cast: CastId) -> Vec<(SiteId, Option<Party>)> {
         let mut system = self.system.borrow_mut();
-        self.chains.casts(cast).take(LISTED_LINKS).flat_map(|cast| system.sites(cast)).collect()
+        self.chains
+            .casts(cast)
+            .take(LISTED_LINKS)
+            .flat_map(|cast| system.sites(cast))
+            .collect()
     }
 
     pub fn merge_rules(&self, first: CastId, second: CastId) -> Vec<&'static str> {

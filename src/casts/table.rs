@@ -18,7 +18,11 @@ pub struct CastTable<T> {
 
 impl<T> Default for CastTable<T> {
     fn default() -> Self {
-        CastTable { slots: vec![None], ids: FxHashMap::default(), free: Vec::new() }
+        CastTable {
+            slots: vec![None],
+            ids: FxHashMap::default(),
+            free: Vec::new(),
+        }
     }
 }
 
@@ -76,6 +80,8 @@ impl<T> Index<CastId> for CastTable<T> {
 
     #[inline]
     fn index(&self, id: CastId) -> &T {
-        self.slots[id.index()].as_ref().expect("a cast in use is never freed")
+        self.slots[id.index()]
+            .as_ref()
+            .expect("a cast in use is never freed")
     }
 }

@@ -30,12 +30,25 @@ impl Casts {
         observer: &mut impl Observer,
     ) -> Result<Value, (Failure, Option<usize>)> {
         let whole = copy(tuple, carried, heap, observer);
-        let (mut current, mut outer) = (Copying { copy: whole, casts, next: 0 }, Vec::new());
+        let (mut current, mut outer) = (
+            Copying {
+                copy: whole,
+                casts,
+                next: 0,
+            },
+            Vec::new(),
+        );
         let (mut copies, mut copied) = (FxHashMap::default(), 0);
         observer.copied(operand_at, Place::Part);
         loop {
-            let Some(&cast) = current.casts.get(current.next).filter(|_| current.next < current.copy.length()) else {
-                let Some(next) = outer.pop() else { return Ok(whole) };
+            let Some(&cast) = current
+                .casts
+                .get(current.next)
+                .filter(|_| current.next < current.copy.length())
+            else {
+                let Some(next) = outer.pop() else {
+                    return Ok(whole);
+                };
                 current = next;
                 continue;
             };
@@ -50,7 +63,8 @@ impl Casts {
                 continue;
             }
             let part_cast = (Value::operand(cast, operand.layers()), Place::Part);
-            let applied = self.apply_outermost((part, Place::heap(address)), part_cast, heap, observer);
+            let applied =
+                self.apply_outermost((part, Place::heap(address)), part_cast, heap, observer);
             heap.cells[address] = match applied.map_err(|failure| (failure, Some(address)))? {
                 Ok(done) => done,
                 Err((casts, carried)) => {
@@ -59,7 +73,14 @@ impl Casts {
                     if copied > SHARING_MATTERS {
                         copies.insert(key, copy);
                     }
-                    let finished = std::mem::replace(&mut current, Copying { copy, casts, next: 0 });
+                    let finished = std::mem::replace(
+                        &mut current,
+                        Copying {
+                            copy,
+                            casts,
+                            next: 0,
+                        },
+                    );
                     if finished.next < finished.copy.length() {
                         outer.push(finished);
                     }
@@ -72,7 +93,10 @@ impl Casts {
 
 fn copy(tuple: Value, carried: CastId, heap: &mut Heap, observer: &mut impl Observer) -> Value {
     let (parts, address) = (heap.contents(tuple), heap.cells.len());
-    parts.clone().zip(address..).for_each(|(from, to)| observer.copied(Place::heap(from), Place::heap(to)));
+    parts
+        .clone()
+        .zip(address..)
+        .for_each(|(from, to)| observer.copied(Place::heap(from), Place::heap(to)));
     heap.cells.extend_from_within(parts);
     Value::object(tuple.tag(), address, tuple.length() as u32).with_cast(carried, 0)
 }

@@ -76,7 +76,10 @@ struct TypePairs {
 /// `⟨τ⟩^(dom τ)`.
 fn pair_of(shapes: &mut Shapes, ty: Ty) -> Pair {
     let has_functions = !shapes.types.inhabited_clauses(ty).is_empty();
-    Pair { ty, exponent: has_functions.then(|| shapes.types.domain(ty, Ty::ANY)) }
+    Pair {
+        ty,
+        exponent: has_functions.then(|| shapes.types.domain(ty, Ty::ANY)),
+    }
 }
 
 /// `ty ∘ type(v)`.
@@ -87,8 +90,11 @@ fn result_type(shapes: &mut Shapes, ty: Ty, argument: &Argument) -> Ty {
     };
     let mut results = Vec::new();
     for clause in shapes.types.inhabited_clauses(ty) {
-        let promised: Vec<_> =
-            clause.iter().filter(|arrow| within.contains(&arrow.domain)).map(|arrow| arrow.result).collect();
+        let promised: Vec<_> = clause
+            .iter()
+            .filter(|arrow| within.contains(&arrow.domain))
+            .map(|arrow| arrow.result)
+            .collect();
         match (&clause[..], &promised[..]) {
             ([], _) => results.push(Ty::DYN),
             (_, []) => results.extend(clause.iter().map(|arrow| arrow.result)),
@@ -115,7 +121,10 @@ impl TypePairs {
 
     /// `operation`, left as it is if this system delays as much as `needed`.
     fn delayed(&mut self, operation: Symbolic, needed: Delay) -> CastId {
-        let nodes = 1 + operands(&operation).iter().map(|&operand| self.casts[operand].1).sum::<u32>();
+        let nodes = 1 + operands(&operation)
+            .iter()
+            .map(|&operand| self.casts[operand].1)
+            .sum::<u32>();
         let cast = self.casts.intern((operation, nodes));
         if self.delay >= needed && nodes <= MOST_DELAYED {
             return cast;
@@ -129,7 +138,10 @@ impl TypePairs {
             return known;
         }
         let operation = self.casts[cast].0.clone();
-        let given: Vec<_> = operands(&operation).into_iter().map(|operand| self.eval(operand)).collect();
+        let given: Vec<_> = operands(&operation)
+            .into_iter()
+            .map(|operand| self.eval(operand))
+            .collect();
         let shapes = &mut *self.shapes.borrow_mut();
         shapes.types.refuel();
         let pair = match operation {
@@ -159,7 +171,10 @@ impl TypePairs {
         let parts = (value.is_tuple() && value.length() == 2 && depth < DEEPEST_ARGUMENT)
             .then(|| [0, 1].map(|side| self.type_of(heap.parts(value)[side], heap, depth + 1)));
         let types = &mut self.shapes.borrow_mut().types;
-        let known = match (parts, heap.constant(value).and_then(|constant| constant.base())) {
+        let known = match (
+            parts,
+            heap.constant(value).and_then(|constant| constant.base()),
+        ) {
             (Some([first, second]), _) => return types.pair(first, second),
             (_, Some(base)) => types.base(base),
             _ if value.is(Tag::Closure) => Ty::FUN,
@@ -172,7 +187,11 @@ impl TypePairs {
         let show = |ty| self.shapes.borrow_mut().show(ty, notation);
         match &self.casts[cast].0 {
             Symbolic::Pair(Pair { ty, exponent }) => {
-                format!("⟨{}⟩^{}", show(*ty), exponent.map_or("⊥".to_owned(), |ty| tight(show(ty))))
+                format!(
+                    "⟨{}⟩^{}",
+                    show(*ty),
+                    exponent.map_or("⊥".to_owned(), |ty| tight(show(ty)))
+                )
             }
             Symbolic::Domain(inner) => format!("dom({})", self.spell(*inner, notation)),
             Symbolic::Result(inner, Argument::Typed(ty)) => {
@@ -183,13 +202,21 @@ impl TypePairs {
                 format!("app[{}]({})", show(domain), self.spell(*inner, notation))
             }
             Symbolic::Both(first, second) => {
-                format!("{} ∧ {}", self.spell(*first, notation), self.spell(*second, notation))
+                format!(
+                    "{} ∧ {}",
+                    self.spell(*first, notation),
+                    self.spell(*second, notation)
+                )
             }
         }
     }
 
     fn demand(&self, ty: Ty) -> Demand {
-        Demand { site: None, party: None, expected: self.shapes.borrow_mut().show(ty, Notation::Source) }
+        Demand {
+            site: None,
+            party: None,
+            expected: self.shapes.borrow_mut().show(ty, Notation::Source),
+        }
     }
 }
 
@@ -205,17 +232,29 @@ impl CastSystem for TypePairs {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
         let shared = self.shapes.clone();
         let shapes = &mut *shared.borrow_mut();
-        let (mut casts, mut types): (_, Vec<_>) =
-            (Vec::new(), self.domains.iter().map(|&(ty, _)| shapes.types.arrow(ty, ty)).collect());
+        let (mut casts, mut types): (_, Vec<_>) = (
+            Vec::new(),
+            self.domains
+                .iter()
+                .map(|&(ty, _)| shapes.types.arrow(ty, ty))
+                .collect(),
+        );
         for (_, node) in symbols.sites.iter().filter(|&(site, _)| site >= first) {
             let ty = shapes.import(&symbols.types, node.target);
             let mut pair = pair_of(shapes, ty);
             // No closure has the exponent ⊥, whatever it is annotated with.
-            pair.exponent = pair.exponent.or((node.reason == Reason::Annotation).then_some(Ty::ANY));
+            pair.exponent = pair
+                .exponent
+                .or((node.reason == Reason::Annotation).then_some(Ty::ANY));
             casts.push(self.evaluated(pair));
             types.push(ty);
         }
-        self.domains = shapes.types.arrow_domains(types).into_iter().map(|ty| (ty, shapes.test(ty))).collect();
+        self.domains = shapes
+            .types
+            .arrow_domains(types)
+            .into_iter()
+            .map(|ty| (ty, shapes.test(ty)))
+            .collect();
         casts
     }
 
@@ -223,20 +262,37 @@ impl CastSystem for TypePairs {
         self.delayed(Symbolic::Both(first, second), Delay::Intersections)
     }
 
-    fn apply(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Result<(Effect, Reach), Failure> {
+    fn apply(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Result<(Effect, Reach), Failure> {
         let Pair { ty, exponent } = self.eval(cast);
         let shared = self.shapes.clone();
         let mut shapes = shared.borrow_mut();
         let test = shapes.test(ty);
-        let fits = if value.is(Tag::Closure) { exponent.is_some() } else { shapes.fits(value, test, heap) };
+        let fits = if value.is(Tag::Closure) {
+            exponent.is_some()
+        } else {
+            shapes.fits(value, test, heap)
+        };
         if !fits {
             let part = shapes.offending_part(value, ty, heap);
             drop(shapes);
-            return Err(Failure { demand: self.demand(ty), part, conflict: None });
+            return Err(Failure {
+                demand: self.demand(ty),
+                part,
+                conflict: None,
+            });
         }
         if value.is(Tag::Holder) && value.length() == 2 && !shapes.is_trivial(ty) {
-            let parts = part_types(&mut shapes, ty, value, heap).map(|ty| self.evaluated(pair_of(&mut shapes, ty)));
-            return Ok((Effect::Parts(Rc::new(parts), CastId::NONE), Reach::ThisValue));
+            let parts = part_types(&mut shapes, ty, value, heap)
+                .map(|ty| self.evaluated(pair_of(&mut shapes, ty)));
+            return Ok((
+                Effect::Parts(Rc::new(parts), CastId::NONE),
+                Reach::ThisValue,
+            ));
         }
         let reach = shapes.reach(value, test);
         drop(shapes);
@@ -251,16 +307,38 @@ impl CastSystem for TypePairs {
     fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Reach) {
         let value = arguments.first().copied().unwrap_or(Value::UNIT);
         let (argument, by_kind) = if value.holds_function() {
-            (Argument::Typed(self.type_of(value, heap, 0)), value.is(Tag::Closure))
+            (
+                Argument::Typed(self.type_of(value, heap, 0)),
+                value.is(Tag::Closure),
+            )
         } else {
             let mut shapes = self.shapes.borrow_mut();
-            let within =
-                self.domains.iter().filter(|&&(_, test)| shapes.fits(value, test, heap)).map(|&(ty, _)| ty).collect();
-            (Argument::Within(within), self.domains.iter().all(|&(_, test)| shapes.reach(value, test) == Reach::Kind))
+            let within = self
+                .domains
+                .iter()
+                .filter(|&&(_, test)| shapes.fits(value, test, heap))
+                .map(|&(ty, _)| ty)
+                .collect();
+            (
+                Argument::Within(within),
+                self.domains
+                    .iter()
+                    .all(|&(_, test)| shapes.reach(value, test) == Reach::Kind),
+            )
         };
         let domain = self.delayed(Symbolic::Domain(cast), Delay::Operators);
         let result = self.delayed(Symbolic::Result(cast, argument), Delay::Operators);
-        (Split { arguments: Rc::new([domain]), result }, if by_kind { Reach::Kind } else { Reach::ThisValue })
+        (
+            Split {
+                arguments: Rc::new([domain]),
+                result,
+            },
+            if by_kind {
+                Reach::Kind
+            } else {
+                Reach::ThisValue
+            },
+        )
     }
 
     fn size(&mut self, cast: CastId) -> usize {
@@ -278,10 +356,17 @@ impl CastSystem for TypePairs {
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
         let merged = self.merge(first, second);
-        match (&self.casts[merged].0, self.casts[first].1 + self.casts[second].1) {
+        match (
+            &self.casts[merged].0,
+            self.casts[first].1 + self.casts[second].1,
+        ) {
             (Symbolic::Both(..), _) => vec!["delay the intersection"],
             (_, 2) => vec!["intersect the types", "intersect the exponents"],
-            _ => vec!["evaluate both", "intersect the types", "intersect the exponents"],
+            _ => vec![
+                "evaluate both",
+                "intersect the types",
+                "intersect the exponents",
+            ],
         }
     }
 

@@ -45,23 +45,35 @@ impl<'a> Resolver<'a> {
         };
         for (index, alias) in ast.aliases.iter().enumerate() {
             if let Some(earlier) = resolver.aliases.insert(alias.name, index) {
-                let twice = Diagnostic::error(format!("the type `{}` is defined twice", alias.name), alias.span);
+                let twice = Diagnostic::error(
+                    format!("the type `{}` is defined twice", alias.name),
+                    alias.span,
+                );
                 errors.push(twice.and_at(ast.aliases[earlier].span, "first here"));
             }
         }
         for alias in ast.aliases.iter().filter(|alias| !alias.built_in) {
             let arguments = vec![TypeId::DYN; alias.parameters.len()];
-            resolver.checked(graph, errors, |this, graph| this.instance(graph, alias.name, arguments, alias.span));
+            resolver.checked(graph, errors, |this, graph| {
+                this.instance(graph, alias.name, arguments, alias.span)
+            });
         }
         resolver
     }
 
     /// An ill-formed type is reported, and stands as `?`.
-    pub fn resolve(&mut self, id: TypeExprId, graph: &mut TypeGraph, errors: &mut Vec<Diagnostic>) -> TypeId {
+    pub fn resolve(
+        &mut self,
+        id: TypeExprId,
+        graph: &mut TypeGraph,
+        errors: &mut Vec<Diagnostic>,
+    ) -> TypeId {
         if let Some(&known) = self.resolved.get(&id) {
             return known;
         }
-        let ty = self.checked(graph, errors, |this, graph| this.convert(graph, id, &mut Vec::new()));
+        let ty = self.checked(graph, errors, |this, graph| {
+            this.convert(graph, id, &mut Vec::new())
+        });
         self.resolved.insert(id, ty);
         ty
     }
@@ -94,11 +106,19 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn convert(&mut self, graph: &mut TypeGraph, id: TypeExprId, bound: &mut Vec<(Symbol, TypeId)>) -> Resolved {
+    fn convert(
+        &mut self,
+        graph: &mut TypeGraph,
+        id: TypeExprId,
+        bound: &mut Vec<(Symbol, TypeId)>,
+    ) -> Resolved {
         let ast = self.ast;
         let span = ast[id].span;
         let mut all = |parts: &[TypeExprId]| -> Result<Vec<_>, _> {
-            parts.iter().map(|&part| deep(|| self.convert(graph, part, bound))).collect()
+            parts
+                .iter()
+                .map(|&part| deep(|| self.convert(graph, part, bound)))
+                .collect()
         };
         match &ast[id].kind {
             TypeKind::Leaf(node) => Ok(graph.add(node.clone())),
@@ -108,8 +128,11 @@ impl<'a> Resolver<'a> {
             }
             TypeKind::Name(name, arguments) => {
                 let arguments = all(arguments)?;
-                let variable =
-                    bound.iter().rfind(|(bound, _)| bound == name).map(|(_, ty)| ty).or(self.constants.get(name));
+                let variable = bound
+                    .iter()
+                    .rfind(|(bound, _)| bound == name)
+                    .map(|(_, ty)| ty)
+                    .or(self.constants.get(name));
                 match variable {
                     Some(&ty) if arguments.is_empty() => Ok(ty),
                     Some(_) => Err(Diagnostic::error(format!("`{name}` takes no types"), span)),
@@ -131,13 +154,25 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn instance(&mut self, graph: &mut TypeGraph, name: Symbol, arguments: Vec<TypeId>, span: Span) -> Resolved {
+    fn instance(
+        &mut self,
+        graph: &mut TypeGraph,
+        name: Symbol,
+        arguments: Vec<TypeId>,
+        span: Span,
+    ) -> Resolved {
         let ast = self.ast;
-        let alias =
-            self.aliases.get(&name).map(|&index| &ast.aliases[index]).ok_or_else(|| self.unknown(name, span))?;
+        let alias = self
+            .aliases
+            .get(&name)
+            .map(|&index| &ast.aliases[index])
+            .ok_or_else(|| self.unknown(name, span))?;
         if alias.parameters.len() != arguments.len() {
             let wanted = counted(alias.parameters.len() as u64, "type");
-            return Err(Diagnostic::error(format!("`{name}` takes {wanted}, and is given {}", arguments.len()), span));
+            return Err(Diagnostic::error(
+                format!("`{name}` takes {wanted}, and is given {}", arguments.len()),
+                span,
+            ));
         }
         let key = (name, arguments);
         if let Some(&known) = self.instances.get(&key) {
@@ -146,17 +181,36 @@ impl<'a> Resolver<'a> {
             }
             return Ok(known);
         }
-        if !key.1.is_empty() && self.unfolding.iter().filter(|(open, _)| *open == name).count() >= MOST_UNFOLDINGS {
-            return Err(Diagnostic::error(format!("`{name}` uses itself at ever larger types"), span)
-                .note("a recursive alias must come back to the parameters it started with"));
+        if !key.1.is_empty()
+            && self
+                .unfolding
+                .iter()
+                .filter(|(open, _)| *open == name)
+                .count()
+                >= MOST_UNFOLDINGS
+        {
+            return Err(Diagnostic::error(
+                format!("`{name}` uses itself at ever larger types"),
+                span,
+            )
+            .note("a recursive alias must come back to the parameters it started with"));
         }
         if self.instances.len() >= MOST_INSTANCES + ast.aliases.len() {
-            return Err(Diagnostic::limit("the aliases of this program expand to too many types", span));
+            return Err(Diagnostic::limit(
+                "the aliases of this program expand to too many types",
+                span,
+            ));
         }
         let declared = graph.declare(self.instance_name(graph, name, &key.1));
-        let mut bound = alias.parameters.iter().copied().zip(key.1.iter().copied()).collect();
+        let mut bound = alias
+            .parameters
+            .iter()
+            .copied()
+            .zip(key.1.iter().copied())
+            .collect();
         self.instances.insert(key, declared);
-        self.declared_at.insert(declared, if alias.built_in { span } else { alias.span });
+        self.declared_at
+            .insert(declared, if alias.built_in { span } else { alias.span });
         self.unfolding.push((name, declared));
         let body = deep(|| self.convert(graph, alias.body, &mut bound))?;
         self.unfolding.pop();
@@ -165,22 +219,42 @@ impl<'a> Resolver<'a> {
     }
 
     /// How the instance is shown, if that can be said in a form that parses back.
-    fn instance_name(&self, graph: &TypeGraph, name: Symbol, arguments: &[TypeId]) -> Option<Symbol> {
+    fn instance_name(
+        &self,
+        graph: &TypeGraph,
+        name: Symbol,
+        arguments: &[TypeId],
+    ) -> Option<Symbol> {
         if arguments.is_empty() {
             return Some(name);
         }
-        let unfinished =
-            self.open_recs > 0 || self.unfolding.iter().any(|&(_, open)| matches!(graph[open], Node::Named(None, _)));
+        let unfinished = self.open_recs > 0
+            || self
+                .unfolding
+                .iter()
+                .any(|&(_, open)| matches!(graph[open], Node::Named(None, _)));
         let shown = |&argument: &TypeId| graph.brief(argument, Notation::Source);
-        let arguments = (!unfinished).then(|| arguments.iter().map(shown).collect::<Vec<_>>().join(", "))?;
+        let arguments =
+            (!unfinished).then(|| arguments.iter().map(shown).collect::<Vec<_>>().join(", "))?;
         (!arguments.contains('…')).then(|| Symbol::new(&format!("{name}({arguments})")))
     }
 
     fn unknown(&self, name: Symbol, span: Span) -> Diagnostic {
-        let aliases: Vec<_> = self.ast.aliases.iter().map(|alias| alias.name.text()).collect();
-        let built_in = Base::ALL.map(Base::name).into_iter().chain(["Dyn", "Any", "Empty", "Atom", "Fun"]);
+        let aliases: Vec<_> = self
+            .ast
+            .aliases
+            .iter()
+            .map(|alias| alias.name.text())
+            .collect();
+        let built_in = Base::ALL
+            .map(Base::name)
+            .into_iter()
+            .chain(["Dyn", "Any", "Empty", "Atom", "Fun"]);
         let error = Diagnostic::error(format!("unknown type `{name}`"), span);
-        error.suggesting(&name.text(), aliases.iter().map(|alias| &**alias).chain(built_in))
+        error.suggesting(
+            &name.text(),
+            aliases.iter().map(|alias| &**alias).chain(built_in),
+        )
     }
 }
 

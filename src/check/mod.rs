@@ -47,11 +47,24 @@ pub struct Surroundings {
 impl Surroundings {
     pub fn none(language: Language) -> Self {
         let (types, variables, sites) = Default::default();
-        Surroundings { symbols: Symbols { language, types, variables, sites, ty: None }, visible: Vec::new() }
+        Surroundings {
+            symbols: Symbols {
+                language,
+                types,
+                variables,
+                sites,
+                ty: None,
+            },
+            visible: Vec::new(),
+        }
     }
 }
 
-pub fn check(ast: &Ast, discipline: Discipline, surroundings: Surroundings) -> Result<CastProgram, Vec<Diagnostic>> {
+pub fn check(
+    ast: &Ast,
+    discipline: Discipline,
+    surroundings: Surroundings,
+) -> Result<CastProgram, Vec<Diagnostic>> {
     let builder = Builder::new(ast, surroundings);
     match discipline {
         Discipline::Untyped | Discipline::Simple => untyped::translate(builder),

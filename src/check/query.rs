@@ -17,26 +17,43 @@ pub struct Answer {
 pub fn answer(text: &str) -> Result<Answer, Diagnostic> {
     let (ast, query) = parse_query(text)?;
     let lacking = [super::Feature::References, super::Feature::GradualUnions];
-    if let Some((feature, span)) = super::features(&ast).into_iter().find(|(feature, _)| lacking.contains(feature)) {
-        return Err(Diagnostic::unsupported(format!("{} have no set-theoretic meaning", feature.description()), span));
+    if let Some((feature, span)) = super::features(&ast)
+        .into_iter()
+        .find(|(feature, _)| lacking.contains(feature))
+    {
+        return Err(Diagnostic::unsupported(
+            format!("{} have no set-theoretic meaning", feature.description()),
+            span,
+        ));
     }
     let mut solver = Solver::new(&ast);
     for term in &query.terms {
         let ty = solver.operate(term)?;
-        let id = solver.store.export(ty, &mut solver.graph, &mut Exported::default());
+        let id = solver
+            .store
+            .export(ty, &mut solver.graph, &mut Exported::default());
         solver.resolver.constants.insert(term.name, id);
     }
     let left = solver.ty(query.left)?;
     let answer = match query.comparison {
-        None => Answer { text: solver.store.show(left, Notation::Source), reason: None },
+        None => Answer {
+            text: solver.store.show(left, Notation::Source),
+            reason: None,
+        },
         Some((relation, right)) => {
             let right = solver.ty(right)?;
             let reason = solver.refute(relation, left, right);
-            Answer { text: reason.is_none().to_string(), reason }
+            Answer {
+                text: reason.is_none().to_string(),
+                reason,
+            }
         }
     };
     if solver.store.exhausted() {
-        let message = format!("this query takes more than {} steps of type work", grouped(WORK_BUDGET));
+        let message = format!(
+            "this query takes more than {} steps of type work",
+            grouped(WORK_BUDGET)
+        );
         return Err(Diagnostic::limit(message, Span::new(0, text.len())));
     }
     Ok(answer)
@@ -53,13 +70,21 @@ impl<'a> Solver<'a> {
     fn new(ast: &'a Ast) -> Self {
         let mut graph = TypeGraph::default();
         let resolver = Resolver::new(ast, &mut graph, &mut Vec::new());
-        Solver { graph, resolver, store: SetTypes::default(), importer: Importer::default() }
+        Solver {
+            graph,
+            resolver,
+            store: SetTypes::default(),
+            importer: Importer::default(),
+        }
     }
 
     fn ty(&mut self, written: TypeExprId) -> Result<Ty, Diagnostic> {
         let mut errors = Vec::new();
         let id = self.resolver.resolve(written, &mut self.graph, &mut errors);
-        errors.pop().map_or_else(|| Ok(self.importer.import(&mut self.store, &self.graph, id)), Err)
+        errors.pop().map_or_else(
+            || Ok(self.importer.import(&mut self.store, &self.graph, id)),
+            Err,
+        )
     }
 
     fn operate(&mut self, term: &TypeTerm) -> Result<Ty, Diagnostic> {
@@ -67,13 +92,18 @@ impl<'a> Solver<'a> {
         // `?` stands for a function of any domain, and `Fun` for one of none.
         let least = self.store.min(ty);
         let is_unknown = self.store.disjoint(least, Ty::FUN);
-        let (domain, result) = if is_unknown { (Ty::ANY, Ty::DYN) } else { (Ty::EMPTY, Ty::ANY) };
+        let (domain, result) = if is_unknown {
+            (Ty::ANY, Ty::DYN)
+        } else {
+            (Ty::EMPTY, Ty::ANY)
+        };
         Ok(match term.operator {
             Operator::Max => self.store.max(ty),
             Operator::Min => least,
             Operator::First | Operator::Second => {
                 self.require(ty, Ty::PAIR, "a pair type", term.span)?;
-                self.store.project(ty, usize::from(term.operator == Operator::Second))
+                self.store
+                    .project(ty, usize::from(term.operator == Operator::Second))
             }
             Operator::Domain => {
                 self.require(ty, Ty::FUN, "a function type", term.span)?;
@@ -81,8 +111,12 @@ impl<'a> Solver<'a> {
             }
             Operator::Apply => {
                 self.require(ty, Ty::FUN, "a function type", term.span)?;
-                let (argument, domain) = (self.ty(term.operands[1])?, self.store.domain(ty, domain));
-                let within = format!("within the domain `{}`", self.store.brief(domain, Notation::Source));
+                let (argument, domain) =
+                    (self.ty(term.operands[1])?, self.store.domain(ty, domain));
+                let within = format!(
+                    "within the domain `{}`",
+                    self.store.brief(domain, Notation::Source)
+                );
                 self.require(argument, domain, &within, term.span)?;
                 self.store.apply(ty, argument, result)
             }
@@ -93,14 +127,19 @@ impl<'a> Solver<'a> {
         if self.store.consistent_subtype(ty, bound) {
             return Ok(());
         }
-        Err(Diagnostic::error(format!("`{}` is not {what}", self.store.brief(ty, Notation::Source)), span))
+        Err(Diagnostic::error(
+            format!("`{}` is not {what}", self.store.brief(ty, Notation::Source)),
+            span,
+        ))
     }
 
     /// Why the relation does not hold, if it does not.
     fn refute(&mut self, relation: Relation, left: Ty, right: Ty) -> Option<String> {
         match relation {
             Relation::Subtype => self.outside(left, right),
-            Relation::Equivalent => self.outside(left, right).or_else(|| self.outside(right, left)),
+            Relation::Equivalent => self
+                .outside(left, right)
+                .or_else(|| self.outside(right, left)),
             Relation::ConsistentSubtype => {
                 let (least, most) = (self.store.min(left), self.store.max(right));
                 self.outside(least, most)

@@ -19,9 +19,14 @@ pub fn show_casts(program: &CastProgram, source: &Source) -> String {
             (_, Spelling::Plain) => ("(", format!(" as {target})")),
             (_, Spelling::Bracketed) => ("((", format!(") as {target})")),
             (_, Spelling::Ascribed) => ("((", format!(" : {}) as {target})", show(cast.source))),
-            (_, Spelling::LaterParameter) => ("-> ((fun ", format!(" : {}) as {target})", show(cast.source))),
+            (_, Spelling::LaterParameter) => (
+                "-> ((fun ",
+                format!(" : {}) as {target})", show(cast.source)),
+            ),
         };
-        if spelling == Spelling::Comment && is_commented(&source.text()[cast.span.end as usize..], &closing) {
+        if spelling == Spelling::Comment
+            && is_commented(&source.text()[cast.span.end as usize..], &closing)
+        {
             continue;
         }
         edits.push((cast.span.start, true, -order, opening.to_owned()));
@@ -41,7 +46,10 @@ pub fn show_casts(program: &CastProgram, source: &Source) -> String {
 fn is_commented(mut rest: &str, comment: &str) -> bool {
     let (opening, closing) = (&comment[..5], &comment[comment.len() - 2..]);
     while !rest.starts_with(comment) {
-        match rest.strip_prefix(opening).and_then(|inside| inside.split_once(closing)) {
+        match rest
+            .strip_prefix(opening)
+            .and_then(|inside| inside.split_once(closing))
+        {
             Some((_, after)) => rest = after,
             None => return false,
         }

@@ -56,10 +56,23 @@ impl TermKind {
             TermKind::Call(callee, arguments) => [&[*callee], &arguments[..]].concat(),
             TermKind::Prim(_, parts) | TermKind::Tuple(parts) => parts.clone(),
             TermKind::Project(inner, _) | TermKind::Cast(inner, _) => vec![*inner],
-            TermKind::Let(_, first, second) | TermKind::Sequence(first, second) => vec![*first, *second],
-            TermKind::LetRec(bindings, body) => bindings.iter().map(|&(_, function)| function).chain([*body]).collect(),
-            TermKind::If { subject, then, otherwise, .. } => vec![*subject, *then, *otherwise],
-            TermKind::Repeat(repeat) => vec![repeat.start, repeat.stop, repeat.initial, repeat.body],
+            TermKind::Let(_, first, second) | TermKind::Sequence(first, second) => {
+                vec![*first, *second]
+            }
+            TermKind::LetRec(bindings, body) => bindings
+                .iter()
+                .map(|&(_, function)| function)
+                .chain([*body])
+                .collect(),
+            TermKind::If {
+                subject,
+                then,
+                otherwise,
+                ..
+            } => vec![*subject, *then, *otherwise],
+            TermKind::Repeat(repeat) => {
+                vec![repeat.start, repeat.stop, repeat.initial, repeat.body]
+            }
         }
     }
 }

@@ -20,8 +20,12 @@ pub fn translate(mut builder: Builder) -> Result<CastProgram, Vec<Diagnostic>> {
 
 /// The refusal of the first thing in a program that simple types lack.
 fn beyond_simple_types(ast: &Ast) -> Option<Diagnostic> {
-    let dynamic =
-        ast.types.items().iter().filter(|ty| matches!(ty.kind, TypeKind::Leaf(Node::Dyn))).map(|ty| (ty.span, "`?`"));
+    let dynamic = ast
+        .types
+        .items()
+        .iter()
+        .filter(|ty| matches!(ty.kind, TypeKind::Leaf(Node::Dyn)))
+        .map(|ty| (ty.span, "`?`"));
     let casts = ast
         .exprs
         .items()
@@ -35,8 +39,11 @@ fn beyond_simple_types(ast: &Ast) -> Option<Diagnostic> {
         .chain(casts)
         .min()?;
     Some(
-        Diagnostic::unsupported(format!("this machine runs simply typed programs, which have no {what}"), span)
-            .note("`--machine vm` runs it"),
+        Diagnostic::unsupported(
+            format!("this machine runs simply typed programs, which have no {what}"),
+            span,
+        )
+        .note("`--machine vm` runs it"),
     )
 }
 
@@ -48,7 +55,9 @@ fn declare(builder: &mut Builder, binder: Binder) -> VarId {
 /// An annotation on an expression stands as a cast.
 fn annotated(builder: &mut Builder, expr: ExprId, ty: Option<TypeExprId>) -> TermId {
     let inner = term(builder, expr);
-    ty.map_or(inner, |ty| builder.written_cast(inner, TypeId::DYN, ty, None, builder.ast[expr].span))
+    ty.map_or(inner, |ty| {
+        builder.written_cast(inner, TypeId::DYN, ty, None, builder.ast[expr].span)
+    })
 }
 
 fn terms(builder: &mut Builder, exprs: &[ExprId]) -> Vec<TermId> {
@@ -66,11 +75,16 @@ fn translate_expr(builder: &mut Builder, expr: ExprId) -> TermId {
         ExprKind::Literal(literal) => TermKind::Literal(literal.clone()),
         ExprKind::Variable(name) => return builder.use_variable(*name, span).0,
         ExprKind::Lambda(lambda) => {
-            let parameters = lambda.parameters.iter().map(|&binder| declare(builder, binder)).collect();
+            let parameters = lambda
+                .parameters
+                .iter()
+                .map(|&binder| declare(builder, binder))
+                .collect();
             let body = annotated(builder, lambda.body, lambda.result);
             builder.leave(lambda.parameters.iter().copied());
-            let annotation =
-                lambda.whole.map_or((TypeId::DYN, lambda.header), |ty| (builder.resolve(ty), ast[ty].span));
+            let annotation = lambda.whole.map_or((TypeId::DYN, lambda.header), |ty| {
+                (builder.resolve(ty), ast[ty].span)
+            });
             return builder.function(
                 parameters,
                 body,
@@ -78,16 +92,26 @@ fn translate_expr(builder: &mut Builder, expr: ExprId) -> TermId {
                 span,
             );
         }
-        ExprKind::Call(callee, arguments) => TermKind::Call(term(builder, *callee), terms(builder, arguments)),
+        ExprKind::Call(callee, arguments) => {
+            TermKind::Call(term(builder, *callee), terms(builder, arguments))
+        }
         ExprKind::Prim(prim, operands) => TermKind::Prim(*prim, terms(builder, operands)),
         ExprKind::Tuple(parts) => TermKind::Tuple(terms(builder, parts)),
         ExprKind::Project(pair, index) => TermKind::Project(term(builder, *pair), *index),
         ExprKind::Paired(inner) => return term(builder, *inner),
         &ExprKind::Ascribe(inner, ty) => return annotated(builder, inner, Some(ty)),
-        &ExprKind::Sequence(first, rest) => TermKind::Sequence(term(builder, first), term(builder, rest)),
+        &ExprKind::Sequence(first, rest) => {
+            TermKind::Sequence(term(builder, first), term(builder, rest))
+        }
         ExprKind::Let(bindings, body) => {
-            let values: Vec<_> = bindings.iter().map(|binding| term(builder, binding.value)).collect();
-            let variables: Vec<_> = bindings.iter().map(|binding| declare(builder, binding.binder)).collect();
+            let values: Vec<_> = bindings
+                .iter()
+                .map(|binding| term(builder, binding.value))
+                .collect();
+            let variables: Vec<_> = bindings
+                .iter()
+                .map(|binding| declare(builder, binding.binder))
+                .collect();
             let body = term(builder, *body);
             builder.leave(bindings.iter().map(|binding| binding.binder));
             return builder.lets(variables.into_iter().zip(values).collect(), body, span);
@@ -109,10 +133,20 @@ fn translate_expr(builder: &mut Builder, expr: ExprId) -> TermId {
             builder.leave(bindings.iter().map(|binding| binding.binder));
             return builder.let_rec(bound, body, span);
         }
-        &ExprKind::If { test, subject, then, otherwise } => {
-            let [subject, then, otherwise] = [subject, then, otherwise].map(|part| term(builder, part));
+        &ExprKind::If {
+            test,
+            subject,
+            then,
+            otherwise,
+        } => {
+            let [subject, then, otherwise] =
+                [subject, then, otherwise].map(|part| term(builder, part));
             TermKind::If {
-                test: if let Test::Zero = test { Condition::Zero } else { Condition::True },
+                test: if let Test::Zero = test {
+                    Condition::Zero
+                } else {
+                    Condition::True
+                },
                 subject,
                 then,
                 otherwise,

@@ -25,7 +25,11 @@ fn present(
 }
 
 pub fn compare(subject: &Subject, machines: bool, shared: &Shared) -> Finished {
-    let axis = if machines { Axis::Machines } else { Axis::Casts };
+    let axis = if machines {
+        Axis::Machines
+    } else {
+        Axis::Casts
+    };
     let comparison = Comparison::of(
         &shared.source(&subject.file)?,
         &shared.options(),
@@ -38,8 +42,12 @@ pub fn compare(subject: &Subject, machines: bool, shared: &Shared) -> Finished {
 }
 
 pub fn profile(subject: &Subject, shared: &Shared) -> Finished {
-    let profile =
-        Profile::of(&shared.load(&subject.file)?, &shared.world()?, u64::MAX, &mut Streams::quiet().catch_interrupt());
+    let profile = Profile::of(
+        &shared.load(&subject.file)?,
+        &shared.world()?,
+        u64::MAX,
+        &mut Streams::quiet().catch_interrupt(),
+    );
     present(subject, shared, || profile.json(), || profile.lines());
     Ok(Status::of_outcome(&profile.report.outcome))
 }
@@ -58,20 +66,38 @@ pub fn lattice(subject: &Subject, sampling: &Sampling, shared: &Shared) -> Finis
     // A first run gathers the input, and shows that there is a value to time.
     let world = shared.world()?;
     let report = program.run_in(&world, &mut Streams::quiet());
-    if let (Some(diagnostic), false) = (&report.diagnostic, matches!(report.outcome, Outcome::Value { .. })) {
+    if let (Some(diagnostic), false) = (
+        &report.diagnostic,
+        matches!(report.outcome, Outcome::Value { .. }),
+    ) {
         subject.json.then(|| print_line(&report.to_json()));
         shared.report(&Error::new(
             &program.source,
-            vec![diagnostic.clone().note("only a program that gives a value can be timed")],
+            vec![
+                diagnostic
+                    .clone()
+                    .note("only a program that gives a value can be timed"),
+            ],
         ));
         return Ok(Status::of_outcome(&report.outcome));
     }
     let configurations = lattice.configurations(sampling.sample as usize, sampling.seed);
-    let bar = progress_bar(Some(configurations.len() as u64), "[{bar:40}] {pos}/{len} configurations, {eta} left");
-    let survey = lattice.survey(configurations, program.casts(), &world.borrow().input, || bar.inc(1));
+    let bar = progress_bar(
+        Some(configurations.len() as u64),
+        "[{bar:40}] {pos}/{len} configurations, {eta} left",
+    );
+    let survey = lattice.survey(
+        configurations,
+        program.casts(),
+        &world.borrow().input,
+        || bar.inc(1),
+    );
     bar.finish_and_clear();
-    let survey =
-        survey.map_err(|outcome| usage(format!("the program does not run with its casts erased: {outcome}")))?;
+    let survey = survey.map_err(|outcome| {
+        usage(format!(
+            "the program does not run with its casts erased: {outcome}"
+        ))
+    })?;
     present(subject, shared, || survey.json(), || survey.lines());
     Ok(Status::Done)
 }
@@ -83,18 +109,28 @@ pub fn type_query(query: &str, shared: &Shared) -> Finished {
     };
     if query != "-" {
         let answer = ask(query)?;
-        return Ok(shared.print_lines(&[answer.text].into_iter().chain(answer.reason).collect::<Vec<_>>()));
+        return Ok(shared.print_lines(
+            &[answer.text]
+                .into_iter()
+                .chain(answer.reason)
+                .collect::<Vec<_>>(),
+        ));
     }
     let mut status = Status::Done;
     for line in std::iter::from_fn(read_line).filter(|line| !line.trim().is_empty()) {
-        shared.print_lines(&[ask(line.trim_end()).map(|answer| answer.text).unwrap_or_else(|error| {
-            status = Status::of_fault(error.fault());
-            format!(
-                "error{}: {}",
-                error.position().map(|place| format!(" at column {}", place.column)).unwrap_or_default(),
-                error.message()
-            )
-        })]);
+        shared.print_lines(&[ask(line.trim_end())
+            .map(|answer| answer.text)
+            .unwrap_or_else(|error| {
+                status = Status::of_fault(error.fault());
+                format!(
+                    "error{}: {}",
+                    error
+                        .position()
+                        .map(|place| format!(" at column {}", place.column))
+                        .unwrap_or_default(),
+                    error.message()
+                )
+            })]);
     }
     Ok(status)
 }

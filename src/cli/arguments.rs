@@ -239,23 +239,34 @@ impl Shared {
 }
 
 fn systems() -> PossibleValuesParser {
-    SYSTEMS.iter().map(|system| PossibleValue::new(system.name).help(system.summary)).into()
+    SYSTEMS
+        .iter()
+        .map(|system| PossibleValue::new(system.name).help(system.summary))
+        .into()
 }
 
 fn machines() -> PossibleValuesParser {
-    MACHINES.iter().map(|kind| PossibleValue::new(kind.name).help(kind.summary)).into()
+    MACHINES
+        .iter()
+        .map(|kind| PossibleValue::new(kind.name).help(kind.summary))
+        .into()
 }
 
 fn count(text: &str) -> Result<u64, String> {
-    text.replace(['_', ','], "").parse().map_err(|_| "expected a whole number".to_owned())
+    text.replace(['_', ','], "")
+        .parse()
+        .map_err(|_| "expected a whole number".to_owned())
 }
 
 fn size(text: &str) -> Result<usize, String> {
     let upper = text.to_ascii_uppercase();
     let digits = upper.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let shift = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|unit| *unit == upper[digits.len()..].trim_end_matches('B').trim_end_matches('I'));
+    let shift = ["", "K", "M", "G", "T"].iter().position(|unit| {
+        *unit
+            == upper[digits.len()..]
+                .trim_end_matches('B')
+                .trim_end_matches('I')
+    });
     let bytes = shift.and_then(|shift| count(digits.trim()).ok()?.checked_mul(1 << (10 * shift)));
     bytes
         .and_then(|bytes| bytes.try_into().ok())
@@ -263,8 +274,16 @@ fn size(text: &str) -> Result<usize, String> {
 }
 
 fn step_range(text: &str) -> Result<RangeInclusive<u64>, String> {
-    let (first, last) = text.split_once("..").ok_or("expected a range such as 100..200")?;
-    let bound = |text: &str, default| if text.is_empty() { Ok(default) } else { count(text) };
+    let (first, last) = text
+        .split_once("..")
+        .ok_or("expected a range such as 100..200")?;
+    let bound = |text: &str, default| {
+        if text.is_empty() {
+            Ok(default)
+        } else {
+            count(text)
+        }
+    };
     Some(bound(first, 1)?..=bound(last, u64::MAX)?)
         .filter(|range| !range.is_empty())
         .ok_or_else(|| "the range is empty".to_owned())

@@ -18,19 +18,37 @@ pub fn debug(file: Option<&Path>, script: &Script, shared: &Shared) -> Finished 
         if script.batch {
             return Err(usage("`--batch` needs a program or a trace"));
         }
-        let Some(example) = tui::pick(&look(shared)?)? else { return Ok(Status::Done) };
+        let Some(example) = tui::pick(&look(shared)?)? else {
+            return Ok(Status::Done);
+        };
         let program = Program::of_source(example.source(), &shared.options())?;
-        return drive(Console::new(Debugger::new(program, shared.world()?), None), script, shared);
+        return drive(
+            Console::new(Debugger::new(program, shared.world()?), None),
+            script,
+            shared,
+        );
     };
-    if shared.lang.is_none() && file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+    if shared.lang.is_none()
+        && file
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+    {
         return replay(file, script, shared);
     }
     let debugger = Debugger::new(shared.load(file)?, shared.world()?);
-    drive(Console::new(debugger, file.is_file().then(|| file.to_owned())), script, shared)
+    drive(
+        Console::new(debugger, file.is_file().then(|| file.to_owned())),
+        script,
+        shared,
+    )
 }
 
 pub fn replay(file: &Path, script: &Script, shared: &Shared) -> Finished {
-    drive(Console::new(open_trace(file, shared)?.debugger, None), script, shared)
+    drive(
+        Console::new(open_trace(file, shared)?.debugger, None),
+        script,
+        shared,
+    )
 }
 
 fn look(shared: &Shared) -> Result<Look, Error> {
@@ -41,13 +59,24 @@ fn look(shared: &Shared) -> Result<Look, Error> {
         ));
     }
     let colour = shared.color.applies(true);
-    Ok(Look { theme: if colour { theme } else { Theme::load("monochrome")? }, ascii: shared.ascii, colour })
+    Ok(Look {
+        theme: if colour {
+            theme
+        } else {
+            Theme::load("monochrome")?
+        },
+        ascii: shared.ascii,
+        colour,
+    })
 }
 
 fn drive(mut console: Console, script: &Script, shared: &Shared) -> Finished {
-    let mistake = |flag: &str, text: &str, problem: String| usage(format!("{problem} (in `{flag} {text}`)"));
-    let commands =
-        script.commands.iter().map(|text| Command::parse(text).map_err(|problem| mistake("-x", text, problem)));
+    let mistake =
+        |flag: &str, text: &str, problem: String| usage(format!("{problem} (in `{flag} {text}`)"));
+    let commands = script
+        .commands
+        .iter()
+        .map(|text| Command::parse(text).map_err(|problem| mistake("-x", text, problem)));
     let commands = commands.collect::<Result<Vec<_>, _>>()?;
     for text in &script.breakpoints {
         Request::parse(text)
@@ -58,8 +87,13 @@ fn drive(mut console: Console, script: &Script, shared: &Shared) -> Finished {
         return tui::debug(console, commands, look(shared)?).map(|()| Status::Done);
     }
     let (mut status, mut streams) = (Status::Done, Streams::quiet());
-    for command in commands.into_iter().take_while(|command| *command != Command::Outer(Outer::Quit)) {
-        let text = console.respond(command, &mut streams).and_then(|response| response.into_text());
+    for command in commands
+        .into_iter()
+        .take_while(|command| *command != Command::Outer(Outer::Quit))
+    {
+        let text = console
+            .respond(command, &mut streams)
+            .and_then(|response| response.into_text());
         streams.finish();
         print(&visible_lines(&console.fresh_output()));
         match text {

@@ -42,7 +42,11 @@ impl Status {
     }
 
     fn of_fault(fault: Fault) -> Status {
-        if fault == Fault::Limit { Status::Limit } else { Status::CannotRun }
+        if fault == Fault::Limit {
+            Status::Limit
+        } else {
+            Status::CannotRun
+        }
     }
 }
 
@@ -54,7 +58,12 @@ fn usage(message: impl Into<String>) -> Error {
 
 /// The whole of the `castscope` binary.
 pub fn main() -> ExitCode {
-    let Arguments { command, file, script, shared } = Arguments::parse();
+    let Arguments {
+        command,
+        file,
+        script,
+        shared,
+    } = Arguments::parse();
     let wants_json = match &command {
         Some(
             Action::Run { subject, .. }
@@ -66,8 +75,15 @@ pub fn main() -> ExitCode {
         _ => false,
     };
     let finished = match command {
-        Some(_) if file.is_some() || script.batch || !script.breakpoints.is_empty() || !script.commands.is_empty() => {
-            Err(usage("the command comes first, before the file and the debugger's options"))
+        Some(_)
+            if file.is_some()
+                || script.batch
+                || !script.breakpoints.is_empty()
+                || !script.commands.is_empty() =>
+        {
+            Err(usage(
+                "the command comes first, before the file and the debugger's options",
+            ))
         }
         command => dispatch(command.unwrap_or(Action::Debug { file, script }), &shared),
     };
@@ -86,24 +102,38 @@ fn dispatch(action: Action, shared: &Shared) -> Finished {
         Action::Run { subject, stats } => running::run(&subject, stats, shared),
         Action::Check { file, show_casts } => running::check(&file, show_casts, shared),
         Action::Disasm { file } => Ok(shared.print(&shared.load(&file)?.disassembly())),
-        Action::Record { file, output, steps } => running::record(&file, &output, steps, shared),
-        Action::Replay { file, verify, json, .. } if verify || json => running::verify(&file, json, shared),
+        Action::Record {
+            file,
+            output,
+            steps,
+        } => running::record(&file, &output, steps, shared),
+        Action::Replay {
+            file, verify, json, ..
+        } if verify || json => running::verify(&file, json, shared),
         Action::Replay { file, script, .. } => debugging::replay(&file, &script, shared),
         Action::Compare { subject, machines } => analyses::compare(&subject, machines, shared),
         Action::Profile { subject } => analyses::profile(&subject, shared),
         Action::Lattice { subject, sampling } => analyses::lattice(&subject, &sampling, shared),
         Action::Type { query } => analyses::type_query(&query, shared),
         Action::Examples { name: None } => Ok(shared.print(
-            &Example::all().map(|example| format!("{:28}{}\n", example.file, example.summary())).collect::<String>(),
+            &Example::all()
+                .map(|example| format!("{:28}{}\n", example.file, example.summary()))
+                .collect::<String>(),
         )),
         Action::Examples { name: Some(name) } => {
-            print(Example::named(&name).ok_or_else(|| Example::unknown(&name))?.text);
+            print(
+                Example::named(&name)
+                    .ok_or_else(|| Example::unknown(&name))?
+                    .text,
+            );
             Ok(Status::Done)
         }
-        Action::Completions { shell } => {
-            generated(|text| clap_complete::generate(shell, &mut Arguments::command(), "castscope", text))
+        Action::Completions { shell } => generated(|text| {
+            clap_complete::generate(shell, &mut Arguments::command(), "castscope", text)
+        }),
+        Action::Man => {
+            generated(|text| drop(clap_mangen::Man::new(Arguments::command()).render(text)))
         }
-        Action::Man => generated(|text| drop(clap_mangen::Man::new(Arguments::command()).render(text))),
     }
 }
 
@@ -117,7 +147,10 @@ fn generated(write: impl FnOnce(&mut Vec<u8>)) -> Finished {
 impl Shared {
     /// A file, or else the built-in example of that name.
     fn source(&self, file: &Path) -> Result<Rc<Source>, Error> {
-        let example = file.to_str().filter(|_| file.extension().is_none() && !file.exists()).and_then(Example::named);
+        let example = file
+            .to_str()
+            .filter(|_| file.extension().is_none() && !file.exists())
+            .and_then(Example::named);
         example.map_or_else(|| read_source(file), |example| Ok(example.source()))
     }
 
@@ -127,7 +160,11 @@ impl Shared {
 
     /// With `--input` the world has all its input from the start.
     fn world(&self) -> Result<Rc<RefCell<World>>, Error> {
-        match self.input.as_deref().map(|path| read_text(path, MAX_INPUT_BYTES)) {
+        match self
+            .input
+            .as_deref()
+            .map(|path| read_text(path, MAX_INPUT_BYTES))
+        {
             None => Ok(World::shared("", false)),
             Some(Err(FileError::Empty(_))) => Ok(World::shared("", true)),
             Some(text) => Ok(World::shared(&text?, true)),
@@ -135,7 +172,11 @@ impl Shared {
     }
 
     fn paint(&self) -> Paint {
-        if self.color.applies(stderr().is_terminal()) { Paint::Coloured } else { Paint::Plain }
+        if self.color.applies(stderr().is_terminal()) {
+            Paint::Coloured
+        } else {
+            Paint::Plain
+        }
     }
 
     /// Prints our own text, as opposed to a program's.

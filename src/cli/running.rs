@@ -16,7 +16,14 @@ use crate::trace::{self, Extent, MAX_TRACE_BYTES, Replay};
 
 pub fn run(subject: &Subject, wants_stats: bool, shared: &Shared) -> Finished {
     let program = shared.load(&subject.file)?;
-    let report = program.run_in(&shared.world()?, &mut if subject.json { Streams::quiet() } else { Streams::live() });
+    let report = program.run_in(
+        &shared.world()?,
+        &mut if subject.json {
+            Streams::quiet()
+        } else {
+            Streams::live()
+        },
+    );
     match (&report.outcome, &report.diagnostic) {
         _ if subject.json => print_line(&report.to_json()),
         (_, Some(diagnostic)) => complain(&diagnostic.render(&program.source, shared.paint())),
@@ -34,21 +41,47 @@ pub fn check(file: &Path, show_casts: bool, shared: &Shared) -> Finished {
         return Ok(shared.print_lines(&[vec![program.static_type()], program.typing()].concat()));
     }
     let text = program.with_casts()?;
-    print(&if text.ends_with('\n') { text } else { text + "\n" });
+    print(&if text.ends_with('\n') {
+        text
+    } else {
+        text + "\n"
+    });
     Ok(Status::Done)
 }
 
 fn summary(report: &Report) -> String {
-    let ending = if let Outcome::Value { .. } = report.outcome { "the value " } else { "" };
-    visible(&format!("{}; {ending}{}", counted(report.stats.steps, "step"), shortened(report.outcome.text(), 200)))
+    let ending = if let Outcome::Value { .. } = report.outcome {
+        "the value "
+    } else {
+        ""
+    };
+    visible(&format!(
+        "{}; {ending}{}",
+        counted(report.stats.steps, "step"),
+        shortened(report.outcome.text(), 200)
+    ))
 }
 
-pub fn record(file: &Path, output: &Path, listed: Option<RangeInclusive<u64>>, shared: &Shared) -> Finished {
+pub fn record(
+    file: &Path,
+    output: &Path,
+    listed: Option<RangeInclusive<u64>>,
+    shared: &Shared,
+) -> Finished {
     let program = shared.load(file)?;
     guard_trace(&program, output)?;
-    let (mut debugger, mut streams) =
-        (Debugger::new(program.clone(), shared.world()?), Streams::quiet().catch_interrupt());
-    let text = trace::record(&mut debugger, Extent { until: u64::MAX, listed }, &mut streams)?;
+    let (mut debugger, mut streams) = (
+        Debugger::new(program.clone(), shared.world()?),
+        Streams::quiet().catch_interrupt(),
+    );
+    let text = trace::record(
+        &mut debugger,
+        Extent {
+            until: u64::MAX,
+            listed,
+        },
+        &mut streams,
+    )?;
     streams.finish();
     if output == Path::new("-") {
         print(&text);
@@ -58,7 +91,11 @@ pub fn record(file: &Path, output: &Path, listed: Option<RangeInclusive<u64>>, s
         streams.finish();
     }
     let report = Report::of(&program, &*debugger.timeline.machine, String::new());
-    complain(&format!("recorded to {}: {}", visible(&output.display().to_string()), summary(&report)));
+    complain(&format!(
+        "recorded to {}: {}",
+        visible(&output.display().to_string()),
+        summary(&report)
+    ));
     Ok(Status::Done)
 }
 
@@ -75,16 +112,25 @@ pub fn open_trace(file: &Path, shared: &Shared) -> Result<Replay, Error> {
             "a trace has its own cast system, machine, input and step limit; inside it, `casts`, `machine` and `merging` start a new run",
         ));
     }
-    let text = Rc::new(Source::new(&file.display().to_string(), &read_text(file, MAX_TRACE_BYTES)?));
+    let text = Rc::new(Source::new(
+        &file.display().to_string(),
+        &read_text(file, MAX_TRACE_BYTES)?,
+    ));
     trace::replay(text, shared.max_memory, &mut Streams::quiet())
 }
 
 pub fn verify(file: &Path, json: bool, shared: &Shared) -> Finished {
-    let Replay { report, digests, .. } = open_trace(file, shared)?;
+    let Replay {
+        report, digests, ..
+    } = open_trace(file, shared)?;
     print_line(&if json {
         report.to_json()
     } else {
-        format!("verified against {}: {}", counted(digests as u64, "digest"), summary(&report))
+        format!(
+            "verified against {}: {}",
+            counted(digests as u64, "digest"),
+            summary(&report)
+        )
     });
     Ok(Status::Done)
 }

@@ -19,11 +19,17 @@ const PATIENCE: Duration = Duration::from_millis(700);
 pub fn print(text: &str) {
     let mut stdout = io::stdout().lock();
     let shown = stdout.is_terminal().then(|| visible_lines(text));
-    if let Err(error) = stdout.write_all(shown.as_deref().unwrap_or(text).as_bytes()).and_then(|()| stdout.flush()) {
+    if let Err(error) = stdout
+        .write_all(shown.as_deref().unwrap_or(text).as_bytes())
+        .and_then(|()| stdout.flush())
+    {
         if error.kind() == io::ErrorKind::BrokenPipe {
             std::process::exit(0);
         }
-        complain(&format!("error: cannot write to standard output: {}", error.kind()));
+        complain(&format!(
+            "error: cannot write to standard output: {}",
+            error.kind()
+        ));
         std::process::exit(super::Status::CannotRun as i32);
     }
 }
@@ -40,13 +46,25 @@ pub fn complain(text: &str) {
 /// The next line of standard input, or a long piece of one.
 pub fn read_line() -> Option<String> {
     let mut line = Vec::new();
-    io::stdin().lock().take(MAX_SOURCE_BYTES).read_until(b'\n', &mut line).ok().filter(|&length| length > 0)?;
-    Some(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}').to_owned())
+    io::stdin()
+        .lock()
+        .take(MAX_SOURCE_BYTES)
+        .read_until(b'\n', &mut line)
+        .ok()
+        .filter(|&length| length > 0)?;
+    Some(
+        String::from_utf8_lossy(&line)
+            .trim_start_matches('\u{feff}')
+            .to_owned(),
+    )
 }
 
 pub fn progress_bar(length: Option<u64>, template: &str) -> ProgressBar {
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    length.map_or_else(ProgressBar::no_length, ProgressBar::new).with_style(style.progress_chars("#>-"))
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    length
+        .map_or_else(ProgressBar::no_length, ProgressBar::new)
+        .with_style(style.progress_chars("#>-"))
 }
 
 /// The host of a run on the command line.

@@ -26,9 +26,12 @@ pub enum Spec {
 
 impl Spec {
     pub fn parse(text: &str) -> Result<Spec, String> {
-        let number =
-            |digits: &str| super::command::number(digits.trim()).map(|number| number.min(u32::MAX.into()) as usize);
-        let depth = text.strip_prefix("dump").and_then(|rest| rest.trim_start().strip_prefix('>'));
+        let number = |digits: &str| {
+            super::command::number(digits.trim()).map(|number| number.min(u32::MAX.into()) as usize)
+        };
+        let depth = text
+            .strip_prefix("dump")
+            .and_then(|rest| rest.trim_start().strip_prefix('>'));
         Ok(match (text.split_once(':'), depth) {
             (Some(("op", opcode)), _) => Spec::Opcode(opcode.to_owned()),
             (Some(("rule", rule)), _) => Spec::Rule(rule.to_owned()),
@@ -50,23 +53,37 @@ impl Spec {
         let (assembly, kind, mut points) = (&program.assembly, program.kind, Points::default());
         match self {
             Spec::Line(line) => {
-                points.addresses =
-                    line_entries(program, *line).ok_or_else(|| format!("there is no code on or after line {line}"))?
+                points.addresses = line_entries(program, *line)
+                    .ok_or_else(|| format!("there is no code on or after line {line}"))?
             }
-            Spec::Address(address) if address.index() < assembly.lines.len() => points.addresses.push(*address),
-            Spec::Address(_) => return Err(format!("the last address is *{}", assembly.lines.len() - 1)),
+            Spec::Address(address) if address.index() < assembly.lines.len() => {
+                points.addresses.push(*address)
+            }
+            Spec::Address(_) => {
+                return Err(format!("the last address is *{}", assembly.lines.len() - 1));
+            }
             Spec::Function(name) => {
-                let names: Vec<_> =
-                    assembly.routines.iter().map(|(routine, _)| assembly.routine_name(routine)).collect();
+                let names: Vec<_> = assembly
+                    .routines
+                    .iter()
+                    .map(|(routine, _)| assembly.routine_name(routine))
+                    .collect();
                 let named = names.iter().enumerate().filter(|(_, known)| *known == name);
-                points.addresses = named.map(|(routine, _)| body_entry(assembly, RoutineId::at(routine))).collect();
+                points.addresses = named
+                    .map(|(routine, _)| body_entry(assembly, RoutineId::at(routine)))
+                    .collect();
                 points.addresses.sort();
                 if points.addresses.is_empty() {
                     return Err(no_such("function", name, names.iter().map(String::as_str)));
                 }
             }
             Spec::Opcode(name) => {
-                let known = || kind.opcodes.iter().copied().chain(Prim::ALL.iter().map(|prim| prim.name()));
+                let known = || {
+                    kind.opcodes
+                        .iter()
+                        .copied()
+                        .chain(Prim::ALL.iter().map(|prim| prim.name()))
+                };
                 points.opcodes.push(
                     known()
                         .find(|opcode| opcode.eq_ignore_ascii_case(name))
@@ -75,15 +92,22 @@ impl Spec {
             }
             Spec::Rule(name) => {
                 let is_named = |rule: &&&crate::machines::Rule| {
-                    [rule.name, rule.ascii, &ascii(rule.name)].iter().any(|known| known.eq_ignore_ascii_case(name))
+                    [rule.name, rule.ascii, &ascii(rule.name)]
+                        .iter()
+                        .any(|known| known.eq_ignore_ascii_case(name))
                 };
-                let all = || kind.rules.iter().map(|rule| rule.ascii).collect::<Vec<_>>().join(", ");
-                points.rules.push(
+                let all = || {
                     kind.rules
                         .iter()
-                        .find(is_named)
-                        .ok_or_else(|| format!("there is no rule `{name}`; the rules are {}", all()))?,
-                );
+                        .map(|rule| rule.ascii)
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                };
+                points
+                    .rules
+                    .push(kind.rules.iter().find(is_named).ok_or_else(|| {
+                        format!("there is no rule `{name}`; the rules are {}", all())
+                    })?);
             }
             Spec::Merge => points.merges = true,
             Spec::DumpOver(depth) => points.dump_depths.push(*depth),
@@ -97,7 +121,9 @@ impl fmt::Display for Spec {
         match self {
             Spec::Line(line) => write!(formatter, "{line}"),
             Spec::Address(address) => write!(formatter, "*{}", address.0),
-            Spec::Function(name) if Spec::parse(name).as_ref() == Ok(self) => write!(formatter, "{name}"),
+            Spec::Function(name) if Spec::parse(name).as_ref() == Ok(self) => {
+                write!(formatter, "{name}")
+            }
             Spec::Function(name) => write!(formatter, "fun:{name}"),
             Spec::Opcode(name) => write!(formatter, "op:{name}"),
             Spec::Rule(name) => write!(formatter, "rule:{name}"),
@@ -107,9 +133,18 @@ impl fmt::Display for Spec {
     }
 }
 
-pub(super) fn no_such<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let suggestion = closest(name, known).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-    format!("there is no {what} `{}`{suggestion}", crate::support::shortened(name, 60))
+pub(super) fn no_such<'a>(
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> String {
+    let suggestion = closest(name, known)
+        .map(|near| format!("; did you mean `{near}`?"))
+        .unwrap_or_default();
+    format!(
+        "there is no {what} `{}`{suggestion}",
+        crate::support::shortened(name, 60)
+    )
 }
 
 /// Where a function has all its parameters: past those that it takes one function at a time, and
@@ -124,7 +159,10 @@ fn body_entry(assembly: &Assembly, mut routine: RoutineId) -> Address {
         match (made.next(), made.next()) {
             (Some(&Operand::Routine(inner)), None) if inner > routine => routine = inner,
             _ => {
-                let binders = lines.iter().take_while(|line| matches!(line.operands[..], [Operand::Binds(_)])).count();
+                let binders = lines
+                    .iter()
+                    .take_while(|line| matches!(line.operands[..], [Operand::Binds(_)]))
+                    .count();
                 return Address::at(assembly.addresses(routine).start + binders);
             }
         }
@@ -135,23 +173,42 @@ fn body_entry(assembly: &Assembly, mut routine: RoutineId) -> Address {
 /// call and each turn of a loop, however often it leaves the line and returns.
 fn line_entries(program: &Program, wanted: usize) -> Option<Vec<Address>> {
     let assembly = &program.assembly;
-    let lines: Vec<_> = assembly.lines.items().iter().map(|line| program.source.line_of(line.span)).collect();
-    let line = lines.iter().copied().filter(|&line| line >= wanted && wanted > 0).min()?;
+    let lines: Vec<_> = assembly
+        .lines
+        .items()
+        .iter()
+        .map(|line| program.source.line_of(line.span))
+        .collect();
+    let line = lines
+        .iter()
+        .copied()
+        .filter(|&line| line >= wanted && wanted > 0)
+        .min()?;
     let (mut entries, mut loop_heads) = (Vec::new(), FxHashSet::default());
-    for (address, line) in assembly.lines.iter().filter(|(_, line)| program.kind.terminators.contains(&line.opcode)) {
+    for (address, line) in assembly
+        .lines
+        .iter()
+        .filter(|(_, line)| program.kind.terminators.contains(&line.opcode))
+    {
         loop_heads.extend(line.targets().filter(|&target| target < address));
     }
     for routine in (0..assembly.routines.len()).map(RoutineId::at) {
         // Whether every way here, from above and by each jump, has passed the line.
         let (mut from_above, mut by_jump) = (Some(false), FxHashMap::<Address, bool>::default());
         for address in assembly.addresses(routine).map(Address::at) {
-            let has_passed = from_above.into_iter().chain(by_jump.remove(&address)).all(|passed| passed);
+            let has_passed = from_above
+                .into_iter()
+                .chain(by_jump.remove(&address))
+                .all(|passed| passed);
             let is_on_line = lines[address.index()] == line;
             entries.extend((is_on_line && !has_passed).then_some(address));
             let instruction = &assembly.lines[address];
-            instruction.targets().for_each(|target| *by_jump.entry(target).or_insert(true) &= has_passed || is_on_line);
+            instruction.targets().for_each(|target| {
+                *by_jump.entry(target).or_insert(true) &= has_passed || is_on_line
+            });
             let has_passed = (has_passed || is_on_line) && !loop_heads.contains(&address);
-            from_above = (!program.kind.terminators.contains(&instruction.opcode)).then_some(has_passed);
+            from_above =
+                (!program.kind.terminators.contains(&instruction.opcode)).then_some(has_passed);
         }
     }
     Some(entries)
@@ -169,27 +226,47 @@ pub struct Request {
 
 impl Request {
     pub fn at(spec: Spec) -> Self {
-        Request { spec, condition: None, after: 0, enabled: true }
+        Request {
+            spec,
+            condition: None,
+            after: 0,
+            enabled: true,
+        }
     }
 
     /// `SPEC [if EXPR] [after N]`.
     pub fn parse(text: &str) -> Result<Request, String> {
-        let counted = text
-            .rsplit_once(" after ")
-            .filter(|(_, count)| !text.contains(" if ") || super::command::number(count.trim()).is_ok());
-        let (text, after) = counted
-            .map_or(Ok((text, 0)), |(rest, count)| super::command::number(count.trim()).map(|count| (rest, count)))?;
-        let (spec, condition) =
-            text.split_once(" if ").map_or((text, None), |(spec, condition)| (spec, Some(condition.trim().to_owned())));
-        Ok(Request { spec: Spec::parse(spec.trim())?, condition, after, enabled: true })
+        let counted = text.rsplit_once(" after ").filter(|(_, count)| {
+            !text.contains(" if ") || super::command::number(count.trim()).is_ok()
+        });
+        let (text, after) = counted.map_or(Ok((text, 0)), |(rest, count)| {
+            super::command::number(count.trim()).map(|count| (rest, count))
+        })?;
+        let (spec, condition) = text
+            .split_once(" if ")
+            .map_or((text, None), |(spec, condition)| {
+                (spec, Some(condition.trim().to_owned()))
+            });
+        Ok(Request {
+            spec: Spec::parse(spec.trim())?,
+            condition,
+            after,
+            enabled: true,
+        })
     }
 }
 
 impl fmt::Display for Request {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "{}", self.spec)?;
-        self.condition.iter().try_for_each(|condition| write!(formatter, " if {condition}"))?;
-        if self.after > 0 { write!(formatter, " after {}", self.after) } else { Ok(()) }
+        self.condition
+            .iter()
+            .try_for_each(|condition| write!(formatter, " if {condition}"))?;
+        if self.after > 0 {
+            write!(formatter, " after {}", self.after)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -212,8 +289,17 @@ pub struct Breakpoint {
 
 impl Breakpoint {
     fn new(number: usize, request: Request, program: &Program) -> Self {
-        let count = if request.after == 0 { Count::ArmedFrom(0) } else { Count::Counting { up_to: 0, hits: 0 } };
-        Breakpoint { number, points: request.spec.resolve(program).unwrap_or_default(), request, count }
+        let count = if request.after == 0 {
+            Count::ArmedFrom(0)
+        } else {
+            Count::Counting { up_to: 0, hits: 0 }
+        };
+        Breakpoint {
+            number,
+            points: request.spec.resolve(program).unwrap_or_default(),
+            request,
+            count,
+        }
     }
 }
 
@@ -253,7 +339,11 @@ impl Breakpoints {
 
     pub fn watch(&mut self, expression: String, cells: Option<CellWatch>) {
         let number = self.next_number();
-        self.watches.push(Watch { number, expression, cells });
+        self.watches.push(Watch {
+            number,
+            expression,
+            cells,
+        });
     }
 
     /// The same breakpoints and watches, under the same numbers, for a new run of `program`. One on
@@ -263,40 +353,76 @@ impl Breakpoints {
         let moved = |request: &Request| match request.spec {
             Spec::Line(line) if (1..=earlier.line_count()).contains(&line) => {
                 let wanted = text(earlier, line);
-                let alike = (1..=program.source.line_count()).filter(|&other| text(&program.source, other) == wanted);
+                let alike = (1..=program.source.line_count())
+                    .filter(|&other| text(&program.source, other) == wanted);
                 Request {
-                    spec: Spec::Line(alike.min_by_key(|other| other.abs_diff(line)).unwrap_or(line)),
+                    spec: Spec::Line(
+                        alike
+                            .min_by_key(|other| other.abs_diff(line))
+                            .unwrap_or(line),
+                    ),
                     ..request.clone()
                 }
             }
             _ => request.clone(),
         };
-        let set = self.set.iter().map(|old| Breakpoint::new(old.number, moved(&old.request), program)).collect();
-        let watches = self.watches.iter().map(|watch| Watch { cells: None, ..watch.clone() }).collect();
-        Breakpoints { set, watches, last_number: self.last_number }
+        let set = self
+            .set
+            .iter()
+            .map(|old| Breakpoint::new(old.number, moved(&old.request), program))
+            .collect();
+        let watches = self
+            .watches
+            .iter()
+            .map(|watch| Watch {
+                cells: None,
+                ..watch.clone()
+            })
+            .collect();
+        Breakpoints {
+            set,
+            watches,
+            last_number: self.last_number,
+        }
     }
 
     pub fn requests(&self) -> Vec<Request> {
-        self.set.iter().map(|breakpoint| breakpoint.request.clone()).collect()
+        self.set
+            .iter()
+            .map(|breakpoint| breakpoint.request.clone())
+            .collect()
     }
 
     fn enabled(&mut self) -> impl Iterator<Item = &mut Breakpoint> {
-        self.set.iter_mut().filter(|breakpoint| breakpoint.request.enabled)
+        self.set
+            .iter_mut()
+            .filter(|breakpoint| breakpoint.request.enabled)
     }
 
     pub fn points(&mut self) -> Points {
-        let mut all =
-            Points { cells: self.watches.iter().filter_map(|watch| watch.cells).collect(), ..Points::default() };
-        self.enabled().for_each(|breakpoint| all.include(&breakpoint.points));
+        let mut all = Points {
+            cells: self
+                .watches
+                .iter()
+                .filter_map(|watch| watch.cells)
+                .collect(),
+            ..Points::default()
+        };
+        self.enabled()
+            .for_each(|breakpoint| all.include(&breakpoint.points));
         all
     }
 
     /// The earliest step from which some breakpoint's hits are still to be counted.
     pub fn uncounted_from(&mut self) -> Option<u64> {
         self.enabled()
-            .filter_map(
-                |breakpoint| if let Count::Counting { up_to, .. } = breakpoint.count { Some(up_to) } else { None },
-            )
+            .filter_map(|breakpoint| {
+                if let Count::Counting { up_to, .. } = breakpoint.count {
+                    Some(up_to)
+                } else {
+                    None
+                }
+            })
             .min()
     }
 
@@ -310,13 +436,17 @@ impl Breakpoints {
     }
 
     /// What to say if the machine, having just taken `passage`, is at a breakpoint.
-    pub fn hit(&mut self, machine: &mut dyn Machine, passage: Passage, evaluator: &mut Evaluator) -> Option<String> {
+    pub fn hit(
+        &mut self,
+        machine: &mut dyn Machine,
+        passage: Passage,
+        evaluator: &mut Evaluator,
+    ) -> Option<String> {
         let (step, location, mut message) = (machine.steps(), machine.location(), None);
         let is_running = machine.ending().is_none();
-        for breakpoint in self
-            .enabled()
-            .filter(|breakpoint| is_running && breakpoint.points.at(location) || breakpoint.points.after(passage))
-        {
+        for breakpoint in self.enabled().filter(|breakpoint| {
+            is_running && breakpoint.points.at(location) || breakpoint.points.after(passage)
+        }) {
             let name = format!("breakpoint {} ({})", breakpoint.number, breakpoint.request);
             let has_one_scope = breakpoint.points.addresses.len() == 1;
             let trouble = match breakpoint
@@ -345,8 +475,13 @@ impl Breakpoints {
                 message.get_or_insert(name + &trouble);
             }
         }
-        let is_changed =
-            |watch: &&Watch| Points { cells: watch.cells.into_iter().collect(), ..Points::default() }.after(passage);
+        let is_changed = |watch: &&Watch| {
+            Points {
+                cells: watch.cells.into_iter().collect(),
+                ..Points::default()
+            }
+            .after(passage)
+        };
         message.or_else(|| {
             self.watches
                 .iter()

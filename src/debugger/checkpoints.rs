@@ -20,7 +20,10 @@ pub struct Checkpoints {
 
 impl Checkpoints {
     pub fn new(start: &dyn Machine) -> Self {
-        Checkpoints { saved: BTreeMap::from([(0, (start.snapshot(), 0))]), bytes: 0 }
+        Checkpoints {
+            saved: BTreeMap::from([(0, (start.snapshot(), 0))]),
+            bytes: 0,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -29,15 +32,27 @@ impl Checkpoints {
 
     /// The last one at or before `step`.
     pub fn before(&self, step: u64) -> &dyn Machine {
-        let (_, (machine, _)) = self.saved.range(..=step).next_back().expect("step 0 is never dropped");
+        let (_, (machine, _)) = self
+            .saved
+            .range(..=step)
+            .next_back()
+            .expect("step 0 is never dropped");
         &**machine
     }
 
     /// Takes one if the last is far enough behind, and the next far enough ahead.
     pub fn offer(&mut self, machine: &dyn Machine) {
-        let (step, gap) = (machine.steps(), SHORTEST_GAP.max(machine.snapshot_bytes() as u64 * STEPS_PER_BYTE));
+        let (step, gap) = (
+            machine.steps(),
+            SHORTEST_GAP.max(machine.snapshot_bytes() as u64 * STEPS_PER_BYTE),
+        );
         let gap = gap.max(self.average_gap() / 2);
-        if self.saved.range(step.saturating_sub(gap - 1)..step + gap / 2).next().is_none() {
+        if self
+            .saved
+            .range(step.saturating_sub(gap - 1)..step + gap / 2)
+            .next()
+            .is_none()
+        {
             self.take(machine);
         }
     }
@@ -55,19 +70,29 @@ impl Checkpoints {
     }
 
     fn average_gap(&self) -> u64 {
-        self.saved.last_key_value().map_or(0, |(&last, _)| last / self.saved.len() as u64)
+        self.saved
+            .last_key_value()
+            .map_or(0, |(&last, _)| last / self.saved.len() as u64)
     }
 
     /// Drops the one that leaves the smallest gap. Gaps near `cursor` count for more, so that
     /// checkpoints stay dense there, and even elsewhere.
     fn drop_one(&mut self, cursor: u64) {
-        let (steps, horizon): (Vec<_>, _) = (self.saved.keys().copied().collect(), 8 * self.average_gap() + 1);
+        let (steps, horizon): (Vec<_>, _) = (
+            self.saved.keys().copied().collect(),
+            8 * self.average_gap() + 1,
+        );
         let loss = |index: usize| {
-            let gap = steps.get(index + 1).copied().unwrap_or(cursor.max(steps[index])) - steps[index - 1];
+            let gap = steps
+                .get(index + 1)
+                .copied()
+                .unwrap_or(cursor.max(steps[index]))
+                - steps[index - 1];
             gap as f64 / (steps[index].abs_diff(cursor) + 1).min(horizon) as f64
         };
         let cheapest = (1..steps.len()).min_by(|&a, &b| loss(a).total_cmp(&loss(b)));
-        self.bytes -=
-            cheapest.and_then(|index| self.saved.remove(&steps[index])).map_or(self.bytes, |(_, bytes)| bytes);
+        self.bytes -= cheapest
+            .and_then(|index| self.saved.remove(&steps[index]))
+            .map_or(self.bytes, |(_, bytes)| bytes);
     }
 }

@@ -64,27 +64,55 @@ pub const COMMANDS: &[(&str, &str, &str)] = &[
     ("reverse-next", "", "go back over a call"),
     ("reverse-finish", "", "go back to where this call was made"),
     ("reverse-line", "", "go back to another source line"),
-    ("reverse-continue", "", "go back to a breakpoint or the start"),
+    (
+        "reverse-continue",
+        "",
+        "go back to a breakpoint or the start",
+    ),
     ("reverse-merge", "", "go back to the last merge"),
     ("goto", "N|start|end|NAME", "go to a step or a mark"),
     ("mark", "NAME", "name this step"),
     ("marks", "", "list the marks"),
     ("play", "", "animate the run"),
-    ("break", "SPEC [if EXPR] [after N]", "stop at 6, *34, odd, op:tca, rule:R-box, merge or dump>100"),
+    (
+        "break",
+        "SPEC [if EXPR] [after N]",
+        "stop at 6, *34, odd, op:tca, rule:R-box, merge or dump>100",
+    ),
     ("delete", "[N]", "remove a breakpoint or a watch, or all"),
     ("enable", "[N]", "switch a breakpoint on, or all"),
     ("disable", "[N]", "switch a breakpoint off, or all"),
     ("breakpoints", "", "list the breakpoints and watches"),
     ("print", "EXPR", "evaluate in the selected frame"),
-    ("watch", "EXPR", "show at every stop; for a mutable cell, stop when it changes"),
-    ("why", "[N]", "explain the failure, the selected cast, or row N of the dump"),
-    ("jump", "[N]", "go to line N of the last explanation, or to the guilty cast"),
+    (
+        "watch",
+        "EXPR",
+        "show at every stop; for a mutable cell, stop when it changes",
+    ),
+    (
+        "why",
+        "[N]",
+        "explain the failure, the selected cast, or row N of the dump",
+    ),
+    (
+        "jump",
+        "[N]",
+        "go to line N of the last explanation, or to the guilty cast",
+    ),
     ("frame", "N", "select a frame of the backtrace"),
     ("backtrace", "", "list the dump"),
     ("state", "", "print every pane"),
     ("stats", "", "print the counters"),
-    ("save", "TRACE.ron", "write a trace, with the breakpoints, marks and this step"),
-    ("reload", "", "read the program again, and keep the breakpoints"),
+    (
+        "save",
+        "TRACE.ron",
+        "write a trace, with the breakpoints, marks and this step",
+    ),
+    (
+        "reload",
+        "",
+        "read the program again, and keep the breakpoints",
+    ),
     ("casts", "NAME", "start again under another cast system"),
     ("machine", "NAME", "start again on another machine"),
     ("merging", "on|off", "start again with or without merging"),
@@ -115,18 +143,30 @@ const ABBREVIATIONS: [(&str, &str); 14] = [
 
 /// A count, perhaps with `_` or `,` between its digits.
 pub(super) fn number(text: &str) -> Result<u64, String> {
-    text.replace(['_', ','], "")
-        .parse()
-        .map_err(|_| format!("expected a number, found `{}`", crate::support::shortened(text, 40)))
+    text.replace(['_', ','], "").parse().map_err(|_| {
+        format!(
+            "expected a number, found `{}`",
+            crate::support::shortened(text, 40)
+        )
+    })
 }
 
 impl Command {
     pub fn parse(text: &str) -> Result<Command, String> {
         let text = text.trim().trim_start_matches(':');
-        let (word, rest) = text.split_once(char::is_whitespace).map_or((text, ""), |(word, rest)| (word, rest.trim()));
-        let name = ABBREVIATIONS.iter().find(|(short, _)| *short == word).map_or(word, |(_, long)| long);
+        let (word, rest) = text
+            .split_once(char::is_whitespace)
+            .map_or((text, ""), |(word, rest)| (word, rest.trim()));
+        let name = ABBREVIATIONS
+            .iter()
+            .find(|(short, _)| *short == word)
+            .map_or(word, |(_, long)| long);
         let Some((_, arguments, _)) = COMMANDS.iter().find(|(known, ..)| *known == name) else {
-            return Err(no_such("command", word, COMMANDS.iter().map(|(name, ..)| *name)));
+            return Err(no_such(
+                "command",
+                word,
+                COMMANDS.iter().map(|(name, ..)| *name),
+            ));
         };
         let usage = || format!("usage: {name} {arguments}").trim_end().to_owned();
         if arguments.is_empty() && !rest.is_empty()
@@ -136,8 +176,11 @@ impl Command {
         }
         let count = || (!rest.is_empty()).then(|| number(rest)).transpose();
         let index = || count().map(|count| count.map(|count| count as usize));
-        let (direction, forward) =
-            name.strip_prefix("reverse-").map_or((Direction::Forward, name), |name| (Direction::Backward, name));
+        let (direction, forward) = name
+            .strip_prefix("reverse-")
+            .map_or((Direction::Forward, name), |name| {
+                (Direction::Backward, name)
+            });
         Ok(match forward {
             "step" => Command::Move(Motion::Steps(count()?.unwrap_or(1)), direction),
             "back" => Command::Move(Motion::Steps(count()?.unwrap_or(1)), Direction::Backward),
@@ -187,7 +230,9 @@ impl Target {
         Ok(match text {
             "start" => Target::Step(0),
             "end" => Target::End,
-            _ if text.starts_with(|c: char| c.is_ascii_digit() || c == '-') => Target::Step(number(text)?),
+            _ if text.starts_with(|c: char| c.is_ascii_digit() || c == '-') => {
+                Target::Step(number(text)?)
+            }
             _ => Target::Mark(text.to_owned()),
         })
     }

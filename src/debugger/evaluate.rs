@@ -32,10 +32,19 @@ pub enum Cause {
 
 impl From<&Diagnostic> for Refusal {
     fn from(error: &Diagnostic) -> Self {
-        let message = error.notes.iter().fold(error.message.clone(), |message, note| format!("{message}; {note}"));
+        let message = error
+            .notes
+            .iter()
+            .fold(error.message.clone(), |message, note| {
+                format!("{message}; {note}")
+            });
         Refusal {
             message,
-            cause: if error.message.starts_with(crate::check::UNBOUND) { Cause::Unbound } else { Cause::Static },
+            cause: if error.message.starts_with(crate::check::UNBOUND) {
+                Cause::Unbound
+            } else {
+                Cause::Static
+            },
         }
     }
 }
@@ -64,22 +73,38 @@ pub struct Evaluator {
 
 impl Evaluator {
     pub fn new(program: &Program) -> Self {
-        Evaluator { program: program.clone(), setting: None, compiled: FxHashMap::default() }
+        Evaluator {
+            program: program.clone(),
+            setting: None,
+            compiled: FxHashMap::default(),
+        }
     }
 
     fn check(&mut self, text: &str, visible: &[VarId]) -> Result<CastProgram, Vec<Diagnostic>> {
         let program = &self.program;
         let (aliases, discipline) = self.setting.get_or_insert_with(|| {
-            let ast =
-                parse(&program.source, program.symbols.language).unwrap_or_else(|_| Ast::new(program.symbols.language));
-            let chosen = (ast.exprs.len() > 0).then(|| choose(&ast, &program.options).ok()).flatten();
-            let discipline =
-                program.kind.discipline.map(|_| Discipline::SetTheoretic).or(chosen.map(|(.., discipline)| discipline));
-            let fallback = if ast.language == Language::Gcl { Discipline::Untyped } else { Discipline::Coercive };
+            let ast = parse(&program.source, program.symbols.language)
+                .unwrap_or_else(|_| Ast::new(program.symbols.language));
+            let chosen = (ast.exprs.len() > 0)
+                .then(|| choose(&ast, &program.options).ok())
+                .flatten();
+            let discipline = program
+                .kind
+                .discipline
+                .map(|_| Discipline::SetTheoretic)
+                .or(chosen.map(|(.., discipline)| discipline));
+            let fallback = if ast.language == Language::Gcl {
+                Discipline::Untyped
+            } else {
+                Discipline::Coercive
+            };
             (ast.without_expressions(), discipline.unwrap_or(fallback))
         });
         let mut symbols = (*program.symbols).clone();
-        let names: Vec<_> = visible.iter().map(|&variable| symbols.variables[variable].name).collect();
+        let names: Vec<_> = visible
+            .iter()
+            .map(|&variable| symbols.variables[variable].name)
+            .collect();
         let ast = parse_expression(text, aliases.clone(), &names).map_err(|error| vec![error])?;
         if *discipline == Discipline::SetTheoretic {
             if let Some((feature, span)) = crate::check::features(&ast)
@@ -94,14 +119,26 @@ impl Evaluator {
             // A test around the frame may have narrowed a variable, so let its value decide.
             for &variable in visible {
                 let ty = symbols.variables[variable].ty.unwrap_or_default();
-                symbols.variables[variable].ty = Some(symbols.types.add(Node::Intersection(vec![ty, TypeId::DYN])));
+                symbols.variables[variable].ty =
+                    Some(symbols.types.add(Node::Intersection(vec![ty, TypeId::DYN])));
             }
-        } else if let Some((_, span)) =
-            crate::check::features(&ast).into_iter().find(|(feature, _)| *feature == crate::check::Feature::TypeTests)
+        } else if let Some((_, span)) = crate::check::features(&ast)
+            .into_iter()
+            .find(|(feature, _)| *feature == crate::check::Feature::TypeTests)
         {
-            return Err(vec![Diagnostic::unsupported("these casts have no type tests", span)]);
+            return Err(vec![Diagnostic::unsupported(
+                "these casts have no type tests",
+                span,
+            )]);
         }
-        let mut fragment = check(&ast, *discipline, Surroundings { symbols, visible: visible.to_vec() })?;
+        let mut fragment = check(
+            &ast,
+            *discipline,
+            Surroundings {
+                symbols,
+                visible: visible.to_vec(),
+            },
+        )?;
         if program.system.family.discipline.is_none() {
             fragment.erase_casts();
         }
@@ -110,31 +147,71 @@ impl Evaluator {
 
     /// Refuses an expression that could not be evaluated in any frame.
     pub fn validate(&mut self, text: &str) -> Result<(), Refusal> {
-        let all: Vec<_> = self.program.symbols.variables.iter().map(|(variable, _)| variable).collect();
-        let names: Vec<_> = self.program.symbols.variables.items().iter().map(|variable| variable.name).collect();
+        let all: Vec<_> = self
+            .program
+            .symbols
+            .variables
+            .iter()
+            .map(|(variable, _)| variable)
+            .collect();
+        let names: Vec<_> = self
+            .program
+            .symbols
+            .variables
+            .items()
+            .iter()
+            .map(|variable| variable.name)
+            .collect();
         parse_expression(text, Ast::new(self.program.symbols.language), &[])
             .or_else(|_| parse_expression(text, Ast::new(self.program.symbols.language), &names))
             .map_err(|error| Refusal::from(&error))?;
         let errors = self.check(text, &all).err().unwrap_or_default();
-        errors.iter().map(Refusal::from).find(|refusal| refusal.cause == Cause::Unbound).map_or(Ok(()), Err)
+        errors
+            .iter()
+            .map(Refusal::from)
+            .find(|refusal| refusal.cause == Cause::Unbound)
+            .map_or(Ok(()), Err)
     }
 
     fn compile(&mut self, text: &str, visible: &[VarId]) -> Result<Compiled, Refusal> {
-        let fragment = self.check(text, visible).map_err(|errors| Refusal::from(&errors[0]))?;
+        let fragment = self
+            .check(text, visible)
+            .map_err(|errors| Refusal::from(&errors[0]))?;
         let is_used = |variable: VarId| {
-            fragment.terms.items().iter().any(|term| matches!(term.kind, TermKind::Variable(used) if used == variable))
+            fragment
+                .terms
+                .items()
+                .iter()
+                .any(|term| matches!(term.kind, TermKind::Variable(used) if used == variable))
         };
-        let (arguments, parameters): (Vec<_>, Vec<_>) =
-            visible.iter().copied().enumerate().filter(|&(_, variable)| is_used(variable)).unzip();
-        let reads_cell = matches!(fragment[fragment.root].kind, TermKind::Prim(Prim::Deref | Prim::VectorGet, _));
+        let (arguments, parameters): (Vec<_>, Vec<_>) = visible
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, variable)| is_used(variable))
+            .unzip();
+        let reads_cell = matches!(
+            fragment[fragment.root].kind,
+            TermKind::Prim(Prim::Deref | Prim::VectorGet, _)
+        );
         Ok(Compiled {
-            probe: Probe::new(fragment, &parameters, &self.program.assembly, self.program.kind),
+            probe: Probe::new(
+                fragment,
+                &parameters,
+                &self.program.assembly,
+                self.program.kind,
+            ),
             arguments,
             reads_cell,
         })
     }
 
-    pub fn evaluate(&mut self, text: &str, machine: &mut dyn Machine, frame: Frame) -> Result<Evaluation, Refusal> {
+    pub fn evaluate(
+        &mut self,
+        text: &str,
+        machine: &mut dyn Machine,
+        frame: Frame,
+    ) -> Result<Evaluation, Refusal> {
         let (visible, values): (Vec<_>, Vec<_>) = machine.scope(frame).into_iter().unzip();
         let key = (text.to_owned(), visible);
         if !self.compiled.contains_key(&key) {
@@ -144,15 +221,34 @@ impl Evaluator {
             let compiled = self.compile(text, &key.1);
             self.compiled.insert(key.clone(), compiled);
         }
-        let Compiled { probe, arguments, reads_cell } =
-            self.compiled.get_mut(&key).expect("just inserted").as_mut().map_err(|refusal| refusal.clone())?;
+        let Compiled {
+            probe,
+            arguments,
+            reads_cell,
+        } = self
+            .compiled
+            .get_mut(&key)
+            .expect("just inserted")
+            .as_mut()
+            .map_err(|refusal| refusal.clone())?;
         let heap = &machine.core().heap;
         let arguments: Vec<_> = arguments
             .iter()
             .map(|&index| values[index])
-            .map(|value| if value.is(Tag::Cell) { heap.parts(value)[0] } else { value })
+            .map(|value| {
+                if value.is(Tag::Cell) {
+                    heap.parts(value)[0]
+                } else {
+                    value
+                }
+            })
             .collect();
-        let refused = |message: String| Err(Refusal { message, cause: Cause::Run });
+        let refused = |message: String| {
+            Err(Refusal {
+                message,
+                cause: Cause::Run,
+            })
+        };
         if arguments.iter().any(|argument| argument.is(Tag::Unset)) {
             return refused("a variable has no value yet".to_owned());
         }
@@ -160,7 +256,10 @@ impl Evaluator {
             &Ending::Value(value) => Ok(evaluation(value, core, *reads_cell)),
             Ending::Blame(rejection) => {
                 let value = Shower::new(&core.heap, core.language).show(rejection.value, 100);
-                refused(format!("a cast failed: {value} does not fit {}", rejection.failure.demand.expected))
+                refused(format!(
+                    "a cast failed: {value} does not fit {}",
+                    rejection.failure.demand.expected
+                ))
             }
             Ending::Error(message) | Ending::Limit(message) => refused(message.clone()),
         })
@@ -175,9 +274,14 @@ fn evaluation(value: Value, core: &Core, reads_cell: bool) -> Evaluation {
         _ => None,
     };
     let cells = match core.touched_cell.filter(|_| reads_cell) {
-        Some(cell) => Some(CellWatch { object: cell.object, index: Some(cell.index) }),
-        None => (value.is(Tag::Ref) || value.is(Tag::Vector))
-            .then(|| CellWatch { object: core.heap.serial(value), index: None }),
+        Some(cell) => Some(CellWatch {
+            object: cell.object,
+            index: Some(cell.index),
+        }),
+        None => (value.is(Tag::Ref) || value.is(Tag::Vector)).then(|| CellWatch {
+            object: core.heap.serial(value),
+            index: None,
+        }),
     };
     let mut text = Shower::new(&core.heap, core.language).show(value, LONGEST_PRINTED);
     if text.ends_with('…') {

@@ -21,8 +21,13 @@ pub enum Reply {
 
 impl Debugger {
     pub fn execute(&mut self, command: Command, host: &mut dyn Host) -> Result<Reply, String> {
-        let or_else =
-            |lines: Vec<String>, nothing: &str| if lines.is_empty() { vec![nothing.to_owned()] } else { lines };
+        let or_else = |lines: Vec<String>, nothing: &str| {
+            if lines.is_empty() {
+                vec![nothing.to_owned()]
+            } else {
+                lines
+            }
+        };
         Ok(Reply::Text(match command {
             Command::Move(motion, direction) => {
                 self.travel(motion, direction, host);
@@ -34,9 +39,12 @@ impl Debugger {
             }
             Command::Jump(line) => {
                 let index = line.map_or(Some(self.explanation.culprit), |line| line.checked_sub(1));
-                let finding = index.and_then(|index| self.explanation.findings.get(index)).cloned();
-                let finding =
-                    finding.ok_or("`jump` goes to a line that `why` has printed, and there is no such line")?;
+                let finding = index
+                    .and_then(|index| self.explanation.findings.get(index))
+                    .cloned();
+                let finding = finding.ok_or(
+                    "`jump` goes to a line that `why` has printed, and there is no such line",
+                )?;
                 self.go_to(finding.step, host);
                 return Ok(Reply::Jumped(self.arrival_lines(), finding));
             }
@@ -56,24 +64,32 @@ impl Debugger {
                 vec![line]
             }
             Command::Marks => or_else(
-                self.marks.iter().map(|(name, step)| format!("mark {name} at step {step}")).collect(),
+                self.marks
+                    .iter()
+                    .map(|(name, step)| format!("mark {name} at step {step}"))
+                    .collect(),
                 "no marks",
             ),
             Command::Break(request) => vec![self.set_breakpoint(request)?],
             Command::Delete(number) => {
                 let count = self.numbered(number)?;
-                self.breakpoints.set.retain(|breakpoint| number.is_some_and(|number| number != breakpoint.number));
-                self.breakpoints.watches.retain(|watch| number.is_some_and(|number| number != watch.number));
+                self.breakpoints
+                    .set
+                    .retain(|breakpoint| number.is_some_and(|number| number != breakpoint.number));
+                self.breakpoints
+                    .watches
+                    .retain(|watch| number.is_some_and(|number| number != watch.number));
                 vec![format!("deleted {}", counted(count, "breakpoint"))]
             }
             Command::Enable(number, enabled) => {
                 self.numbered(number)?;
-                let chosen = self
-                    .breakpoints
-                    .set
-                    .iter_mut()
-                    .filter(|breakpoint| number.is_none_or(|number| number == breakpoint.number));
-                let count = chosen.map(|breakpoint| breakpoint.request.enabled = enabled).count();
+                let chosen =
+                    self.breakpoints.set.iter_mut().filter(|breakpoint| {
+                        number.is_none_or(|number| number == breakpoint.number)
+                    });
+                let count = chosen
+                    .map(|breakpoint| breakpoint.request.enabled = enabled)
+                    .count();
                 vec![format!(
                     "{} {}",
                     if enabled { "enabled" } else { "disabled" },
@@ -81,15 +97,28 @@ impl Debugger {
                 )]
             }
             Command::Breakpoints => {
-                let breakpoints =
-                    self.breakpoints.set.iter().map(|breakpoint| self.breakpoint_line(breakpoint)).collect();
+                let breakpoints = self
+                    .breakpoints
+                    .set
+                    .iter()
+                    .map(|breakpoint| self.breakpoint_line(breakpoint))
+                    .collect();
                 or_else([breakpoints, self.watch_lines()].concat(), "no breakpoints")
             }
             Command::Print(expression) => {
-                match self.evaluator.evaluate(&expression, &mut *self.timeline.machine, self.frame) {
+                match self
+                    .evaluator
+                    .evaluate(&expression, &mut *self.timeline.machine, self.frame)
+                {
                     Ok(evaluation) => vec![evaluation.text],
-                    Err(Refusal { message, cause: Cause::Run }) => vec![format!("no value: {message}")],
-                    Err(Refusal { message, cause: Cause::Unbound }) => {
+                    Err(Refusal {
+                        message,
+                        cause: Cause::Run,
+                    }) => vec![format!("no value: {message}")],
+                    Err(Refusal {
+                        message,
+                        cause: Cause::Unbound,
+                    }) => {
                         return Err(format!(
                             "{message} in this frame (a closure keeps only the variables that it uses)"
                         ));
@@ -100,17 +129,26 @@ impl Debugger {
             Command::Watch(expression) => self.watch(expression)?,
             Command::Frame(number) => {
                 self.frame = self.frame_numbered(number)?;
-                vec![format!("#{number} {}", self.describer().place(self.address()))]
+                vec![format!(
+                    "#{number} {}",
+                    self.describer().place(self.address())
+                )]
             }
             Command::Backtrace => self.backtrace(),
             Command::State => self.state(),
             Command::Stats => {
                 let checkpoints = format!("checkpoint_bytes {}", self.timeline.checkpoint_bytes());
-                [Stats::of(&*self.timeline.machine).lines(), vec![checkpoints]].concat()
+                [
+                    Stats::of(&*self.timeline.machine).lines(),
+                    vec![checkpoints],
+                ]
+                .concat()
             }
             Command::Help => COMMANDS
                 .iter()
-                .map(|(name, arguments, what)| format!("{:32}{what}", format!("{name} {arguments}")))
+                .map(|(name, arguments, what)| {
+                    format!("{:32}{what}", format!("{name} {arguments}"))
+                })
                 .collect(),
         }))
     }
@@ -135,33 +173,62 @@ impl Debugger {
             .iter()
             .map(|breakpoint| breakpoint.number)
             .chain(self.breakpoints.watches.iter().map(|watch| watch.number));
-        match (numbers.filter(|&known| number.is_none_or(|number| number == known)).count(), number) {
+        match (
+            numbers
+                .filter(|&known| number.is_none_or(|number| number == known))
+                .count(),
+            number,
+        ) {
             (0, Some(number)) => Err(format!("there is no breakpoint {number}")),
             (count, _) => Ok(count as u64),
         }
     }
 
     fn frame_numbered(&self, number: usize) -> Result<Frame, String> {
-        let Some(row) = number.checked_sub(1) else { return Ok(Frame::Current) };
+        let Some(row) = number.checked_sub(1) else {
+            return Ok(Frame::Current);
+        };
         let rows = self
             .pane_with(Role::Dump)
             .map(|pane| self.pane(pane, &Unfolded::default(), row..number).0)
             .unwrap_or_default();
-        let row = rows.first().ok_or_else(|| format!("there is no frame {number}"))?;
-        row.frame().ok_or_else(|| format!("#{number} is a cast, not a call; `why {number}` explains it"))
+        let row = rows
+            .first()
+            .ok_or_else(|| format!("there is no frame {number}"))?;
+        row.frame()
+            .ok_or_else(|| format!("#{number} is a cast, not a call; `why {number}` explains it"))
     }
 
     pub fn set_breakpoint(&mut self, request: Request) -> Result<String, String> {
         if let Some(condition) = &request.condition {
-            self.evaluator.validate(condition).map_err(|refusal| format!("in the condition: {}", refusal.message))?;
+            self.evaluator
+                .validate(condition)
+                .map_err(|refusal| format!("in the condition: {}", refusal.message))?;
         }
-        let same = self.breakpoints.set.iter().find(|breakpoint| breakpoint.request == request).cloned();
-        let breakpoint = same.map_or_else(|| self.breakpoints.add(request, &self.program).cloned(), Ok)?;
+        let same = self
+            .breakpoints
+            .set
+            .iter()
+            .find(|breakpoint| breakpoint.request == request)
+            .cloned();
+        let breakpoint =
+            same.map_or_else(|| self.breakpoints.add(request, &self.program).cloned(), Ok)?;
         Ok(self.breakpoint_line(&breakpoint))
     }
 
-    fn breakpoint_line(&self, Breakpoint { number, request, points, .. }: &Breakpoint) -> String {
-        let place = points.addresses.first().map(|&address| format!(", in {}", self.describer().place(address)));
+    fn breakpoint_line(
+        &self,
+        Breakpoint {
+            number,
+            request,
+            points,
+            ..
+        }: &Breakpoint,
+    ) -> String {
+        let place = points
+            .addresses
+            .first()
+            .map(|&address| format!(", in {}", self.describer().place(address)));
         let state = if points.is_empty() {
             " (names nothing in this program)"
         } else if request.enabled {
@@ -169,7 +236,10 @@ impl Debugger {
         } else {
             " (disabled)"
         };
-        format!("breakpoint {number} at {request}{}{state}", place.unwrap_or_default())
+        format!(
+            "breakpoint {number} at {request}{}{state}",
+            place.unwrap_or_default()
+        )
     }
 
     /// Looks ahead for the cells that `expression` will name once its variables are bound.
@@ -183,13 +253,31 @@ impl Debugger {
             }
             _ => false,
         };
-        let binders = self.program.assembly.lines.iter().filter(|(_, line)| line.operands.iter().any(is_mentioned));
-        let points =
-            Points { addresses: binders.map(|(address, _)| Address(address.0 + 1)).collect(), ..Points::default() };
-        let (stops, until) = (Stops { points: points.into(), ..Stops::default() }, scout.steps() + FURTHEST);
+        let binders = self
+            .program
+            .assembly
+            .lines
+            .iter()
+            .filter(|(_, line)| line.operands.iter().any(is_mentioned));
+        let points = Points {
+            addresses: binders.map(|(address, _)| Address(address.0 + 1)).collect(),
+            ..Points::default()
+        };
+        let (stops, until) = (
+            Stops {
+                points: points.into(),
+                ..Stops::default()
+            },
+            scout.steps() + FURTHEST,
+        );
         for _ in 0..MOST_TRIES {
-            let Pause::Stopped(_) = scout.run(until, &stops) else { break };
-            if let Ok(evaluation) = self.evaluator.evaluate(expression, &mut *scout, Frame::Current) {
+            let Pause::Stopped(_) = scout.run(until, &stops) else {
+                break;
+            };
+            if let Ok(evaluation) = self
+                .evaluator
+                .evaluate(expression, &mut *scout, Frame::Current)
+            {
                 return evaluation.cells;
             }
         }
@@ -197,13 +285,31 @@ impl Debugger {
     }
 
     fn watch(&mut self, expression: String) -> Result<Vec<String>, String> {
-        self.evaluator.validate(&expression).map_err(|refusal| refusal.message)?;
-        let cells = match self.evaluator.evaluate(&expression, &mut *self.timeline.machine, self.frame) {
-            Err(Refusal { cause: Cause::Unbound, .. }) => self.cells_to_come(&expression),
-            evaluated => evaluated.ok().and_then(|evaluation| evaluation.cells),
-        };
+        self.evaluator
+            .validate(&expression)
+            .map_err(|refusal| refusal.message)?;
+        let cells =
+            match self
+                .evaluator
+                .evaluate(&expression, &mut *self.timeline.machine, self.frame)
+            {
+                Err(Refusal {
+                    cause: Cause::Unbound,
+                    ..
+                }) => self.cells_to_come(&expression),
+                evaluated => evaluated.ok().and_then(|evaluation| evaluation.cells),
+            };
         self.breakpoints.watch(expression, cells);
-        let note = if cells.is_some() { "; `continue` and `reverse-continue` stop where it changes" } else { "" };
-        Ok(self.watch_lines().pop().map(|line| line + note).into_iter().collect())
+        let note = if cells.is_some() {
+            "; `continue` and `reverse-continue` stop where it changes"
+        } else {
+            ""
+        };
+        Ok(self
+            .watch_lines()
+            .pop()
+            .map(|line| line + note)
+            .into_iter()
+            .collect())
     }
 }

@@ -95,7 +95,10 @@ impl Debugger {
     }
 
     pub fn describer(&self) -> Describer<'_> {
-        Describer { program: &self.program, machine: &*self.timeline.machine }
+        Describer {
+            program: &self.program,
+            machine: &*self.timeline.machine,
+        }
     }
 
     /// Where the selected frame is in the code.
@@ -103,7 +106,12 @@ impl Debugger {
         let machine = &self.timeline.machine;
         let waiting = |(pane, index): (usize, usize)| {
             let row = machine.depths().dump.checked_sub(index + 1)?;
-            machine.window(pane, Frame::Current, row..row + 1).rows.first()?.content.frame()
+            machine
+                .window(pane, Frame::Current, row..row + 1)
+                .rows
+                .first()?
+                .content
+                .frame()
         };
         self.pane_with(Role::Dump)
             .zip(self.frame.index())
@@ -120,7 +128,9 @@ impl Debugger {
     pub fn look_ahead(&mut self) {
         let cursor = self.step();
         if self.timeline.end.is_none() && self.timeline.frontier == cursor {
-            let _ = self.timeline.advance(u64::MAX, &Stops::default(), &mut Glance(Instant::now()));
+            let _ = self
+                .timeline
+                .advance(u64::MAX, &Stops::default(), &mut Glance(Instant::now()));
             self.settle(cursor);
         }
     }
@@ -130,17 +140,25 @@ impl Debugger {
         const SLICE: u64 = 1 << 10;
         const MOST_HITS: usize = 512;
         let mut breakpoints = self.breakpoints.clone();
-        let stops = Stops { points: Rc::new(breakpoints.points()), ..Stops::default() };
+        let stops = Stops {
+            points: Rc::new(breakpoints.points()),
+            ..Stops::default()
+        };
         let (mut scout, mut glance) = (self.timeline.scout(), Glance(Instant::now()));
         self.breakpoint_steps.clear();
         while stops.any()
             && self.breakpoint_steps.len() < MOST_HITS
-            && glance.proceed(Progress { step: scout.steps(), goal: None })
+            && glance.proceed(Progress {
+                step: scout.steps(),
+                goal: None,
+            })
         {
             match scout.run(self.timeline.frontier.min(scout.steps() + SLICE), &stops) {
-                Pause::Stopped(passage) => self
-                    .breakpoint_steps
-                    .extend(breakpoints.hit(&mut *scout, passage, &mut self.evaluator).map(|_| scout.steps())),
+                Pause::Stopped(passage) => self.breakpoint_steps.extend(
+                    breakpoints
+                        .hit(&mut *scout, passage, &mut self.evaluator)
+                        .map(|_| scout.steps()),
+                ),
                 Pause::Arrived if scout.steps() < self.timeline.frontier => {}
                 _ => break,
             }

@@ -71,13 +71,18 @@ impl Debugger {
         let (step, machine) = (self.step(), &self.timeline.machine);
         let (calls, location) = (machine.depths().calls, machine.location());
         let returning_to = |fewer_calls_than| Goal::Stop {
-            stops: Stops { fewer_calls_than, ..Stops::default() },
+            stops: Stops {
+                fewer_calls_than,
+                ..Stops::default()
+            },
             direction,
             breakpoints: true,
         };
         match (motion, direction, location.call) {
             (Motion::Steps(count), Direction::Forward, _) => Goal::Step(step.saturating_add(count)),
-            (Motion::Steps(count), Direction::Backward, _) => Goal::Step(step.saturating_sub(count)),
+            (Motion::Steps(count), Direction::Backward, _) => {
+                Goal::Step(step.saturating_sub(count))
+            }
             (Motion::Next, Direction::Forward, None) => Goal::Step(step + 1),
             (Motion::Next, Direction::Forward, Some(Call::Nested)) => {
                 self.reach_call(host);
@@ -88,7 +93,13 @@ impl Debugger {
             (Motion::Next | Motion::Finish, ..) => returning_to(calls),
             (Motion::Continue, ..) => returning_to(0),
             (Motion::Merge, ..) => Goal::Stop {
-                stops: Stops { points: Rc::new(Points { merges: true, ..Points::default() }), ..Stops::default() },
+                stops: Stops {
+                    points: Rc::new(Points {
+                        merges: true,
+                        ..Points::default()
+                    }),
+                    ..Stops::default()
+                },
                 direction,
                 breakpoints: false,
             },
@@ -100,7 +111,14 @@ impl Debugger {
                     .iter()
                     .map(|instruction| (line.start..=line.end).contains(&instruction.span.start))
                     .collect();
-                Goal::Stop { stops: Stops { leaving: Some(within), ..Stops::default() }, direction, breakpoints: false }
+                Goal::Stop {
+                    stops: Stops {
+                        leaving: Some(within),
+                        ..Stops::default()
+                    },
+                    direction,
+                    breakpoints: false,
+                }
             }
         }
     }
@@ -110,7 +128,11 @@ impl Debugger {
     fn reach_call(&mut self, host: &mut dyn Host) {
         let (timeline, stops) = (&mut self.timeline, Stops::default());
         let (mut last_before_entry, calls) = (timeline.step(), timeline.machine.depths().calls);
-        while timeline.advance(last_before_entry + 1, &stops, host).is_ok() && !timeline.is_at_end() {
+        while timeline
+            .advance(last_before_entry + 1, &stops, host)
+            .is_ok()
+            && !timeline.is_at_end()
+        {
             if timeline.machine.depths().calls != calls || timeline.machine.location().is_fresh {
                 break;
             }
@@ -122,17 +144,29 @@ impl Debugger {
     fn pursue(&mut self, goal: Goal, host: &mut dyn Host) {
         let start = self.step();
         let arrival = match &goal {
-            &Goal::Step(step) => {
-                self.timeline.seek(step, host).map(|()| if step == 0 { Arrival::Start } else { Arrival::Moved })
-            }
-            Goal::Stop { stops, direction, breakpoints } => self.search(stops.clone(), *direction, *breakpoints, host),
+            &Goal::Step(step) => self.timeline.seek(step, host).map(|()| {
+                if step == 0 {
+                    Arrival::Start
+                } else {
+                    Arrival::Moved
+                }
+            }),
+            Goal::Stop {
+                stops,
+                direction,
+                breakpoints,
+            } => self.search(stops.clone(), *direction, *breakpoints, host),
         };
         let is_backward = match goal {
             Goal::Step(step) => step < start,
             Goal::Stop { direction, .. } => direction == Direction::Backward,
         };
         // An interrupted search backwards has nothing to show for itself.
-        let rest_at = if arrival.is_err() && is_backward { start } else { self.step() };
+        let rest_at = if arrival.is_err() && is_backward {
+            start
+        } else {
+            self.step()
+        };
         self.settle(rest_at);
         self.suspended = Some(goal).filter(|_| arrival == Err(Hindrance::NeedsInput));
         self.frame = Frame::Current;
@@ -171,8 +205,11 @@ impl Debugger {
                 .then(|| this.breakpoints.hit(machine, passage, &mut this.evaluator))
                 .flatten()
                 .map(Arrival::Breakpoint);
-            let is_over = own.ends_motion(machine.location(), machine.depths()).then_some(Arrival::Moved);
-            hit.or(is_over).or(own.points.after(passage).then_some(Arrival::Merge))
+            let is_over = own
+                .ends_motion(machine.location(), machine.depths())
+                .then_some(Arrival::Moved);
+            hit.or(is_over)
+                .or(own.points.after(passage).then_some(Arrival::Merge))
         };
         if direction == Direction::Forward {
             while let Some(passage) = self.timeline.advance(u64::MAX, &all, host)? {
@@ -185,11 +222,15 @@ impl Debugger {
         // Looks at ever longer stretches before the cursor, for the last stop in each.
         let (mut last, mut stretch) = (self.step().saturating_sub(1), 256);
         while last > 0 && all.any() {
-            let first = last.saturating_sub(stretch).max(self.timeline.checkpoint_before(last - 1));
+            let first = last
+                .saturating_sub(stretch)
+                .max(self.timeline.checkpoint_before(last - 1));
             let mut found = None;
             self.timeline.jump(first, host)?;
             while let Some(passage) = self.timeline.advance(last, &all, host)? {
-                found = judge(self, passage).map(|arrival| (self.step(), arrival)).or(found);
+                found = judge(self, passage)
+                    .map(|arrival| (self.step(), arrival))
+                    .or(found);
             }
             if let Some((step, arrival)) = found {
                 return self.timeline.seek(step, host).map(|()| arrival);
@@ -201,13 +242,26 @@ impl Debugger {
 
     /// Counts the hits of breakpoints with `after` over the steps before the cursor.
     fn count_hits(&mut self, points: &Rc<Points>, host: &mut dyn Host) -> Result<(), Hindrance> {
-        let (cursor, stops) = (self.step(), Stops { points: points.clone(), ..Stops::default() });
-        let Some(from) = self.breakpoints.uncounted_from().filter(|&from| from < cursor) else { return Ok(()) };
+        let (cursor, stops) = (
+            self.step(),
+            Stops {
+                points: points.clone(),
+                ..Stops::default()
+            },
+        );
+        let Some(from) = self
+            .breakpoints
+            .uncounted_from()
+            .filter(|&from| from < cursor)
+        else {
+            return Ok(());
+        };
         let counted = self.timeline.jump(from, host).and_then(|()| {
             while self.breakpoints.uncounted_from().is_some()
                 && let Some(passage) = self.timeline.advance(cursor, &stops, host)?
             {
-                self.breakpoints.hit(&mut *self.timeline.machine, passage, &mut self.evaluator);
+                self.breakpoints
+                    .hit(&mut *self.timeline.machine, passage, &mut self.evaluator);
             }
             self.breakpoints.counted_to(cursor);
             Ok(())

@@ -22,7 +22,8 @@ pub struct Origins {
 }
 
 fn joined([first, second]: &[Sites; 2]) -> Sites {
-    let covers = |all: &Sites, some: &Sites| some.iter().all(|site| all.binary_search(site).is_ok());
+    let covers =
+        |all: &Sites, some: &Sites| some.iter().all(|site| all.binary_search(site).is_ok());
     match (covers(first, second), covers(second, first)) {
         (true, _) => first.clone(),
         (_, true) => second.clone(),
@@ -46,20 +47,48 @@ impl Origins {
             Event::Make(to) => (to, [none(), none()]),
             Event::Wait(held) => (held.place, [at(held.place), none()]),
             Event::Split { whole, part, .. } => (part.place, [at(whole.place), none()]),
-            Event::Merge { first, second, result, .. } => (result.place, [at(first.place), at(second.place)]),
-            Event::Load(held) => (held.place, [sorted(assembly.lines[address].sites().collect()), none()]),
-            Event::Apply { value, at: place, cast, .. } if value.is_bare(Tag::Closure) => {
-                (place, [assembly.routines[value.routine()].annotation.into_iter().collect(), at(cast.place)])
-            }
-            Event::Apply { at: place, cast, .. } => (place, [at(place), at(cast.place)]),
+            Event::Merge {
+                first,
+                second,
+                result,
+                ..
+            } => (result.place, [at(first.place), at(second.place)]),
+            Event::Load(held) => (
+                held.place,
+                [sorted(assembly.lines[address].sites().collect()), none()],
+            ),
+            Event::Apply {
+                value,
+                at: place,
+                cast,
+                ..
+            } if value.is_bare(Tag::Closure) => (
+                place,
+                [
+                    assembly.routines[value.routine()]
+                        .annotation
+                        .into_iter()
+                        .collect(),
+                    at(cast.place),
+                ],
+            ),
+            Event::Apply {
+                at: place, cast, ..
+            } => (place, [at(place), at(cast.place)]),
             Event::Within(_) => return [none(), none()],
             Event::Collecting => {
-                self.collected = self.known.extract_if(|place, _| matches!(place, Place::Heap(_))).collect();
+                self.collected = self
+                    .known
+                    .extract_if(|place, _| matches!(place, Place::Heap(_)))
+                    .collect();
                 return [self.none.clone(), self.none.clone()];
             }
             Event::Relocate { from, to, length } => {
                 let moved = (0..length).filter_map(|offset| {
-                    Some((Place::Heap(to + offset), self.collected.remove(&Place::Heap(from + offset))?))
+                    Some((
+                        Place::Heap(to + offset),
+                        self.collected.remove(&Place::Heap(from + offset))?,
+                    ))
                 });
                 self.known.extend(moved);
                 return [self.none.clone(), self.none.clone()];

@@ -72,11 +72,23 @@ impl Follower {
     }
 
     /// Follows `thread` into whichever of two casts it comes from. Gives which were taken.
-    pub fn choose(&mut self, thread: Thread, first: Held, second: Held, casts: &Casts) -> [bool; 2] {
+    pub fn choose(
+        &mut self,
+        thread: Thread,
+        first: Held,
+        second: Held,
+        casts: &Casts,
+    ) -> [bool; 2] {
         let taken = match thread {
-            Thread::Check { site, party, is_reversed } => {
-                let has = |cast: CastId| cast.is_some() && casts.sites(cast).contains(&(site, party));
-                let is_second = has(second.cast) && (is_reversed || !has(first.cast)) || !first.cast.is_some();
+            Thread::Check {
+                site,
+                party,
+                is_reversed,
+            } => {
+                let has =
+                    |cast: CastId| cast.is_some() && casts.sites(cast).contains(&(site, party));
+                let is_second =
+                    has(second.cast) && (is_reversed || !has(first.cast)) || !first.cast.is_some();
                 [!is_second, is_second]
             }
             _ => [first.cast.is_some(), true],
@@ -90,9 +102,15 @@ impl Follower {
     }
 
     /// Goes back from the cursor until every thread has ended. The cursor is left anywhere.
-    pub fn run(mut self, timeline: &mut Timeline, host: &mut dyn Host) -> Result<Vec<Hop>, Hindrance> {
+    pub fn run(
+        mut self,
+        timeline: &mut Timeline,
+        host: &mut dyn Host,
+    ) -> Result<Vec<Hop>, Hindrance> {
         // Each stretch costs a copy of the state, so it must be long enough to pay for one.
-        let stretch = STRETCH.max(timeline.machine.snapshot_bytes() as u64 / 256).min(STRETCH << 5);
+        let stretch = STRETCH
+            .max(timeline.machine.snapshot_bytes() as u64 / 256)
+            .min(STRETCH << 5);
         let mut last = timeline.step();
         while last > 0 && !self.threads.is_empty() {
             let first = last.saturating_sub(stretch);
@@ -100,12 +118,20 @@ impl Follower {
                 timeline.jump_and_keep(first - 8 * stretch, host)?;
             }
             let records = timeline.records(first, last, true, host)?;
-            records.iter().rev().for_each(|record| self.undo(record, &timeline.machine.core().casts));
+            records
+                .iter()
+                .rev()
+                .for_each(|record| self.undo(record, &timeline.machine.core().casts));
             last = first;
         }
         let mut hops: Vec<_> = self.hops.into_values().collect();
         hops.sort_by_key(|hop| {
-            (hop.first, hop.happening != Happening::Loaded, hop.happening == Happening::Merged, hop.address)
+            (
+                hop.first,
+                hop.happening != Happening::Loaded,
+                hop.happening == Happening::Merged,
+                hop.address,
+            )
         });
         Ok(hops)
     }
@@ -135,21 +161,41 @@ impl Follower {
         for (address, event) in record.located().collect::<Vec<_>>().into_iter().rev() {
             (self.step, self.address) = (record.step, address);
             match event {
-                Event::Copy { from, to } => {
-                    self.take(to, |_| true).into_iter().for_each(|thread| self.follow(from, thread))
-                }
+                Event::Copy { from, to } => self
+                    .take(to, |_| true)
+                    .into_iter()
+                    .for_each(|thread| self.follow(from, thread)),
                 Event::Make(place) if self.take(place, |_| true).contains(&Thread::Value) => {
                     self.note(Happening::Made, None)
                 }
-                Event::Load(held) if !self.take(held.place, is_cast).is_empty() => self.note(Happening::Loaded, None),
+                Event::Load(held) if !self.take(held.place, is_cast).is_empty() => {
+                    self.note(Happening::Loaded, None)
+                }
                 Event::Wait(held) if self.threads.iter().any(|&(at, _)| at == held.place) => {
                     self.note(Happening::Waited, None)
                 }
-                Event::Apply { value, at, cast, carried, merged, .. } => {
+                Event::Apply {
+                    value,
+                    at,
+                    cast,
+                    carried,
+                    merged,
+                    ..
+                } => {
                     for thread in self.take(at, is_cast) {
-                        match self.choose(thread, Held { cast: carried, place: at }, cast, casts) {
+                        match self.choose(
+                            thread,
+                            Held {
+                                cast: carried,
+                                place: at,
+                            },
+                            cast,
+                            casts,
+                        ) {
                             [_, true] => self.note(Happening::Applied, Some(value)),
-                            _ if value.is_bare(Tag::Closure) => self.note(Happening::Woken, Some(value)),
+                            _ if value.is_bare(Tag::Closure) => {
+                                self.note(Happening::Woken, Some(value))
+                            }
                             _ if merged => self.note(Happening::Merged, Some(value)),
                             _ => {}
                         }
@@ -158,7 +204,12 @@ impl Follower {
                         self.take(at, is_cast);
                     }
                 }
-                Event::Merge { first, second, result, .. } => {
+                Event::Merge {
+                    first,
+                    second,
+                    result,
+                    ..
+                } => {
                     for thread in self.take(result.place, is_cast) {
                         self.choose(thread, first, second, casts);
                         self.note(Happening::Merged, None);
@@ -170,9 +221,18 @@ impl Follower {
                         self.follow(
                             whole.place,
                             match (thread, side) {
-                                (Thread::Check { site, party, is_reversed }, Side::Argument | Side::Write) => {
-                                    Thread::Check { site, party: party.map(Party::other), is_reversed: !is_reversed }
-                                }
+                                (
+                                    Thread::Check {
+                                        site,
+                                        party,
+                                        is_reversed,
+                                    },
+                                    Side::Argument | Side::Write,
+                                ) => Thread::Check {
+                                    site,
+                                    party: party.map(Party::other),
+                                    is_reversed: !is_reversed,
+                                },
                                 _ => thread,
                             },
                         );
@@ -186,10 +246,12 @@ impl Follower {
                             None
                         }
                     };
-                    let threads = self.threads.extract_if(.., |&mut (place, _)| moved(place).is_some());
-                    self.relocated.extend(
-                        threads.filter_map(|(place, thread)| Some((Place::Heap(from + moved(place)?), thread))),
-                    );
+                    let threads = self
+                        .threads
+                        .extract_if(.., |&mut (place, _)| moved(place).is_some());
+                    self.relocated.extend(threads.filter_map(|(place, thread)| {
+                        Some((Place::Heap(from + moved(place)?), thread))
+                    }));
                 }
                 Event::Collecting => self.threads.append(&mut self.relocated),
                 _ => {}

@@ -40,7 +40,10 @@ pub struct Samples {
 
 impl Samples {
     pub fn new(start: &dyn Machine) -> Self {
-        Samples { taken: vec![Sample::of(start)], interval: 1 }
+        Samples {
+            taken: vec![Sample::of(start)],
+            interval: 1,
+        }
     }
 
     pub fn all(&self) -> &[Sample] {
@@ -59,7 +62,8 @@ impl Samples {
         self.taken.push(Sample::of(machine));
         if self.taken.len() == MOST_SAMPLES {
             self.interval *= 2;
-            self.taken.retain(|sample| sample.step.is_multiple_of(self.interval));
+            self.taken
+                .retain(|sample| sample.step.is_multiple_of(self.interval));
         }
     }
 }

@@ -45,7 +45,10 @@ impl Debugger {
     /// Oldest first. It depends on the step alone, not on the way there.
     pub fn story(&self) -> Vec<Entry> {
         let notables = self.notables();
-        notables[notables.len().saturating_sub(MOST_ENTRIES)..].iter().map(|notable| self.entry(notable)).collect()
+        notables[notables.len().saturating_sub(MOST_ENTRIES)..]
+            .iter()
+            .map(|notable| self.entry(notable))
+            .collect()
     }
 
     fn notables(&self) -> Vec<Notable<'_>> {
@@ -53,24 +56,51 @@ impl Debugger {
         for record in &self.timeline.recent {
             for (address, event) in record.located() {
                 let sites = origins.see(event, address, &self.program.assembly);
-                if matches!(event, Event::Apply { .. } | Event::Merge { .. } | Event::Wait(_) | Event::Split { .. }) {
-                    notables.push(Notable { record, address, event, sites });
+                if matches!(
+                    event,
+                    Event::Apply { .. }
+                        | Event::Merge { .. }
+                        | Event::Wait(_)
+                        | Event::Split { .. }
+                ) {
+                    notables.push(Notable {
+                        record,
+                        address,
+                        event,
+                        sites,
+                    });
                 }
             }
         }
         notables
     }
 
-    fn entry(&self, Notable { record, address, event, sites }: &Notable) -> Entry {
+    fn entry(
+        &self,
+        Notable {
+            record,
+            address,
+            event,
+            sites,
+        }: &Notable,
+    ) -> Entry {
         let (describer, casts) = (self.describer(), &self.timeline.machine.core().casts);
         let cast = |cast| describer.cast(cast);
         let merge = |operands: [CastId; 2], result: CastId| {
             let operand = |side: usize| {
                 let mut sites = sites[side].to_vec();
-                sites.extend(casts.sites(operands[side]).into_iter().map(|(site, _)| site));
+                sites.extend(
+                    casts
+                        .sites(operands[side])
+                        .into_iter()
+                        .map(|(site, _)| site),
+                );
                 sites.sort_by_key(|&site| self.program.symbols.sites[site].span);
                 sites.dedup();
-                MergeOperand { cast: cast(operands[side]), sites }
+                MergeOperand {
+                    cast: cast(operands[side]),
+                    sites,
+                }
             };
             Merge {
                 operands: [0, 1].map(operand),
@@ -79,14 +109,36 @@ impl Debugger {
             }
         };
         let (text, merge) = match *event {
-            Event::Merge { first, second, result, merged: true } => {
-                let text = format!("{} merges with {} into {}", cast(first.cast), cast(second.cast), cast(result.cast));
+            Event::Merge {
+                first,
+                second,
+                result,
+                merged: true,
+            } => {
+                let text = format!(
+                    "{} merges with {} into {}",
+                    cast(first.cast),
+                    cast(second.cast),
+                    cast(result.cast)
+                );
                 (text, Some(merge([first.cast, second.cast], result.cast)))
             }
-            Event::Merge { first, second, .. } => {
-                (format!("{} goes in front of {}", cast(first.cast), cast(second.cast)), None)
-            }
-            Event::Apply { value, cast: applied, carried, result, merged: true, .. } => {
+            Event::Merge { first, second, .. } => (
+                format!(
+                    "{} goes in front of {}",
+                    cast(first.cast),
+                    cast(second.cast)
+                ),
+                None,
+            ),
+            Event::Apply {
+                value,
+                cast: applied,
+                carried,
+                result,
+                merged: true,
+                ..
+            } => {
                 let text = format!(
                     "on {}, {} merges with {} into {}",
                     describer.past_value(value),
@@ -96,14 +148,27 @@ impl Debugger {
                 );
                 (text, Some(merge([carried, applied.cast], result)))
             }
-            Event::Apply { value, cast: applied, carried, result, .. } => {
+            Event::Apply {
+                value,
+                cast: applied,
+                carried,
+                result,
+                ..
+            } => {
                 let had = if value.cast().is_some() && !value.keeps_casts() {
                     format!(" {}", cast(carried))
                 } else {
                     String::new()
                 };
                 let verb = if result.is_some() { "wraps" } else { "passes" };
-                (format!("{} {verb} {}{had}", cast(applied.cast), describer.past_value(value)), None)
+                (
+                    format!(
+                        "{} {verb} {}{had}",
+                        cast(applied.cast),
+                        describer.past_value(value)
+                    ),
+                    None,
+                )
             }
             Event::Split { whole, part, side } => {
                 let purpose = match side {
@@ -112,23 +177,43 @@ impl Debugger {
                     Side::Read => "a read",
                     Side::Write => "a write",
                 };
-                (format!("{} for {purpose} splits off {}", cast(part.cast), cast(whole.cast)), None)
+                (
+                    format!(
+                        "{} for {purpose} splits off {}",
+                        cast(part.cast),
+                        cast(whole.cast)
+                    ),
+                    None,
+                )
             }
             Event::Wait(held) => (format!("{} waits on the dump", cast(held.cast)), None),
             _ => (String::new(), None),
         };
         let span = self.program.assembly.lines[*address].span;
-        Entry { step: record.step, rule: record.rule, text, span, merge }
+        Entry {
+            step: record.step,
+            rule: record.rule,
+            text,
+            span,
+            merge,
+        }
     }
 
     /// `from 6:10, 3:8`.
     pub fn sites_text(&self, sites: &[SiteId]) -> String {
-        let places = sites
-            .iter()
-            .take(MOST_SITES)
-            .map(|&site| self.program.position(self.program.symbols.sites[site].span).to_string());
-        let places: Vec<_> = places.chain((sites.len() > MOST_SITES).then(|| "…".to_owned())).collect();
-        if places.is_empty() { String::new() } else { format!("from {}", places.join(", ")) }
+        let places = sites.iter().take(MOST_SITES).map(|&site| {
+            self.program
+                .position(self.program.symbols.sites[site].span)
+                .to_string()
+        });
+        let places: Vec<_> = places
+            .chain((sites.len() > MOST_SITES).then(|| "…".to_owned()))
+            .collect();
+        if places.is_empty() {
+            String::new()
+        } else {
+            format!("from {}", places.join(", "))
+        }
     }
 
     /// What the last step did.

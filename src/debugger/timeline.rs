@@ -31,9 +31,12 @@ impl Record {
     }
 
     pub fn merges(&self) -> bool {
-        self.events
-            .iter()
-            .any(|event| matches!(event, Event::Merge { merged: true, .. } | Event::Apply { merged: true, .. }))
+        self.events.iter().any(|event| {
+            matches!(
+                event,
+                Event::Merge { merged: true, .. } | Event::Apply { merged: true, .. }
+            )
+        })
     }
 }
 
@@ -121,45 +124,77 @@ impl Timeline {
         self.frontier = self.frontier.max(self.step());
         let core = self.machine.core_mut();
         core.proven_steps = self.frontier;
-        if let (Some(message), None) =
-            (self.shortage.as_ref().filter(|_| self.end == Some(core.counts.steps)), &core.ending)
-        {
+        if let (Some(message), None) = (
+            self.shortage
+                .as_ref()
+                .filter(|_| self.end == Some(core.counts.steps)),
+            &core.ending,
+        ) {
             core.ending = Some(Ending::Limit(message.clone()));
         }
         if self.is_at_end() {
             (self.end, self.frontier) = (Some(self.step()), self.step());
             self.fails = !matches!(self.machine.ending(), Some(Ending::Value(_)));
-            self.shortage =
-                if let Some(Ending::Limit(message)) = self.machine.ending() { Some(message.clone()) } else { None };
+            self.shortage = if let Some(Ending::Limit(message)) = self.machine.ending() {
+                Some(message.clone())
+            } else {
+                None
+            };
         }
     }
 
     /// Accounts for `steps` of work, and now and then asks the host whether to go on.
     fn pace(&mut self, steps: u64, goal: u64, host: &mut dyn Host) -> Result<(), Hindrance> {
-        let progress = Progress { step: self.step(), goal: (goal < self.limit).then_some(goal).or(self.end) };
-        if self.pacer.spend(steps) && !host.proceed(progress) { Err(Hindrance::Interrupted) } else { Ok(()) }
+        let progress = Progress {
+            step: self.step(),
+            goal: (goal < self.limit).then_some(goal).or(self.end),
+        };
+        if self.pacer.spend(steps) && !host.proceed(progress) {
+            Err(Hindrance::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     fn feed(&mut self, host: &mut dyn Host) -> Result<(), Hindrance> {
-        if host.read().into_world(&self.world) { Ok(()) } else { Err(Hindrance::NeedsInput) }
+        if host.read().into_world(&self.world) {
+            Ok(())
+        } else {
+            Err(Hindrance::NeedsInput)
+        }
     }
 
     /// Runs forwards to step `until` or the end, or to a stop, whose passage it gives.
-    pub fn advance(&mut self, until: u64, stops: &Stops, host: &mut dyn Host) -> Result<Option<Passage>, Hindrance> {
+    pub fn advance(
+        &mut self,
+        until: u64,
+        stops: &Stops,
+        host: &mut dyn Host,
+    ) -> Result<Option<Passage>, Hindrance> {
         /// Whoever handles a stop does about this many steps' worth of work.
         const STOP_COST: u64 = 64;
         while self.step() < until && !self.is_at_end() {
             let before = self.step();
             self.recent.clear();
-            let next_sample = Some(self.samples.next_step()).filter(|&next| next > before).unwrap_or(u64::MAX);
+            let next_sample = Some(self.samples.next_step())
+                .filter(|&next| next > before)
+                .unwrap_or(u64::MAX);
             let pause = self.machine.run(
-                until.min(self.end.unwrap_or(self.limit)).min(next_sample).min(before + self.pacer.allowance()),
+                until
+                    .min(self.end.unwrap_or(self.limit))
+                    .min(next_sample)
+                    .min(before + self.pacer.allowance()),
                 stops,
             );
             self.note_position();
             self.checkpoints.offer(&*self.machine);
             let paced = self.pace(
-                self.step() - before + if matches!(pause, Pause::Stopped(_)) { STOP_COST } else { 0 },
+                self.step() - before
+                    + if matches!(pause, Pause::Stopped(_)) {
+                        STOP_COST
+                    } else {
+                        0
+                    },
                 until,
                 host,
             );
@@ -220,13 +255,27 @@ impl Timeline {
     }
 
     /// Takes one step, and gives all that it did. The caller keeps [`Timeline::recent`] true.
-    pub fn record_step(&mut self, follows_heap: bool, host: &mut dyn Host) -> Result<Record, Hindrance> {
+    pub fn record_step(
+        &mut self,
+        follows_heap: bool,
+        host: &mut dyn Host,
+    ) -> Result<Record, Hindrance> {
         loop {
-            let (mut journal, address) =
-                (Journal { events: Vec::new(), follows_heap }, self.machine.location().address);
+            let (mut journal, address) = (
+                Journal {
+                    events: Vec::new(),
+                    follows_heap,
+                },
+                self.machine.location().address,
+            );
             if let Ok(rule) = self.machine.step(Some(&mut journal)) {
                 self.note_position();
-                return Ok(Record { step: self.step(), rule, address, events: journal.events });
+                return Ok(Record {
+                    step: self.step(),
+                    rule,
+                    address,
+                    events: journal.events,
+                });
             }
             self.feed(host)?;
         }

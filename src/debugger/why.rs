@@ -34,30 +34,50 @@ pub struct Explanation {
 
 impl Explanation {
     pub fn lines(&self) -> Vec<String> {
-        (1..).zip(&self.findings).map(|(number, finding)| format!("{number:>2}. {}", finding.text)).collect()
+        (1..)
+            .zip(&self.findings)
+            .map(|(number, finding)| format!("{number:>2}. {}", finding.text))
+            .collect()
     }
 }
 
 impl Debugger {
     fn quoted(&self, span: Span) -> String {
-        format!("`{}` at {}", self.program.source.excerpt(span, EXCERPT), self.program.position(span))
+        format!(
+            "`{}` at {}",
+            self.program.source.excerpt(span, EXCERPT),
+            self.program.position(span)
+        )
     }
 
     fn finding(&self, text: impl Into<String>, span: Option<Span>) -> Finding {
-        Finding { text: text.into(), step: self.step(), span }
+        Finding {
+            text: text.into(),
+            step: self.step(),
+            span,
+        }
     }
 
     /// The cast as it stands in the program, and for an inserted one what called for it.
     fn about_site(&self, site: SiteId) -> Vec<Finding> {
         let node = &self.program.symbols.sites[site];
         let (label, place) = (
-            node.label.as_ref().map(|label| format!(", labelled \"{label}\"")).unwrap_or_default(),
+            node.label
+                .as_ref()
+                .map(|label| format!(", labelled \"{label}\""))
+                .unwrap_or_default(),
             self.quoted(node.span),
         );
         match node.reason {
-            Reason::Written => vec![self.finding(format!("blamed: the cast to {place}{label}"), Some(node.span))],
+            Reason::Written => vec![self.finding(
+                format!("blamed: the cast to {place}{label}"),
+                Some(node.span),
+            )],
             Reason::Annotation => {
-                vec![self.finding(format!("blamed: the function's own type, {place}"), Some(node.span))]
+                vec![self.finding(
+                    format!("blamed: the function's own type, {place}"),
+                    Some(node.span),
+                )]
             }
             Reason::Inserted { wanted, given } => {
                 let [source, target] = [node.source, node.target].map(|ty| self.describer().ty(ty));
@@ -65,16 +85,19 @@ impl Debugger {
                     format!("blamed: the cast from {source} to {target} inserted around {place}"),
                     Some(node.span),
                 )];
-                let asks =
-                    (wanted.start < wanted.end).then(|| (format!("{} asks for {target}", self.quoted(wanted)), wanted));
-                let gives = given.map(|given| (format!("{source} comes from {}", self.quoted(given)), given));
+                let asks = (wanted.start < wanted.end)
+                    .then(|| (format!("{} asks for {target}", self.quoted(wanted)), wanted));
+                let gives = given
+                    .map(|given| (format!("{source} comes from {}", self.quoted(given)), given));
                 let reasons: Vec<_> = asks.into_iter().chain(gives).collect();
-                let because = reasons.iter().map(|(text, _)| text.as_str()).collect::<Vec<_>>().join(", and ");
-                findings.extend(
-                    reasons
-                        .first()
-                        .map(|&(_, span)| self.finding(format!("it is there because {because}"), Some(span))),
-                );
+                let because = reasons
+                    .iter()
+                    .map(|(text, _)| text.as_str())
+                    .collect::<Vec<_>>()
+                    .join(", and ");
+                findings.extend(reasons.first().map(|&(_, span)| {
+                    self.finding(format!("it is there because {because}"), Some(span))
+                }));
                 findings
             }
         }
@@ -85,9 +108,13 @@ impl Debugger {
         let (describer, here) = (self.describer(), Some(self.span()));
         match self.timeline.machine.ending() {
             Some(Ending::Blame(rejection)) => {
-                let ((misfit, part), demand) = (describer.misfit(rejection), &rejection.failure.demand);
-                let mut findings: Vec<_> =
-                    [misfit].into_iter().chain(part).map(|text| self.finding(text, here)).collect();
+                let ((misfit, part), demand) =
+                    (describer.misfit(rejection), &rejection.failure.demand);
+                let mut findings: Vec<_> = [misfit]
+                    .into_iter()
+                    .chain(part)
+                    .map(|text| self.finding(text, here))
+                    .collect();
                 let blamed = demand.site.map(|site| self.about_site(site));
                 let site = blamed.as_ref().and_then(|blamed| blamed[0].span);
                 let unlabelled = || {
@@ -100,7 +127,11 @@ impl Debugger {
                     )]
                 };
                 findings.extend(blamed.unwrap_or_else(unlabelled));
-                findings.extend(demand.party.map(|party| self.finding(describer.party(party), site)));
+                findings.extend(
+                    demand
+                        .party
+                        .map(|party| self.finding(describer.party(party), site)),
+                );
                 findings
             }
             Some(Ending::Error(message) | Ending::Limit(message)) => {
@@ -111,18 +142,24 @@ impl Debugger {
     }
 
     /// Explains the cast at `selected`; else the failure; else the topmost cast on the dump.
-    pub fn why(&mut self, selected: Option<(Place, Value)>, host: &mut dyn Host) -> Result<Explanation, String> {
+    pub fn why(
+        &mut self,
+        selected: Option<(Place, Value)>,
+        host: &mut dyn Host,
+    ) -> Result<Explanation, String> {
         let cursor = self.step();
         let explained = match (selected, self.timeline.machine.ending().cloned()) {
             (Some((place, value)), _) => self.explain_cast(place, value, host),
             (None, Some(Ending::Blame(rejection))) => self.explain_blame(&rejection, host),
             (None, Some(Ending::Error(_) | Ending::Limit(_))) => self.explain_error(host),
-            (None, _) => match self.dump_cast(0).or_else(|| self.dump_cast(1)) {
-                Some((place, value)) => self.explain_cast(place, value, host),
-                None => {
-                    return Err("nothing has failed, and no cast is selected or waits on top of the dump".to_owned());
+            (None, _) => {
+                match self.dump_cast(0).or_else(|| self.dump_cast(1)) {
+                    Some((place, value)) => self.explain_cast(place, value, host),
+                    None => {
+                        return Err("nothing has failed, and no cast is selected or waits on top of the dump".to_owned());
+                    }
                 }
-            },
+            }
         };
         self.settle(cursor);
         self.explanation = explained.map_err(|_| "interrupted".to_owned())?;
@@ -137,7 +174,11 @@ impl Debugger {
             row.saturating_sub(1)..row.saturating_add(1),
         );
         let rows = window.rows.iter().rev().filter(|_| row < window.total);
-        rows.filter_map(|row| row.place.zip(row.content.value().filter(|value| value.is(Tag::Cast)))).next()
+        rows.filter_map(|row| {
+            row.place
+                .zip(row.content.value().filter(|value| value.is(Tag::Cast)))
+        })
+        .next()
     }
 
     /// Follows threads back from `cursor`, and returns there.
@@ -147,23 +188,49 @@ impl Debugger {
         self.timeline.jump(cursor, host).map(|()| hops)
     }
 
-    fn explain_blame(&mut self, rejection: &Rc<Rejection>, host: &mut dyn Host) -> Result<Explanation, Hindrance> {
+    fn explain_blame(
+        &mut self,
+        rejection: &Rc<Rejection>,
+        host: &mut dyn Host,
+    ) -> Result<Explanation, Hindrance> {
         let (demand, mut findings) = (&rejection.failure.demand, self.failure());
-        let thread =
-            demand.site.map_or(Thread::Cast, |site| Thread::Check { site, party: demand.party, is_reversed: false });
-        let part = rejection.failure.part.as_ref().map(|&(address, _)| address).or(rejection.part_at);
+        let thread = demand.site.map_or(Thread::Cast, |site| Thread::Check {
+            site,
+            party: demand.party,
+            is_reversed: false,
+        });
+        let part = rejection
+            .failure
+            .part
+            .as_ref()
+            .map(|&(address, _)| address)
+            .or(rejection.part_at);
         let mut follower = Follower::default();
-        let carried = Held { cast: rejection.value.cast(), place: rejection.value_at };
-        follower.choose(thread, carried, rejection.cast, &self.timeline.machine.core().casts);
+        let carried = Held {
+            cast: rejection.value.cast(),
+            place: rejection.value_at,
+        };
+        follower.choose(
+            thread,
+            carried,
+            rejection.cast,
+            &self.timeline.machine.core().casts,
+        );
         follower.follow(part.map_or(rejection.value_at, Place::heap), Thread::Value);
-        let offender = part.map_or(rejection.value, |address| self.timeline.machine.core().heap.cells[address]);
+        let offender = part.map_or(rejection.value, |address| {
+            self.timeline.machine.core().heap.cells[address]
+        });
         let offender = self.describer().plain_value(offender, EXCERPT);
-        let (made, mut hops): (Vec<_>, Vec<_>) =
-            self.follow(follower, host)?.into_iter().partition(|hop| hop.happening == Happening::Made);
+        let (made, mut hops): (Vec<_>, Vec<_>) = self
+            .follow(follower, host)?
+            .into_iter()
+            .partition(|hop| hop.happening == Happening::Made);
         // Where a cast is pushed says nothing that where it is applied does not.
         hops.retain(|hop| hop.happening != Happening::Loaded);
         let applied = hops.first().map_or(self.step(), |hop| hop.first);
-        let blamed = demand.site.map(|site| self.program.symbols.sites[site].span);
+        let blamed = demand
+            .site
+            .map(|site| self.program.symbols.sites[site].span);
         findings
             .iter_mut()
             .filter(|finding| finding.span != Some(self.span()))
@@ -171,7 +238,11 @@ impl Debugger {
         let culprit = findings.len();
         findings.extend(self.hop_findings(&hops, demand.site.is_some()));
         findings.push(self.finding(
-            format!("step {}: the check failed at {}", grouped(self.step()), self.quoted(self.span())),
+            format!(
+                "step {}: the check failed at {}",
+                grouped(self.step()),
+                self.quoted(self.span())
+            ),
             Some(self.span()),
         ));
         findings[culprit].span = blamed.or(findings[culprit].span);
@@ -182,9 +253,20 @@ impl Debugger {
     fn made(&self, value: &str, hop: &Hop) -> Finding {
         let line = &self.program.assembly.lines[hop.address];
         // An instruction that holds its operands has no place of its own for each.
-        let (span, by) = (line.span, if line.operands.len() > 1 { "near" } else { "by" });
+        let (span, by) = (
+            line.span,
+            if line.operands.len() > 1 {
+                "near"
+            } else {
+                "by"
+            },
+        );
         Finding {
-            text: format!("{value} was made at step {}, {by} {}", grouped(hop.first), self.quoted(span)),
+            text: format!(
+                "{value} was made at step {}, {by} {}",
+                grouped(hop.first),
+                self.quoted(span)
+            ),
             step: hop.first,
             span: Some(span),
         }
@@ -194,33 +276,75 @@ impl Debugger {
     fn explain_error(&mut self, host: &mut dyn Host) -> Result<Explanation, Hindrance> {
         let opcode = self.timeline.machine.location().opcode;
         let is_call = self.timeline.machine.location().call.is_some();
-        let count = crate::syntax::Prim::named(opcode).map_or(1 + usize::from(is_call), |prim| prim.arity());
+        let count = crate::syntax::Prim::named(opcode)
+            .map_or(1 + usize::from(is_call), |prim| prim.arity());
         let is_error = matches!(self.timeline.machine.ending(), Some(Ending::Error(_)));
         let rows = self
             .pane_with(Role::Stack)
             .filter(|_| is_error)
-            .map(|pane| self.timeline.machine.window(pane, Frame::Current, 0..count).rows);
-        let operand =
-            |row: crate::machines::Row| Some((row.place?, self.describer().plain_value(row.content.value()?, EXCERPT)));
-        let operands: Vec<_> = rows.into_iter().flatten().rev().filter_map(operand).collect();
+            .map(|pane| {
+                self.timeline
+                    .machine
+                    .window(pane, Frame::Current, 0..count)
+                    .rows
+            });
+        let operand = |row: crate::machines::Row| {
+            Some((
+                row.place?,
+                self.describer().plain_value(row.content.value()?, EXCERPT),
+            ))
+        };
+        let operands: Vec<_> = rows
+            .into_iter()
+            .flatten()
+            .rev()
+            .filter_map(operand)
+            .collect();
         let mut findings = self.failure();
         for (place, text) in operands {
             let mut follower = Follower::default();
             follower.follow(place, Thread::Value);
-            findings.extend(self.follow(follower, host)?.iter().map(|hop| self.made(&text, hop)));
+            findings.extend(
+                self.follow(follower, host)?
+                    .iter()
+                    .map(|hop| self.made(&text, hop)),
+            );
         }
-        Ok(Explanation { findings, culprit: 0 })
+        Ok(Explanation {
+            findings,
+            culprit: 0,
+        })
     }
 
-    fn explain_cast(&mut self, place: Place, value: Value, host: &mut dyn Host) -> Result<Explanation, Hindrance> {
-        let demands = self.timeline.machine.core().casts.demands(value.cast(), self.program.style());
-        let heading =
-            format!("{} holds {}", self.describer().cast(value.cast()), counted(demands.len() as u64, "check"));
+    fn explain_cast(
+        &mut self,
+        place: Place,
+        value: Value,
+        host: &mut dyn Host,
+    ) -> Result<Explanation, Hindrance> {
+        let demands = self
+            .timeline
+            .machine
+            .core()
+            .casts
+            .demands(value.cast(), self.program.style());
+        let heading = format!(
+            "{} holds {}",
+            self.describer().cast(value.cast()),
+            counted(demands.len() as u64, "check")
+        );
         let mut findings = vec![self.finding(heading, None)];
         for demand in demands.iter().take(MOST_CHECKS) {
-            let span = demand.site.map(|site| self.program.symbols.sites[site].span);
-            let source = span.map(|span| format!(", from {}", self.quoted(span))).unwrap_or_default();
-            let party = demand.party.map(|party| format!(", which blames the {}", party.name())).unwrap_or_default();
+            let span = demand
+                .site
+                .map(|site| self.program.symbols.sites[site].span);
+            let source = span
+                .map(|span| format!(", from {}", self.quoted(span)))
+                .unwrap_or_default();
+            let party = demand
+                .party
+                .map(|party| format!(", which blames the {}", party.name()))
+                .unwrap_or_default();
             findings.push(self.finding(format!("check {}{source}{party}", demand.expected), span));
         }
         let mut follower = Follower::default();
@@ -233,8 +357,11 @@ impl Debugger {
     }
 
     fn hop_findings(&self, hops: &[Hop], is_one_check: bool) -> Vec<Finding> {
-        let mut findings: Vec<_> =
-            hops.iter().enumerate().map(|(index, hop)| self.hop_finding(hop, is_one_check, index == 0)).collect();
+        let mut findings: Vec<_> = hops
+            .iter()
+            .enumerate()
+            .map(|(index, hop)| self.hop_finding(hop, is_one_check, index == 0))
+            .collect();
         if let Some(extra @ 1..) = findings.len().checked_sub(MOST_HOPS) {
             let gap = Finding {
                 text: format!("… and {}", counted(extra as u64 + 1, "more place")),
@@ -247,7 +374,10 @@ impl Debugger {
 
     fn hop_finding(&self, hop: &Hop, is_one_check: bool, is_first: bool) -> Finding {
         let span = self.program.assembly.lines[hop.address].span;
-        let (place, value) = (self.quoted(span), hop.value.map(|value| self.describer().past_value(value)));
+        let (place, value) = (
+            self.quoted(span),
+            hop.value.map(|value| self.describer().past_value(value)),
+        );
         let subject = if !is_one_check {
             "a cast"
         } else if is_first {
@@ -256,15 +386,25 @@ impl Debugger {
             "its check"
         };
         let what = match (hop.happening, value) {
-            (Happening::Applied, Some(value)) => format!("{subject} was applied to {value}, at {place}"),
-            (Happening::Woken, Some(value)) => format!("the type of {value} was applied, by its first cast at {place}"),
-            (Happening::Merged, Some(value)) => format!("{subject} merged with a new cast on {value}, at {place}"),
+            (Happening::Applied, Some(value)) => {
+                format!("{subject} was applied to {value}, at {place}")
+            }
+            (Happening::Woken, Some(value)) => {
+                format!("the type of {value} was applied, by its first cast at {place}")
+            }
+            (Happening::Merged, Some(value)) => {
+                format!("{subject} merged with a new cast on {value}, at {place}")
+            }
             (Happening::Merged, _) if is_first && is_one_check => {
                 format!("the cast was applied to the tail call {place}, and merged")
             }
             (Happening::Merged, _) => format!("{subject} merged at the tail call {place}"),
-            (Happening::Split(Side::Argument), _) => format!("the call {place} split it, for the argument"),
-            (Happening::Split(Side::Result), _) => format!("the call {place} split it, for the result"),
+            (Happening::Split(Side::Argument), _) => {
+                format!("the call {place} split it, for the argument")
+            }
+            (Happening::Split(Side::Result), _) => {
+                format!("the call {place} split it, for the result")
+            }
             (Happening::Split(Side::Read), _) => format!("it guarded the read {place}"),
             (Happening::Split(Side::Write), _) => format!("it guarded the write {place}"),
             _ if self.program.assembly.lines[hop.address].opcode == "cast" => {
@@ -284,6 +424,10 @@ impl Debugger {
                 grouped(hop.last)
             ),
         };
-        Finding { text, step: hop.first, span: Some(span) }
+        Finding {
+            text,
+            step: hop.first,
+            span: Some(span),
+        }
     }
 }

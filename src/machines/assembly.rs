@@ -47,7 +47,10 @@ impl Operand {
 
     /// Whether it is a constant, a named variable or a function.
     pub fn is_atom(&self) -> bool {
-        matches!(self, Operand::Literal(_) | Operand::Name(_) | Operand::Routine(_))
+        matches!(
+            self,
+            Operand::Literal(_) | Operand::Name(_) | Operand::Routine(_)
+        )
     }
 
     /// A variable's index as it is shown: `2` in the frame, `c0` in the closure, `g1` at the top level.
@@ -70,21 +73,33 @@ pub struct Line {
 
 impl Line {
     pub fn sites(&self) -> impl Iterator<Item = SiteId> {
-        self.operands.iter().filter_map(|operand| if let Operand::Site(site) = operand { Some(*site) } else { None })
+        self.operands.iter().filter_map(|operand| {
+            if let Operand::Site(site) = operand {
+                Some(*site)
+            } else {
+                None
+            }
+        })
     }
 
     /// The variables and routines of a line that binds recursive functions.
     pub fn recursive_bindings(&self) -> impl Iterator<Item = (VarId, RoutineId)> {
-        self.operands.chunks(2).filter_map(|binding| match *binding {
-            [Operand::Binds(variable), Operand::Routine(routine)] => Some((variable, routine)),
-            _ => None,
-        })
+        self.operands
+            .chunks(2)
+            .filter_map(|binding| match *binding {
+                [Operand::Binds(variable), Operand::Routine(routine)] => Some((variable, routine)),
+                _ => None,
+            })
     }
 
     pub fn targets(&self) -> impl Iterator<Item = Address> {
-        self.operands
-            .iter()
-            .filter_map(|operand| if let Operand::Target(target) = operand { Some(*target) } else { None })
+        self.operands.iter().filter_map(|operand| {
+            if let Operand::Target(target) = operand {
+                Some(*target)
+            } else {
+                None
+            }
+        })
     }
 }
 
@@ -121,7 +136,10 @@ pub struct BadCode {
 
 impl BadCode {
     pub fn at<T>(address: Address, problem: impl Into<String>) -> Result<T, BadCode> {
-        Err(BadCode { address, problem: problem.into() })
+        Err(BadCode {
+            address,
+            problem: problem.into(),
+        })
     }
 }
 
@@ -143,12 +161,20 @@ impl Assembly {
     }
 
     pub fn addresses(&self, routine: RoutineId) -> Range<usize> {
-        let end = self.routines.get(RoutineId(routine.0 + 1)).map_or(self.lines.len(), |next| next.entry.index());
+        let end = self
+            .routines
+            .get(RoutineId(routine.0 + 1))
+            .map_or(self.lines.len(), |next| next.entry.index());
         self.routines[routine].entry.index()..end
     }
 
     pub fn routine_at(&self, address: Address) -> RoutineId {
-        RoutineId::at(self.routines.items().partition_point(|routine| routine.entry <= address).saturating_sub(1))
+        RoutineId::at(
+            self.routines
+                .items()
+                .partition_point(|routine| routine.entry <= address)
+                .saturating_sub(1),
+        )
     }
 
     /// The routine's name. One that has none is known by its number.
@@ -163,28 +189,50 @@ impl Assembly {
     /// Checks what is the same for every machine: that each id names something, that routines
     /// follow one another, and that jumps stay within them.
     pub fn check_references(&self, symbols: &Symbols) -> Result<(), BadCode> {
-        let entries: Vec<_> =
-            self.routines.iter().map(|(_, routine)| routine.entry).chain([self.lines.next_id()]).collect();
+        let entries: Vec<_> = self
+            .routines
+            .iter()
+            .map(|(_, routine)| routine.entry)
+            .chain([self.lines.next_id()])
+            .collect();
         if entries.len() < 2 || entries[0] != Address(0) || !entries.is_sorted_by(|a, b| a < b) {
             return BadCode::at(Address(0), "the routines do not divide the code among them");
         }
         for (id, routine) in self.routines.iter() {
             let is_known = |operand: &Operand| match *operand {
-                Operand::Routine(routine) => routine != RoutineId(0) && self.routines.get(routine).is_some(),
+                Operand::Routine(routine) => {
+                    routine != RoutineId(0) && self.routines.get(routine).is_some()
+                }
                 Operand::Site(site) => symbols.sites.get(site).is_some(),
                 Operand::Target(target) => self.addresses(id).contains(&target.index()),
                 Operand::Type(ty) => symbols.types.nodes().get(ty).is_some(),
-                _ => operand.variable().is_none_or(|variable| symbols.variables.get(variable).is_some()),
+                _ => operand
+                    .variable()
+                    .is_none_or(|variable| symbols.variables.get(variable).is_some()),
             };
-            let bound = routine.parameters.iter().chain(&routine.itself).map(|&variable| Operand::Binds(variable));
-            let mut header = bound.chain(routine.annotation.map(Operand::Site)).chain(routine.ty.map(Operand::Type));
+            let bound = routine
+                .parameters
+                .iter()
+                .chain(&routine.itself)
+                .map(|&variable| Operand::Binds(variable));
+            let mut header = bound
+                .chain(routine.annotation.map(Operand::Site))
+                .chain(routine.ty.map(Operand::Type));
             if !header.all(|operand| is_known(&operand)) || !routine.captures.iter().all(is_known) {
-                return BadCode::at(routine.entry, "the routine refers to something that does not exist");
+                return BadCode::at(
+                    routine.entry,
+                    "the routine refers to something that does not exist",
+                );
             }
-            if let Some(address) =
-                self.addresses(id).map(Address::at).find(|&address| !self.lines[address].operands.iter().all(is_known))
+            if let Some(address) = self
+                .addresses(id)
+                .map(Address::at)
+                .find(|&address| !self.lines[address].operands.iter().all(is_known))
             {
-                return BadCode::at(address, "an operand refers to something that does not exist");
+                return BadCode::at(
+                    address,
+                    "an operand refers to something that does not exist",
+                );
             }
         }
         Ok(())

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::{Address, Assembly, Depths, NeedsInput, Rule};
 use crate::casts::{Casts, Rejection};
 use crate::check::{SiteId, Symbols};
-use crate::runtime::{CastId, CellId, Heap, Io, Observer, Place, Side, Tag, Trap, Value, cell_index, primitive};
+use crate::runtime::{
+    CastId, CellId, Heap, Io, Observer, Place, Side, Tag, Trap, Value, cell_index, primitive,
+};
 use crate::support::Table;
 use crate::syntax::{Language, Prim};
 
@@ -93,7 +95,12 @@ impl Clone for Core {
 }
 
 impl Core {
-    pub fn new(mut casts: Casts, symbols: &Symbols, assembly: &Assembly, memory_limit: usize) -> Self {
+    pub fn new(
+        mut casts: Casts,
+        symbols: &Symbols,
+        assembly: &Assembly,
+        memory_limit: usize,
+    ) -> Self {
         let sites: Table<_, _> = casts.load(symbols, SiteId(0)).into_iter().collect();
         sites.items().iter().for_each(|&cast| casts.pin(cast));
         casts.annotations = assembly
@@ -102,7 +109,12 @@ impl Core {
             .iter()
             .map(|routine| routine.annotation.map_or(CastId::NONE, |site| sites[site]))
             .collect();
-        let captures = assembly.routines.items().iter().map(|routine| routine.captures.len() as u32).collect();
+        let captures = assembly
+            .routines
+            .items()
+            .iter()
+            .map(|routine| routine.captures.len() as u32)
+            .collect();
         Core {
             heap: Heap::new(captures, memory_limit),
             casts,
@@ -134,7 +146,9 @@ impl Core {
     /// One cast operand for the casts of `sites`, which apply in that order. The code holds it.
     pub fn cast_for(&mut self, sites: &[SiteId], compiled: &Table<SiteId, CastId>) -> Value {
         let casts = sites.iter().rev().map(|&site| compiled[site]);
-        let cast = casts.reduce(|later, earlier| self.casts.sequence(earlier, later)).unwrap_or_default();
+        let cast = casts
+            .reduce(|later, earlier| self.casts.sequence(earlier, later))
+            .unwrap_or_default();
         if self.casts.learns && cast.is_some() {
             self.casts.pin(cast);
         }
@@ -144,7 +158,12 @@ impl Core {
     /// For each line, one cast operand for the sites among its operands.
     pub fn casts_of_lines(&mut self, assembly: &Assembly) -> Table<Address, Value> {
         let compiled = self.sites.clone();
-        assembly.lines.items().iter().map(|line| self.cast_for(&line.sites().collect::<Vec<_>>(), &compiled)).collect()
+        assembly
+            .lines
+            .items()
+            .iter()
+            .map(|line| self.cast_for(&line.sites().collect::<Vec<_>>(), &compiled))
+            .collect()
     }
 
     pub fn wrong_operand(&self, what: &str, expected: &str, found: Value) -> Fault {
@@ -161,7 +180,13 @@ impl Core {
     }
 
     /// A tuple's part, for the place `to`.
-    pub fn project(&self, tuple: Value, index: u32, to: Place, observer: &mut impl Observer) -> Result<Value, Fault> {
+    pub fn project(
+        &self,
+        tuple: Value,
+        index: u32,
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Result<Value, Fault> {
         match tuple.is_tuple() && (index as usize) < tuple.length() {
             true => {
                 observer.copied(Place::heap(tuple.address() + index as usize), to);
@@ -170,12 +195,18 @@ impl Core {
             false if self.language == Language::Grift => {
                 Err(self.wrong_operand("`tuple-proj`", "a longer tuple", tuple))
             }
-            false => Err(self.wrong_operand(if index == 0 { "`fst`" } else { "`snd`" }, "a pair", tuple)),
+            false => {
+                Err(self.wrong_operand(if index == 0 { "`fst`" } else { "`snd`" }, "a pair", tuple))
+            }
         }
     }
 
     pub fn require_function(&self, callee: Value) -> Result<(), Fault> {
-        if callee.is(Tag::Closure) { Ok(()) } else { Err(self.wrong_operand("a call", "a function", callee)) }
+        if callee.is(Tag::Closure) {
+            Ok(())
+        } else {
+            Err(self.wrong_operand("a call", "a function", callee))
+        }
     }
 
     /// Makes a tuple of `parts`, which are at `place_of` each index, for the place `to`.
@@ -187,7 +218,9 @@ impl Core {
         observer: &mut impl Observer,
     ) -> Value {
         let tuple = self.heap.tuple(parts.iter().copied());
-        (0..parts.len()).for_each(|index| observer.copied(place_of(index), Place::heap(tuple.address() + index)));
+        (0..parts.len()).for_each(|index| {
+            observer.copied(place_of(index), Place::heap(tuple.address() + index))
+        });
         observer.made(to);
         tuple
     }
@@ -209,9 +242,9 @@ impl Core {
             _ => {
                 let value = primitive(prim, operands, &mut self.heap, &mut self.io, self.language)?;
                 if matches!(prim, Prim::NewRef | Prim::NewVector) && observer.follows_heap() {
-                    self.heap
-                        .contents(value)
-                        .for_each(|cell| observer.copied(place_of(operands.len() - 1), Place::heap(cell)));
+                    self.heap.contents(value).for_each(|cell| {
+                        observer.copied(place_of(operands.len() - 1), Place::heap(cell))
+                    });
                 }
                 observer.made(to);
                 return Ok(value);
@@ -221,12 +254,24 @@ impl Core {
         let address = cell_index(object, index, &self.heap, self.language)?;
         let (held, cell) = (self.heap.cells[address], Place::heap(address));
         if side == Side::Read && held.is(Tag::Unset) {
-            return Err(Trap::Error("this variable is used before it has a value".to_owned()).into());
+            return Err(
+                Trap::Error("this variable is used before it has a value".to_owned()).into(),
+            );
         }
         self.touched_cell = Some(self.heap.cell_id(object, address));
-        let (value, from) = if side == Side::Read { (held, cell) } else { (operands[last], place_of(last)) };
+        let (value, from) = if side == Side::Read {
+            (held, cell)
+        } else {
+            (operands[last], place_of(last))
+        };
         observer.copied(from, Place::Flight);
-        let value = self.casts.guard((object, place_of(0)), side, (value, Place::Flight), &mut self.heap, observer)?;
+        let value = self.casts.guard(
+            (object, place_of(0)),
+            side,
+            (value, Place::Flight),
+            &mut self.heap,
+            observer,
+        )?;
         if side == Side::Read {
             observer.copied(Place::Flight, to);
             return Ok(value);
@@ -250,7 +295,11 @@ impl Core {
         self.counts.max_stack = self.counts.max_stack.max(depths.stack);
         self.counts.max_dump = self.counts.max_dump.max(depths.dump);
         stepped.or_else(|fault| {
-            let rule = if matches!(fault, Fault::Rejected(_)) { blame } else { error };
+            let rule = if matches!(fault, Fault::Rejected(_)) {
+                blame
+            } else {
+                error
+            };
             self.fail(fault).map(|()| rule)
         })
     }
@@ -274,7 +323,9 @@ impl Core {
             }
             bytes => crate::support::counted(bytes as u64, "byte"),
         };
-        Ending::Limit(format!("the program needs more than the memory limit of {limit}"))
+        Ending::Limit(format!(
+            "the program needs more than the memory limit of {limit}"
+        ))
     }
 
     /// Counts a step, and between steps collects garbage and enforces the memory limit.
@@ -285,7 +336,12 @@ impl Core {
 
     /// Only the last of the steps may have made a collection due.
     #[inline]
-    pub fn finish_steps(&mut self, steps: u32, roots: &mut impl Roots, observer: &mut impl Observer) {
+    pub fn finish_steps(
+        &mut self,
+        steps: u32,
+        roots: &mut impl Roots,
+        observer: &mut impl Observer,
+    ) {
         self.counts.steps += u64::from(steps);
         self.next_audit = self.next_audit.saturating_sub(steps);
         if (self.heap.is_due() || self.next_audit == 0) && self.ending.is_none() {
@@ -304,7 +360,9 @@ impl Core {
         self.counts.peak_heap_bytes = self.counts.peak_heap_bytes.max(self.heap.bytes());
         let is_tight = self.bytes_outside_heap(roots) + self.heap.bytes() > self.memory_limit;
         if self.heap.is_due() || is_tight {
-            self.heap.collect(observer, |collection| roots.visit(|root| collection.keep(root)));
+            self.heap.collect(observer, |collection| {
+                roots.visit(|root| collection.keep(root))
+            });
             self.live_bytes = self.heap.bytes();
         }
         if (self.casts.wants_sweep() || is_tight) && !observer.is_present() {
@@ -313,11 +371,15 @@ impl Core {
         let used = self.bytes_outside_heap(roots) + self.live_bytes;
         self.heap.room = self.memory_limit.saturating_sub(used);
         // With almost no room left, a run would do little but collect.
-        let is_short = is_tight && self.heap.room < self.memory_limit / 16 && self.counts.steps > self.proven_steps;
+        let is_short = is_tight
+            && self.heap.room < self.memory_limit / 16
+            && self.counts.steps > self.proven_steps;
         if is_short || self.casts.is_full() {
             self.ending = Some(self.out_of_memory());
         } else if self.casts.shapes.borrow().types.exhausted() {
-            self.ending = Some(Ending::Limit("the types of this cast are too costly to work with".to_owned()));
+            self.ending = Some(Ending::Limit(
+                "the types of this cast are too costly to work with".to_owned(),
+            ));
         }
     }
 
@@ -331,16 +393,28 @@ impl Core {
         let (mut held, mut count) = (Vec::new(), 0);
         roots.visit(|root| {
             count += 1;
-            held.extend(Some(root.cast()).filter(|cast| cast.is_some() && held.last() != Some(cast)));
+            held.extend(
+                Some(root.cast()).filter(|cast| cast.is_some() && held.last() != Some(cast)),
+            );
         });
-        held.extend(self.heap.cells.iter().map(|cell| cell.cast()).filter(|cast| cast.is_some()));
+        held.extend(
+            self.heap
+                .cells
+                .iter()
+                .map(|cell| cell.cast())
+                .filter(|cast| cast.is_some()),
+        );
         self.casts.sweep(held, count + self.heap.cells.len());
     }
 
     fn bytes_outside_heap(&self, roots: &impl Roots) -> usize {
         let world = self.io.world.borrow();
         let types = self.casts.shapes.borrow().types.bytes();
-        roots.bytes() + self.casts.bytes() + self.heap.verdict_bytes() + types + world.output.len().min(self.io.written)
+        roots.bytes()
+            + self.casts.bytes()
+            + self.heap.verdict_bytes()
+            + types
+            + world.output.len().min(self.io.written)
     }
 
     pub fn peak_heap_bytes(&self) -> usize {

@@ -14,7 +14,10 @@ pub struct Emitter {
 
 impl Emitter {
     pub fn new(main: Routine) -> Self {
-        Emitter { routines: vec![(main, Vec::new())], open: vec![0] }
+        Emitter {
+            routines: vec![(main, Vec::new())],
+            open: vec![0],
+        }
     }
 
     fn lines(&mut self) -> &mut Vec<Line> {
@@ -22,7 +25,11 @@ impl Emitter {
     }
 
     pub fn emit(&mut self, opcode: &'static str, operands: Vec<Operand>, span: Span) -> Address {
-        self.lines().push(Line { opcode, operands, span });
+        self.lines().push(Line {
+            opcode,
+            operands,
+            span,
+        });
         Address::at(self.lines().len() - 1)
     }
 
@@ -57,8 +64,19 @@ impl Emitter {
 impl Routine {
     /// The routine of a function that keeps its whole environment.
     pub fn of_function(function: &Function, span: Span) -> Routine {
-        let (name, parameters, annotation) = (function.name, function.parameters.clone(), function.annotation);
-        Routine { name, span, parameters, annotation, captures: vec![Operand::Environment], ..Routine::default() }
+        let (name, parameters, annotation) = (
+            function.name,
+            function.parameters.clone(),
+            function.annotation,
+        );
+        Routine {
+            name,
+            span,
+            parameters,
+            annotation,
+            captures: vec![Operand::Environment],
+            ..Routine::default()
+        }
     }
 }
 
@@ -78,13 +96,13 @@ pub fn recursive_operands(
 impl Assembly {
     /// Checks that every function takes one argument and keeps its whole environment.
     pub fn check_unary_functions(&self) -> Result<(), BadCode> {
-        match self.routines.items()[1..]
-            .iter()
-            .find(|routine| routine.parameters.len() != 1 || routine.captures != [Operand::Environment])
-        {
-            Some(routine) => {
-                BadCode::at(routine.entry, "a function here has one parameter, and captures its environment")
-            }
+        match self.routines.items()[1..].iter().find(|routine| {
+            routine.parameters.len() != 1 || routine.captures != [Operand::Environment]
+        }) {
+            Some(routine) => BadCode::at(
+                routine.entry,
+                "a function here has one parameter, and captures its environment",
+            ),
             None => Ok(()),
         }
     }

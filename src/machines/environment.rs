@@ -33,11 +33,18 @@ impl Environment {
     pub fn bindings(self, heap: &Heap) -> impl Iterator<Item = (VarId, (Value, Place))> {
         let links = std::iter::successors(Some(self.0), |link| heap.parts(*link).get(2).copied())
             .take_while(|link| link.is_tuple());
-        links.map(|link| (VarId(heap.parts(link)[1].bits as u32), (heap.parts(link)[0], Place::heap(link.address()))))
+        links.map(|link| {
+            (
+                VarId(heap.parts(link)[1].bits as u32),
+                (heap.parts(link)[0], Place::heap(link.address())),
+            )
+        })
     }
 
     pub fn find(self, variable: VarId, heap: &Heap) -> Option<(Value, Place)> {
-        self.bindings(heap).find(|&(bound, _)| bound == variable).map(|(_, found)| found)
+        self.bindings(heap)
+            .find(|&(bound, _)| bound == variable)
+            .map(|(_, found)| found)
     }
 
     /// The environment that a closure keeps.
@@ -61,7 +68,12 @@ impl Environment {
     ) -> Environment {
         let (mut whole, mut holes) = (self, Vec::new());
         for (variable, routine) in line.recursive_bindings() {
-            whole = whole.bind(variable, (Value::UNSET, Place::Flight), &mut core.heap, observer);
+            whole = whole.bind(
+                variable,
+                (Value::UNSET, Place::Flight),
+                &mut core.heap,
+                observer,
+            );
             holes.push((whole.0.address(), routine));
         }
         for (address, routine) in holes {
@@ -83,8 +95,11 @@ impl Environment {
             Operand::Literal(ref literal) => core.heap.literal(literal),
             Operand::Routine(routine) => self.close(routine, core),
             _ => {
-                let found = atom.variable().and_then(|variable| self.find(variable, &core.heap));
-                let (value, from) = found.ok_or_else(|| Trap::Error("this variable is not bound".to_owned()))?;
+                let found = atom
+                    .variable()
+                    .and_then(|variable| self.find(variable, &core.heap));
+                let (value, from) =
+                    found.ok_or_else(|| Trap::Error("this variable is not bound".to_owned()))?;
                 observer.copied(from, to);
                 return Ok(value);
             }
@@ -100,13 +115,21 @@ impl Environment {
         };
         Window {
             total: self.bindings(heap).count(),
-            rows: self.bindings(heap).take(rows.end).skip(rows.start).map(row).collect(),
+            rows: self
+                .bindings(heap)
+                .take(rows.end)
+                .skip(rows.start)
+                .map(row)
+                .collect(),
         }
     }
 
     /// Outermost first.
     pub fn scope(self, heap: &Heap) -> Vec<(VarId, Value)> {
-        let mut scope: Vec<_> = self.bindings(heap).map(|(variable, (value, _))| (variable, value)).collect();
+        let mut scope: Vec<_> = self
+            .bindings(heap)
+            .map(|(variable, (value, _))| (variable, value))
+            .collect();
         scope.reverse();
         scope
     }

@@ -32,7 +32,13 @@ use crate::source::Diagnostic;
 use crate::syntax::Language;
 
 /// Every machine. The first is the default.
-pub static MACHINES: &[&Kind] = &[&vm::KIND, &ecd::KIND, &spines::KRIVINE, &spines::ZINC, &terms::KIND];
+pub static MACHINES: &[&Kind] = &[
+    &vm::KIND,
+    &ecd::KIND,
+    &spines::KRIVINE,
+    &spines::ZINC,
+    &terms::KIND,
+];
 
 /// What there is to know about a machine without running it.
 pub struct Kind {
@@ -66,7 +72,10 @@ pub type Loader = fn(Rc<Assembly>, &Symbols, Core) -> Result<Box<dyn Machine>, B
 
 impl Kind {
     pub fn named(name: &str) -> Option<&'static Kind> {
-        MACHINES.iter().copied().find(|kind| kind.name.eq_ignore_ascii_case(name))
+        MACHINES
+            .iter()
+            .copied()
+            .find(|kind| kind.name.eq_ignore_ascii_case(name))
     }
 }
 
@@ -189,15 +198,23 @@ pub trait Machine: Any + Snapshot {
                 return Pause::Arrived;
             }
             self.hurry(until, stops);
-            if self.core().counts.steps > before && is_watched && stops.at(self.location(), self.depths()) {
+            if self.core().counts.steps > before
+                && is_watched
+                && stops.at(self.location(), self.depths())
+            {
                 return Pause::Stopped(Passage::UNREMARKABLE);
             }
             if self.core().counts.steps >= until || self.core().ending.is_some() {
                 continue;
             }
-            let (merges, dump) = (self.core().casts.tally.merges, if is_watched { self.depths().dump } else { 0 });
+            let (merges, dump) = (
+                self.core().casts.tally.merges,
+                if is_watched { self.depths().dump } else { 0 },
+            );
             self.core_mut().changed_cell = None;
-            let Ok(rule) = self.step(None) else { return Pause::NeedsInput };
+            let Ok(rule) = self.step(None) else {
+                return Pause::NeedsInput;
+            };
             if is_watched {
                 let (core, depths) = (self.core(), self.depths());
                 let passage = Passage {
@@ -206,7 +223,9 @@ pub trait Machine: Any + Snapshot {
                     dump: (dump, depths.dump),
                     changed: core.changed_cell,
                 };
-                if stops.points.after(passage) || core.ending.is_none() && stops.at(self.location(), depths) {
+                if stops.points.after(passage)
+                    || core.ending.is_none() && stops.at(self.location(), depths)
+                {
                     return Pause::Stopped(passage);
                 }
             }
@@ -229,7 +248,11 @@ impl<M: Machine + Clone> Snapshot for M {
 
     fn restore(&mut self, checkpoint: &dyn Machine) {
         let checkpoint: &dyn Any = checkpoint;
-        self.clone_from(checkpoint.downcast_ref().expect("a run's checkpoints are of its own machine"));
+        self.clone_from(
+            checkpoint
+                .downcast_ref()
+                .expect("a run's checkpoints are of its own machine"),
+        );
     }
 }
 

@@ -47,7 +47,12 @@ pub struct Passage {
 }
 
 impl Passage {
-    pub const UNREMARKABLE: Passage = Passage { rule: None, merged: false, dump: (0, 0), changed: None };
+    pub const UNREMARKABLE: Passage = Passage {
+        rule: None,
+        merged: false,
+        dump: (0, 0),
+        changed: None,
+    };
 }
 
 impl Points {
@@ -58,13 +63,16 @@ impl Points {
 
     pub fn after(&self, passage: Passage) -> bool {
         let is_watched = |cell: CellId| {
-            self.cells
-                .iter()
-                .any(|watch| watch.object == cell.object && watch.index.is_none_or(|index| index == cell.index))
+            self.cells.iter().any(|watch| {
+                watch.object == cell.object && watch.index.is_none_or(|index| index == cell.index)
+            })
         };
         self.merges && passage.merged
             || passage.rule.is_some_and(|rule| self.has_rule(rule))
-            || self.dump_depths.iter().any(|depth| (passage.dump.0..passage.dump.1).contains(depth))
+            || self
+                .dump_depths
+                .iter()
+                .any(|depth| (passage.dump.0..passage.dump.1).contains(depth))
             || passage.changed.is_some_and(is_watched)
     }
 
@@ -83,8 +91,13 @@ impl Points {
     }
 
     pub fn is_empty(&self) -> bool {
-        let lengths =
-            [self.addresses.len(), self.opcodes.len(), self.rules.len(), self.dump_depths.len(), self.cells.len()];
+        let lengths = [
+            self.addresses.len(),
+            self.opcodes.len(),
+            self.rules.len(),
+            self.dump_depths.len(),
+            self.cells.len(),
+        ];
         lengths == [0; 5] && !self.merges
     }
 }
@@ -101,6 +114,9 @@ impl Stops {
 
     pub fn ends_motion(&self, location: Location, depths: Depths) -> bool {
         depths.calls < self.fewer_calls_than
-            || self.leaving.as_ref().is_some_and(|within| !within[location.address.index()])
+            || self
+                .leaving
+                .as_ref()
+                .is_some_and(|within| !within[location.address.index()])
     }
 }

@@ -18,7 +18,11 @@ pub enum Frame {
 impl Frame {
     /// Its place in the dump, unless it is the current call.
     pub fn index(self) -> Option<usize> {
-        if let Frame::Waiting(index) = self { Some(index) } else { None }
+        if let Frame::Waiting(index) = self {
+            Some(index)
+        } else {
+            None
+        }
     }
 }
 
@@ -81,7 +85,12 @@ pub struct Row {
 
 impl Row {
     pub fn of(content: Content, place: Option<Place>) -> Row {
-        Row { index: String::new(), variable: None, content, place }
+        Row {
+            index: String::new(),
+            variable: None,
+            content,
+            place,
+        }
     }
 }
 
@@ -95,6 +104,9 @@ pub struct Window {
 impl Window {
     /// The rows within `wanted` of a pane that has `total`.
     pub fn over(total: usize, wanted: Range<usize>, row: impl FnMut(usize) -> Row) -> Window {
-        Window { total, rows: (wanted.start..wanted.end.min(total)).map(row).collect() }
+        Window {
+            total,
+            rows: (wanted.start..wanted.end.min(total)).map(row).collect(),
+        }
     }
 }

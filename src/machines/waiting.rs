@@ -24,7 +24,11 @@ pub struct Dump<Frame> {
 
 impl<Frame> Default for Dump<Frame> {
     fn default() -> Self {
-        Dump { entries: Vec::new(), casts: 0, folded: 0 }
+        Dump {
+            entries: Vec::new(),
+            casts: 0,
+            folded: 0,
+        }
     }
 }
 
@@ -38,19 +42,30 @@ impl<Frame: Copy> Dump<Frame> {
     pub fn push_cast(&mut self, cast: Value, from: Place, observer: &mut impl Observer) {
         let place = Place::dump(self.entries.len());
         observer.copied(from, place);
-        observer.see(|| Event::Wait(Held { cast: cast.cast(), place }));
+        observer.see(|| {
+            Event::Wait(Held {
+                cast: cast.cast(),
+                place,
+            })
+        });
         self.put(cast);
     }
 
     fn put(&mut self, cast: Value) {
         self.entries.push(Waiting::Cast(cast));
-        (self.casts, self.folded) = (self.casts + 1, self.folded + u64::from(cast.layers().saturating_sub(1)));
+        (self.casts, self.folded) = (
+            self.casts + 1,
+            self.folded + u64::from(cast.layers().saturating_sub(1)),
+        );
     }
 
     pub fn pop(&mut self) -> Option<Waiting<Frame>> {
         self.entries.pop().inspect(|entry| {
             if let Waiting::Cast(cast) = entry {
-                (self.casts, self.folded) = (self.casts - 1, self.folded - u64::from(cast.layers().saturating_sub(1)));
+                (self.casts, self.folded) = (
+                    self.casts - 1,
+                    self.folded - u64::from(cast.layers().saturating_sub(1)),
+                );
             }
         })
     }
@@ -58,11 +73,19 @@ impl<Frame: Copy> Dump<Frame> {
     /// The cast so many entries under the top, and its place.
     pub fn cast_at(&self, depth: usize) -> Option<(Value, Place)> {
         let index = self.entries.len().checked_sub(depth + 1)?;
-        if let Waiting::Cast(cast) = self.entries[index] { Some((cast, Place::dump(index))) } else { None }
+        if let Waiting::Cast(cast) = self.entries[index] {
+            Some((cast, Place::dump(index)))
+        } else {
+            None
+        }
     }
 
     pub fn frame(&self, index: usize) -> Option<Frame> {
-        if let Some(&Waiting::Frame(frame)) = self.entries.get(index) { Some(frame) } else { None }
+        if let Some(&Waiting::Frame(frame)) = self.entries.get(index) {
+            Some(frame)
+        } else {
+            None
+        }
     }
 
     /// The frame that the debugger has selected, unless that is the current one.
@@ -71,7 +94,12 @@ impl<Frame: Copy> Dump<Frame> {
     }
 
     /// Makes `cast` wait: merged into the one on top if there is one and casts merge.
-    pub fn wait(&mut self, (cast, from): (Value, Place), casts: &mut Casts, observer: &mut impl Observer) {
+    pub fn wait(
+        &mut self,
+        (cast, from): (Value, Place),
+        casts: &mut Casts,
+        observer: &mut impl Observer,
+    ) {
         match (casts.merging, self.cast_at(0)) {
             (Merging::On, Some(waiting)) => {
                 self.pop();
@@ -87,11 +115,20 @@ impl<Frame: Copy> Dump<Frame> {
 
     pub fn depths(&self, stack: usize) -> Depths {
         let dump = self.entries.len();
-        Depths { calls: dump - self.casts, dump, unmerged_dump: dump as u64 + self.folded, stack }
+        Depths {
+            calls: dump - self.casts,
+            dump,
+            unmerged_dump: dump as u64 + self.folded,
+            stack,
+        }
     }
 
     /// `value_of` gives the value that a frame holds.
-    pub fn visit(&mut self, value_of: impl Fn(&mut Frame) -> &mut Value, visitor: &mut impl FnMut(&mut Value)) {
+    pub fn visit(
+        &mut self,
+        value_of: impl Fn(&mut Frame) -> &mut Value,
+        visitor: &mut impl FnMut(&mut Value),
+    ) {
         for entry in &mut self.entries {
             visitor(match entry {
                 Waiting::Frame(frame) => value_of(frame),

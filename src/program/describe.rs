@@ -24,32 +24,54 @@ impl Describer<'_> {
     }
 
     pub fn ty(self, ty: TypeId) -> String {
-        self.program.symbols.types.brief(ty, self.program.notation())
+        self.program
+            .symbols
+            .types
+            .brief(ty, self.program.notation())
     }
 
     /// `λ odd`.
     pub fn function(self, closure: Value) -> String {
-        format!("λ {}", self.program.assembly.routine_name(closure.routine()))
+        format!(
+            "λ {}",
+            self.program.assembly.routine_name(closure.routine())
+        )
     }
 
     /// The value without its casts, in about `most` characters.
     pub fn plain_value(self, value: Value, most: usize) -> String {
         let name = |closure| self.function(closure);
-        Shower::new(&self.machine.core().heap, self.program.symbols.language).with_closures(&name).show(value, most)
+        Shower::new(&self.machine.core().heap, self.program.symbols.language)
+            .with_closures(&name)
+            .show(value, most)
     }
 
     /// The value as the machine holds it: a function with its mark, and any cast that it carries.
     pub fn value(self, value: Value) -> String {
         if value.is(Tag::Cast) {
-            let merged = (value.layers() > 1).then(|| format!("  {}", counted(value.layers().into(), "cast")));
+            let merged = (value.layers() > 1)
+                .then(|| format!("  {}", counted(value.layers().into(), "cast")));
             return self.cast(value.cast()) + &merged.unwrap_or_default();
         }
-        let marked =
-            |closure: Value| format!("{} {}", self.function(closure), if closure.cast().is_some() { '□' } else { '⋆' });
+        let marked = |closure: Value| {
+            format!(
+                "{} {}",
+                self.function(closure),
+                if closure.cast().is_some() {
+                    '□'
+                } else {
+                    '⋆'
+                }
+            )
+        };
         let text = Shower::new(&self.machine.core().heap, self.program.symbols.language)
             .with_closures(&marked)
             .show(value, ROW);
-        if value.cast().is_some() { format!("{text} {}", self.cast(value.cast())) } else { text }
+        if value.cast().is_some() {
+            format!("{text} {}", self.cast(value.cast()))
+        } else {
+            text
+        }
     }
 
     /// A value that may since have been moved or collected.
@@ -58,7 +80,12 @@ impl Describer<'_> {
             Tag::Closure => self.function(value),
             Tag::Big => "a large integer".to_owned(),
             Tag::String => "a string".to_owned(),
-            Tag::Tuple | Tag::Holder => if value.length() == 2 { "a pair" } else { "a tuple" }.to_owned(),
+            Tag::Tuple | Tag::Holder => if value.length() == 2 {
+                "a pair"
+            } else {
+                "a tuple"
+            }
+            .to_owned(),
             Tag::Ref | Tag::Cell => "a reference".to_owned(),
             Tag::Vector => "a vector".to_owned(),
             _ => self.plain_value(value, ROW),
@@ -81,7 +108,9 @@ impl Describer<'_> {
             Content::Frame(_, address) => self.place(*address),
             Content::Text(text) => text.clone(),
             Content::Phrase(parts) => parts.iter().map(|part| self.content(part)).collect(),
-            Content::Variable(variable) => self.program.symbols.variables[*variable].name.to_string(),
+            Content::Variable(variable) => {
+                self.program.symbols.variables[*variable].name.to_string()
+            }
             Content::Operand(operand) => self.operand(operand),
         }
     }
@@ -96,11 +125,17 @@ impl Describer<'_> {
             .map(|variable| self.program.symbols.variables[variable].name.to_string())
             .unwrap_or_default();
         match operand {
-            Operand::Literal(literal) => shortened(&literal.spell(self.program.symbols.language), ROW),
+            Operand::Literal(literal) => {
+                shortened(&literal.spell(self.program.symbols.language), ROW)
+            }
             Operand::Binds(_) | Operand::Name(_) => name,
             Operand::Environment | Operand::Code => String::new(),
-            Operand::Local(..) | Operand::Captured(..) | Operand::Global(..) => format!("{name} [{}]", operand.index()),
-            Operand::Routine(routine) => format!("λ {}", self.program.assembly.routine_name(*routine)),
+            Operand::Local(..) | Operand::Captured(..) | Operand::Global(..) => {
+                format!("{name} [{}]", operand.index())
+            }
+            Operand::Routine(routine) => {
+                format!("λ {}", self.program.assembly.routine_name(*routine))
+            }
             Operand::Site(site) => self.site(*site),
             Operand::Target(target) => format!("*{}", target.0),
             Operand::Count(count) => count.to_string(),
@@ -111,23 +146,37 @@ impl Describer<'_> {
     /// The operands of the instruction at `address`.
     pub fn operands(self, address: Address) -> String {
         const MOST: usize = 32;
-        let Line { opcode, operands, .. } = &self.program.assembly.lines[address];
-        let shown = operands.iter().take(MOST).map(|operand| self.operand(operand));
+        let Line {
+            opcode, operands, ..
+        } = &self.program.assembly.lines[address];
+        let shown = operands
+            .iter()
+            .take(MOST)
+            .map(|operand| self.operand(operand));
         (self.program.kind.spell)(
             opcode,
-            &shown.chain((operands.len() > MOST).then(|| "…".to_owned())).collect::<Vec<_>>(),
+            &shown
+                .chain((operands.len() > MOST).then(|| "…".to_owned()))
+                .collect::<Vec<_>>(),
         )
     }
 
     pub fn instruction(self, address: Address) -> String {
-        format!("{:5} {}", self.program.assembly.lines[address].opcode, self.operands(address)).trim_end().to_owned()
+        format!(
+            "{:5} {}",
+            self.program.assembly.lines[address].opcode,
+            self.operands(address)
+        )
+        .trim_end()
+        .to_owned()
     }
 
     /// `odd n`: the routine's name and parameters.
     pub fn header(self, routine: RoutineId) -> String {
         let parameters = &self.program.assembly.routines[routine].parameters;
-        let parameters =
-            parameters.iter().map(|&parameter| format!(" {}", self.program.symbols.variables[parameter].name));
+        let parameters = parameters
+            .iter()
+            .map(|&parameter| format!(" {}", self.program.symbols.variables[parameter].name));
         self.program.assembly.routine_name(routine) + &parameters.collect::<String>()
     }
 
@@ -140,19 +189,42 @@ impl Describer<'_> {
                 .filter(|source| source.variable().is_some())
                 .map(|source| self.operand(source))
                 .collect();
-            let captures =
-                if captured.is_empty() { String::new() } else { format!("  captures {}", captured.join(", ")) };
-            let _ = writeln!(text, "{}{}:{captures}", if text.is_empty() { "" } else { "\n" }, self.header(id));
+            let captures = if captured.is_empty() {
+                String::new()
+            } else {
+                format!("  captures {}", captured.join(", "))
+            };
+            let _ = writeln!(
+                text,
+                "{}{}:{captures}",
+                if text.is_empty() { "" } else { "\n" },
+                self.header(id)
+            );
             let mut last_line = 0;
             for address in assembly.addresses(id).map(Address::at) {
                 let line = self.program.source.line_of(assembly.lines[address].span);
-                let new_line = (std::mem::replace(&mut last_line, line) != line).then(|| format!("line {line}"));
-                let remarks: Vec<_> = self.machine.typing(address).into_iter().chain(new_line).collect();
-                let remarks = if remarks.is_empty() { String::new() } else { format!(" ; {}", remarks.join("  ; ")) };
+                let new_line = (std::mem::replace(&mut last_line, line) != line)
+                    .then(|| format!("line {line}"));
+                let remarks: Vec<_> = self
+                    .machine
+                    .typing(address)
+                    .into_iter()
+                    .chain(new_line)
+                    .collect();
+                let remarks = if remarks.is_empty() {
+                    String::new()
+                } else {
+                    format!(" ; {}", remarks.join("  ; "))
+                };
                 let _ = writeln!(
                     text,
                     "{}",
-                    format!("{:>6}  {:32}{remarks}", address.0, self.instruction(address)).trim_end()
+                    format!(
+                        "{:>6}  {:32}{remarks}",
+                        address.0,
+                        self.instruction(address)
+                    )
+                    .trim_end()
                 );
             }
         }

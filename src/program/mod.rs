@@ -19,7 +19,9 @@ use crate::casts::{Casts, Merging, Style, System};
 use crate::check::{CastProgram, Surroundings, Symbols, Variable, check, show_casts};
 use crate::machines::{Assembly, BadCode, Core, Kind, Machine};
 use crate::runtime::{Io, World};
-use crate::source::{Diagnostic, Fault, FileError, MAX_SOURCE_BYTES, Paint, Position, Source, Span, read_text};
+use crate::source::{
+    Diagnostic, Fault, FileError, MAX_SOURCE_BYTES, Paint, Position, Source, Span, read_text,
+};
 use crate::support::counted;
 use crate::syntax::{Language, parse};
 use crate::types::Notation;
@@ -47,7 +49,14 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Options { casts: None, machine: None, language: None, merge: true, max_steps: None, max_memory: 2 << 30 }
+        Options {
+            casts: None,
+            machine: None,
+            language: None,
+            merge: true,
+            max_steps: None,
+            max_memory: 2 << 30,
+        }
     }
 }
 
@@ -60,7 +69,10 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(source: &Rc<Source>, diagnostics: Vec<Diagnostic>) -> Self {
-        Error { source: source.clone(), diagnostics }
+        Error {
+            source: source.clone(),
+            diagnostics,
+        }
     }
 
     pub(crate) fn unplaced(fault: Fault, message: impl Into<String>) -> Self {
@@ -74,7 +86,9 @@ impl Error {
 
     /// Where the first error is, if it has a place.
     pub fn position(&self) -> Option<Position> {
-        self.diagnostics[0].span().map(|span| self.source.position(span))
+        self.diagnostics[0]
+            .span()
+            .map(|span| self.source.position(span))
     }
 
     /// `static-error`, `unsupported` or `limit`.
@@ -90,7 +104,10 @@ impl Error {
     pub(crate) fn by_line(&self, shown: &Source) -> Vec<(usize, String)> {
         let note = |error: &Diagnostic| {
             let line = self.source.line_of(error.span()?);
-            let (text, beside) = (self.source.slice(self.source.line_span(line)), line.min(shown.line_count()));
+            let (text, beside) = (
+                self.source.slice(self.source.line_span(line)),
+                line.min(shown.line_count()),
+            );
             let now = if text == shown.slice(shown.line_span(beside)) {
                 String::new()
             } else {
@@ -106,8 +123,12 @@ impl Error {
     }
 
     pub(crate) fn render(&self, paint: Paint) -> String {
-        let mut drawn: Vec<_> =
-            self.diagnostics.iter().take(MOST_ERRORS_SHOWN).map(|error| error.render(&self.source, paint)).collect();
+        let mut drawn: Vec<_> = self
+            .diagnostics
+            .iter()
+            .take(MOST_ERRORS_SHOWN)
+            .map(|error| error.render(&self.source, paint))
+            .collect();
         if let Some(more @ 1..) = self.diagnostics.len().checked_sub(MOST_ERRORS_SHOWN) {
             drawn.push(format!("and {}", counted(more as u64, "more error")));
         }
@@ -120,7 +141,12 @@ impl Error {
             let place = error.span().map(|span| self.source.position(span));
             serde_json::json!({ "message": error.message, "place": report::place_json(place), "notes": error.notes })
         };
-        let errors: Vec<_> = self.diagnostics.iter().take(MOST_ERRORS_SHOWN).map(error).collect();
+        let errors: Vec<_> = self
+            .diagnostics
+            .iter()
+            .take(MOST_ERRORS_SHOWN)
+            .map(error)
+            .collect();
         let place = report::place_json(self.position());
         serde_json::json!({ "outcome": self.outcome(), "message": self.message(), "place": place, "errors": errors, "output": "" }).to_string()
     }
@@ -138,7 +164,10 @@ impl std::error::Error for Error {}
 #[doc(hidden)]
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
-        Error { source: Rc::new(Source::new("", "")), diagnostics: vec![diagnostic] }
+        Error {
+            source: Rc::new(Source::new("", "")),
+            diagnostics: vec![diagnostic],
+        }
     }
 }
 
@@ -175,9 +204,14 @@ impl Checked {
         let located = |diagnostic| Error::new(&source, vec![diagnostic]);
         let ast = parse(&source, language_of(&source, options)?).map_err(located)?;
         let (kind, system, discipline) = choose(&ast, options).map_err(located)?;
-        let program =
-            check(&ast, discipline, Surroundings::none(ast.language)).map_err(|errors| Error::new(&source, errors))?;
-        Ok(Checked { source, program, system, kind })
+        let program = check(&ast, discipline, Surroundings::none(ast.language))
+            .map_err(|errors| Error::new(&source, errors))?;
+        Ok(Checked {
+            source,
+            program,
+            system,
+            kind,
+        })
     }
 
     pub fn compile(mut self, options: &Options) -> Result<Program, Error> {
@@ -187,8 +221,14 @@ impl Checked {
         }
         let assembly = (self.kind.compile)(&mut self.program).map_err(|refusal| {
             // A program that no machine can run has an error, not a feature that this one lacks.
-            let anywhere = Options { casts: None, machine: None, ..options.clone() };
-            Checked::new(self.source.clone(), &anywhere).err().unwrap_or_else(|| located(refusal))
+            let anywhere = Options {
+                casts: None,
+                machine: None,
+                ..options.clone()
+            };
+            Checked::new(self.source.clone(), &anywhere)
+                .err()
+                .unwrap_or_else(|| located(refusal))
         })?;
         let program = Program::assemble(
             self.source.clone(),
@@ -198,10 +238,26 @@ impl Checked {
             options.clone(),
         )
         .map_err(|BadCode { address, problem }| {
-            Error::unplaced(Fault::Static, format!("the compiler made bad code at *{}: {problem}", address.0))
+            Error::unplaced(
+                Fault::Static,
+                format!("the compiler made bad code at *{}: {problem}", address.0),
+            )
         })?;
-        if program.initial.core().casts.shapes.borrow().types.exhausted() {
-            let first_cast = program.symbols.sites.items().first().map_or(Span::default(), |site| site.span);
+        if program
+            .initial
+            .core()
+            .casts
+            .shapes
+            .borrow()
+            .types
+            .exhausted()
+        {
+            let first_cast = program
+                .symbols
+                .sites
+                .items()
+                .first()
+                .map_or(Span::default(), |site| site.span);
             return Err(located(Diagnostic::limit(
                 "the types of this program's casts are too costly to work with",
                 first_cast,
@@ -226,8 +282,15 @@ pub(crate) fn language_of(source: &Source, options: &Options) -> Result<Language
 }
 
 pub(crate) fn read_source(path: &Path) -> Result<Rc<Source>, Error> {
-    let name = if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() };
-    Ok(Rc::new(Source::new(&name, &read_text(path, MAX_SOURCE_BYTES)?)))
+    let name = if path == Path::new("-") {
+        "<stdin>".to_owned()
+    } else {
+        path.display().to_string()
+    };
+    Ok(Rc::new(Source::new(
+        &name,
+        &read_text(path, MAX_SOURCE_BYTES)?,
+    )))
 }
 
 impl Program {
@@ -257,12 +320,30 @@ impl Program {
         options: Options,
     ) -> Result<Program, BadCode> {
         assembly.check_references(&symbols)?;
-        let casts = Casts::new(system, if options.merge { Merging::On } else { Merging::Off });
+        let casts = Casts::new(
+            system,
+            if options.merge {
+                Merging::On
+            } else {
+                Merging::Off
+            },
+        );
         let core = Core::new(casts, &symbols, &assembly, options.max_memory);
         let assembly = Rc::new(assembly);
         let initial = (kind.load)(assembly.clone(), &symbols, core)?.into();
-        let options = Options { language: Some(symbols.language), ..options };
-        Ok(Program { source, symbols: Rc::new(symbols), assembly, system, kind, options, initial })
+        let options = Options {
+            language: Some(symbols.language),
+            ..options
+        };
+        Ok(Program {
+            source,
+            symbols: Rc::new(symbols),
+            assembly,
+            system,
+            kind,
+            options,
+            initial,
+        })
     }
 
     /// The name of the cast system that it runs under.
@@ -272,17 +353,24 @@ impl Program {
 
     /// The static type of its result.
     pub fn static_type(&self) -> String {
-        self.symbols.types.show(self.symbols.ty.unwrap_or_default(), self.notation())
+        self.symbols
+            .types
+            .show(self.symbols.ty.unwrap_or_default(), self.notation())
     }
 
     /// The program's text with the inserted casts written out, which runs to the same result.
     pub fn with_casts(&self) -> Result<String, Error> {
-        Checked::new(self.source.clone(), &self.options).map(|checked| show_casts(&checked.program, &self.source))
+        Checked::new(self.source.clone(), &self.options)
+            .map(|checked| show_casts(&checked.program, &self.source))
     }
 
     /// The compiled code, as `disasm` prints it.
     pub fn disassembly(&self) -> String {
-        Describer { program: self, machine: &*self.initial }.listing()
+        Describer {
+            program: self,
+            machine: &*self.initial,
+        }
+        .listing()
     }
 
     pub(crate) fn start(&self, world: &Rc<RefCell<World>>) -> Box<dyn Machine> {
@@ -293,15 +381,28 @@ impl Program {
 
     /// `sets, merged`, with the machine if it is not the default.
     pub(crate) fn setting(&self) -> String {
-        let machine =
-            (!std::ptr::eq(self.kind, crate::machines::MACHINES[0])).then(|| format!(", on {}", self.kind.name));
-        let merging = self.system.family.discipline.map(|_| if self.options.merge { ", merged" } else { ", unmerged" });
-        [self.system.name, merging.unwrap_or_default(), &machine.unwrap_or_default()].concat()
+        let machine = (!std::ptr::eq(self.kind, crate::machines::MACHINES[0]))
+            .then(|| format!(", on {}", self.kind.name));
+        let merging = self.system.family.discipline.map(|_| {
+            if self.options.merge {
+                ", merged"
+            } else {
+                ", unmerged"
+            }
+        });
+        [
+            self.system.name,
+            merging.unwrap_or_default(),
+            &machine.unwrap_or_default(),
+        ]
+        .concat()
     }
 
     /// A machine that types its programs itself does so with spines.
     pub(crate) fn notation(&self) -> Notation {
-        self.kind.discipline.map_or(self.symbols.language.notation(), |_| Notation::Spine)
+        self.kind
+            .discipline
+            .map_or(self.symbols.language.notation(), |_| Notation::Spine)
     }
 
     /// On such a machine, the judgement for the program and the type of each of its variables.
@@ -310,17 +411,30 @@ impl Program {
             return Vec::new();
         }
         let variable = |variable: &Variable| {
-            let ty = self.symbols.types.brief(variable.ty.unwrap_or_default(), self.notation());
-            format!("  {} : {ty}  (at {})", variable.name, self.position(variable.span))
+            let ty = self
+                .symbols
+                .types
+                .brief(variable.ty.unwrap_or_default(), self.notation());
+            format!(
+                "  {} : {ty}  (at {})",
+                variable.name,
+                self.position(variable.span)
+            )
         };
         let mut variables = self.symbols.variables.items().to_vec();
         variables.sort_by_key(|variable| variable.span);
         let judgement = format!("∅ | ∅ ▷ program : {}", self.static_type());
-        [judgement].into_iter().chain(variables.iter().map(variable)).collect()
+        [judgement]
+            .into_iter()
+            .chain(variables.iter().map(variable))
+            .collect()
     }
 
     pub(crate) fn style(&self) -> Style<'_> {
-        Style { source: &self.source, symbols: &self.symbols }
+        Style {
+            source: &self.source,
+            symbols: &self.symbols,
+        }
     }
 
     pub(crate) fn position(&self, span: Span) -> Position {

@@ -147,7 +147,12 @@ impl Stats {
     /// A line for each figure, under its name in the JSON.
     pub(crate) fn lines(&self) -> Vec<String> {
         let figures = json!(self);
-        figures.as_object().into_iter().flatten().map(|(name, figure)| format!("{name:17}{figure}")).collect()
+        figures
+            .as_object()
+            .into_iter()
+            .flatten()
+            .map(|(name, figure)| format!("{name:17}{figure}"))
+            .collect()
     }
 }
 
@@ -173,7 +178,9 @@ impl Outcome {
 
     pub(crate) fn json(&self) -> Json {
         match self {
-            Outcome::Value { kind, text } => json!({ "outcome": self.name(), "kind": kind, "value": text }),
+            Outcome::Value { kind, text } => {
+                json!({ "outcome": self.name(), "kind": kind, "value": text })
+            }
             Outcome::Blame { blame, message } => {
                 let blame = blame.as_ref().map(|Blame { position, party, label }| {
                     json!({ "line": position.line, "column": position.column, "party": party.map(Party::name), "label": label })
@@ -211,30 +218,58 @@ impl Report {
         let (describer, steps) = (Describer { program, machine }, machine.steps());
         let here = program.assembly.lines[machine.location().address].span;
         let limit = |message: String| {
-            (Outcome::Limit { message: message.clone() }, Some(Diagnostic::limit(message, here).saying("stopped here")))
+            (
+                Outcome::Limit {
+                    message: message.clone(),
+                },
+                Some(Diagnostic::limit(message, here).saying("stopped here")),
+            )
         };
         let (outcome, diagnostic) = match machine.ending() {
             Some(&Ending::Value(value)) => {
-                let text = Shower::new(&machine.core().heap, program.symbols.language).show(value, LONGEST_VALUE);
-                (Outcome::Value { kind: kind_of(value), text }, None)
+                let text = Shower::new(&machine.core().heap, program.symbols.language)
+                    .show(value, LONGEST_VALUE);
+                (
+                    Outcome::Value {
+                        kind: kind_of(value),
+                        text,
+                    },
+                    None,
+                )
             }
             Some(Ending::Blame(rejection)) => {
                 let (demand, diagnostic) = (&rejection.failure.demand, describer.blame(rejection));
-                let blame = demand.site.map(|site| &program.symbols.sites[site]).map(|node| Blame {
-                    position: program.position(node.span),
-                    party: demand.party,
-                    label: node.label.as_deref().map(str::to_owned),
-                });
-                (Outcome::Blame { blame, message: diagnostic.message.clone() }, Some(diagnostic))
+                let blame = demand
+                    .site
+                    .map(|site| &program.symbols.sites[site])
+                    .map(|node| Blame {
+                        position: program.position(node.span),
+                        party: demand.party,
+                        label: node.label.as_deref().map(str::to_owned),
+                    });
+                (
+                    Outcome::Blame {
+                        blame,
+                        message: diagnostic.message.clone(),
+                    },
+                    Some(diagnostic),
+                )
             }
-            Some(Ending::Error(message)) => {
-                (Outcome::RuntimeError { message: message.clone() }, Some(Diagnostic::error(message, here)))
-            }
+            Some(Ending::Error(message)) => (
+                Outcome::RuntimeError {
+                    message: message.clone(),
+                },
+                Some(Diagnostic::error(message, here)),
+            ),
             Some(Ending::Limit(message)) => limit(message.clone()),
-            None if program.options.max_steps == Some(steps) => {
-                limit(format!("the limit of {} was reached", counted(steps, "step")))
-            }
-            None => limit(format!("the run was stopped after {}", counted(steps, "step"))),
+            None if program.options.max_steps == Some(steps) => limit(format!(
+                "the limit of {} was reached",
+                counted(steps, "step")
+            )),
+            None => limit(format!(
+                "the run was stopped after {}",
+                counted(steps, "step")
+            )),
         };
         let place = diagnostic.is_some().then(|| program.position(here));
         let (casts, static_type) = (program.system.name, program.static_type());
@@ -272,19 +307,34 @@ impl Report {
 impl Describer<'_> {
     /// What did not fit, in one sentence, and the part at fault in another.
     pub fn misfit(self, rejection: &Rejection) -> (String, Option<String>) {
-        let Rejection { failure, value, part_at, .. } = rejection;
+        let Rejection {
+            failure,
+            value,
+            part_at,
+            ..
+        } = rejection;
         let show = |value| self.plain_value(value, IN_MESSAGE);
         let part = |address: usize, expected: &str| {
-            format!("its part {} does not fit {expected}", show(self.machine.core().heap.cells[address]))
+            format!(
+                "its part {} does not fit {expected}",
+                show(self.machine.core().heap.cells[address])
+            )
         };
         match (&failure.conflict, &failure.part, part_at) {
             (Some(conflict), ..) => (format!("{} cannot be cast: {conflict}", show(*value)), None),
-            (_, _, Some(address)) => {
-                (format!("in {}, {}", show(*value), part(*address, &failure.demand.expected)), None)
-            }
+            (_, _, Some(address)) => (
+                format!(
+                    "in {}, {}",
+                    show(*value),
+                    part(*address, &failure.demand.expected)
+                ),
+                None,
+            ),
             (_, inner, None) => (
                 format!("{} does not fit {}", show(*value), failure.demand.expected),
-                inner.as_ref().map(|(address, expected)| part(*address, expected)),
+                inner
+                    .as_ref()
+                    .map(|(address, expected)| part(*address, expected)),
             ),
         }
     }
@@ -302,16 +352,24 @@ impl Describer<'_> {
         let (program, demand) = (self.program, &rejection.failure.demand);
         let (misfit, part) = self.misfit(rejection);
         let here = program.assembly.lines[self.machine.location().address].span;
-        let mut diagnostic = Diagnostic::unplaced(Fault::Static, format!("a cast failed: {misfit}"));
+        let mut diagnostic =
+            Diagnostic::unplaced(Fault::Static, format!("a cast failed: {misfit}"));
         if let Some(node) = demand.site.map(|site| &program.symbols.sites[site]) {
-            let label = node.label.as_ref().map(|label| format!(", labelled \"{label}\"")).unwrap_or_default();
+            let label = node
+                .label
+                .as_ref()
+                .map(|label| format!(", labelled \"{label}\""))
+                .unwrap_or_default();
             diagnostic = diagnostic.and_at(
                 node.span,
                 match node.reason {
                     Reason::Written => format!("this cast is blamed{label}"),
                     Reason::Annotation => "this function's own type is blamed".to_owned(),
                     Reason::Inserted { .. } => {
-                        format!("the cast to `{}` that is inserted here is blamed", self.ty(node.target))
+                        format!(
+                            "the cast to `{}` that is inserted here is blamed",
+                            self.ty(node.target)
+                        )
                     }
                 },
             );
@@ -319,13 +377,17 @@ impl Describer<'_> {
         if diagnostic.span() != Some(here) {
             diagnostic = diagnostic.and_at(here, "the check failed here");
         }
-        let unlabelled = demand
-            .site
-            .is_none()
-            .then(|| format!("`{}` keeps no record of which cast is to blame", program.system.name));
-        diagnostic
-            .notes
-            .extend(part.into_iter().chain(demand.party.map(|party| self.party(party).to_owned())).chain(unlabelled));
+        let unlabelled = demand.site.is_none().then(|| {
+            format!(
+                "`{}` keeps no record of which cast is to blame",
+                program.system.name
+            )
+        });
+        diagnostic.notes.extend(
+            part.into_iter()
+                .chain(demand.party.map(|party| self.party(party).to_owned()))
+                .chain(unlabelled),
+        );
         diagnostic
     }
 }

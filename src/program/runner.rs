@@ -63,7 +63,11 @@ pub struct Pacer {
 
 impl Default for Pacer {
     fn default() -> Self {
-        Pacer { slice: 16, spent: 0, started: Instant::now() }
+        Pacer {
+            slice: 16,
+            spent: 0,
+            started: Instant::now(),
+        }
     }
 }
 
@@ -82,9 +86,17 @@ impl Pacer {
         if self.spent < self.slice {
             return false;
         }
-        let was_quick = std::mem::replace(&mut self.started, Instant::now()).elapsed() < Self::SLICE_TIME;
-        (self.slice, self.spent) =
-            ((if was_quick { self.slice * 2 } else { self.slice / 2 }).clamp(1, Self::LARGEST_SLICE), 0);
+        let was_quick =
+            std::mem::replace(&mut self.started, Instant::now()).elapsed() < Self::SLICE_TIME;
+        (self.slice, self.spent) = (
+            (if was_quick {
+                self.slice * 2
+            } else {
+                self.slice / 2
+            })
+            .clamp(1, Self::LARGEST_SLICE),
+            0,
+        );
         true
     }
 }
@@ -96,7 +108,8 @@ impl Program {
     }
 
     pub(crate) fn run_in(&self, world: &Rc<RefCell<World>>, host: &mut dyn Host) -> Report {
-        let (mut machine, mut pacer, stops) = (self.start(world), Pacer::default(), Stops::default());
+        let (mut machine, mut pacer, stops) =
+            (self.start(world), Pacer::default(), Stops::default());
         let limit = self.options.max_steps.unwrap_or(u64::MAX);
         loop {
             let before = machine.steps();
@@ -107,7 +120,10 @@ impl Program {
                 Pause::NeedsInput => host.read().into_world(world),
                 Pause::Arrived => {
                     machine.steps() < limit
-                        && host.proceed(Progress { step: machine.steps(), goal: self.options.max_steps })
+                        && host.proceed(Progress {
+                            step: machine.steps(),
+                            goal: self.options.max_steps,
+                        })
                 }
                 _ => false,
             };

@@ -21,14 +21,24 @@ pub struct Collection<'a, O> {
 }
 
 impl Heap {
-    pub fn collect<O: Observer>(&mut self, observer: &mut O, keep_roots: impl FnOnce(&mut Collection<O>)) {
+    pub fn collect<O: Observer>(
+        &mut self,
+        observer: &mut O,
+        keep_roots: impl FnOnce(&mut Collection<O>),
+    ) {
         observer.see(|| Event::Collecting);
         let old = std::mem::replace(&mut self.cells, take(&mut self.spare));
         let old_blobs = take(&mut self.blobs);
         self.blob_cells = 0;
         self.verdicts.iter_mut().for_each(Vec::clear);
-        let mut collection =
-            Collection { heap: self, observer, old, new_blobs: vec![None; old_blobs.len()], old_blobs, roots: 0 };
+        let mut collection = Collection {
+            heap: self,
+            observer,
+            old,
+            new_blobs: vec![None; old_blobs.len()],
+            old_blobs,
+            roots: 0,
+        };
         keep_roots(&mut collection);
         let mut scanned = 0;
         while let Some(&value) = collection.heap.cells.get(scanned) {
@@ -59,7 +69,10 @@ impl<O: Observer> Collection<'_, O> {
     #[inline(always)]
     fn moved(&mut self, value: Value) -> Value {
         let (from, to) = (value.address(), self.heap.cells.len());
-        let at = |address: usize| Value { bits: value.bits & !u64::from(u32::MAX) | address as u64, ..value };
+        let at = |address: usize| Value {
+            bits: value.bits & !u64::from(u32::MAX) | address as u64,
+            ..value
+        };
         let length = if value.is_tuple() {
             value.length()
         } else if value.is(Tag::Closure) {
@@ -69,7 +82,11 @@ impl<O: Observer> Collection<'_, O> {
         } else {
             value.length() + 1
         };
-        match &mut self.old[if length == 0 { 0..0 } else { from..from + length }] {
+        match &mut self.old[if length == 0 {
+            0..0
+        } else {
+            from..from + length
+        }] {
             [] => at(0),
             [first, ..] if first.is_bare(Tag::Moved) => at(first.address()),
             object => {
@@ -79,7 +96,11 @@ impl<O: Observer> Collection<'_, O> {
                 }
                 object[0] = Value::object(Tag::Moved, to, 0);
                 if self.observer.follows_heap() {
-                    self.observer.see(|| Event::Relocate { from: from as u32, to: to as u32, length: length as u32 });
+                    self.observer.see(|| Event::Relocate {
+                        from: from as u32,
+                        to: to as u32,
+                        length: length as u32,
+                    });
                 }
                 at(to)
             }

@@ -88,7 +88,12 @@ impl Clone for Heap {
 
 impl Heap {
     pub fn new(captures: Rc<[u32]>, room: usize) -> Self {
-        Heap { captures, room, threshold: NURSERY, ..Heap::default() }
+        Heap {
+            captures,
+            room,
+            threshold: NURSERY,
+            ..Heap::default()
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -149,11 +154,19 @@ impl Heap {
     }
 
     pub fn integer(&self, value: Value) -> Option<Rc<BigInt>> {
-        if let Literal::Int(number) = self.constant(value)? { Some(number) } else { None }
+        if let Literal::Int(number) = self.constant(value)? {
+            Some(number)
+        } else {
+            None
+        }
     }
 
     pub fn text(&self, value: Value) -> Option<Rc<str>> {
-        if let Literal::String(text) = self.constant(value)? { Some(text) } else { None }
+        if let Literal::String(text) = self.constant(value)? {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     fn blob(&mut self, tag: Tag, blob: Blob) -> Value {
@@ -170,14 +183,22 @@ impl Heap {
             self.cells.push(part);
         }
         Value::object(
-            if holds_function { Tag::Holder } else { Tag::Tuple },
+            if holds_function {
+                Tag::Holder
+            } else {
+                Tag::Tuple
+            },
             address,
             (self.cells.len() - address) as u32,
         )
     }
 
     #[inline(always)]
-    pub fn closure(&mut self, routine: RoutineId, captured: impl IntoIterator<Item = Value>) -> Value {
+    pub fn closure(
+        &mut self,
+        routine: RoutineId,
+        captured: impl IntoIterator<Item = Value>,
+    ) -> Value {
         let closure = Value::object(Tag::Closure, self.cells.len(), routine.0);
         self.cells.extend(captured);
         closure
@@ -185,7 +206,9 @@ impl Heap {
 
     /// A reference, a vector or a cell. Its elements follow its serial number.
     pub fn mutable(&mut self, tag: Tag, length: usize, fill: Value) -> Result<Value, Trap> {
-        if length.saturating_mul(CELL_BYTES) > self.room || self.cells.len() + length >= u32::MAX as usize / 2 {
+        if length.saturating_mul(CELL_BYTES) > self.room
+            || self.cells.len() + length >= u32::MAX as usize / 2
+        {
             return Err(Trap::OutOfMemory);
         }
         let object = Value::object(tag, self.cells.len(), length as u32);
@@ -202,7 +225,12 @@ impl Heap {
         match value.tag() {
             Tag::Tuple | Tag::Holder => start..start + value.length(),
             Tag::Closure => {
-                start..start + self.captures.get(value.routine().index()).map_or(0, |&count| count as usize)
+                start
+                    ..start
+                        + self
+                            .captures
+                            .get(value.routine().index())
+                            .map_or(0, |&count| count as usize)
             }
             Tag::Ref | Tag::Vector | Tag::Cell => start + 1..start + 1 + value.length(),
             _ => 0..0,
@@ -220,12 +248,18 @@ impl Heap {
 
     /// The lasting name of the cell at `address` in the mutable `object`.
     pub fn cell_id(&self, object: Value, address: usize) -> CellId {
-        CellId { object: self.serial(object), index: (address - object.address() - 1) as u32 }
+        CellId {
+            object: self.serial(object),
+            index: (address - object.address() - 1) as u32,
+        }
     }
 
     /// What a cell holds, if its object has been made and not yet collected.
     pub fn find_cell(&self, cell: CellId) -> Option<Value> {
-        let object = self.cells.iter().position(|&value| value == Value::new(Tag::Serial, cell.object))?;
+        let object = self
+            .cells
+            .iter()
+            .position(|&value| value == Value::new(Tag::Serial, cell.object))?;
         self.cells.get(object + 1 + cell.index as usize).copied()
     }
 
@@ -238,7 +272,8 @@ impl Heap {
 
     #[inline]
     pub fn verdict(&self, test: TestId, pair: Value) -> Option<bool> {
-        let bits = self.verdicts.get(test.index())?.get(pair.address() / 32)? >> (pair.address() % 32 * 2);
+        let bits =
+            self.verdicts.get(test.index())?.get(pair.address() / 32)? >> (pair.address() % 32 * 2);
         (bits & 1 != 0).then_some(bits & 2 != 0)
     }
 
@@ -256,16 +291,26 @@ impl Heap {
     /// Starts noting changes, for [`Heap::take_back`] to undo. No collection may run in between.
     pub fn lend(&mut self) {
         let (cells, blobs) = (self.cells.len(), self.blobs.len());
-        self.loan =
-            Some(Loan { cells, blobs, blob_cells: self.blob_cells, serials: self.serials, overwritten: Vec::new() });
+        self.loan = Some(Loan {
+            cells,
+            blobs,
+            blob_cells: self.blob_cells,
+            serials: self.serials,
+            overwritten: Vec::new(),
+        });
     }
 
     pub fn take_back(&mut self) {
         let Some(loan) = self.loan.take() else { return };
-        loan.overwritten.into_iter().rev().for_each(|(address, old)| self.cells[address] = old);
+        loan.overwritten
+            .into_iter()
+            .rev()
+            .for_each(|(address, old)| self.cells[address] = old);
         self.cells.truncate(loan.cells);
         self.blobs.truncate(loan.blobs);
-        self.verdicts.iter_mut().for_each(|bits| bits.truncate(loan.cells / 32));
+        self.verdicts
+            .iter_mut()
+            .for_each(|bits| bits.truncate(loan.cells / 32));
         (self.blob_cells, self.serials) = (loan.blob_cells, loan.serials);
     }
 }

@@ -41,7 +41,9 @@ impl SmallOp {
 pub fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Value, Trap> {
     let shift = b.to_u64().unwrap_or(u64::MAX);
     let most_bits = match prim {
-        Prim::Div | Prim::Mod if b.is_zero() => return Err(Trap::Error("division by zero".to_owned())),
+        Prim::Div | Prim::Mod if b.is_zero() => {
+            return Err(Trap::Error("division by zero".to_owned()));
+        }
         Prim::ShiftLeft | Prim::ShiftRight if b.is_negative() => {
             return Err(Trap::Error("a shift by a negative amount".to_owned()));
         }

@@ -23,7 +23,11 @@ pub struct World {
 
 impl World {
     pub fn shared(input: &str, input_ended: bool) -> Rc<RefCell<World>> {
-        Rc::new(RefCell::new(World { input: input.to_owned(), input_ended, ..World::default() }))
+        Rc::new(RefCell::new(World {
+            input: input.to_owned(),
+            input_ended,
+            ..World::default()
+        }))
     }
 
     /// Takes the output away. Only a run that never goes back can afford to.
@@ -48,7 +52,10 @@ pub struct Io {
 
 impl Io {
     pub fn new(world: Rc<RefCell<World>>) -> Self {
-        Io { world, ..Io::default() }
+        Io {
+            world,
+            ..Io::default()
+        }
     }
 
     /// Text that an earlier copy of the run has already printed is not printed again.
@@ -63,13 +70,20 @@ impl Io {
 
     pub fn read_char(&mut self) -> Result<char, Trap> {
         let world = self.world.borrow();
-        let character = world.input[self.read..].chars().next().ok_or_else(|| starved(&world, "a character"))?;
+        let character = world.input[self.read..]
+            .chars()
+            .next()
+            .ok_or_else(|| starved(&world, "a character"))?;
         self.read += character.len_utf8();
         Ok(character)
     }
 
     /// Skips white space. `parse` gets the next word, and gives a value and the length it took.
-    pub fn read_token<T>(&mut self, what: &str, parse: impl FnOnce(&str) -> Option<(T, usize)>) -> Result<T, Trap> {
+    pub fn read_token<T>(
+        &mut self,
+        what: &str,
+        parse: impl FnOnce(&str) -> Option<(T, usize)>,
+    ) -> Result<T, Trap> {
         let world = self.world.borrow();
         let rest = world.input[self.read..].trim_start();
         let word = match rest.split_once(char::is_whitespace) {
@@ -77,8 +91,12 @@ impl Io {
             None if world.input_ended && !rest.is_empty() => rest,
             None => return Err(starved(&world, what)),
         };
-        let (value, length) = parse(word)
-            .ok_or_else(|| Trap::Error(format!("expected {what} in the input, found `{}`", shortened(word, 40))))?;
+        let (value, length) = parse(word).ok_or_else(|| {
+            Trap::Error(format!(
+                "expected {what} in the input, found `{}`",
+                shortened(word, 40)
+            ))
+        })?;
         self.read = world.input.len() - rest.len() + length;
         Ok(value)
     }
@@ -94,7 +112,10 @@ impl Io {
     pub fn report_timer(&mut self) -> Result<(), Trap> {
         let unready = || Trap::Error("the timer has not been started and stopped".to_owned());
         let (started, stopped) = self.started.zip(self.stopped).ok_or_else(unready)?;
-        self.print(&format!("time (sec): {:.6}\n", stopped.saturating_sub(started) as f64 / 1e9));
+        self.print(&format!(
+            "time (sec): {:.6}\n",
+            stopped.saturating_sub(started) as f64 / 1e9
+        ));
         Ok(())
     }
 
@@ -110,5 +131,9 @@ impl Io {
 }
 
 fn starved(world: &World, what: &str) -> Trap {
-    if world.input_ended { Trap::Error(format!("expected {what}, but the input has ended")) } else { Trap::NeedsInput }
+    if world.input_ended {
+        Trap::Error(format!("expected {what}, but the input has ended"))
+    } else {
+        Trap::NeedsInput
+    }
 }

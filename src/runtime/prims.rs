@@ -22,8 +22,17 @@ pub enum Trap {
 }
 
 impl Trap {
-    pub fn wrong_operand(what: &str, expected: &str, found: Value, heap: &Heap, language: Language) -> Trap {
-        Trap::Error(format!("{what} expects {expected}, and is given {}", Shower::new(heap, language).show(found, 80)))
+    pub fn wrong_operand(
+        what: &str,
+        expected: &str,
+        found: Value,
+        heap: &Heap,
+        language: Language,
+    ) -> Trap {
+        Trap::Error(format!(
+            "{what} expects {expected}, and is given {}",
+            Shower::new(heap, language).show(found, 80)
+        ))
     }
 }
 
@@ -82,12 +91,32 @@ fn has_base(value: Value, base: Base) -> bool {
 }
 
 fn describe(base: Base) -> &'static str {
-    ["an integer", "a Boolean", "the unit value", "a float", "a character", "a string"][base as usize]
+    [
+        "an integer",
+        "a Boolean",
+        "the unit value",
+        "a float",
+        "a character",
+        "a string",
+    ][base as usize]
 }
 
 /// The address of the element of `object` that `index` names; a reference has no index.
-pub fn cell_index(object: Value, index: Option<Value>, heap: &Heap, language: Language) -> Result<usize, Trap> {
-    let wrong = |expected, found| Err(Trap::wrong_operand("this operation", expected, found, heap, language));
+pub fn cell_index(
+    object: Value,
+    index: Option<Value>,
+    heap: &Heap,
+    language: Language,
+) -> Result<usize, Trap> {
+    let wrong = |expected, found| {
+        Err(Trap::wrong_operand(
+            "this operation",
+            expected,
+            found,
+            heap,
+            language,
+        ))
+    };
     match index {
         None if object.is(Tag::Ref) || object.is(Tag::Cell) => Ok(heap.contents(object).start),
         None => wrong("a reference", object),
@@ -98,7 +127,10 @@ pub fn cell_index(object: Value, index: Option<Value>, heap: &Heap, language: La
         }
         Some(index) => {
             let index = Shower::new(heap, language).show(index, 40);
-            Err(Trap::Error(format!("index {index} is out of range for a vector of length {}", object.length())))
+            Err(Trap::Error(format!(
+                "index {index} is out of range for a vector of length {}",
+                object.length()
+            )))
         }
     }
 }
@@ -113,10 +145,20 @@ pub fn primitive(
 ) -> Result<Value, Trap> {
     let [a, b] = [0, 1].map(|index| operands.get(index).copied().unwrap_or(Value::int(1)));
     let wrong = |expected, found, heap: &Heap| {
-        Trap::wrong_operand(&format!("`{}`", prim.symbol()), expected, found, heap, language)
+        Trap::wrong_operand(
+            &format!("`{}`", prim.symbol()),
+            expected,
+            found,
+            heap,
+            language,
+        )
     };
     let bases = prim.signature().map_or(&[][..], |(bases, _)| bases);
-    if let Some((&found, &base)) = operands.iter().zip(bases).find(|&(&operand, &base)| !has_base(operand, base)) {
+    if let Some((&found, &base)) = operands
+        .iter()
+        .zip(bases)
+        .find(|&(&operand, &base)| !has_base(operand, base))
+    {
         return Err(wrong(describe(base), found, heap));
     }
     let spelled = |value, heap: &Heap| Shower::new(heap, language).show(value, LONGEST_VALUE);
@@ -129,7 +171,10 @@ pub fn primitive(
         Prim::Pred => integer_op(Prim::Sub, a, b, heap),
         Prim::Not => Ok(Value::bool(!a.as_bool())),
         Prim::Equal | Prim::NotEqual | Prim::Differ => {
-            let constant = |value| heap.constant(value).ok_or_else(|| wrong("constants", value, heap));
+            let constant = |value| {
+                heap.constant(value)
+                    .ok_or_else(|| wrong("constants", value, heap))
+            };
             let equal = small_equal(a, b).map_or_else(|| Ok(constant(a)? == constant(b)?), Ok)?;
             Ok(if prim == Prim::Differ {
                 Value::int((!equal).into())
@@ -147,20 +192,35 @@ pub fn primitive(
         Prim::FloatToInt => truncated(a.as_float(), heap),
         Prim::FloatQuotient => truncated(a.as_float() / b.as_float(), heap),
         Prim::IntToFloat if a.is(Tag::Int) => Ok(Value::float(a.as_int() as f64)),
-        Prim::IntToFloat => Ok(Value::float(heap.integer(a).and_then(|number| number.to_f64()).unwrap_or(f64::NAN))),
+        Prim::IntToFloat => Ok(Value::float(
+            heap.integer(a)
+                .and_then(|number| number.to_f64())
+                .unwrap_or(f64::NAN),
+        )),
         Prim::CharToInt => Ok(Value::int(a.as_int())),
         Prim::IntToChar => {
-            let character = heap.integer(a).and_then(|code| char::from_u32(code.to_u32()?));
-            character.map(Value::char).ok_or_else(|| wrong("the code of a character", a, heap))
+            let character = heap
+                .integer(a)
+                .and_then(|code| char::from_u32(code.to_u32()?));
+            character
+                .map(Value::char)
+                .ok_or_else(|| wrong("the code of a character", a, heap))
         }
-        Prim::Print => print(&(heap.text(a).map_or_else(|| spelled(a, heap), |text| text.to_string()) + "\n")),
+        Prim::Print => print(
+            &(heap
+                .text(a)
+                .map_or_else(|| spelled(a, heap), |text| text.to_string())
+                + "\n"),
+        ),
         Prim::PrintInt | Prim::PrintChar => print(&spelled(a, heap)),
         Prim::PrintBool => print(&(spelled(a, heap) + "\n")),
         Prim::DisplayChar => print(a.as_char().encode_utf8(&mut [0; 4])),
         Prim::PrintFloat if !b.is(Tag::Int) || !(0..=MOST_DECIMALS).contains(&b.as_int()) => {
             Err(wrong("0 to 1000 digits", b, heap))
         }
-        Prim::PrintFloat => print(&format!("{:.*}", b.as_int() as usize, a.as_float()).to_lowercase()),
+        Prim::PrintFloat => {
+            print(&format!("{:.*}", b.as_int() as usize, a.as_float()).to_lowercase())
+        }
         Prim::ReadInt | Prim::ReadFloat | Prim::ReadBool | Prim::ReadChar => read(prim, heap, io),
         Prim::TimerStart => {
             io.start_timer();
@@ -179,15 +239,27 @@ pub fn primitive(
         Prim::NewVector => Err(wrong("a length from 0 to 1,073,741,824", a, heap)),
         Prim::VectorLength if a.is(Tag::Vector) => Ok(Value::int(a.length() as i64)),
         Prim::VectorLength => Err(wrong("a vector", a, heap)),
-        Prim::Unreachable => Err(Trap::Error("this branch was checked to be unreachable, and was reached".to_owned())),
-        _ => float_op(prim, a.as_float(), b.as_float()).map_or_else(|| integer_op(prim, a, b, heap), Ok),
+        Prim::Unreachable => Err(Trap::Error(
+            "this branch was checked to be unreachable, and was reached".to_owned(),
+        )),
+        _ => float_op(prim, a.as_float(), b.as_float())
+            .map_or_else(|| integer_op(prim, a, b, heap), Ok),
     }
 }
 
 fn integer_op(prim: Prim, a: Value, b: Value, heap: &mut Heap) -> Result<Value, Trap> {
-    let small = (a.is(Tag::Int) && b.is(Tag::Int)).then(|| SmallOp::apply(prim, a.as_int(), b.as_int())).flatten();
+    let small = (a.is(Tag::Int) && b.is(Tag::Int))
+        .then(|| SmallOp::apply(prim, a.as_int(), b.as_int()))
+        .flatten();
     small.map_or_else(
-        || big_op(prim, &heap.integer(a).unwrap_or_default(), &heap.integer(b).unwrap_or_default(), heap),
+        || {
+            big_op(
+                prim,
+                &heap.integer(a).unwrap_or_default(),
+                &heap.integer(b).unwrap_or_default(),
+                heap,
+            )
+        },
         Ok,
     )
 }
@@ -196,7 +268,8 @@ fn truncated(number: f64, heap: &mut Heap) -> Result<Value, Trap> {
     if let Some(small) = number.to_i64() {
         return Ok(Value::int(small));
     }
-    let whole = BigInt::from_f64(number).ok_or_else(|| Trap::Error(format!("{number} is no integer")))?;
+    let whole =
+        BigInt::from_f64(number).ok_or_else(|| Trap::Error(format!("{number} is no integer")))?;
     Ok(heap.literal(&Literal::int(whole)))
 }
 
@@ -210,8 +283,14 @@ fn read(prim: Prim, heap: &mut Heap, io: &mut Io) -> Result<Value, Trap> {
             Some((Literal::int(parse_integer(&word[..length])?.ok()?), length))
         })?,
         Prim::ReadFloat => io.read_token("a number", |word| {
-            let most = word.bytes().take(LONGEST_FLOAT).take_while(|byte| b"0123456789+-.eE".contains(byte)).count();
-            (1..=most).rev().find_map(|length| Some((Literal::Float(parse_float(&word[..length])?), length)))
+            let most = word
+                .bytes()
+                .take(LONGEST_FLOAT)
+                .take_while(|byte| b"0123456789+-.eE".contains(byte))
+                .count();
+            (1..=most)
+                .rev()
+                .find_map(|length| Some((Literal::Float(parse_float(&word[..length])?), length)))
         })?,
         Prim::ReadBool => io.read_token("`#t` or `#f`", |word| {
             [("#t", true), ("#f", false)]

@@ -25,7 +25,11 @@ enum Task {
 
 impl<'a> Shower<'a> {
     pub fn new(heap: &'a Heap, language: Language) -> Self {
-        Shower { heap, language, closure: &|_| "<fun>".to_owned() }
+        Shower {
+            heap,
+            language,
+            closure: &|_| "<fun>".to_owned(),
+        }
     }
 
     pub fn with_closures(self, closure: &'a dyn Fn(Value) -> String) -> Self {
@@ -42,7 +46,9 @@ impl<'a> Shower<'a> {
             match task {
                 Task::Value(value) => match self.brackets(value) {
                     None => text.push_str(&self.atomic(value, most)),
-                    Some(_) if !value.is_tuple() && !open_objects.insert(value.address()) => text.push_str("<cycle>"),
+                    Some(_) if !value.is_tuple() && !open_objects.insert(value.address()) => {
+                        text.push_str("<cycle>")
+                    }
                     Some((opening, ..)) => {
                         text.push_str(opening);
                         tasks.push(Task::Rest(value, 0));
@@ -51,7 +57,11 @@ impl<'a> Shower<'a> {
                 Task::Rest(object, index) => {
                     let (opening, separator, closing) = self.brackets(object).unwrap_or_default();
                     if let Some(&part) = self.heap.parts(object).get(index) {
-                        text.push_str(if index > 0 || opening == "(tuple" { separator } else { "" });
+                        text.push_str(if index > 0 || opening == "(tuple" {
+                            separator
+                        } else {
+                            ""
+                        });
                         tasks.extend([Task::Rest(object, index + 1), Task::Value(part)]);
                     } else {
                         text.push_str(closing);
@@ -87,8 +97,13 @@ impl<'a> Shower<'a> {
 
     fn atomic(&self, value: Value, most: usize) -> String {
         match self.heap.constant(value) {
-            Some(Literal::Int(number)) if number.bits() > LONGEST_INTEGER_BITS.min((most as u64 * 4).max(1 << 12)) => {
-                format!("<an integer of {} bits, too long to show>", grouped(number.bits()))
+            Some(Literal::Int(number))
+                if number.bits() > LONGEST_INTEGER_BITS.min((most as u64 * 4).max(1 << 12)) =>
+            {
+                format!(
+                    "<an integer of {} bits, too long to show>",
+                    grouped(number.bits())
+                )
             }
             Some(Literal::String(text)) if text.len() > most => {
                 let start = Literal::String(text.chars().take(most).collect::<String>().into());

@@ -64,7 +64,10 @@ impl Stamp {
 
     #[inline(always)]
     pub fn on(self, bits: u64, layers: u32) -> Value {
-        Value { head: u64::from(self.0) | u64::from(layers) << 32, bits }
+        Value {
+            head: u64::from(self.0) | u64::from(layers) << 32,
+            bits,
+        }
     }
 
     #[inline(always)]
@@ -90,7 +93,10 @@ impl Value {
 
     #[inline(always)]
     pub const fn new(tag: Tag, bits: u64) -> Value {
-        Value { head: tag as u64, bits }
+        Value {
+            head: tag as u64,
+            bits,
+        }
     }
 
     #[inline(always)]
@@ -207,8 +213,13 @@ impl Value {
     #[inline(always)]
     pub fn with_cast(self, cast: CastId, layers: u32) -> Value {
         let layers = if cast.is_some() { layers } else { 0 };
-        let head = self.head & ((1 << TAG_BITS) - 1) | u64::from(cast.0 << TAG_BITS) | u64::from(layers) << 32;
-        Value { head, bits: self.bits }
+        let head = self.head & ((1 << TAG_BITS) - 1)
+            | u64::from(cast.0 << TAG_BITS)
+            | u64::from(layers) << 32;
+        Value {
+            head,
+            bits: self.bits,
+        }
     }
 
     #[inline(always)]

@@ -11,7 +11,9 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     // Programs are mostly ASCII, so in UTF-16 most units have a zero half.
-    let mostly_zero = |half: usize| bytes.chunks_exact(2).filter(|unit| unit[half] == 0).count() * 4 > bytes.len();
+    let mostly_zero = |half: usize| {
+        bytes.chunks_exact(2).filter(|unit| unit[half] == 0).count() * 4 > bytes.len()
+    };
     if mostly_zero(1) {
         UTF_16LE
     } else if mostly_zero(0) {
@@ -25,5 +27,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 
 /// Drops a byte-order mark and DOS's end-of-file mark, and makes every line end `\n`.
 pub(super) fn normalise(text: &str) -> String {
-    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n")
+    text.trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}')
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
 }

@@ -35,7 +35,12 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn unplaced(fault: Fault, message: impl Into<String>) -> Self {
-        Diagnostic { fault, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+        Diagnostic {
+            fault,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     pub fn error(message: impl Into<String>, span: Span) -> Self {
@@ -59,7 +64,10 @@ impl Diagnostic {
     }
 
     pub fn and_at(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: text.into() });
+        self.labels.push(Label {
+            span,
+            text: text.into(),
+        });
         self
     }
 
@@ -82,24 +90,51 @@ impl Diagnostic {
 
     pub fn render(&self, source: &Source, paint: Paint) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(visible(&self.message)));
-        let labels: Vec<_> = self.labels.iter().filter(|label| source.holds(label.span)).collect();
+        let labels: Vec<_> = self
+            .labels
+            .iter()
+            .filter(|label| source.holds(label.span))
+            .collect();
         if let Some(all) = labels.iter().map(|label| label.span).reduce(Span::to) {
             let first_line = source.line_of(all);
-            let last_line = source.line_of(Span { start: all.end, end: all.end });
+            let last_line = source.line_of(Span {
+                start: all.end,
+                end: all.end,
+            });
             let mut window = source.line_span(first_line).to(source.line_span(last_line));
             window.end = window.end.max(all.end);
             // The renderer shows C0 controls itself. This stand-in for C1 has their length in bytes.
-            let text = source.slice(window).replace(|c| ('\u{80}'..='\u{9f}').contains(&c), "¿");
+            let text = source
+                .slice(window)
+                .replace(|c| ('\u{80}'..='\u{9f}').contains(&c), "¿");
             let annotations = labels.iter().enumerate().map(|(index, label)| {
-                let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-                let within = Span { start: label.span.start - window.start, end: label.span.end - window.start };
-                kind.span(within.range()).label((!label.text.is_empty()).then(|| visible(&label.text)))
+                let kind = if index == 0 {
+                    AnnotationKind::Primary
+                } else {
+                    AnnotationKind::Context
+                };
+                let within = Span {
+                    start: label.span.start - window.start,
+                    end: label.span.end - window.start,
+                };
+                kind.span(within.range())
+                    .label((!label.text.is_empty()).then(|| visible(&label.text)))
             });
-            let snippet = Snippet::source(text).line_start(first_line).path(visible(source.name()));
+            let snippet = Snippet::source(text)
+                .line_start(first_line)
+                .path(visible(source.name()));
             group = group.element(snippet.annotations(annotations));
         }
-        group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(visible(note))));
-        let renderer = if paint == Paint::Coloured { Renderer::styled() } else { Renderer::plain() };
+        group = group.elements(
+            self.notes
+                .iter()
+                .map(|note| Level::NOTE.message(visible(note))),
+        );
+        let renderer = if paint == Paint::Coloured {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.render(&[group])
     }
 }

@@ -24,14 +24,22 @@ pub enum FileError {
 
 impl FileError {
     pub fn fault(&self) -> Fault {
-        if matches!(self, FileError::TooLarge(..)) { Fault::Limit } else { Fault::Static }
+        if matches!(self, FileError::TooLarge(..)) {
+            Fault::Limit
+        } else {
+            Fault::Static
+        }
     }
 }
 
 /// Reads and decodes a file of at most `most_bytes`. The path `-` is standard input.
 pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
     let from_stdin = path == Path::new("-");
-    let name = if from_stdin { "standard input".to_owned() } else { path.display().to_string() };
+    let name = if from_stdin {
+        "standard input".to_owned()
+    } else {
+        path.display().to_string()
+    };
     if path.is_dir() {
         return Err(FileError::Folder(name));
     }
@@ -61,13 +69,21 @@ pub fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
         // A device or a pipe is written to, never replaced.
         return fs::write(path, text);
     }
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     let create = |draft: &Path| File::options().write(true).create_new(true).open(draft);
-    let mut draft = tempfile::Builder::new().prefix(".castscope-").make_in(folder, create)?;
+    let mut draft = tempfile::Builder::new()
+        .prefix(".castscope-")
+        .make_in(folder, create)?;
     draft.as_file_mut().write_all(text.as_bytes())?;
     if let Some(old) = old {
         draft.as_file().set_permissions(old.permissions())?;
     }
     draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+    draft
+        .persist(path)
+        .map(drop)
+        .map_err(|failure| failure.error)
 }

@@ -24,12 +24,18 @@ pub struct Span {
 
 impl Span {
     pub fn new(start: usize, end: usize) -> Self {
-        Span { start: start as u32, end: end as u32 }
+        Span {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     /// The smallest span that covers both.
     pub fn to(self, other: Span) -> Span {
-        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Span {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 
     pub fn range(self) -> std::ops::Range<usize> {
@@ -64,9 +70,16 @@ pub struct Source {
 impl Source {
     pub fn new(name: &str, text: &str) -> Self {
         let text = decode::normalise(text);
-        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1).filter(|&at| (at as usize) < text.len());
+        let breaks = text
+            .match_indices('\n')
+            .map(|(at, _)| at as u32 + 1)
+            .filter(|&at| (at as usize) < text.len());
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Source { name: name.to_owned(), text, line_starts }
+        Source {
+            name: name.to_owned(),
+            text,
+            line_starts,
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -97,19 +110,32 @@ impl Source {
 
     /// The line, from 1, on which `span` starts.
     pub fn line_of(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|&start| start <= span.start)
+        self.line_starts
+            .partition_point(|&start| start <= span.start)
     }
 
     /// The span of a line, from 1, without its line break.
     pub fn line_span(&self, line: usize) -> Span {
         let start = self.line_starts[line - 1] as usize;
-        let end = self.line_starts.get(line).map_or(self.text.len(), |&next| next as usize);
-        Span::new(start, start + self.text[start..end].trim_end_matches('\n').len())
+        let end = self
+            .line_starts
+            .get(line)
+            .map_or(self.text.len(), |&next| next as usize);
+        Span::new(
+            start,
+            start + self.text[start..end].trim_end_matches('\n').len(),
+        )
     }
 
     pub fn position(&self, span: Span) -> Position {
         let line = self.line_of(span);
-        let before = self.slice(Span { start: self.line_starts[line - 1], end: span.start });
-        Position { line, column: before.chars().count() + 1 }
+        let before = self.slice(Span {
+            start: self.line_starts[line - 1],
+            end: span.start,
+        });
+        Position {
+            line,
+            column: before.chars().count() + 1,
+        }
     }
 }

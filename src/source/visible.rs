@@ -17,7 +17,15 @@ pub fn visible(text: &str) -> String {
 
 /// `text` with control characters shown, except line breaks and tabs.
 pub fn visible_lines(text: &str) -> String {
-    text.chars().map(|c| if matches!(c, '\n' | '\t') { c } else { visible_char(c) }).collect()
+    text.chars()
+        .map(|c| {
+            if matches!(c, '\n' | '\t') {
+                c
+            } else {
+                visible_char(c)
+            }
+        })
+        .collect()
 }
 
 /// `text` with our own notation spelled in ASCII. Other characters stay as they are.

@@ -19,7 +19,11 @@ pub struct Symbol(u32);
 impl Symbol {
     pub fn new(text: &str) -> Self {
         NAMES.with_borrow_mut(|names| {
-            Symbol(names.get_index_of(text).unwrap_or_else(|| names.insert_full(text.into()).0) as u32)
+            Symbol(
+                names
+                    .get_index_of(text)
+                    .unwrap_or_else(|| names.insert_full(text.into()).0) as u32,
+            )
         })
     }
 

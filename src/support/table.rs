@@ -64,7 +64,10 @@ impl<I: Id, T> Table<I, T> {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {
-        self.0.iter().enumerate().map(|(index, item)| (I::at(index), item))
+        self.0
+            .iter()
+            .enumerate()
+            .map(|(index, item)| (I::at(index), item))
     }
 }
 

@@ -176,11 +176,19 @@ impl Ast {
 
     /// The same aliases and types, with no expression yet.
     pub fn without_expressions(&self) -> Self {
-        Ast { types: self.types.clone(), aliases: self.aliases.clone(), ..Ast::new(self.language) }
+        Ast {
+            types: self.types.clone(),
+            aliases: self.aliases.clone(),
+            ..Ast::new(self.language)
+        }
     }
 
     pub fn lambda(&self, id: ExprId) -> Option<&Lambda> {
-        if let ExprKind::Lambda(lambda) = &self[id].kind { Some(lambda) } else { None }
+        if let ExprKind::Lambda(lambda) = &self[id].kind {
+            Some(lambda)
+        } else {
+            None
+        }
     }
 
     /// Whether the expression is a function, perhaps under casts and ascriptions.
@@ -210,11 +218,19 @@ impl Ast {
     }
 
     pub(super) fn written(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        self.exprs.push(Expr { kind, span, origin: Origin::Written })
+        self.exprs.push(Expr {
+            kind,
+            span,
+            origin: Origin::Written,
+        })
     }
 
     pub(super) fn sugar(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        self.exprs.push(Expr { kind, span, origin: Origin::Sugar })
+        self.exprs.push(Expr {
+            kind,
+            span,
+            origin: Origin::Sugar,
+        })
     }
 
     pub(super) fn add_type(&mut self, kind: TypeKind, span: Span) -> TypeExprId {
@@ -226,17 +242,37 @@ impl Ast {
     }
 
     /// `left && right` when `decisive` is false, `left || right` when it is true.
-    pub(super) fn connective(&mut self, decisive: bool, left: ExprId, right: ExprId, span: Span) -> ExprId {
+    pub(super) fn connective(
+        &mut self,
+        decisive: bool,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> ExprId {
         let answer = self.sugar(ExprKind::Literal(Literal::Bool(decisive)), span);
-        let (then, otherwise) = if decisive { (answer, right) } else { (right, answer) };
-        let choice = self.sugar(ExprKind::If { test: Test::True, subject: left, then, otherwise }, span);
+        let (then, otherwise) = if decisive {
+            (answer, right)
+        } else {
+            (right, answer)
+        };
+        let choice = self.sugar(
+            ExprKind::If {
+                test: Test::True,
+                subject: left,
+                then,
+                otherwise,
+            },
+            span,
+        );
         let boolean = self.base_type(crate::types::Base::Bool, span);
         self.written(ExprKind::Ascribe(choice, boolean), span)
     }
 
     /// Nests a file's items into one expression, whose value is the last expression's.
     pub(super) fn finish(mut self, mut items: Vec<(Item, Span)>, end: Span) -> Self {
-        let last = items.iter().rposition(|(item, _)| matches!(item, Item::Expression(_)));
+        let last = items
+            .iter()
+            .rposition(|(item, _)| matches!(item, Item::Expression(_)));
         let mut root = match last.map(|at| (at, items[at].0.clone(), items[at].1)) {
             Some((at, Item::Expression(value), _)) if at + 1 == items.len() => {
                 items.pop();
@@ -244,7 +280,14 @@ impl Ast {
             }
             Some((at, Item::Expression(value), span)) => {
                 let name = Symbol::new("(result)");
-                items[at].0 = Item::Let(vec![Binding { binder: Binder { name, span, ty: None }, value }]);
+                items[at].0 = Item::Let(vec![Binding {
+                    binder: Binder {
+                        name,
+                        span,
+                        ty: None,
+                    },
+                    value,
+                }]);
                 self.sugar(ExprKind::Variable(name), span)
             }
             _ => self.sugar(ExprKind::Literal(Literal::Unit), end),

@@ -23,8 +23,13 @@ pub enum Literal {
 }
 
 /// Characters that Grift spells by name.
-pub(super) const CHARACTER_NAMES: [(&str, char); 5] =
-    [("nul", '\0'), ("newline", '\n'), ("tab", '\t'), ("space", ' '), ("return", '\r')];
+pub(super) const CHARACTER_NAMES: [(&str, char); 5] = [
+    ("nul", '\0'),
+    ("newline", '\n'),
+    ("tab", '\t'),
+    ("space", ' '),
+    ("return", '\r'),
+];
 
 impl Literal {
     pub fn int(number: impl Into<BigInt>) -> Self {
@@ -33,7 +38,8 @@ impl Literal {
 
     /// `` `true `` and `` `false `` are the Booleans.
     pub fn atom(name: &str) -> Self {
-        name.parse().map_or_else(|_| Literal::Atom(Symbol::new(name)), Literal::Bool)
+        name.parse()
+            .map_or_else(|_| Literal::Atom(Symbol::new(name)), Literal::Bool)
     }
 
     /// `None` for an atom that is not a Boolean.
@@ -80,7 +86,9 @@ fn quoted(text: &str, quote: char) -> String {
             '\t' => spelled.push_str("\\t"),
             '\r' => spelled.push_str("\\r"),
             _ if character == quote || character == '\\' => spelled.extend(['\\', character]),
-            _ if character.is_control() => spelled.push_str(&format!("\\x{:02x}", character as u32)),
+            _ if character.is_control() => {
+                spelled.push_str(&format!("\\x{:02x}", character as u32))
+            }
             _ => spelled.push(character),
         }
     }
@@ -95,12 +103,17 @@ pub fn parse_integer(text: &str) -> Option<Result<BigInt, String>> {
         return None;
     }
     if digits.len() > MAX_DIGITS {
-        return Some(Err(format!("this number has more than {} digits", crate::support::grouped(MAX_DIGITS as u64))));
+        return Some(Err(format!(
+            "this number has more than {} digits",
+            crate::support::grouped(MAX_DIGITS as u64)
+        )));
     }
     text.parse().ok().map(Ok)
 }
 
 /// A decimal number. Words such as `inf` are names, not numbers.
 pub fn parse_float(text: &str) -> Option<f64> {
-    text.parse().ok().filter(|_| text.bytes().any(|byte| byte.is_ascii_digit()))
+    text.parse()
+        .ok()
+        .filter(|_| text.bytes().any(|byte| byte.is_ascii_digit()))
 }

@@ -43,7 +43,9 @@ impl Language {
 
     /// The language of that name, in any letter case.
     pub fn named(name: &str) -> Option<Language> {
-        Self::ALL.into_iter().find(|language| language.name().eq_ignore_ascii_case(name))
+        Self::ALL
+            .into_iter()
+            .find(|language| language.name().eq_ignore_ascii_case(name))
     }
 
     pub(crate) fn of_file(name: &str) -> Option<Language> {
@@ -52,12 +54,20 @@ impl Language {
 
     /// How its programs spell types.
     pub(crate) fn notation(self) -> Notation {
-        if self == Language::Grift { Notation::Grift } else { Notation::Source }
+        if self == Language::Grift {
+            Notation::Grift
+        } else {
+            Notation::Source
+        }
     }
 
     /// How its casts spell types on screen.
     pub(crate) fn cast_notation(self) -> Notation {
-        if self == Language::Grift { Notation::Grift } else { Notation::Paper }
+        if self == Language::Grift {
+            Notation::Grift
+        } else {
+            Notation::Paper
+        }
     }
 }
 
@@ -70,7 +80,11 @@ pub fn parse(source: &Source, language: Language) -> Result<Ast, Diagnostic> {
 
 /// Parses one expression into `ast`, beside the program and its aliases. `bound` are the
 /// variables in scope, which may hide primitives.
-pub fn parse_expression(text: &str, ast: Ast, bound: &[crate::support::Symbol]) -> Result<Ast, Diagnostic> {
+pub fn parse_expression(
+    text: &str,
+    ast: Ast,
+    bound: &[crate::support::Symbol],
+) -> Result<Ast, Diagnostic> {
     match ast.language {
         Language::Grift => grift::parse_expression(text, ast, bound),
         _ => ml::parse_expression(text, ast, bound),

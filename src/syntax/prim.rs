@@ -155,7 +155,10 @@ impl Prim {
     pub fn meets_world(self) -> bool {
         use Prim::*;
         let reads = matches!(self, ReadInt | ReadFloat | ReadBool | ReadChar);
-        let prints = matches!(self, Print | PrintInt | PrintFloat | PrintBool | PrintChar | DisplayChar);
+        let prints = matches!(
+            self,
+            Print | PrintInt | PrintFloat | PrintBool | PrintChar | DisplayChar
+        );
         reads || prints || matches!(self, TimerStart | TimerStop | TimerReport)
     }
 

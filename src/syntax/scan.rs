@@ -6,7 +6,13 @@ use crate::source::{Diagnostic, Span};
 pub const MAX_NESTING: usize = 2_000;
 
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::limit(format!("this is nested more than {} deep", crate::support::grouped(MAX_NESTING as u64)), span)
+    Diagnostic::limit(
+        format!(
+            "this is nested more than {} deep",
+            crate::support::grouped(MAX_NESTING as u64)
+        ),
+        span,
+    )
 }
 
 /// The error for a character that no token starts with. Word processors are the usual source.
@@ -18,7 +24,10 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
         '…' => ("an ellipsis", Some("..")),
         _ => ("an unexpected character", None),
     };
-    let error = Diagnostic::error(format!("found {name}, `{character}` (U+{:04X})", character as u32), span);
+    let error = Diagnostic::error(
+        format!("found {name}, `{character}` (U+{:04X})", character as u32),
+        span,
+    );
     match instead {
         Some(plain) => error.note(format!("type a plain {plain} instead")),
         None => error,

@@ -17,7 +17,9 @@ const EVEN_SPACING: u64 = 1 << 24;
 
 /// The first step after `step` that has a digest, unless the run ends sooner.
 pub fn next_step(step: u64) -> u64 {
-    let spacing = (step + 1).next_power_of_two().min(EVEN_SPACING.max((step + 1).next_power_of_two() >> 8));
+    let spacing = (step + 1)
+        .next_power_of_two()
+        .min(EVEN_SPACING.max((step + 1).next_power_of_two() >> 8));
     (step / spacing + 1) * spacing
 }
 
@@ -25,11 +27,26 @@ pub fn of_state(debugger: &Debugger) -> String {
     let (machine, mut hash) = (&*debugger.timeline.machine, Fnv::default());
     let depths = machine.depths();
     hash.number(machine.steps());
-    hash.bytes(debugger.timeline.recent.back().map_or("", |last| last.rule.ascii).as_bytes());
-    [machine.location().address.0.into(), depths.dump as u64, depths.stack as u64]
-        .into_iter()
-        .for_each(|number| hash.number(number));
-    let top = machine.window(debugger.pane_with(Role::Stack).unwrap_or(0), Frame::Current, 0..VALUES);
+    hash.bytes(
+        debugger
+            .timeline
+            .recent
+            .back()
+            .map_or("", |last| last.rule.ascii)
+            .as_bytes(),
+    );
+    [
+        machine.location().address.0.into(),
+        depths.dump as u64,
+        depths.stack as u64,
+    ]
+    .into_iter()
+    .for_each(|number| hash.number(number));
+    let top = machine.window(
+        debugger.pane_with(Role::Stack).unwrap_or(0),
+        Frame::Current,
+        0..VALUES,
+    );
     top.rows
         .iter()
         .filter_map(|row| row.content.value())
@@ -49,7 +66,9 @@ fn shape(root: Value, heap: &Heap, hash: &mut Fnv) {
             (Some(Literal::Int(number)), _) => (b'i', number.to_signed_bytes_le()),
             (Some(Literal::Float(number)), _) if number.is_nan() => (b'f', Vec::new()),
             (Some(Literal::Float(number)), _) => (b'f', number.to_le_bytes().to_vec()),
-            (Some(Literal::Char(character)), _) => (b'c', u32::from(character).to_le_bytes().to_vec()),
+            (Some(Literal::Char(character)), _) => {
+                (b'c', u32::from(character).to_le_bytes().to_vec())
+            }
             (Some(Literal::String(text)), _) => (b's', text.as_bytes().to_vec()),
             (Some(Literal::Atom(name)), _) => (b'a', name.text().as_bytes().to_vec()),
             (_, Tag::Tuple | Tag::Holder) => {

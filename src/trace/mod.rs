@@ -32,32 +32,60 @@ struct Flaw {
 
 impl Flaw {
     fn in_section(section: Section, problem: impl std::fmt::Display) -> Flaw {
-        Flaw { fault: Fault::Static, section, row: None, problem: format!("not a valid trace: {problem}") }
+        Flaw {
+            fault: Fault::Static,
+            section,
+            row: None,
+            problem: format!("not a valid trace: {problem}"),
+        }
     }
 
     fn in_row(section: Section, row: usize, problem: impl std::fmt::Display) -> Flaw {
-        Flaw { row: Some(row), ..Flaw::in_section(section, problem) }
+        Flaw {
+            row: Some(row),
+            ..Flaw::in_section(section, problem)
+        }
     }
 
     fn limit(problem: String) -> Flaw {
-        Flaw { fault: Fault::Limit, section: "outcome", row: None, problem }
+        Flaw {
+            fault: Fault::Limit,
+            section: "outcome",
+            row: None,
+            problem,
+        }
     }
 
     fn diagnostic(&self, file: &Source) -> Diagnostic {
-        Diagnostic::unplaced(self.fault, &self.problem).and_at(section_span(file, self.section, self.row), "")
+        Diagnostic::unplaced(self.fault, &self.problem)
+            .and_at(section_span(file, self.section, self.row), "")
     }
 }
 
 /// The line of a section, or of one of its rows, in a file that is laid out as we write them.
 fn section_span(file: &Source, section: &str, row: Option<usize>) -> Span {
-    let indentation = |line: usize| file.slice(file.line_span(line)).chars().take_while(|c| c.is_whitespace()).count();
-    let starts_section = |&line: &usize| {
-        file.slice(file.line_span(line)).trim_start().strip_prefix(section).is_some_and(|rest| rest.starts_with(':'))
+    let indentation = |line: usize| {
+        file.slice(file.line_span(line))
+            .chars()
+            .take_while(|c| c.is_whitespace())
+            .count()
     };
-    let header = (1..=file.line_count()).filter(starts_section).min_by_key(|&line| indentation(line)).unwrap_or(1);
+    let starts_section = |&line: &usize| {
+        file.slice(file.line_span(line))
+            .trim_start()
+            .strip_prefix(section)
+            .is_some_and(|rest| rest.starts_with(':'))
+    };
+    let header = (1..=file.line_count())
+        .filter(starts_section)
+        .min_by_key(|&line| indentation(line))
+        .unwrap_or(1);
     let line = row.map_or(header, |row| (header + 1 + row).min(file.line_count()));
     let whole = file.line_span(line);
-    Span { start: whole.end - file.slice(whole).trim_start().len() as u32, ..whole }
+    Span {
+        start: whole.end - file.slice(whole).trim_start().len() as u32,
+        ..whole
+    }
 }
 
 /// A hash of each section's JSON, which unlike its RON has one spelling.
@@ -70,7 +98,10 @@ fn seals(trace: &Trace) -> Vec<(String, String)> {
     macro_rules! sealed {
         ($($section:ident),*) => { vec![$(seal(stringify!($section), &trace.$section)),*] };
     }
-    sealed!(options, outcome, source, input, debugger, types, variables, casts, routines, code, digests, steps)
+    sealed!(
+        options, outcome, source, input, debugger, types, variables, casts, routines, code,
+        digests, steps
+    )
 }
 
 impl Outcome {
@@ -85,7 +116,11 @@ impl Outcome {
     /// Texts are left out, since a later release may word them otherwise.
     fn agrees_with(&self, other: &Outcome) -> bool {
         let blamed = |outcome: &Outcome| {
-            if let Outcome::Blame { cast, party, .. } = outcome { Some((*cast, party.clone())) } else { None }
+            if let Outcome::Blame { cast, party, .. } = outcome {
+                Some((*cast, party.clone()))
+            } else {
+                None
+            }
         };
         std::mem::discriminant(self) == std::mem::discriminant(other)
             && self.step() == other.step()

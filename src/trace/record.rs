@@ -27,7 +27,10 @@ pub(super) fn steps(
     range: RangeInclusive<u64>,
     host: &mut dyn Host,
 ) -> Result<Vec<stored::Step>, Hindrance> {
-    let records = debugger.timeline.records(range.start().saturating_sub(1), *range.end(), false, host)?;
+    let records =
+        debugger
+            .timeline
+            .records(range.start().saturating_sub(1), *range.end(), false, host)?;
     Ok(records
         .iter()
         .map(|record| stored::Step {
@@ -42,7 +45,12 @@ pub(super) fn steps(
 /// How the run stands at the cursor.
 pub(super) fn outcome(debugger: &Debugger) -> stored::Outcome {
     let (machine, step) = (&*debugger.timeline.machine, debugger.step());
-    let text = shortened(Report::of(&debugger.program, machine, String::new()).outcome.text(), 1_000);
+    let text = shortened(
+        Report::of(&debugger.program, machine, String::new())
+            .outcome
+            .text(),
+        1_000,
+    );
     match machine.ending() {
         Some(Ending::Value(_)) => stored::Outcome::Value { step, value: text },
         Some(Ending::Blame(rejection)) => {
@@ -54,18 +62,37 @@ pub(super) fn outcome(debugger: &Debugger) -> stored::Outcome {
                 message: text,
             }
         }
-        Some(Ending::Error(_)) => stored::Outcome::Error { step, message: text },
-        Some(Ending::Limit(_)) | None => stored::Outcome::Stopped { step, message: text },
+        Some(Ending::Error(_)) => stored::Outcome::Error {
+            step,
+            message: text,
+        },
+        Some(Ending::Limit(_)) | None => stored::Outcome::Stopped {
+            step,
+            message: text,
+        },
     }
 }
 
 /// Runs from the start, and gives the text of the trace. An interrupted run is stored as stopped.
 /// The cursor is left at the last step.
-pub fn record(debugger: &mut Debugger, extent: Extent, host: &mut dyn Host) -> Result<String, Error> {
+pub fn record(
+    debugger: &mut Debugger,
+    extent: Extent,
+    host: &mut dyn Host,
+) -> Result<String, Error> {
     let saved = stored::Debugger {
         step: debugger.step(),
-        marks: debugger.marks.iter().map(|(name, &step)| (name.clone(), step)).collect(),
-        breakpoints: debugger.breakpoints.requests().iter().map(store::breakpoint).collect(),
+        marks: debugger
+            .marks
+            .iter()
+            .map(|(name, &step)| (name.clone(), step))
+            .collect(),
+        breakpoints: debugger
+            .breakpoints
+            .requests()
+            .iter()
+            .map(store::breakpoint)
+            .collect(),
     };
     let (mut digests, mut step) = (Vec::new(), 0);
     while step < extent.until {
@@ -83,10 +110,15 @@ pub fn record(debugger: &mut Debugger, extent: Extent, host: &mut dyn Host) -> R
         *step = step.saturating_sub(1);
     }
     let last = outcome.step();
-    let listed = extent.listed.unwrap_or(last.saturating_sub(RECENT as u64 - 1)..=last);
+    let listed = extent
+        .listed
+        .unwrap_or(last.saturating_sub(RECENT as u64 - 1)..=last);
     let listed = (*listed.start()).min(last + 1)..=(*listed.end()).min(last);
     if listed.end().saturating_sub(*listed.start()) >= MOST_STEPS {
-        return Err(Error::unplaced(Fault::Limit, format!("a trace lists at most {} steps", grouped(MOST_STEPS))));
+        return Err(Error::unplaced(
+            Fault::Limit,
+            format!("a trace lists at most {} steps", grouped(MOST_STEPS)),
+        ));
     }
     let steps = steps(debugger, listed, &mut Unattended).unwrap_or_default();
     let _ = debugger.timeline.seek(last, &mut Unattended);
@@ -102,14 +134,21 @@ pub fn record(debugger: &mut Debugger, extent: Extent, host: &mut dyn Host) -> R
     // A character literal is written as it is, even if that makes the file look binary.
     let is_raw = |character: char| character.is_control() && character != '\n';
     let escape = |piece: &str| match piece.chars().next_back().filter(|&last| is_raw(last)) {
-        Some(raw) => format!("{}{}", &piece[..piece.len() - raw.len_utf8()], raw.escape_unicode()),
+        Some(raw) => format!(
+            "{}{}",
+            &piece[..piece.len() - raw.len_utf8()],
+            raw.escape_unicode()
+        ),
         None => piece.to_owned(),
     };
     let text: String = text.split_inclusive(is_raw).map(escape).collect();
     if text.len() as u64 > MAX_TRACE_BYTES {
         return Err(Error::unplaced(
             Fault::Limit,
-            format!("the trace would be larger than the limit of {} MiB", MAX_TRACE_BYTES >> 20),
+            format!(
+                "the trace would be larger than the limit of {} MiB",
+                MAX_TRACE_BYTES >> 20
+            ),
         ));
     }
     Ok(text)
@@ -125,10 +164,20 @@ fn tables(
     let (program, world) = (&debugger.program, debugger.timeline.world.borrow());
     let symbols = &program.symbols;
     let variable = |(id, variable): (crate::check::VarId, &crate::check::Variable)| {
-        (id.0, variable.name.to_string(), store::bytes(variable.span), variable.ty.map(|ty| ty.0))
+        (
+            id.0,
+            variable.name.to_string(),
+            store::bytes(variable.span),
+            variable.ty.map(|ty| ty.0),
+        )
     };
     let line = |(address, line): (crate::machines::Address, &crate::machines::Line)| {
-        (address.0, line.opcode.to_owned(), line.operands.iter().map(store::operand).collect(), store::bytes(line.span))
+        (
+            address.0,
+            line.opcode.to_owned(),
+            line.operands.iter().map(store::operand).collect(),
+            store::bytes(line.span),
+        )
     };
     Trace {
         version: stored::VERSION,
@@ -144,13 +193,32 @@ fn tables(
             digest: digest::NAME.to_owned(),
         },
         outcome,
-        source: program.source.text().split('\n').map(str::to_owned).collect(),
-        input: stored::Input { text: world.input.clone(), ended: world.input_ended, clock: world.clock.clone() },
+        source: program
+            .source
+            .text()
+            .split('\n')
+            .map(str::to_owned)
+            .collect(),
+        input: stored::Input {
+            text: world.input.clone(),
+            ended: world.input_ended,
+            clock: world.clock.clone(),
+        },
         debugger: saved,
-        types: symbols.types.nodes().iter().map(|(id, node)| (id.0, store::ty(node))).collect(),
+        types: symbols
+            .types
+            .nodes()
+            .iter()
+            .map(|(id, node)| (id.0, store::ty(node)))
+            .collect(),
         variables: symbols.variables.iter().map(variable).collect(),
         casts: symbols.sites.iter().map(store::cast).collect(),
-        routines: program.assembly.routines.iter().map(store::routine).collect(),
+        routines: program
+            .assembly
+            .routines
+            .iter()
+            .map(store::routine)
+            .collect(),
         code: program.assembly.lines.iter().map(line).collect(),
         digests,
         steps,

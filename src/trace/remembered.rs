@@ -24,17 +24,25 @@ pub fn write_breakpoints(program: &str, requests: &[Request]) -> String {
         program: program.to_owned(),
         breakpoints: requests.iter().map(store::breakpoint).collect(),
     };
-    ron::ser::to_string_pretty(&file, ron::ser::PrettyConfig::new().depth_limit(2)).unwrap_or_default() + "\n"
+    ron::ser::to_string_pretty(&file, ron::ser::PrettyConfig::new().depth_limit(2))
+        .unwrap_or_default()
+        + "\n"
 }
 
 pub fn read_breakpoints(file: &Source) -> Result<Vec<Request>, Diagnostic> {
     let refused = |problem| Diagnostic::unplaced(Fault::Static, problem);
     match parse_ron(file, "breakpoint file")? {
-        Breakpoints { version: VERSION, breakpoints, .. } => {
-            breakpoints.iter().map(restore::breakpoint).collect::<Result<_, _>>().map_err(refused)
-        }
-        Breakpoints { version, .. } => {
-            Err(refused(format!("its format version, {version}, is not one that this castscope reads")))
-        }
+        Breakpoints {
+            version: VERSION,
+            breakpoints,
+            ..
+        } => breakpoints
+            .iter()
+            .map(restore::breakpoint)
+            .collect::<Result<_, _>>()
+            .map_err(refused),
+        Breakpoints { version, .. } => Err(refused(format!(
+            "its format version, {version}, is not one that this castscope reads"
+        ))),
     }
 }

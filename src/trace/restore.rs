@@ -36,7 +36,16 @@ fn unknown(what: &str, name: &str) -> String {
 }
 
 pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Program, Flaw> {
-    let stored::Options { name, language, machine, casts, merge, max_steps, result_type, .. } = &trace.options;
+    let stored::Options {
+        name,
+        language,
+        machine,
+        casts,
+        merge,
+        max_steps,
+        result_type,
+        ..
+    } = &trace.options;
     let in_options = |what, name: &str| Flaw::in_section("options", unknown(what, name));
     let language = Language::named(language).ok_or_else(|| in_options("language", language))?;
     let kind = Kind::named(machine).ok_or_else(|| in_options("machine", machine))?;
@@ -47,19 +56,32 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
     let types = TypeGraph::from_nodes(rows("types", &trace.types, |(_, ty)| node(ty))?)
         .map_err(|culprit| Flaw::in_row("types", culprit.0 as usize, "the type is ill formed"))?;
     let span = |(start, end): stored::Bytes| {
-        Some(Span { start, end }).filter(|&span| source.holds(span)).ok_or("the place is not in the source")
+        Some(Span { start, end })
+            .filter(|&span| source.holds(span))
+            .ok_or("the place is not in the source")
     };
-    let ty = |id: u32| types.nodes().get(TypeId(id)).map(|_| TypeId(id)).ok_or("there is no such type");
+    let ty = |id: u32| {
+        types
+            .nodes()
+            .get(TypeId(id))
+            .map(|_| TypeId(id))
+            .ok_or("there is no such type")
+    };
     let variables = rows("variables", &trace.variables, |(_, name, at, id)| {
-        Ok(Variable { name: Symbol::new(name), span: span(*at)?, ty: id.map(ty).transpose()? })
+        Ok(Variable {
+            name: Symbol::new(name),
+            span: span(*at)?,
+            ty: id.map(ty).transpose()?,
+        })
     })?;
     let sites = rows("casts", &trace.casts, |cast| {
         let reason = match cast.reason {
             stored::Reason::Written => Reason::Written,
             stored::Reason::Annotation => Reason::Annotation,
-            stored::Reason::Inserted { wanted, given } => {
-                Reason::Inserted { wanted: span(wanted)?, given: given.map(span).transpose()? }
-            }
+            stored::Reason::Inserted { wanted, given } => Reason::Inserted {
+                wanted: span(wanted)?,
+                given: given.map(span).transpose()?,
+            },
         };
         Ok(CastNode {
             source: ty(cast.source)?,
@@ -76,25 +98,37 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
             entry: Address(routine.entry),
             itself: routine.itself.map(VarId),
             parameters: routine.parameters.iter().copied().map(VarId).collect(),
-            captures: routine.captures.iter().map(operand).collect::<Checked<_>>()?,
+            captures: routine
+                .captures
+                .iter()
+                .map(operand)
+                .collect::<Checked<_>>()?,
             annotation: routine.annotation.map(SiteId),
             globals: routine.globals,
             ty: routine.ty.map(TypeId),
         })
     })?;
     let lines = rows("code", &trace.code, |(_, opcode, operands, at)| {
-        let known =
-            kind.opcodes.iter().copied().find(|known| known == opcode).or_else(|| Prim::named(opcode).map(Prim::name));
+        let known = kind
+            .opcodes
+            .iter()
+            .copied()
+            .find(|known| known == opcode)
+            .or_else(|| Prim::named(opcode).map(Prim::name));
         Ok(Line {
             opcode: known.ok_or_else(|| unknown("opcode", opcode))?,
             operands: operands.iter().map(operand).collect::<Checked<_>>()?,
             span: span(*at)?,
         })
     })?;
-    let result_type = result_type.map(ty).transpose().map_err(|problem| Flaw::in_section("options", problem))?;
+    let result_type = result_type
+        .map(ty)
+        .transpose()
+        .map_err(|problem| Flaw::in_section("options", problem))?;
     // The step at which memory runs out is not exact, so a replay has some to spare.
     let recorded_memory = usize::try_from(trace.options.max_memory).unwrap_or(usize::MAX);
-    let max_memory = max_memory.unwrap_or(recorded_memory.saturating_add(recorded_memory / 4 + (16 << 20)));
+    let max_memory =
+        max_memory.unwrap_or(recorded_memory.saturating_add(recorded_memory / 4 + (16 << 20)));
     let options = Options {
         casts: Some(system.name.into()),
         machine: Some(kind.name.into()),
@@ -103,17 +137,34 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         max_steps: *max_steps,
         max_memory,
     };
-    let symbols = Symbols { language, types, variables, sites, ty: result_type };
-    let mut program = Program::assemble(source, symbols, Assembly { routines, lines }, (kind, system), options)
-        .map_err(|BadCode { address, problem }| {
-            Flaw::in_row("code", address.0 as usize, format!("at *{}, {problem}", address.0))
-        })?;
+    let symbols = Symbols {
+        language,
+        types,
+        variables,
+        sites,
+        ty: result_type,
+    };
+    let mut program = Program::assemble(
+        source,
+        symbols,
+        Assembly { routines, lines },
+        (kind, system),
+        options,
+    )
+    .map_err(|BadCode { address, problem }| {
+        Flaw::in_row(
+            "code",
+            address.0 as usize,
+            format!("at *{}, {problem}", address.0),
+        )
+    })?;
     program.options.max_memory = recorded_memory;
     Ok(program)
 }
 
 fn integer(digits: &str) -> Checked<BigInt> {
-    parse_integer(digits).unwrap_or_else(|| Err(format!("`{}` is not an integer", shortened(digits, 40))))
+    parse_integer(digits)
+        .unwrap_or_else(|| Err(format!("`{}` is not an integer", shortened(digits, 40))))
 }
 
 fn node(ty: &stored::Type) -> Checked<Node> {
@@ -129,9 +180,10 @@ fn node(ty: &stored::Type) -> Checked<Node> {
         Type::Float => Node::Base(Base::Float),
         Type::Char => Node::Base(Base::Char),
         Type::String => Node::Base(Base::String),
-        Type::Range(low, high) => {
-            Node::Range(low.as_deref().map(integer).transpose()?, high.as_deref().map(integer).transpose()?)
-        }
+        Type::Range(low, high) => Node::Range(
+            low.as_deref().map(integer).transpose()?,
+            high.as_deref().map(integer).transpose()?,
+        ),
         Type::Atom(name) => Node::Atom(Symbol::new(name)),
         Type::AnyAtom => Node::AnyAtom,
         Type::AnyFunction => Node::AnyFunction,
@@ -154,9 +206,9 @@ fn operand(operand: &stored::Operand) -> Checked<Operand> {
         Stored::Unit => Operand::Literal(Literal::Unit),
         Stored::Bool(truth) => Operand::Literal(Literal::Bool(truth)),
         Stored::Int(ref digits) => Operand::Literal(Literal::int(integer(digits)?)),
-        Stored::Float(ref digits) => {
-            Operand::Literal(Literal::Float(digits.parse().map_err(|_| unknown("float", digits))?))
-        }
+        Stored::Float(ref digits) => Operand::Literal(Literal::Float(
+            digits.parse().map_err(|_| unknown("float", digits))?,
+        )),
         Stored::Char(character) => Operand::Literal(Literal::Char(character)),
         Stored::String(ref text) => Operand::Literal(Literal::String(text.as_str().into())),
         Stored::Atom(ref name) => Operand::Literal(Literal::atom(name)),

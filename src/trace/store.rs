@@ -26,9 +26,10 @@ pub fn ty(node: &Node) -> stored::Type {
         Node::Base(Base::Float) => Type::Float,
         Node::Base(Base::Char) => Type::Char,
         Node::Base(Base::String) => Type::String,
-        Node::Range(low, high) => {
-            Type::Range(low.as_ref().map(ToString::to_string), high.as_ref().map(ToString::to_string))
-        }
+        Node::Range(low, high) => Type::Range(
+            low.as_ref().map(ToString::to_string),
+            high.as_ref().map(ToString::to_string),
+        ),
         Node::Atom(name) => Type::Atom(name.to_string()),
         Node::AnyAtom => Type::AnyAtom,
         Node::AnyFunction => Type::AnyFunction,
@@ -49,12 +50,20 @@ pub fn cast((site, node): (SiteId, &CastNode)) -> stored::Cast {
     let reason = match node.reason {
         Reason::Written => stored::Reason::Written,
         Reason::Annotation => stored::Reason::Annotation,
-        Reason::Inserted { wanted, given } => {
-            stored::Reason::Inserted { wanted: bytes(wanted), given: given.map(bytes) }
-        }
+        Reason::Inserted { wanted, given } => stored::Reason::Inserted {
+            wanted: bytes(wanted),
+            given: given.map(bytes),
+        },
     };
     let label = node.label.as_deref().map(str::to_owned);
-    stored::Cast { id: site.0, source: node.source.0, target: node.target.0, at: bytes(node.span), label, reason }
+    stored::Cast {
+        id: site.0,
+        source: node.source.0,
+        target: node.target.0,
+        at: bytes(node.span),
+        label,
+        reason,
+    }
 }
 
 pub fn routine((id, routine): (RoutineId, &Routine)) -> stored::Routine {
@@ -64,7 +73,11 @@ pub fn routine((id, routine): (RoutineId, &Routine)) -> stored::Routine {
         at: bytes(routine.span),
         entry: routine.entry.0,
         itself: routine.itself.map(|variable| variable.0),
-        parameters: routine.parameters.iter().map(|variable| variable.0).collect(),
+        parameters: routine
+            .parameters
+            .iter()
+            .map(|variable| variable.0)
+            .collect(),
         captures: routine.captures.iter().map(operand).collect(),
         annotation: routine.annotation.map(|site| site.0),
         globals: routine.globals,

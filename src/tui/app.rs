@@ -115,18 +115,30 @@ impl App {
     pub fn wishes(&self) -> Wishes<'static> {
         let debugger = self.debugger();
         let prints = !debugger.timeline.world.borrow().output.is_empty();
-        let optional =
-            [(PaneId::Watches, !self.watch_rows.is_empty()), (PaneId::Output, prints), (PaneId::Space, true)];
+        let optional = [
+            (PaneId::Watches, !self.watch_rows.is_empty()),
+            (PaneId::Output, prints),
+            (PaneId::Space, true),
+        ];
         Wishes {
             machine: debugger.program.kind.panes,
             dock: [PaneId::Casts]
                 .into_iter()
-                .chain(optional.into_iter().filter(|&(_, is_wanted)| is_wanted).map(|(pane, _)| pane))
+                .chain(
+                    optional
+                        .into_iter()
+                        .filter(|&(_, is_wanted)| is_wanted)
+                        .map(|(pane, _)| pane),
+                )
                 .collect(),
-            panel: self.panel.as_ref().map(|panel| panel.rows.len().max(panel.items.len())),
+            panel: self
+                .panel
+                .as_ref()
+                .map(|panel| panel.rows.len().max(panel.items.len())),
             focus: self.focus,
             is_zoomed: self.is_zoomed
-                || self.focus == PaneId::Panel && self.panel.as_ref().is_some_and(|panel| panel.is_full),
+                || self.focus == PaneId::Panel
+                    && self.panel.as_ref().is_some_and(|panel| panel.is_full),
         }
     }
 
@@ -140,9 +152,14 @@ impl App {
             Command::Stats => "Stats",
             _ => "Reply",
         };
-        let sets_breakpoints =
-            matches!(command, Command::Break(_) | Command::Delete(_) | Command::Enable(..) | Command::Watch(_));
-        let (selects_frame, reloads) = (matches!(command, Command::Frame(_)), command == Command::Outer(Outer::Reload));
+        let sets_breakpoints = matches!(
+            command,
+            Command::Break(_) | Command::Delete(_) | Command::Enable(..) | Command::Watch(_)
+        );
+        let (selects_frame, reloads) = (
+            matches!(command, Command::Frame(_)),
+            command == Command::Outer(Outer::Reload),
+        );
         match self.console.respond(command, host) {
             Err(error) => self.failed(&error, reloads),
             Ok(Response::Replied(Reply::Moved(_))) => self.moved(host),
@@ -178,7 +195,10 @@ impl App {
     fn for_the_screen(&mut self, outer: Outer) {
         match outer {
             Outer::Theme(_) if !self.look.colour => {
-                self.message = Some((Role::Error, "colour is off; `--color always` turns it on".to_owned()))
+                self.message = Some((
+                    Role::Error,
+                    "colour is off; `--color always` turns it on".to_owned(),
+                ))
             }
             Outer::Theme(name) => match Theme::load(&name) {
                 Ok(theme) => self.look.theme = theme,
@@ -195,7 +215,13 @@ impl App {
             [only] if only.chars().count() < usize::from(self.layout.footer.width).max(60) => {
                 self.message = lines.pop().map(|line| (Role::Screen, line))
             }
-            _ => self.open(Panel { wraps: lines.len() == 1, ..Panel::of_lines(title, lines) }, 0),
+            _ => self.open(
+                Panel {
+                    wraps: lines.len() == 1,
+                    ..Panel::of_lines(title, lines)
+                },
+                0,
+            ),
         }
     }
 
@@ -203,7 +229,15 @@ impl App {
         let drawn = error.render(Paint::Plain);
         self.message = Some((
             Role::Error,
-            format!("{}{}", if was_reload { "not reloaded, so the old run goes on: " } else { "" }, error.message()),
+            format!(
+                "{}{}",
+                if was_reload {
+                    "not reloaded, so the old run goes on: "
+                } else {
+                    ""
+                },
+                error.message()
+            ),
         ));
         if was_reload {
             self.load_errors = error.by_line(&self.debugger().program.source);
@@ -243,7 +277,11 @@ impl App {
 
     pub fn why(&mut self, host: &mut dyn Host) {
         let row = self.selected_row();
-        let above_frame = || row.as_ref()?.frame().and_then(|_| self.debugger().dump_cast(row.as_ref()?.path[0]));
+        let above_frame = || {
+            row.as_ref()?
+                .frame()
+                .and_then(|_| self.debugger().dump_cast(row.as_ref()?.path[0]))
+        };
         let selected = row.as_ref().and_then(|row| row.cast()).or_else(above_frame);
         match self.console.debugger.why(selected, host) {
             Ok(explanation) => self.open(Panel::why(&explanation, true), explanation.culprit),
@@ -255,7 +293,8 @@ impl App {
     pub fn tick(&mut self, host: &mut dyn Host) {
         self.execute(Command::Move(Motion::Steps(1), Direction::Forward), host);
         let debugger = self.debugger();
-        self.is_playing = debugger.arrival == Arrival::Moved && !debugger.breakpoint_steps.contains(&debugger.step());
+        self.is_playing = debugger.arrival == Arrival::Moved
+            && !debugger.breakpoint_steps.contains(&debugger.step());
     }
 
     /// Sets the screen up for a new run.
@@ -263,10 +302,13 @@ impl App {
         let debugger = &mut self.console.debugger;
         debugger.look_ahead();
         debugger.survey_breakpoints();
-        (self.hints, self.highlighter) =
-            (Hints::of(&debugger.program), Highlighter::new(debugger.program.symbols.language));
+        (self.hints, self.highlighter) = (
+            Hints::of(&debugger.program),
+            Highlighter::new(debugger.program.symbols.language),
+        );
         self.views.retain(|pane, _| *pane == PaneId::Source);
-        (self.focus, self.panel, self.is_playing, self.load_errors) = (PaneId::Source, None, false, Vec::new());
+        (self.focus, self.panel, self.is_playing, self.load_errors) =
+            (PaneId::Source, None, false, Vec::new());
         self.follow();
     }
 
@@ -274,7 +316,10 @@ impl App {
         let debugger = &mut self.console.debugger;
         debugger.survey_breakpoints();
         self.watch_rows = debugger.watch_lines();
-        if let Some(Err(problem)) = self.memory.as_mut().map(|memory| memory.remember(debugger.breakpoints.requests()))
+        if let Some(Err(problem)) = self
+            .memory
+            .as_mut()
+            .map(|memory| memory.remember(debugger.breakpoints.requests()))
         {
             self.message = Some((Role::Error, problem));
         }
@@ -293,7 +338,16 @@ impl App {
             if self.debugger().step() <= TRACED_UNASKED {
                 self.why(host);
             } else {
-                self.open(Panel::why(&Explanation { findings: self.debugger().failure(), culprit: 0 }, false), 0);
+                self.open(
+                    Panel::why(
+                        &Explanation {
+                            findings: self.debugger().failure(),
+                            culprit: 0,
+                        },
+                        false,
+                    ),
+                    0,
+                );
             }
         }
     }
@@ -301,8 +355,11 @@ impl App {
     /// Brings every pane to the cursor.
     fn follow(&mut self) {
         self.cast_rows = CastRow::all(self.debugger());
-        (0..self.debugger().program.kind.panes.len()).for_each(|pane| self.view(PaneId::Machine(pane)).top = 0);
-        [PaneId::Casts, PaneId::Output].into_iter().for_each(|pane| self.view(pane).select(usize::MAX));
+        (0..self.debugger().program.kind.panes.len())
+            .for_each(|pane| self.view(PaneId::Machine(pane)).top = 0);
+        [PaneId::Casts, PaneId::Output]
+            .into_iter()
+            .for_each(|pane| self.view(pane).select(usize::MAX));
         self.show_frame();
     }
 
@@ -310,7 +367,10 @@ impl App {
     pub fn show_frame(&mut self) {
         self.watch_rows = self.console.debugger.watch_lines();
         let debugger = self.debugger();
-        let (line, address) = (debugger.program.source.line_of(debugger.span()), debugger.address());
+        let (line, address) = (
+            debugger.program.source.line_of(debugger.span()),
+            debugger.address(),
+        );
         let row = address.index() + debugger.program.assembly.routine_at(address).index() + 1;
         self.marked = None;
         self.view(PaneId::Source).select(line - 1);

@@ -33,17 +33,22 @@ impl Text {
         self.and_all([role], text)
     }
 
-    pub fn and_all(mut self, roles: impl IntoIterator<Item = Role>, text: impl Into<String>) -> Text {
+    pub fn and_all(
+        mut self,
+        roles: impl IntoIterator<Item = Role>,
+        text: impl Into<String>,
+    ) -> Text {
         self.0.push((text.into(), roles.into_iter().collect()));
         self
     }
 
     /// Plain text in which whatever stands between `⟨` and `⟩` is a cast.
     pub fn and_casts(self, text: &str) -> Text {
-        text.split_inclusive('⟩').fold(self, |row, piece| match piece.find('⟨') {
-            Some(at) => row.and_plain(&piece[..at]).and(Role::Cast, &piece[at..]),
-            None => row.and_plain(piece),
-        })
+        text.split_inclusive('⟩')
+            .fold(self, |row, piece| match piece.find('⟨') {
+                Some(at) => row.and_plain(&piece[..at]).and(Role::Cast, &piece[at..]),
+                None => row.and_plain(piece),
+            })
     }
 
     pub fn then(mut self, other: Text) -> Text {
@@ -114,7 +119,11 @@ impl Canvas<'_> {
             .iter()
             .rposition(|role| matches!(role, Role::Current | Role::Selected))
             .map_or(roles, |solid| &roles[solid..]);
-        roles.iter().fold(self.look.theme.style(Role::Screen), |style, &role| style.patch(self.look.theme.style(role)))
+        roles
+            .iter()
+            .fold(self.look.theme.style(Role::Screen), |style, &role| {
+                style.patch(self.look.theme.style(role))
+            })
     }
 
     /// Draws `text` on row `row` of `area`. A row that is too long ends in `…`. Gives the width used.
@@ -133,7 +142,11 @@ impl Canvas<'_> {
             });
             if column > room {
                 cells.retain(|(at, glyph, _)| at + glyph.width() < room);
-                cells.push((room - 1, if self.look.ascii { ">" } else { "…" }.to_owned(), self.style(&[Role::Faint])));
+                cells.push((
+                    room - 1,
+                    if self.look.ascii { ">" } else { "…" }.to_owned(),
+                    self.style(&[Role::Faint]),
+                ));
                 break;
             }
         }
@@ -151,10 +164,19 @@ impl Canvas<'_> {
 
     /// Draws `text` flush right, if there is room for it after column `used`.
     pub fn put_right(&mut self, area: Rect, row: usize, text: &Text, used: u16) {
-        if let Some(start) =
-            usize::from(area.width).checked_sub(self.width(text)).filter(|&start| start > usize::from(used))
+        if let Some(start) = usize::from(area.width)
+            .checked_sub(self.width(text))
+            .filter(|&start| start > usize::from(used))
         {
-            self.put(Rect { x: area.x + start as u16, width: area.width - start as u16, ..area }, row, text);
+            self.put(
+                Rect {
+                    x: area.x + start as u16,
+                    width: area.width - start as u16,
+                    ..area
+                },
+                row,
+                text,
+            );
         }
     }
 
@@ -168,7 +190,9 @@ impl Canvas<'_> {
                 used = indent;
             }
             used += needed + word.len() - word.trim_end().len();
-            rows.last_mut().into_iter().for_each(|row| row.push_str(word));
+            rows.last_mut()
+                .into_iter()
+                .for_each(|row| row.push_str(word));
         }
         rows.iter().map(|row| row.trim_end().to_owned()).collect()
     }

@@ -41,7 +41,10 @@ const fn key(character: char, action: Action) -> (KeyCode, Action) {
 
 /// A letter for a motion, and its capital for the reverse.
 const fn both_ways(letter: char, motion: Motion) -> [(KeyCode, Action); 2] {
-    [key(letter, Action::Move(motion, Forward)), key(letter.to_ascii_uppercase(), Action::Move(motion, Backward))]
+    [
+        key(letter, Action::Move(motion, Forward)),
+        key(letter.to_ascii_uppercase(), Action::Move(motion, Backward)),
+    ]
 }
 
 const STEP: Action = Action::Move(Motion::Steps(1), Forward);
@@ -76,14 +79,24 @@ pub const BINDINGS: &[Binding] = &[
 ];
 
 /// The keys on the last row. From the end, those before `?` are left out first.
-pub const HINTED: &[&str] = &["→", "←", "c", "m", "b", "w", ":", "n", "Space", "z", "?", "q"];
+pub const HINTED: &[&str] = &[
+    "→", "←", "c", "m", "b", "w", ":", "n", "Space", "z", "?", "q",
+];
 
 pub fn action(code: KeyCode) -> Option<Action> {
-    BINDINGS.iter().flat_map(|binding| binding.keys).find(|(key, _)| *key == code).map(|&(_, action)| action)
+    BINDINGS
+        .iter()
+        .flat_map(|binding| binding.keys)
+        .find(|(key, _)| *key == code)
+        .map(|&(_, action)| action)
 }
 
 /// The first word of a key's help.
 pub fn hint(key: &str) -> &'static str {
-    let binding = BINDINGS.iter().find(|binding| binding.label.split(' ').next() == Some(key));
-    binding.and_then(|binding| binding.help.split([':', ' ']).next()).unwrap_or_default()
+    let binding = BINDINGS
+        .iter()
+        .find(|binding| binding.label.split(' ').next() == Some(key));
+    binding
+        .and_then(|binding| binding.help.split([':', ' ']).next())
+        .unwrap_or_default()
 }

@@ -71,13 +71,19 @@ impl Desk {
         loop {
             let event = match (self.waiting.pop_front(), deadline) {
                 (Some(event), _) => event,
-                (None, Some(deadline)) if !event::poll(deadline.saturating_duration_since(Instant::now()))? => {
+                (None, Some(deadline))
+                    if !event::poll(deadline.saturating_duration_since(Instant::now()))? =>
+                {
                     break Ok(None);
                 }
                 (None, _) => event::read()?,
             };
             match event {
-                Event::Mouse(mouse) if matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Up(_)) => continue,
+                Event::Mouse(mouse)
+                    if matches!(mouse.kind, MouseEventKind::Moved | MouseEventKind::Up(_)) =>
+                {
+                    continue;
+                }
                 Event::Key(key) if is_control(key, 'z') => terminal::suspend(),
                 Event::Key(key) if is_control(key, 'l') => self.screen.forget()?,
                 Event::Resize(..) => self.screen.forget()?,
@@ -97,9 +103,13 @@ impl Desk {
     fn take_events(&mut self) -> io::Result<()> {
         while event::poll(Duration::ZERO)? {
             match event::read()? {
-                Event::Key(key) if key.code == KeyCode::Esc || is_control(key, 'c') => self.is_interrupted = true,
+                Event::Key(key) if key.code == KeyCode::Esc || is_control(key, 'c') => {
+                    self.is_interrupted = true
+                }
                 Event::Key(key) if is_control(key, 'z') => terminal::suspend(),
-                event @ Event::Key(key) if key.code == KeyCode::Char('q') && self.waiting.is_empty() => {
+                event @ Event::Key(key)
+                    if key.code == KeyCode::Char('q') && self.waiting.is_empty() =>
+                {
                     self.is_interrupted = true;
                     self.waiting.push_back(event);
                 }
@@ -116,7 +126,15 @@ impl Host for Desk {
     fn proceed(&mut self, progress: Progress) -> bool {
         if self.last_shown.elapsed() > PATIENCE && !self.is_interrupted {
             let shown = self.take_events().and_then(|()| {
-                self.screen.draw_over(|buffer| draw::progress(&mut Canvas { buffer, look: &self.look }, progress))
+                self.screen.draw_over(|buffer| {
+                    draw::progress(
+                        &mut Canvas {
+                            buffer,
+                            look: &self.look,
+                        },
+                        progress,
+                    )
+                })
             });
             self.is_interrupted |= shown.is_err();
             self.last_shown = Instant::now();

@@ -29,7 +29,14 @@ pub struct Panel {
 
 impl Panel {
     pub fn of_lines(title: &str, lines: impl IntoIterator<Item = String>) -> Panel {
-        let items = lines.into_iter().map(|text| Item { text, span: None, command: None }).collect();
+        let items = lines
+            .into_iter()
+            .map(|text| Item {
+                text,
+                span: None,
+                command: None,
+            })
+            .collect();
         Panel {
             title: format!("{title} (Esc closes)"),
             items,
@@ -47,9 +54,23 @@ impl Panel {
             span: finding.span,
             command: is_whole.then_some(Command::Jump(Some(line))),
         };
-        let items = (1..).zip(explanation.lines().into_iter().zip(&explanation.findings)).map(item).collect();
-        let title = if is_whole { "Why (Enter goes there, Esc closes)" } else { "Why (w traces it back, Esc closes)" };
-        Panel { title: title.to_owned(), items, wraps: true, lasts: is_whole, is_full: false, rows: Vec::new() }
+        let items = (1..)
+            .zip(explanation.lines().into_iter().zip(&explanation.findings))
+            .map(item)
+            .collect();
+        let title = if is_whole {
+            "Why (Enter goes there, Esc closes)"
+        } else {
+            "Why (w traces it back, Esc closes)"
+        };
+        Panel {
+            title: title.to_owned(),
+            items,
+            wraps: true,
+            lasts: is_whole,
+            is_full: false,
+            rows: Vec::new(),
+        }
     }
 
     pub fn comparison(comparison: &Comparison) -> Panel {
@@ -66,7 +87,10 @@ impl Panel {
     }
 
     pub fn profile(profile: &Profile, program: &Program) -> Panel {
-        let mut panel = Panel { lasts: true, ..Panel::of_lines("Profile", profile.lines()) };
+        let mut panel = Panel {
+            lasts: true,
+            ..Panel::of_lines("Profile", profile.lines())
+        };
         panel.items[1..]
             .iter_mut()
             .zip(&profile.sites)
@@ -75,11 +99,17 @@ impl Panel {
     }
 
     pub fn help(program: &Program) -> Panel {
-        let keys = BINDINGS.iter().map(|binding| format!("  {:11}{}", binding.label, binding.help));
-        let commands =
-            COMMANDS.iter().map(|(name, arguments, what)| format!("  {:32}{what}", format!("{name} {arguments}")));
-        let rules =
-            program.kind.rules.iter().map(|rule| format!("  {:8}{:12}{}", rule.name, rule.ascii, rule.sentence));
+        let keys = BINDINGS
+            .iter()
+            .map(|binding| format!("  {:11}{}", binding.label, binding.help));
+        let commands = COMMANDS
+            .iter()
+            .map(|(name, arguments, what)| format!("  {:32}{what}", format!("{name} {arguments}")));
+        let rules = program
+            .kind
+            .rules
+            .iter()
+            .map(|rule| format!("  {:8}{:12}{}", rule.name, rule.ascii, rule.sentence));
         let heading = |text: &str| [String::new(), text.to_owned()];
         let lines = ["Keys".to_owned()]
             .into_iter()
@@ -88,6 +118,10 @@ impl Panel {
             .chain(commands)
             .chain(heading("Rules"))
             .chain(rules);
-        Panel { wraps: true, is_full: true, ..Panel::of_lines("Help", lines) }
+        Panel {
+            wraps: true,
+            is_full: true,
+            ..Panel::of_lines("Help", lines)
+        }
     }
 }

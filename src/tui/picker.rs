@@ -35,15 +35,24 @@ impl Picker {
                 KeyCode::PageDown | KeyCode::End => isize::MAX,
                 _ => 0,
             },
-            Event::Mouse(mouse) => match (mouse.kind, mouse.row.checked_sub(HEADING).map(usize::from)) {
-                (MouseEventKind::Down(_), Some(row)) if row < self.view.height => return chosen(self.view.top + row),
-                (MouseEventKind::ScrollUp, _) => -1,
-                (MouseEventKind::ScrollDown, _) => 1,
-                _ => 0,
-            },
+            Event::Mouse(mouse) => {
+                match (mouse.kind, mouse.row.checked_sub(HEADING).map(usize::from)) {
+                    (MouseEventKind::Down(_), Some(row)) if row < self.view.height => {
+                        return chosen(self.view.top + row);
+                    }
+                    (MouseEventKind::ScrollUp, _) => -1,
+                    (MouseEventKind::ScrollDown, _) => 1,
+                    _ => 0,
+                }
+            }
             _ => 0,
         };
-        self.view.select(self.view.cursor.saturating_add_signed(rows).min(Example::all().len() - 1));
+        self.view.select(
+            self.view
+                .cursor
+                .saturating_add_signed(rows)
+                .min(Example::all().len() - 1),
+        );
         None
     }
 
@@ -58,18 +67,40 @@ impl Picker {
             .and(Role::Key, "q")
             .and_plain(" quits.");
         canvas.put(area, 0, &heading);
-        let list = Rect { y: area.y + HEADING, height: area.height.saturating_sub(HEADING), ..area };
-        let window =
-            self.view.window(Example::all().len(), (usize::from(list.height).div_ceil(2)).min(Example::all().len()));
-        for (row, (index, example)) in Example::all().enumerate().take(window.end).skip(window.start).enumerate() {
+        let list = Rect {
+            y: area.y + HEADING,
+            height: area.height.saturating_sub(HEADING),
+            ..area
+        };
+        let window = self.view.window(
+            Example::all().len(),
+            (usize::from(list.height).div_ceil(2)).min(Example::all().len()),
+        );
+        for (row, (index, example)) in Example::all()
+            .enumerate()
+            .take(window.end)
+            .skip(window.start)
+            .enumerate()
+        {
             let is_selected = index == self.view.cursor;
             let text = Text::of(Role::Type, format!("{:22}", example.file))
                 .and_plain(example.summary())
                 .under(is_selected.then_some(Role::Selected));
-            canvas.put(list, row, &Text::of(Role::Key, if is_selected { "▶" } else { " " }).then(text));
+            canvas.put(
+                list,
+                row,
+                &Text::of(Role::Key, if is_selected { "▶" } else { " " }).then(text),
+            );
         }
-        canvas.put(list, window.len(), &Text::of(Role::Border, "─".repeat(area.width.into())));
-        let preview = Example::all().nth(self.view.cursor).into_iter().flat_map(|example| example.text.lines());
+        canvas.put(
+            list,
+            window.len(),
+            &Text::of(Role::Border, "─".repeat(area.width.into())),
+        );
+        let preview = Example::all()
+            .nth(self.view.cursor)
+            .into_iter()
+            .flat_map(|example| example.text.lines());
         preview
             .zip(window.len() + 1..)
             .for_each(|(line, row)| _ = canvas.put(list, row, &Text::plain(format!(" {line}"))));

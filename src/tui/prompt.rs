@@ -31,7 +31,12 @@ pub struct Prompt {
 
 impl Prompt {
     pub fn new(purpose: Purpose) -> Self {
-        Prompt { purpose, input: Input::default(), recalled: 0, candidates: Vec::new() }
+        Prompt {
+            purpose,
+            input: Input::default(),
+            recalled: 0,
+            candidates: Vec::new(),
+        }
     }
 
     pub fn lead(&self) -> &'static str {
@@ -44,7 +49,11 @@ impl Prompt {
 
     /// A line break in a paste never runs a command.
     pub fn paste(&mut self, text: &str) {
-        let line_break = if self.purpose == Purpose::Input { "\n" } else { " " };
+        let line_break = if self.purpose == Purpose::Input {
+            "\n"
+        } else {
+            " "
+        };
         let text: String = text
             .replace("\r\n", "\n")
             .trim_end_matches(['\n', '\r'])
@@ -53,9 +62,12 @@ impl Prompt {
             .take(LONGEST_PASTE)
             .collect();
         let (value, cursor) = (self.input.value(), self.input.cursor());
-        let at = value.char_indices().nth(cursor).map_or(value.len(), |(at, _)| at);
-        self.input =
-            Input::new([&value[..at], &text, &value[at..]].concat()).with_cursor(cursor + text.chars().count());
+        let at = value
+            .char_indices()
+            .nth(cursor)
+            .map_or(value.len(), |(at, _)| at);
+        self.input = Input::new([&value[..at], &text, &value[at..]].concat())
+            .with_cursor(cursor + text.chars().count());
     }
 
     pub fn edit(&mut self, key: KeyEvent, history: &[String], debugger: &Debugger) {
@@ -67,7 +79,12 @@ impl Prompt {
                 } else {
                     self.recalled.saturating_sub(1)
                 };
-                self.input = Input::new(history.get(history.len() - self.recalled).cloned().unwrap_or_default());
+                self.input = Input::new(
+                    history
+                        .get(history.len() - self.recalled)
+                        .cloned()
+                        .unwrap_or_default(),
+                );
             }
             KeyCode::Tab if self.purpose == Purpose::Command => self.complete(debugger),
             _ => _ = self.input.handle_event(&Event::Key(key)),
@@ -78,13 +95,25 @@ impl Prompt {
     fn complete(&mut self, debugger: &Debugger) {
         let text = self.input.value().to_owned();
         let word = text.rsplit([' ', '(']).next().unwrap_or_default();
-        let command = text.split_whitespace().next().filter(|_| word.len() < text.trim_start().len());
-        self.candidates =
-            vocabulary(command, debugger).into_iter().filter(|candidate| candidate.starts_with(word)).collect();
+        let command = text
+            .split_whitespace()
+            .next()
+            .filter(|_| word.len() < text.trim_start().len());
+        self.candidates = vocabulary(command, debugger)
+            .into_iter()
+            .filter(|candidate| candidate.starts_with(word))
+            .collect();
         self.candidates.sort();
         self.candidates.dedup();
-        let (Some(first), Some(last)) = (self.candidates.first(), self.candidates.last()) else { return };
-        let shared: String = first.chars().zip(last.chars()).take_while(|(a, b)| a == b).map(|(a, _)| a).collect();
+        let (Some(first), Some(last)) = (self.candidates.first(), self.candidates.last()) else {
+            return;
+        };
+        let shared: String = first
+            .chars()
+            .zip(last.chars())
+            .take_while(|(a, b)| a == b)
+            .map(|(a, _)| a)
+            .collect();
         self.input = Input::new(format!("{}{shared}", &text[..text.len() - word.len()]));
         if self.candidates.len() == 1 {
             self.candidates.clear();
@@ -104,13 +133,35 @@ fn vocabulary(command: Option<&str>, debugger: &Debugger) -> Vec<String> {
     match command {
         None => owned(COMMANDS.iter().map(|(name, ..)| *name)),
         Some("break" | "b") => {
-            let functions =
-                program.assembly.routines.items().iter().filter_map(|routine| Some(routine.name?.to_string()));
-            let opcodes = program.kind.opcodes.iter().map(|opcode| format!("op:{opcode}"));
-            let rules = program.kind.rules.iter().map(|rule| format!("rule:{}", rule.ascii));
-            functions.chain(opcodes).chain(rules).chain(owned(["merge", "dump>"])).collect()
+            let functions = program
+                .assembly
+                .routines
+                .items()
+                .iter()
+                .filter_map(|routine| Some(routine.name?.to_string()));
+            let opcodes = program
+                .kind
+                .opcodes
+                .iter()
+                .map(|opcode| format!("op:{opcode}"));
+            let rules = program
+                .kind
+                .rules
+                .iter()
+                .map(|rule| format!("rule:{}", rule.ascii));
+            functions
+                .chain(opcodes)
+                .chain(rules)
+                .chain(owned(["merge", "dump>"]))
+                .collect()
         }
-        Some("goto") => owned(debugger.marks.keys().map(String::as_str).chain(["start", "end"])),
+        Some("goto") => owned(
+            debugger
+                .marks
+                .keys()
+                .map(String::as_str)
+                .chain(["start", "end"]),
+        ),
         Some("casts") => owned(SYSTEMS.iter().map(|system| system.name)),
         Some("machine") => owned(MACHINES.iter().map(|kind| kind.name)),
         Some("merging") => owned(["on", "off"]),

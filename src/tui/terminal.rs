@@ -4,8 +4,12 @@ use std::io::{self, Stdout, Write};
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crossterm::event::{DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture};
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{
+    EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
 use crossterm::{cursor, execute, style};
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
@@ -28,7 +32,13 @@ fn give_back(stdout: &mut impl Write) -> bool {
     let was_taken = IS_TAKEN.swap(false, Ordering::SeqCst);
     if was_taken {
         let _ = execute!(stdout, DisableBracketedPaste);
-        let _ = execute!(stdout, DisableMouseCapture, style::ResetColor, LeaveAlternateScreen, cursor::Show);
+        let _ = execute!(
+            stdout,
+            DisableMouseCapture,
+            style::ResetColor,
+            LeaveAlternateScreen,
+            cursor::Show
+        );
         let _ = disable_raw_mode();
     }
     was_taken
@@ -39,7 +49,8 @@ fn give_back(stdout: &mut impl Write) -> bool {
 fn watch_signals() -> io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
     use signal_hook::low_level::{emulate_default_handler, raise};
-    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
     std::thread::spawn(move || {
         for signal in &mut signals {
             let mut stdout = io::stdout().lock();
@@ -84,8 +95,14 @@ impl Screen {
         });
         // Under NO_COLOR crossterm would cancel reverse video too. The theme leaves out colour instead.
         style::force_color_output(true);
-        let terminal = Terminal::new(CrosstermBackend::new(io::BufWriter::with_capacity(1 << 20, io::stdout())))?;
-        let mut screen = Screen { terminal, last: Buffer::default() };
+        let terminal = Terminal::new(CrosstermBackend::new(io::BufWriter::with_capacity(
+            1 << 20,
+            io::stdout(),
+        )))?;
+        let mut screen = Screen {
+            terminal,
+            last: Buffer::default(),
+        };
         take(&mut io::stdout())?;
         screen.forget()?;
         Ok(screen)

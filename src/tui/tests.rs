@@ -1,4 +1,6 @@
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use fastrand::Rng;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -11,13 +13,31 @@ use super::{Look, Theme, draw};
 use crate::program::{Options, Program, Unattended};
 
 fn app(name: &str, text: &str, machine: &str) -> App {
-    let options = Options { machine: Some(machine.to_owned()), max_steps: Some(30_000), ..Options::default() };
-    let look = Look { theme: Theme::load("default").unwrap(), ascii: false, colour: true };
-    App::new(Program::load(name, text, &options).unwrap().debug("2 1.5 2.5"), look)
+    let options = Options {
+        machine: Some(machine.to_owned()),
+        max_steps: Some(30_000),
+        ..Options::default()
+    };
+    let look = Look {
+        theme: Theme::load("default").unwrap(),
+        ascii: false,
+        colour: true,
+    };
+    App::new(
+        Program::load(name, text, &options)
+            .unwrap()
+            .debug("2 1.5 2.5"),
+        look,
+    )
 }
 
 fn example(name: &str, machine: &str) -> App {
-    app(name, &std::fs::read_to_string(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap(), machine)
+    app(
+        name,
+        &std::fs::read_to_string(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")))
+            .unwrap(),
+        machine,
+    )
 }
 
 fn drawn(app: &mut App, (width, height): (u16, u16)) -> Buffer {
@@ -33,14 +53,29 @@ fn press(app: &mut App, code: KeyCode) {
 fn after(app: &mut App, keys: &str, size: (u16, u16)) -> Buffer {
     for key in keys.chars() {
         drawn(app, size);
-        press(app, if key == '\n' { KeyCode::Enter } else { KeyCode::Char(key) });
+        press(
+            app,
+            if key == '\n' {
+                KeyCode::Enter
+            } else {
+                KeyCode::Char(key)
+            },
+        );
     }
     drawn(app, size)
 }
 
 fn text(buffer: &Buffer) -> String {
     let rows = buffer.content.chunks(buffer.area.width.into());
-    rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n").collect()
+    rows.map(|row| {
+        row.iter()
+            .map(|cell| cell.symbol())
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    })
+    .collect()
 }
 
 #[test]
@@ -67,11 +102,20 @@ fn screens() {
 fn the_highlight_is_on_the_right_columns() {
     let long = format!("(* {} *)", "x".repeat(10_000));
     for before in ["\t", "(* 漢字 *)", "(* e\u{301} 👩‍🔬 *)\t", &long] {
-        let buffer = after(&mut app("p.grad", &format!("{before} 1234 + 5"), "vm"), "", (120, 30));
-        let is_marked =
-            |cell: &&ratatui::buffer::Cell| cell.modifier.intersects(Modifier::REVERSED | Modifier::UNDERLINED);
-        let marked: String =
-            buffer.content[2 * 120 + 3..][..70].iter().filter(is_marked).map(|cell| cell.symbol()).collect();
+        let buffer = after(
+            &mut app("p.grad", &format!("{before} 1234 + 5"), "vm"),
+            "",
+            (120, 30),
+        );
+        let is_marked = |cell: &&ratatui::buffer::Cell| {
+            cell.modifier
+                .intersects(Modifier::REVERSED | Modifier::UNDERLINED)
+        };
+        let marked: String = buffer.content[2 * 120 + 3..][..70]
+            .iter()
+            .filter(is_marked)
+            .map(|cell| cell.symbol())
+            .collect();
         assert_eq!(marked, "1234", "{}", text(&buffer));
     }
 }
@@ -108,30 +152,48 @@ fn any_keys_clicks_and_sizes() {
         ("spines.grad", "zinc"),
     ];
     for seed in 0..15 {
-        let ((name, machine), mut rng) = (programs[seed as usize % programs.len()], Rng::with_seed(seed));
+        let ((name, machine), mut rng) = (
+            programs[seed as usize % programs.len()],
+            Rng::with_seed(seed),
+        );
         let (mut app, mut size) = (example(name, machine), (100, 30));
         for _ in 0..400 {
             let buffer = drawn(&mut app, size);
-            assert!(
-                buffer
-                    .content
-                    .iter()
-                    .all(|cell| !cell.symbol().contains(char::is_control) && cell.symbol().width() <= 2)
-            );
+            assert!(buffer.content.iter().all(
+                |cell| !cell.symbol().contains(char::is_control) && cell.symbol().width() <= 2
+            ));
             match rng.u32(..20) {
                 0 => {
-                    size = [(rng.u16(1..12), rng.u16(1..8)), (rng.u16(1..170), rng.u16(1..50)), (100, 30), (500, 200)]
-                        [rng.usize(..13) / 4]
+                    size = [
+                        (rng.u16(1..12), rng.u16(1..8)),
+                        (rng.u16(1..170), rng.u16(1..50)),
+                        (100, 30),
+                        (500, 200),
+                    ][rng.usize(..13) / 4]
                 }
                 1 => {
-                    [KeyCode::Esc, KeyCode::Char(':')].into_iter().for_each(|code| press(&mut app, code));
-                    app.handle(Event::Paste(pastes[rng.usize(..pastes.len())].to_owned()), &mut Unattended);
+                    [KeyCode::Esc, KeyCode::Char(':')]
+                        .into_iter()
+                        .for_each(|code| press(&mut app, code));
+                    app.handle(
+                        Event::Paste(pastes[rng.usize(..pastes.len())].to_owned()),
+                        &mut Unattended,
+                    );
                     press(&mut app, KeyCode::Enter);
                 }
                 2..8 => {
-                    let (kind, column, row) = (clicks[rng.usize(..clicks.len())], rng.u16(..size.0), rng.u16(..size.1));
+                    let (kind, column, row) = (
+                        clicks[rng.usize(..clicks.len())],
+                        rng.u16(..size.0),
+                        rng.u16(..size.1),
+                    );
                     app.handle(
-                        Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }),
+                        Event::Mouse(MouseEvent {
+                            kind,
+                            column,
+                            row,
+                            modifiers: KeyModifiers::NONE,
+                        }),
                         &mut Unattended,
                     );
                 }

@@ -17,7 +17,10 @@ pub const BUILT_IN: [(&str, &str); 5] = [
     ("default", include_str!("../../themes/default.ron")),
     ("dark", include_str!("../../themes/dark.ron")),
     ("light", include_str!("../../themes/light.ron")),
-    ("high-contrast", include_str!("../../themes/high-contrast.ron")),
+    (
+        "high-contrast",
+        include_str!("../../themes/high-contrast.ron"),
+    ),
     ("monochrome", include_str!("../../themes/monochrome.ron")),
 ];
 
@@ -70,7 +73,9 @@ struct Look {
 fn known_version<'a, D: Deserializer<'a>>(deserializer: D) -> Result<(), D::Error> {
     match u32::deserialize(deserializer)? {
         VERSION => Ok(()),
-        other => Err(serde::de::Error::custom(format!("this castscope reads format version {VERSION}, not {other}"))),
+        other => Err(serde::de::Error::custom(format!(
+            "this castscope reads format version {VERSION}, not {other}"
+        ))),
     }
 }
 
@@ -102,7 +107,10 @@ impl Theme {
                 );
                 return Err(error
                     .suggesting(name, names)
-                    .note(format!("the themes are {}, or a .ron file", names.join(", ")))
+                    .note(format!(
+                        "the themes are {}, or a .ron file",
+                        names.join(", ")
+                    ))
                     .into());
             }
         };
@@ -118,8 +126,17 @@ impl Theme {
 
 fn styles(name: &str, text: &str) -> Result<BTreeMap<Role, Style>, Error> {
     let source = Rc::new(Source::new(name, text));
-    let file: ThemeFile = parse_ron(&source, "theme").map_err(|error| Error::new(&source, vec![error]))?;
-    let style = |Look { fg, bg, bold, dim, italic, underline, reverse }| {
+    let file: ThemeFile =
+        parse_ron(&source, "theme").map_err(|error| Error::new(&source, vec![error]))?;
+    let style = |Look {
+                     fg,
+                     bg,
+                     bold,
+                     dim,
+                     italic,
+                     underline,
+                     reverse,
+                 }| {
         let modifiers = [
             (bold, Modifier::BOLD),
             (dim, Modifier::DIM),
@@ -127,8 +144,22 @@ fn styles(name: &str, text: &str) -> Result<BTreeMap<Role, Style>, Error> {
             (underline, Modifier::UNDERLINED),
             (reverse, Modifier::REVERSED),
         ];
-        Style { fg, bg, ..Style::new() }
-            .add_modifier(modifiers.into_iter().filter(|(is_set, _)| *is_set).map(|(_, modifier)| modifier).collect())
+        Style {
+            fg,
+            bg,
+            ..Style::new()
+        }
+        .add_modifier(
+            modifiers
+                .into_iter()
+                .filter(|(is_set, _)| *is_set)
+                .map(|(_, modifier)| modifier)
+                .collect(),
+        )
     };
-    Ok(file.styles.into_iter().map(|(role, look)| (role, style(look))).collect())
+    Ok(file
+        .styles
+        .into_iter()
+        .map(|(role, look)| (role, style(look)))
+        .collect())
 }

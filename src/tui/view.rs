@@ -29,11 +29,14 @@ impl View {
     /// The rows to draw, of a pane that has `total` and room for `height`.
     pub fn window(&mut self, total: usize, height: usize) -> Range<usize> {
         self.reveals |= height != self.height;
-        (self.total, self.height, self.cursor) = (total, height, self.cursor.min(total.saturating_sub(1)));
+        (self.total, self.height, self.cursor) =
+            (total, height, self.cursor.min(total.saturating_sub(1)));
         if std::mem::take(&mut self.reveals) && height > 0 {
             let margin = ((height - 1) / 2).min(2);
-            self.top =
-                self.top.clamp((self.cursor + margin + 1).saturating_sub(height), self.cursor.saturating_sub(margin));
+            self.top = self.top.clamp(
+                (self.cursor + margin + 1).saturating_sub(height),
+                self.cursor.saturating_sub(margin),
+            );
         }
         self.top = self.top.min(total.saturating_sub(height));
         self.top..(self.top + height).min(total)

@@ -20,7 +20,14 @@ pub enum Base {
 }
 
 impl Base {
-    pub const ALL: [Base; 6] = [Base::Int, Base::Bool, Base::Unit, Base::Float, Base::Char, Base::String];
+    pub const ALL: [Base; 6] = [
+        Base::Int,
+        Base::Bool,
+        Base::Unit,
+        Base::Float,
+        Base::Char,
+        Base::String,
+    ];
 
     pub fn name(self) -> &'static str {
         ["Int", "Bool", "Unit", "Float", "Char", "String"][self as usize]
@@ -81,7 +88,10 @@ impl Node {
 
     /// Whether recursion through this node builds a value, and so is well founded.
     fn is_constructor(&self) -> bool {
-        matches!(self, Node::Function(..) | Node::Tuple(_) | Node::Ref(_) | Node::Vector(_))
+        matches!(
+            self,
+            Node::Function(..) | Node::Tuple(_) | Node::Ref(_) | Node::Vector(_)
+        )
     }
 }
 
@@ -104,9 +114,15 @@ impl TypeId {
 
 impl Default for TypeGraph {
     fn default() -> Self {
-        let mut graph =
-            TypeGraph { nodes: Table::default(), shared: FxHashMap::default(), aliases: FxHashSet::default() };
-        for node in [Node::Dyn, Node::Any, Node::Empty].into_iter().chain(Base::ALL.map(Node::Base)) {
+        let mut graph = TypeGraph {
+            nodes: Table::default(),
+            shared: FxHashMap::default(),
+            aliases: FxHashSet::default(),
+        };
+        for node in [Node::Dyn, Node::Any, Node::Empty]
+            .into_iter()
+            .chain(Base::ALL.map(Node::Base))
+        {
             graph.add(node);
         }
         graph
@@ -120,18 +136,35 @@ impl TypeGraph {
             shared: nodes.iter().cloned().zip((0..).map(TypeId)).collect(),
             aliases: nodes
                 .iter()
-                .filter_map(|node| if let Node::Named(name, _) = node { *name } else { None })
+                .filter_map(|node| {
+                    if let Node::Named(name, _) = node {
+                        *name
+                    } else {
+                        None
+                    }
+                })
                 .collect(),
             nodes: nodes.into_iter().collect(),
         };
         let fixed = TypeGraph::default();
-        let misplaced = fixed.nodes.iter().find(|&(id, node)| graph.nodes.get(id) != Some(node));
+        let misplaced = fixed
+            .nodes
+            .iter()
+            .find(|&(id, node)| graph.nodes.get(id) != Some(node));
         // Only a `Named` node may point forwards, so that every cycle passes one.
         let dangling = graph.nodes.iter().find(|&(id, node)| {
-            let end = if matches!(node, Node::Named(..)) { graph.nodes.next_id() } else { id };
+            let end = if matches!(node, Node::Named(..)) {
+                graph.nodes.next_id()
+            } else {
+                id
+            };
             node.children().iter().any(|&child| child >= end)
         });
-        match misplaced.or(dangling).map(|(id, _)| id).or_else(|| graph.uncontractive(TypeId(0))) {
+        match misplaced
+            .or(dangling)
+            .map(|(id, _)| id)
+            .or_else(|| graph.uncontractive(TypeId(0)))
+        {
             Some(culprit) => Err(culprit),
             None => Ok(graph),
         }
@@ -143,7 +176,10 @@ impl TypeGraph {
 
     /// Adds a node, or finds the equal one.
     pub fn add(&mut self, node: Node) -> TypeId {
-        *self.shared.entry(node).or_insert_with_key(|node| self.nodes.push(node.clone()))
+        *self
+            .shared
+            .entry(node)
+            .or_insert_with_key(|node| self.nodes.push(node.clone()))
     }
 
     /// Starts a type that may mention itself; [`TypeGraph::define`] completes it.
@@ -176,7 +212,11 @@ impl TypeGraph {
 
     /// A `Named` node, from `first` on, that reaches itself without passing a constructor.
     pub fn uncontractive(&self, first: TypeId) -> Option<TypeId> {
-        fn visit(graph: &TypeGraph, id: TypeId, finished: &mut FxHashMap<TypeId, bool>) -> Option<TypeId> {
+        fn visit(
+            graph: &TypeGraph,
+            id: TypeId,
+            finished: &mut FxHashMap<TypeId, bool>,
+        ) -> Option<TypeId> {
             match finished.get(&id) {
                 Some(true) => return None,
                 Some(false) => return Some(id),
@@ -187,7 +227,10 @@ impl TypeGraph {
             if matches!(graph[id], Node::Named(..)) {
                 finished.insert(id, false);
             }
-            let culprit = graph[id].children().into_iter().find_map(|child| deep(|| visit(graph, child, finished)));
+            let culprit = graph[id]
+                .children()
+                .into_iter()
+                .find_map(|child| deep(|| visit(graph, child, finished)));
             finished.insert(id, true);
             culprit
         }
@@ -200,13 +243,22 @@ impl TypeGraph {
         let (mut seen, mut pending) = (FxHashSet::from_iter([root]), vec![root]);
         std::iter::from_fn(move || {
             let node = &self[pending.pop()?];
-            pending.extend(node.children().into_iter().filter(|&child| seen.insert(child)));
+            pending.extend(
+                node.children()
+                    .into_iter()
+                    .filter(|&child| seen.insert(child)),
+            );
             Some(node)
         })
     }
 
     /// Copies a type of `other` into this graph. `copies` remembers what has been copied from it.
-    pub fn adopt(&mut self, other: &TypeGraph, id: TypeId, copies: &mut FxHashMap<TypeId, TypeId>) -> TypeId {
+    pub fn adopt(
+        &mut self,
+        other: &TypeGraph,
+        id: TypeId,
+        copies: &mut FxHashMap<TypeId, TypeId>,
+    ) -> TypeId {
         if let Some(&copy) = copies.get(&id) {
             return copy;
         }

@@ -41,8 +41,13 @@ impl TypeGraph {
     }
 
     fn show_up_to(&self, id: TypeId, notation: Notation, most: usize) -> String {
-        let mut printer =
-            Printer { graph: self, notation, text: String::new(), most_bytes: most * 3, open: Vec::new() };
+        let mut printer = Printer {
+            graph: self,
+            notation,
+            text: String::new(),
+            most_bytes: most * 3,
+            open: Vec::new(),
+        };
         printer.print(id, Level::Arrow);
         shortened(&printer.text, most)
     }
@@ -77,7 +82,8 @@ impl Printer<'_> {
             Node::Range(None, None) => self.put("Int"),
             Node::Range(Some(low), Some(high)) if low == high => self.put(low),
             Node::Range(low, high) => {
-                let bound = |bound: &Option<_>| bound.as_ref().map(ToString::to_string).unwrap_or_default();
+                let bound =
+                    |bound: &Option<_>| bound.as_ref().map(ToString::to_string).unwrap_or_default();
                 self.put(format_args!("{}..{}", bound(low), bound(high)));
             }
             Node::Atom(name) if matches!(&*name.text(), "true" | "false") => self.put(name),
@@ -128,7 +134,9 @@ impl Printer<'_> {
             }),
             Node::Union(parts) => self.union(parts, level, " | ", " ∨ "),
             Node::GradualUnion(parts) => self.union(parts, level, " (+) ", " ⊕ "),
-            Node::Intersection(parts) => self.grouped(level > Level::Intersection, |this| this.intersection(parts)),
+            Node::Intersection(parts) => {
+                self.grouped(level > Level::Intersection, |this| this.intersection(parts))
+            }
         }
     }
 
@@ -174,7 +182,11 @@ impl Printer<'_> {
             this.open.push((id, false));
             this.print(body, Level::Arrow);
             // A cycle that passes through an outer binder leaves this one idle.
-            if this.open.pop().is_some_and(|(_, is_mentioned)| !is_mentioned && !grift) {
+            if this
+                .open
+                .pop()
+                .is_some_and(|(_, is_mentioned)| !is_mentioned && !grift)
+            {
                 this.text.drain(binder);
             }
         });
@@ -182,7 +194,9 @@ impl Printer<'_> {
 
     /// A name for the binder at `depth` that hides no alias.
     fn variable(&mut self, depth: usize) {
-        let mut name = ["X", "Y", "Z"].get(depth).map_or_else(|| format!("X{depth}"), ToString::to_string);
+        let mut name = ["X", "Y", "Z"]
+            .get(depth)
+            .map_or_else(|| format!("X{depth}"), ToString::to_string);
         while self.graph.has_alias(&name) {
             name.push('\'');
         }
@@ -205,7 +219,11 @@ impl Printer<'_> {
     }
 
     fn symbol(&mut self, plain: &str, paper: &str) {
-        self.put(if self.notation == Notation::Paper { paper } else { plain });
+        self.put(if self.notation == Notation::Paper {
+            paper
+        } else {
+            plain
+        });
     }
 
     fn put(&mut self, text: impl std::fmt::Display) {

@@ -42,7 +42,9 @@ impl TypeGraph {
         while let Some((a, b)) = pending.pop() {
             let (a, b) = (self.unfold(a), self.unfold(b));
             if a != b && assumed.insert((a, b)) {
-                let Some(parts) = aligned(&self[a], &self[b]) else { return false };
+                let Some(parts) = aligned(&self[a], &self[b]) else {
+                    return false;
+                };
                 pending.extend(parts);
             }
         }
@@ -72,14 +74,21 @@ impl TypeGraph {
         let mut holds = |from, to| deep(|| self.consistent_given(from, to, widening, known));
         let answer = match (&self[from], &self[to]) {
             (Node::Base(Base::Int), Node::Base(Base::Float)) => widening == Widening::IntToFloat,
-            (Node::GradualUnion(alternatives), _) => alternatives.iter().any(|&from| holds(from, to)),
+            (Node::GradualUnion(alternatives), _) => {
+                alternatives.iter().any(|&from| holds(from, to))
+            }
             (_, Node::GradualUnion(alternatives)) => alternatives.iter().any(|&to| holds(from, to)),
             (node, other) => aligned(node, other).is_some_and(|parts| {
-                parts.iter().enumerate().all(|(index, &(from, to))| match node {
-                    Node::Function(parameters, _) if index < parameters.len() => holds(to, from),
-                    Node::Ref(_) | Node::Vector(_) => holds(from, to) && holds(to, from),
-                    _ => holds(from, to),
-                })
+                parts
+                    .iter()
+                    .enumerate()
+                    .all(|(index, &(from, to))| match node {
+                        Node::Function(parameters, _) if index < parameters.len() => {
+                            holds(to, from)
+                        }
+                        Node::Ref(_) | Node::Vector(_) => holds(from, to) && holds(to, from),
+                        _ => holds(from, to),
+                    })
             }),
         };
         known.insert((from, to), answer);
@@ -95,22 +104,32 @@ impl TypeGraph {
         let key = (self.unfold(a), self.unfold(b));
         match met.get_mut(&key) {
             Some(Ok(done)) => return *done,
-            Some(Err(declared)) => return Some(*declared.get_or_insert_with(|| self.declare(None))),
+            Some(Err(declared)) => {
+                return Some(*declared.get_or_insert_with(|| self.declare(None)));
+            }
             None if key.1 == TypeId::DYN || self.same(a, b) => return Some(a),
             None if key.0 == TypeId::DYN => return Some(b),
             None => met.insert(key, Err(None)),
         };
         let mut result = deep(|| match (self[key.0].clone(), self[key.1].clone()) {
             (Node::GradualUnion(alternatives), _) => {
-                let meets = alternatives.into_iter().filter_map(|a| self.meet_given(a, b, met)).collect();
+                let meets = alternatives
+                    .into_iter()
+                    .filter_map(|a| self.meet_given(a, b, met))
+                    .collect();
                 self.gradual_union(meets)
             }
             (_, Node::GradualUnion(alternatives)) => {
-                let meets = alternatives.into_iter().filter_map(|b| self.meet_given(a, b, met)).collect();
+                let meets = alternatives
+                    .into_iter()
+                    .filter_map(|b| self.meet_given(a, b, met))
+                    .collect();
                 self.gradual_union(meets)
             }
             (node, other) => {
-                let parts = aligned(&node, &other)?.into_iter().map(|(a, b)| self.meet_given(a, b, met));
+                let parts = aligned(&node, &other)?
+                    .into_iter()
+                    .map(|(a, b)| self.meet_given(a, b, met));
                 let mut parts = parts.collect::<Option<Vec<_>>>()?.into_iter();
                 Some(self.add(node.map(|part| parts.next().unwrap_or(part))))
             }
@@ -140,7 +159,10 @@ impl TypeGraph {
     pub fn gradual_union(&mut self, types: Vec<TypeId>) -> Option<TypeId> {
         let mut alternatives = Vec::new();
         for alternative in types.into_iter().flat_map(|id| self.alternatives(id)) {
-            if !alternatives.iter().any(|&earlier| self.same(earlier, alternative)) {
+            if !alternatives
+                .iter()
+                .any(|&earlier| self.same(earlier, alternative))
+            {
                 alternatives.push(alternative);
             }
         }
@@ -157,14 +179,30 @@ impl TypeGraph {
         let mut columns = vec![Vec::new(); ground.children().len()];
         let mut fits = false;
         for alternative in self.alternatives(id) {
-            let node = if self.is_dyn(alternative) { ground } else { self.head(alternative) };
+            let node = if self.is_dyn(alternative) {
+                ground
+            } else {
+                self.head(alternative)
+            };
             if let Some(parts) = aligned(node, ground) {
                 fits = true;
-                columns.iter_mut().zip(parts).for_each(|(column, (part, _))| column.push(part));
+                columns
+                    .iter_mut()
+                    .zip(parts)
+                    .for_each(|(column, (part, _))| column.push(part));
             }
         }
-        let merged =
-            |column: Vec<TypeId>| if let [only] = column[..] { Some(only) } else { self.gradual_union(column) };
-        columns.into_iter().map(merged).collect::<Option<_>>().filter(|_| fits)
+        let merged = |column: Vec<TypeId>| {
+            if let [only] = column[..] {
+                Some(only)
+            } else {
+                self.gradual_union(column)
+            }
+        };
+        columns
+            .into_iter()
+            .map(merged)
+            .collect::<Option<_>>()
+            .filter(|_| fits)
     }
 }

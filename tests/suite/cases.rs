@@ -15,8 +15,12 @@ fn observe(name: &str, text: &str, setting: &str, expected: &str) -> String {
             error.message()
         ),
         Ok(program) if expected.starts_with("type ") => format!("type {}", program.static_type()),
-        Ok(program) if expected.starts_with("prints ") => format!("prints {:?}", program.run("7 2.5").output),
-        Ok(program) if expected.starts_with("says ") => format!("says {}", program.run("").outcome.text()),
+        Ok(program) if expected.starts_with("prints ") => {
+            format!("prints {:?}", program.run("7 2.5").output)
+        }
+        Ok(program) if expected.starts_with("says ") => {
+            format!("says {}", program.run("").outcome.text())
+        }
         Ok(program) => verdict(&program.run("7 2.5")),
     }
 }
@@ -28,7 +32,9 @@ fn programs_give_what_is_written_under_them() {
         for case in contents.split("\n=== ").skip(1) {
             let mut sections = case.split("\n--- ");
             let (name, text) = sections.next().unwrap().split_once('\n').unwrap();
-            let mut expectations = sections.map(|line| line.trim_end().split_once("=> ").unwrap()).peekable();
+            let mut expectations = sections
+                .map(|line| line.trim_end().split_once("=> ").unwrap())
+                .peekable();
             assert!(expectations.peek().is_some(), "{name} expects nothing");
             for (settings, expected) in expectations {
                 for setting in settings.split(',') {
@@ -37,7 +43,10 @@ fn programs_give_what_is_written_under_them() {
                         .iter()
                         .any(|kind| expected.starts_with(kind));
                     if !(found == expected || is_failure && found.starts_with(expected)) {
-                        wrong.push(format!("{file}: {name} under `{}`: {found}, not {expected}", setting.trim()));
+                        wrong.push(format!(
+                            "{file}: {name} under `{}`: {found}, not {expected}",
+                            setting.trim()
+                        ));
                     }
                     checked += 1;
                 }

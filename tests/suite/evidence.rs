@@ -23,9 +23,14 @@ fn alternatives(ty: &Type) -> Evidence {
         Type::Either(one, other) => [alternatives(one), alternatives(other)].concat(),
         Type::Function(argument, result) => {
             let arrows = |argument: Type| {
-                alternatives(result).into_iter().map(move |result| Type::function(argument.clone(), result))
+                alternatives(result)
+                    .into_iter()
+                    .map(move |result| Type::function(argument.clone(), result))
             };
-            alternatives(argument).into_iter().flat_map(arrows).collect()
+            alternatives(argument)
+                .into_iter()
+                .flat_map(arrows)
+                .collect()
         }
         _ => vec![ty.clone()],
     }
@@ -34,7 +39,9 @@ fn alternatives(ty: &Type) -> Evidence {
 fn meet(one: &Type, other: &Type) -> Option<Type> {
     match (one, other) {
         (Type::Dyn, known) | (known, Type::Dyn) => Some(known.clone()),
-        (Type::Function(a, b), Type::Function(c, d)) => Some(Type::function(meet(a, c)?, meet(b, d)?)),
+        (Type::Function(a, b), Type::Function(c, d)) => {
+            Some(Type::function(meet(a, c)?, meet(b, d)?))
+        }
         _ => (one == other).then(|| one.clone()),
     }
 }
@@ -42,7 +49,10 @@ fn meet(one: &Type, other: &Type) -> Option<Type> {
 /// Consistent transitivity.
 fn combine<'a>(Value(evidence, simple): Value<'a>, further: &[Type]) -> Option<Value<'a>> {
     let mut met = Vec::new();
-    for both in evidence.iter().flat_map(|one| further.iter().filter_map(move |other| meet(one, other))) {
+    for both in evidence
+        .iter()
+        .flat_map(|one| further.iter().filter_map(move |other| meet(one, other)))
+    {
         if !met.contains(&both) {
             met.push(both);
         }
@@ -63,8 +73,10 @@ fn number<'a>(expr: &'a Expr, scope: &[Value<'a>]) -> Option<i128> {
 }
 
 fn eval<'a>(expr: &'a Expr, scope: &[Value<'a>]) -> Option<Value<'a>> {
-    let (int, bool) =
-        (|number| Value(vec![Type::Int], Simple::Int(number)), |truth| Value(vec![Type::Bool], Simple::Bool(truth)));
+    let (int, bool) = (
+        |number| Value(vec![Type::Int], Simple::Int(number)),
+        |truth| Value(vec![Type::Bool], Simple::Bool(truth)),
+    );
     match expr {
         Expr::Int(number) => Some(int((*number).into())),
         Expr::Bool(truth) => Some(bool(*truth)),
@@ -79,13 +91,29 @@ fn eval<'a>(expr: &'a Expr, scope: &[Value<'a>]) -> Option<Value<'a>> {
             else {
                 unreachable!("evidence lets only functions be called")
             };
-            let halves =
-                |arrow| if let Type::Function(domain, codomain) = arrow { Some((*domain, *codomain)) } else { None };
-            let (domains, codomains): (Evidence, Evidence) = evidence.into_iter().filter_map(halves).unzip();
-            combine(eval(body, &extended(&captured, combine(argument, &domains)?))?, &codomains)
+            let halves = |arrow| {
+                if let Type::Function(domain, codomain) = arrow {
+                    Some((*domain, *codomain))
+                } else {
+                    None
+                }
+            };
+            let (domains, codomains): (Evidence, Evidence) =
+                evidence.into_iter().filter_map(halves).unzip();
+            combine(
+                eval(body, &extended(&captured, combine(argument, &domains)?))?,
+                &codomains,
+            )
         }
         Expr::Let(_, _, value, body) => eval(body, &extended(scope, eval(value, scope)?)),
-        Expr::If(test, then, otherwise) => eval(if number(test, scope)? == 1 { then } else { otherwise }, scope),
+        Expr::If(test, then, otherwise) => eval(
+            if number(test, scope)? == 1 {
+                then
+            } else {
+                otherwise
+            },
+            scope,
+        ),
         Expr::Operator(operator, left, right) => {
             let (a, b) = (number(left, scope)?, number(right, scope)?);
             Some(match *operator {
@@ -96,12 +124,27 @@ fn eval<'a>(expr: &'a Expr, scope: &[Value<'a>]) -> Option<Value<'a>> {
                 _ => bool(operator.contains(["<", "=", ">"][(a.cmp(&b) as i8 + 1) as usize])),
             })
         }
-        Expr::Cast { inner, from, to, .. } => {
-            combine(combine(eval(inner, scope)?, &alternatives(from))?, &alternatives(to))
-        }
-        Expr::Loop { times, start, step, view, detour, .. } => {
-            let last = (0..*times).try_fold(eval(start, scope)?, |value, _| eval(step, &extended(scope, value)))?;
-            combine(combine(last, &alternatives(detour.as_ref().unwrap_or(view)))?, &alternatives(view))
+        Expr::Cast {
+            inner, from, to, ..
+        } => combine(
+            combine(eval(inner, scope)?, &alternatives(from))?,
+            &alternatives(to),
+        ),
+        Expr::Loop {
+            times,
+            start,
+            step,
+            view,
+            detour,
+            ..
+        } => {
+            let last = (0..*times).try_fold(eval(start, scope)?, |value, _| {
+                eval(step, &extended(scope, value))
+            })?;
+            combine(
+                combine(last, &alternatives(detour.as_ref().unwrap_or(view)))?,
+                &alternatives(view),
+            )
         }
         Expr::Form(..) => unreachable!("the paper's language has no such form"),
     }

@@ -92,12 +92,26 @@ impl Recipe {
         lies: 0,
         rounds: 1,
     };
-    pub const GRADUAL: Recipe = Recipe { is_gradual: true, lies: 25, ..Recipe::STATIC };
-    pub const FUNCTIONS: Recipe = Recipe { pairs: false, ..Recipe::GRADUAL };
-    pub const SETS: Recipe = Recipe { overloads: true, ..Recipe::GRADUAL };
+    pub const GRADUAL: Recipe = Recipe {
+        is_gradual: true,
+        lies: 25,
+        ..Recipe::STATIC
+    };
+    pub const FUNCTIONS: Recipe = Recipe {
+        pairs: false,
+        ..Recipe::GRADUAL
+    };
+    pub const SETS: Recipe = Recipe {
+        overloads: true,
+        ..Recipe::GRADUAL
+    };
 
     pub fn expr(self, seed: u64) -> Expr {
-        let mut generator = Generator { recipe: self, rng: Rng::with_seed(seed), scope: vec![(Type::Int, Type::Int)] };
+        let mut generator = Generator {
+            recipe: self,
+            rng: Rng::with_seed(seed),
+            scope: vec![(Type::Int, Type::Int)],
+        };
         let step = generator.expr(&Type::Int, &Type::Int, 5);
         let step = Expr::Operator(
             "+",
@@ -127,28 +141,61 @@ impl Expr {
             Expr::Int(number) => number.to_string(),
             Expr::Bool(truth) => truth.to_string(),
             Expr::Variable(index) => format!("x{index}"),
-            Expr::Function(parameter, ty, body, _) => format!("(fun (x{parameter} : {}) -> {})", a(ty), body.text(a)),
+            Expr::Function(parameter, ty, body, _) => {
+                format!("(fun (x{parameter} : {}) -> {})", a(ty), body.text(a))
+            }
             Expr::Call(callee, argument) => format!("({} {})", callee.text(a), argument.text(a)),
             Expr::Let(variable, ty, value, body) => {
-                format!("(let x{variable} : {} = {} in\n{})", a(ty), value.text(a), body.text(a))
+                format!(
+                    "(let x{variable} : {} = {} in\n{})",
+                    a(ty),
+                    value.text(a),
+                    body.text(a)
+                )
             }
             Expr::If(test, then, otherwise) => {
-                format!("(if {} then {} else {})", test.text(a), then.text(a), otherwise.text(a))
+                format!(
+                    "(if {} then {} else {})",
+                    test.text(a),
+                    then.text(a),
+                    otherwise.text(a)
+                )
             }
-            Expr::Operator(operator, left, right) => format!("({} {operator} {})", left.text(a), right.text(a)),
-            Expr::Cast { inner, to, is_written: true, .. } => format!("({} as {})", inner.text(a), a(to)),
+            Expr::Operator(operator, left, right) => {
+                format!("({} {operator} {})", left.text(a), right.text(a))
+            }
+            Expr::Cast {
+                inner,
+                to,
+                is_written: true,
+                ..
+            } => format!("({} as {})", inner.text(a), a(to)),
             Expr::Cast { inner, .. } => inner.text(a),
-            Expr::Loop { variable, times, start, step, view, detour } => {
+            Expr::Loop {
+                variable,
+                times,
+                start,
+                step,
+                view,
+                detour,
+            } => {
                 let mut again = format!("go (n - 1) {}", step.text(a));
                 if let Some(detour) = detour {
                     again = format!("(({again}) as {}) as {}", a(detour), a(view));
                 }
-                let header = format!("let rec go (n : Int) (x{variable} : {}) : {}", a(view), a(view));
-                format!("({header} =\nif n <= 0 then x{variable} else ({again}) in go {times} {})", start.text(a))
+                let header = format!(
+                    "let rec go (n : Int) (x{variable} : {}) : {}",
+                    a(view),
+                    a(view)
+                );
+                format!(
+                    "({header} =\nif n <= 0 then x{variable} else ({again}) in go {times} {})",
+                    start.text(a)
+                )
             }
-            Expr::Form(form, parts) => {
-                parts.iter().fold((*form).to_owned(), |text, part| text.replacen("{}", &part.text(a), 1))
-            }
+            Expr::Form(form, parts) => parts.iter().fold((*form).to_owned(), |text, part| {
+                text.replacen("{}", &part.text(a), 1)
+            }),
         }
     }
 }
@@ -162,7 +209,11 @@ pub fn hidden(ty: &Type, rng: &mut Rng, one_in: u32) -> Type {
         Type::Ref(content) => Type::Ref(part(content)),
         _ => ty.clone(),
     };
-    if rng.u32(..one_in) == 0 { Type::Dyn } else { shape }
+    if rng.u32(..one_in) == 0 {
+        Type::Dyn
+    } else {
+        shape
+    }
 }
 
 struct Generator {
@@ -177,7 +228,9 @@ impl Generator {
         match self.rng.u32(..if depth == 0 { 3 } else { 9 }) {
             0 | 1 => Type::Int,
             2 => Type::Bool,
-            3 | 4 if self.recipe.pairs => Type::Pair(self.real(depth - 1).into(), self.real(depth - 1).into()),
+            3 | 4 if self.recipe.pairs => {
+                Type::Pair(self.real(depth - 1).into(), self.real(depth - 1).into())
+            }
             5 if self.recipe.references => Type::Ref(self.real(depth - 1).into()),
             _ => Type::function(self.real(depth - 1), self.real(depth - 1)),
         }
@@ -198,7 +251,12 @@ impl Generator {
         if from == to {
             inner
         } else {
-            Expr::Cast { inner: inner.into(), from: from.clone(), to: to.clone(), is_written }
+            Expr::Cast {
+                inner: inner.into(),
+                from: from.clone(),
+                to: to.clone(),
+                is_written,
+            }
         }
     }
 
@@ -220,7 +278,9 @@ impl Generator {
         let (variable, below) = (self.scope.len(), depth.saturating_sub(1));
         let other = self.real(2);
         let other_view = self.view(&other);
-        let known: Vec<_> = (0..variable).filter(|&index| self.scope[index].0 == *real).collect();
+        let known: Vec<_> = (0..variable)
+            .filter(|&index| self.scope[index].0 == *real)
+            .collect();
         match self.rng.u32(..if depth == 0 { 3 } else { 16 }) {
             0 | 1 if !known.is_empty() => {
                 let index = known[self.rng.usize(..known.len())];
@@ -247,18 +307,40 @@ impl Generator {
             ),
             8 => {
                 let detour = self.recipe.is_gradual.then(|| self.view(real));
-                let (start, step) = (self.expr(real, view, below).into(), self.under((real, view), real, view, below));
-                Expr::Loop { variable, times: self.rng.u32(1..4), start, step, view: view.clone(), detour }
+                let (start, step) = (
+                    self.expr(real, view, below).into(),
+                    self.under((real, view), real, view, below),
+                );
+                Expr::Loop {
+                    variable,
+                    times: self.rng.u32(1..4),
+                    start,
+                    step,
+                    view: view.clone(),
+                    detour,
+                }
             }
             9 if self.recipe.pairs => {
-                let pair = |first: &Type, second: Type| Type::Pair(second.into(), first.clone().into());
-                Expr::Form("(snd {})", vec![self.expr(&pair(real, other), &pair(view, other_view), below)])
+                let pair =
+                    |first: &Type, second: Type| Type::Pair(second.into(), first.clone().into());
+                Expr::Form(
+                    "(snd {})",
+                    vec![self.expr(&pair(real, other), &pair(view, other_view), below)],
+                )
             }
             10 if self.recipe.references => {
-                let cell = self.expr(&Type::Ref(real.clone().into()), &Type::Ref(view.clone().into()), below);
+                let cell = self.expr(
+                    &Type::Ref(real.clone().into()),
+                    &Type::Ref(view.clone().into()),
+                    below,
+                );
                 Expr::Form(
                     "(let r = {} in (if {} then r := {} else ()); !r)",
-                    vec![cell, self.expr(&Type::Bool, &Type::Bool, 0), self.expr(real, view, below)],
+                    vec![
+                        cell,
+                        self.expr(&Type::Bool, &Type::Bool, 0),
+                        self.expr(real, view, below),
+                    ],
                 )
             }
             10 if self.recipe.overloads && matches!(real, Type::Int | Type::Bool) => {
@@ -268,12 +350,19 @@ impl Generator {
                     "(let f : ((Int -> Int) -> Int) & (Int -> Int) & (Bool -> Bool) = fun v -> if v is Int then v else if v is Bool then v else v 2 in if f (fun (n : Int) -> n) > 0 then f {} else f {})",
                 ];
                 let form = forms[self.rng.usize(..forms.len())];
-                let parts = form.matches("{}").map(|_| self.expr(real, real, below)).collect();
+                let parts = form
+                    .matches("{}")
+                    .map(|_| self.expr(real, real, below))
+                    .collect();
                 self.cast(Expr::Form(form, parts), real, view, true)
             }
             11..=13 if self.recipe.is_gradual => {
                 let is_lie = self.recipe.lies > 0 && self.rng.u32(..self.recipe.lies) < 3;
-                let (real, from) = if is_lie { (self.lie(real), Type::Dyn) } else { (real.clone(), self.view(real)) };
+                let (real, from) = if is_lie {
+                    (self.lie(real), Type::Dyn)
+                } else {
+                    (real.clone(), self.view(real))
+                };
                 let inner = self.expr(&real, &from, below);
                 self.cast(inner, &from, view, true)
             }
@@ -284,8 +373,12 @@ impl Generator {
     /// A type that differs from `real` in one place, or by chance in none.
     fn lie(&mut self, real: &Type) -> Type {
         match (real, self.rng.u32(..5)) {
-            (Type::Function(argument, result), 0 | 1) => Type::function(self.lie(argument), (**result).clone()),
-            (Type::Function(argument, result), 2 | 3) => Type::function((**argument).clone(), self.lie(result)),
+            (Type::Function(argument, result), 0 | 1) => {
+                Type::function(self.lie(argument), (**result).clone())
+            }
+            (Type::Function(argument, result), 2 | 3) => {
+                Type::function((**argument).clone(), self.lie(result))
+            }
             (Type::Pair(first, second), 0..4) => Type::Pair(first.clone(), self.lie(second).into()),
             _ => self.real(1),
         }
@@ -294,11 +387,20 @@ impl Generator {
     fn construction(&mut self, real: &Type, view: &Type, depth: u32, may_nest: bool) -> Expr {
         let (made, own) = match real {
             Type::Int | Type::Bool if may_nest => {
-                let operators: &[_] = if *real == Type::Int { &["+", "-", "*"] } else { &["<", "<=", ">", ">="] };
+                let operators: &[_] = if *real == Type::Int {
+                    &["+", "-", "*"]
+                } else {
+                    &["<", "<=", ">", ">="]
+                };
                 let [left, right] = [0; 2].map(|_| self.operand(&Type::Int, &Type::Int, depth));
-                let made = Expr::Operator(operators[self.rng.usize(..operators.len())], left, right);
+                let made =
+                    Expr::Operator(operators[self.rng.usize(..operators.len())], left, right);
                 (
-                    if *real == Type::Int { Expr::Operator("mod", made.into(), Expr::Int(1_009).into()) } else { made },
+                    if *real == Type::Int {
+                        Expr::Operator("mod", made.into(), Expr::Int(1_009).into())
+                    } else {
+                        made
+                    },
                     real.clone(),
                 )
             }
@@ -313,15 +415,28 @@ impl Generator {
             }
             Type::Pair(first, second) => {
                 let views = [first, second].map(|part| self.view(part));
-                let parts = vec![self.expr(first, &views[0], depth), self.expr(second, &views[1], depth)];
+                let parts = vec![
+                    self.expr(first, &views[0], depth),
+                    self.expr(second, &views[1], depth),
+                ];
                 let [first, second] = views.map(Box::new);
                 (Expr::Form("({}, {})", parts), Type::Pair(first, second))
             }
             Type::Ref(content) => {
                 let seen = self.view(content);
-                (Expr::Form("(ref {})", vec![self.expr(content, &seen, depth)]), Type::Ref(seen.into()))
+                (
+                    Expr::Form("(ref {})", vec![self.expr(content, &seen, depth)]),
+                    Type::Ref(seen.into()),
+                )
             }
-            _ => (Expr::Int(if self.rng.u32(..20) == 0 { i64::MAX - 3 } else { self.rng.i64(0..10) }), Type::Int),
+            _ => (
+                Expr::Int(if self.rng.u32(..20) == 0 {
+                    i64::MAX - 3
+                } else {
+                    self.rng.i64(0..10)
+                }),
+                Type::Int,
+            ),
         };
         self.cast(made, &own, view, true)
     }

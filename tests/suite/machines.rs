@@ -7,9 +7,18 @@ const EXAMPLE: &str = "(fun f -> (fun x y -> x + y 0) (f 1 2) (f 3)) (fun w z ->
 
 /// The code from `routine` on, with the code of closures and reductions in place.
 fn nested(listing: &str, routine: &str) -> String {
-    let lines =
-        listing.lines().skip_while(|line| *line != format!("{routine}:")).skip(1).take_while(|line| !line.is_empty());
-    let instruction = |line: &str| match line.split(';').next().unwrap().split_whitespace().collect::<Vec<_>>()[1..] {
+    let lines = listing
+        .lines()
+        .skip_while(|line| *line != format!("{routine}:"))
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let instruction = |line: &str| match line
+        .split(';')
+        .next()
+        .unwrap()
+        .split_whitespace()
+        .collect::<Vec<_>>()[1..]
+    {
         [opcode, "λ", inner] => format!("{opcode}({})", nested(listing, inner)),
         ref words => words.join(" "),
     };
@@ -23,24 +32,39 @@ fn the_example_compiles_to_figure_8() {
         "MkCls(Grab w·MkCls(Grab z·{n}·Return)·Return)·Push·Grab f·Const 3·Push·Acc f·Install·Push·\
          Const 2·Push·Const 1·Push·Acc f·Install·Install·Push·Grab x·Grab y·{m}·Return"
     );
-    assert_eq!(nested(&load("p.grad", EXAMPLE, "krivine").disassembly(), "main"), figure);
+    assert_eq!(
+        nested(&load("p.grad", EXAMPLE, "krivine").disassembly(), "main"),
+        figure
+    );
 }
 
 #[test]
 fn the_example_compiles_to_figure_12_with_a_push_after_each_reduce() {
-    let (m, n) = ("Acc x·Reduce(Const 0·Push·Acc y·Return)·add", "Acc w·Acc z·add");
+    let (m, n) = (
+        "Acc x·Reduce(Const 0·Push·Acc y·Return)·add",
+        "Acc w·Acc z·add",
+    );
     let figure = format!(
         "Reduce(Grab w·Grab z·{n}·Return)·Push·Grab f·Reduce(Const 3·Push·Acc f·Return)·Push·\
          Reduce(Const 2·Push·Const 1·Push·Acc f·Return)·Push·Grab x·Grab y·{m}·Return"
     );
-    assert_eq!(nested(&load("p.grad", EXAMPLE, "zinc").disassembly(), "main"), figure);
+    assert_eq!(
+        nested(&load("p.grad", EXAMPLE, "zinc").disassembly(), "main"),
+        figure
+    );
 }
 
 #[test]
 fn spines_save_closures() {
     let closures = |text, machine| load("p.grad", text, machine).run("").stats.closures;
-    assert_eq!(["vm", "krivine", "zinc"].map(|machine| closures(EXAMPLE, machine)), [6, 3, 2]);
-    assert_eq!(closures("let add = fun a b -> a + b in add 1 2", "krivine"), 1);
+    assert_eq!(
+        ["vm", "krivine", "zinc"].map(|machine| closures(EXAMPLE, machine)),
+        [6, 3, 2]
+    );
+    assert_eq!(
+        closures("let add = fun a b -> a + b in add 1 2", "krivine"),
+        1
+    );
 }
 
 #[test]

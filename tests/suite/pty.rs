@@ -23,7 +23,12 @@ pub struct Terminal {
 }
 
 fn size((cols, rows): (u16, u16)) -> PtySize {
-    PtySize { rows, cols, pixel_width: 0, pixel_height: 0 }
+    PtySize {
+        rows,
+        cols,
+        pixel_width: 0,
+        pixel_height: 0,
+    }
 }
 
 impl Terminal {
@@ -34,12 +39,16 @@ impl Terminal {
         command.cwd(desk.path(""));
         command.env("TERM", "xterm-256color");
         command.env_remove("NO_COLOR");
-        desk.environment().into_iter().for_each(|(name, value)| command.env(name, value));
+        desk.environment()
+            .into_iter()
+            .for_each(|(name, value)| command.env(name, value));
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), channel());
         std::thread::spawn(move || {
             let mut buffer = [0; 1 << 14];
-            while reader.read(&mut buffer).is_ok_and(|count| count > 0 && sender.send(buffer[..count].to_vec()).is_ok())
+            while reader
+                .read(&mut buffer)
+                .is_ok_and(|count| count > 0 && sender.send(buffer[..count].to_vec()).is_ok())
             {
             }
         });

@@ -46,31 +46,54 @@ fn the_example_of_section_3_4_takes_the_rules_of_the_paper() {
                 .to_owned()
         })
         .collect();
-    let about_calls: Vec<_> =
-        rules.iter().map(String::as_str).filter(|rule| rule.contains(['β', '⋆', '□']) || *rule == "c").collect();
-    assert_eq!(about_calls.join(" "), format!("β⋆ {}R□ c R⋆", "cβ⋆ tβ⋆ ".repeat(5)));
+    let about_calls: Vec<_> = rules
+        .iter()
+        .map(String::as_str)
+        .filter(|rule| rule.contains(['β', '⋆', '□']) || *rule == "c")
+        .collect();
+    assert_eq!(
+        about_calls.join(" "),
+        format!("β⋆ {}R□ c R⋆", "cβ⋆ tβ⋆ ".repeat(5))
+    );
 }
 
 #[test]
 fn odd_even_is_flat_under_every_system_that_merges() {
     for setting in MERGING {
         let report = confined("p.grad", &odd_even(10_000_000), setting);
-        assert_eq!((verdict(&report).as_str(), report.stats.max_dump), ("true", 2), "{setting}");
+        assert_eq!(
+            (verdict(&report).as_str(), report.stats.max_dump),
+            ("true", 2),
+            "{setting}"
+        );
     }
 }
 
 #[test]
 fn without_merging_the_dump_grows() {
-    assert_eq!(load("p.grad", &odd_even(5_000), "unmerged").run("").stats.max_dump, 5_001);
-    assert_has(&verdict(&confined("p.grad", &odd_even(10_000_000), "unmerged")), "memory limit");
+    assert_eq!(
+        load("p.grad", &odd_even(5_000), "unmerged")
+            .run("")
+            .stats
+            .max_dump,
+        5_001
+    );
+    assert_has(
+        &verdict(&confined("p.grad", &odd_even(10_000_000), "unmerged")),
+        "memory limit",
+    );
 }
 
 #[test]
 fn tail_calls_are_flat_on_every_machine() {
-    let plain = "let rec down (n : Int) : Bool = if n = 0 then true else down (n - 1) ;; down 1000000";
-    for (setting, text) in
-        [("ecd", &*odd_even(1_000_000)), ("terms", &odd_even(1_000_000)), ("krivine", plain), ("zinc", plain)]
-    {
+    let plain =
+        "let rec down (n : Int) : Bool = if n = 0 then true else down (n - 1) ;; down 1000000";
+    for (setting, text) in [
+        ("ecd", &*odd_even(1_000_000)),
+        ("terms", &odd_even(1_000_000)),
+        ("krivine", plain),
+        ("zinc", plain),
+    ] {
         let report = confined("p.grad", text, setting);
         assert_eq!(verdict(&report), "true", "{setting}");
         assert!(report.stats.max_dump <= 4, "{setting}: {:?}", report.stats);
@@ -93,7 +116,11 @@ fn a_function_or_a_reference_cast_back_and_forth_stays_small() {
     {
         let report = confined("p.grad", text, setting);
         assert_eq!(verdict(&report), "2", "{setting}");
-        assert!(report.stats.max_cast_size < 200, "{setting}: {:?}", report.stats);
+        assert!(
+            report.stats.max_cast_size < 200,
+            "{setting}: {:?}",
+            report.stats
+        );
     }
 }
 
@@ -115,7 +142,9 @@ fn a_fresh_closure_on_each_call_keeps_no_old_one() {
 
 #[test]
 fn twelve_tail_casts_in_random_order_stay_flat() {
-    let choices: String = (0..12).map(|k| format!("if k = {k} then (go (n - 1) next as 0..{}) else ", k + 1)).collect();
+    let choices: String = (0..12)
+        .map(|k| format!("if k = {k} then (go (n - 1) next as 0..{}) else ", k + 1))
+        .collect();
     let text = format!(
         "let rec go (n : Int) (seed : Int) : ? = let next = seed * 48271 mod 2147483647 in let k = next mod 12 in
          if n = 0 then 1 else {choices} 0 ;; go 300000 1"

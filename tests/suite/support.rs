@@ -13,9 +13,14 @@ pub fn in_project(path: &str) -> PathBuf {
 
 /// The name and the text of each file in a folder of the project.
 pub fn files_in(folder: &str) -> Vec<(String, String)> {
-    let paths = std::fs::read_dir(in_project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let paths = std::fs::read_dir(in_project(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let read = |path: PathBuf| {
-        (path.file_name().unwrap().to_str().unwrap().to_owned(), std::fs::read_to_string(path).unwrap())
+        (
+            path.file_name().unwrap().to_str().unwrap().to_owned(),
+            std::fs::read_to_string(path).unwrap(),
+        )
     };
     let mut files: Vec<_> = paths.filter(|path| path.is_file()).map(read).collect();
     files.sort();
@@ -36,7 +41,8 @@ pub fn options(setting: &str) -> Options {
 }
 
 pub fn load(name: &str, text: &str, setting: &str) -> Program {
-    Program::load(name, text, &options(setting)).unwrap_or_else(|error| panic!("under `{setting}`: {error}\n{text}"))
+    Program::load(name, text, &options(setting))
+        .unwrap_or_else(|error| panic!("under `{setting}`: {error}\n{text}"))
 }
 
 pub fn example(name: &str, setting: &str) -> Program {
@@ -51,9 +57,19 @@ pub fn run(text: &str, setting: &str) -> Report {
 pub fn verdict(report: &Report) -> String {
     match &report.outcome {
         Outcome::Value { text, .. } => text.clone(),
-        Outcome::Blame { blame: Some(blame), .. } => {
-            let culprit = blame.label.clone().unwrap_or_else(|| blame.position.to_string());
-            format!("blame {culprit}{}", blame.party.map_or(String::new(), |party| format!(" {}", party.name())))
+        Outcome::Blame {
+            blame: Some(blame), ..
+        } => {
+            let culprit = blame
+                .label
+                .clone()
+                .unwrap_or_else(|| blame.position.to_string());
+            format!(
+                "blame {culprit}{}",
+                blame
+                    .party
+                    .map_or(String::new(), |party| format!(" {}", party.name()))
+            )
         }
         Outcome::Blame { .. } => "blame".to_owned(),
         Outcome::Limit { message, .. } => format!("limit: {message}"),
@@ -63,14 +79,20 @@ pub fn verdict(report: &Report) -> String {
 
 /// A verdict without its label.
 pub fn gist(report: &Report) -> String {
-    if matches!(report.outcome, Outcome::Blame { .. }) { "blame".to_owned() } else { verdict(report) }
+    if matches!(report.outcome, Outcome::Blame { .. }) {
+        "blame".to_owned()
+    } else {
+        verdict(report)
+    }
 }
 
 /// Runs commands that are parted by `;`, and gives the last one's reply.
 pub fn ask(console: &mut Console, commands: &str) -> String {
-    let replies = commands
-        .split(';')
-        .map(|command| console.execute(command.trim()).unwrap_or_else(|error| panic!("{command}: {error}")));
+    let replies = commands.split(';').map(|command| {
+        console
+            .execute(command.trim())
+            .unwrap_or_else(|error| panic!("{command}: {error}"))
+    });
     replies.collect::<Vec<_>>().pop().unwrap()
 }
 
@@ -104,13 +126,18 @@ impl Desk {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).envs(self.environment()).env_remove("NO_COLOR");
+        command
+            .current_dir(self.0.path())
+            .envs(self.environment())
+            .env_remove("NO_COLOR");
         command
     }
 
     pub fn environment(&self) -> Vec<(&'static str, PathBuf)> {
         let folders = [Path::new(BINARY).parent().unwrap().to_owned()].into_iter();
-        let path = std::env::join_paths(folders.chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())));
+        let path = std::env::join_paths(
+            folders.chain(std::env::split_paths(&std::env::var_os("PATH").unwrap())),
+        );
         vec![
             ("HOME", self.path("")),
             ("XDG_STATE_HOME", self.path("state")),
@@ -135,7 +162,12 @@ impl Desk {
         // A program that reads nothing may have gone already.
         let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
         let output = child.wait_with_output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Finished { status: output.status.code(), out, err }
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Finished {
+            status: output.status.code(),
+            out,
+            err,
+        }
     }
 }

@@ -41,7 +41,12 @@ impl Coercions {
         }
         collapse_identities(&mut drafts);
         let ids = self.intern_drafts(&drafts);
-        self.made.extend(drafts.of.into_iter().map(|(recipe, draft)| (recipe, ids[draft])));
+        self.made.extend(
+            drafts
+                .of
+                .into_iter()
+                .map(|(recipe, draft)| (recipe, ids[draft])),
+        );
         ids[root]
     }
 
@@ -54,7 +59,10 @@ impl Coercions {
             (_, _, Some(&draft)) => return Part::Draft(draft),
             _ => {}
         }
-        let (layer, draft) = (deep(|| self.layer(&recipe, &mut Vec::new())), drafts.layers.len());
+        let (layer, draft) = (
+            deep(|| self.layer(&recipe, &mut Vec::new())),
+            drafts.layers.len(),
+        );
         drafts.of.insert(recipe, draft);
         drafts.layers.push(Coercion::only(None, End::Open));
         drafts.layers[draft] = layer.map(|part| deep(|| self.draft(part.clone(), drafts)));
@@ -75,9 +83,18 @@ impl Coercions {
         while std::mem::take(&mut lifted) {
             for &draft in &drafts.order {
                 let layer = &drafts.layers[draft];
-                if let Some(clash) = layer.parts.iter().find_map(|&part| self.layer_of(part, drafts).bare_failure()) {
-                    drafts.layers[draft] =
-                        Coercion::only(layer.projection, End::Fail(Clash { is_early: true, ..clash }));
+                if let Some(clash) = layer
+                    .parts
+                    .iter()
+                    .find_map(|&part| self.layer_of(part, drafts).bare_failure())
+                {
+                    drafts.layers[draft] = Coercion::only(
+                        layer.projection,
+                        End::Fail(Clash {
+                            is_early: true,
+                            ..clash
+                        }),
+                    );
                     lifted = true;
                 }
             }
@@ -95,15 +112,31 @@ impl Coercions {
         let mut fresh_by_hash = FxHashMap::<u64, Vec<usize>>::default();
         for &draft in &drafts.order {
             let layer = drafts.layers[draft].map(|part| id_of(part, &ids));
-            if layer.parts.iter().all(|part| part.is_some() && !self.is_cyclic.contains(part)) {
+            if layer
+                .parts
+                .iter()
+                .all(|part| part.is_some() && !self.is_cyclic.contains(part))
+            {
                 ids[draft] = self.table.intern(layer);
                 continue;
             }
             let hash = self.fingerprint(Part::Draft(draft), drafts, HASHED_LAYERS);
-            let older = self.cyclic.get(&hash).into_iter().flatten().map(|&id| Part::Interned(id));
-            let mut candidates =
-                older.chain(fresh_by_hash.get(&hash).into_iter().flatten().map(|&other| Part::Draft(other)));
-            ids[draft] = match candidates.find(|&candidate| self.unfold_alike(Part::Draft(draft), candidate, drafts)) {
+            let older = self
+                .cyclic
+                .get(&hash)
+                .into_iter()
+                .flatten()
+                .map(|&id| Part::Interned(id));
+            let mut candidates = older.chain(
+                fresh_by_hash
+                    .get(&hash)
+                    .into_iter()
+                    .flatten()
+                    .map(|&other| Part::Draft(other)),
+            );
+            ids[draft] = match candidates
+                .find(|&candidate| self.unfold_alike(Part::Draft(draft), candidate, drafts))
+            {
                 Some(twin) => id_of(&twin, &ids),
                 None => {
                     fresh.push((draft, hash));
@@ -114,7 +147,10 @@ impl Coercions {
             self.is_cyclic.insert(ids[draft]);
         }
         for (draft, hash) in fresh {
-            self.table.fill(ids[draft], drafts.layers[draft].map(|part| id_of(part, &ids)));
+            self.table.fill(
+                ids[draft],
+                drafts.layers[draft].map(|part| id_of(part, &ids)),
+            );
             self.cyclic.entry(hash).or_default().push(ids[draft]);
         }
         ids
@@ -124,7 +160,9 @@ impl Coercions {
         const HASHED_PARTS: usize = 8;
         let mut left = if layers == 0 { 0 } else { HASHED_PARTS };
         let hashed = |&part: &Part| {
-            left.checked_sub(1).inspect(|&less| left = less).map(|_| self.fingerprint(part, drafts, layers - 1))
+            left.checked_sub(1)
+                .inspect(|&less| left = less)
+                .map(|_| self.fingerprint(part, drafts, layers - 1))
         };
         FxBuildHasher.hash_one(self.layer_of(part, drafts).map(hashed))
     }

@@ -101,7 +101,12 @@ const IDENTITY: CastId = CastId(1);
 
 impl<Part> Coercion<Part> {
     fn only(projection: Option<(TypeId, SiteId)>, end: End) -> Self {
-        Coercion { projection, middle: Middle::Identity, parts: Rc::new([]), end }
+        Coercion {
+            projection,
+            middle: Middle::Identity,
+            parts: Rc::new([]),
+            end,
+        }
     }
 
     fn map<Other>(&self, part: impl FnMut(&Part) -> Other) -> Coercion<Other> {
@@ -115,7 +120,8 @@ impl<Part> Coercion<Part> {
 
     /// The failure, if that is all there is.
     fn bare_failure(&self) -> Option<Clash> {
-        if let (None, Middle::Identity, End::Fail(clash)) = (self.projection, self.middle, self.end) {
+        if let (None, Middle::Identity, End::Fail(clash)) = (self.projection, self.middle, self.end)
+        {
             Some(clash)
         } else {
             None
@@ -157,7 +163,9 @@ impl Coercions {
 
     /// `NONE` for the identity, which no value carries.
     fn carried(&mut self, coercion: Coercion) -> CastId {
-        Some(self.table.intern(coercion)).filter(|&id| id != IDENTITY).unwrap_or_default()
+        Some(self.table.intern(coercion))
+            .filter(|&id| id != IDENTITY)
+            .unwrap_or_default()
     }
 
     /// The coercion and all its parts, each once, outermost first.
@@ -165,23 +173,47 @@ impl Coercions {
         let (mut seen, mut found) = (FxHashSet::from_iter([root]), vec![&self.table[root]]);
         let mut next = 0;
         while let Some(&coercion) = found.get(next) {
-            found.extend(coercion.parts.iter().filter(|&&part| seen.insert(part)).map(|&part| &self.table[part]));
+            found.extend(
+                coercion
+                    .parts
+                    .iter()
+                    .filter(|&&part| seen.insert(part))
+                    .map(|&part| &self.table[part]),
+            );
             next += 1;
         }
         found
     }
 
     fn failure(&self, clash: Clash) -> Failure {
-        let [found, expected] = [clash.found, clash.expected].map(|ty| self.types.brief(ty, self.notation));
-        let conflict =
-            clash.is_early.then(|| format!("its casts would take a value of type `{found}` to `{expected}`"));
-        Failure { demand: Demand { site: Some(clash.site), party: None, expected }, part: None, conflict }
+        let [found, expected] =
+            [clash.found, clash.expected].map(|ty| self.types.brief(ty, self.notation));
+        let conflict = clash
+            .is_early
+            .then(|| format!("its casts would take a value of type `{found}` to `{expected}`"));
+        Failure {
+            demand: Demand {
+                site: Some(clash.site),
+                party: None,
+                expected,
+            },
+            part: None,
+            conflict,
+        }
     }
 
     fn labels(&self, cast: CastId) -> Vec<(SiteId, TypeId)> {
         let of = |coercion: &Coercion| {
-            let failure = if let End::Fail(clash) = coercion.end { Some((clash.site, clash.expected)) } else { None };
-            coercion.projection.map(|(ty, site)| (site, ty)).into_iter().chain(failure)
+            let failure = if let End::Fail(clash) = coercion.end {
+                Some((clash.site, clash.expected))
+            } else {
+                None
+            };
+            coercion
+                .projection
+                .map(|(ty, site)| (site, ty))
+                .into_iter()
+                .chain(failure)
         };
         self.reachable(cast).into_iter().flat_map(of).collect()
     }
@@ -196,35 +228,71 @@ impl CastSystem for Coercions {
                 .map(|ty| Rc::make_mut(&mut self.types).adopt(&symbols.types, ty, &mut copies));
             self.make(self.between(source, target, site, Widening::IntToFloat))
         };
-        symbols.sites.iter().filter(|&(site, _)| site >= first).map(compile).collect()
+        symbols
+            .sites
+            .iter()
+            .filter(|&(site, _)| site >= first)
+            .map(compile)
+            .collect()
     }
 
     fn merge(&mut self, first: CastId, second: CastId) -> CastId {
         self.make(Recipe::sequence([first, second]))
     }
 
-    fn apply(&mut self, value: Value, cast: CastId, _: &mut Heap) -> Result<(Effect, Reach), Failure> {
-        let whole = if value.cast().is_some() { self.merge(value.cast(), cast) } else { cast };
-        let Coercion { middle, parts, end, .. } = self.table[whole].clone();
+    fn apply(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        _: &mut Heap,
+    ) -> Result<(Effect, Reach), Failure> {
+        let whole = if value.cast().is_some() {
+            self.merge(value.cast(), cast)
+        } else {
+            cast
+        };
+        let Coercion {
+            middle, parts, end, ..
+        } = self.table[whole].clone();
         let injection = Coercion::only(None, end);
         Ok(match (middle, end) {
             (_, End::Fail(clash)) => return Err(self.failure(clash)),
             (Middle::IntFloat, _) => (Effect::Widen(self.carried(injection)), Reach::ThisValue),
-            (Middle::Tuple, _) if value.is_tuple() => (Effect::Parts(parts, self.carried(injection)), Reach::Parts),
-            _ => (Effect::Carry(self.carried(Coercion { projection: None, middle, parts, end })), Reach::Kind),
+            (Middle::Tuple, _) if value.is_tuple() => {
+                (Effect::Parts(parts, self.carried(injection)), Reach::Parts)
+            }
+            _ => (
+                Effect::Carry(self.carried(Coercion {
+                    projection: None,
+                    middle,
+                    parts,
+                    end,
+                })),
+                Reach::Kind,
+            ),
         })
     }
 
     fn split(&mut self, cast: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Reach) {
         let split = match self.table[cast].parts.split_last() {
-            Some((&result, arguments)) => Split { arguments: arguments.into(), result },
-            None => Split { arguments: vec![IDENTITY; arguments.len()].into(), result: IDENTITY },
+            Some((&result, arguments)) => Split {
+                arguments: arguments.into(),
+                result,
+            },
+            None => Split {
+                arguments: vec![IDENTITY; arguments.len()].into(),
+                result: IDENTITY,
+            },
         };
         (split, Reach::Kind)
     }
 
     fn guard(&mut self, cast: CastId, side: Side) -> CastId {
-        self.table[cast].parts.get(usize::from(side == Side::Read)).copied().unwrap_or_default()
+        self.table[cast]
+            .parts
+            .get(usize::from(side == Side::Read))
+            .copied()
+            .unwrap_or_default()
     }
 
     fn unseal(&mut self, carried: CastId) -> (CastId, CastId) {
@@ -233,7 +301,13 @@ impl CastSystem for Coercions {
         }
         let coercion = self.table[carried].clone();
         let seal = self.carried(Coercion::only(None, coercion.end));
-        (self.carried(Coercion { end: End::Open, ..coercion }), seal)
+        (
+            self.carried(Coercion {
+                end: End::Open,
+                ..coercion
+            }),
+            seal,
+        )
     }
 
     fn is_eager(&self) -> bool {
@@ -245,9 +319,16 @@ impl CastSystem for Coercions {
             return known;
         }
         let nodes = |coercion: &Coercion| {
-            let present =
-                [coercion.projection.is_some(), coercion.middle != Middle::Identity, coercion.end != End::Open];
-            present.into_iter().filter(|&is_present| is_present).count().max(1)
+            let present = [
+                coercion.projection.is_some(),
+                coercion.middle != Middle::Identity,
+                coercion.end != End::Open,
+            ];
+            present
+                .into_iter()
+                .filter(|&is_present| is_present)
+                .count()
+                .max(1)
         };
         let size = self.reachable(cast).into_iter().map(nodes).sum();
         self.sizes.insert(cast, size);
@@ -255,17 +336,31 @@ impl CastSystem for Coercions {
     }
 
     fn show(&mut self, cast: CastId, style: Style) -> String {
-        format!("⟨{}⟩", self.spell(cast, style, &mut Vec::new(), &mut super::showing::LONGEST_CAST.clone()))
+        format!(
+            "⟨{}⟩",
+            self.spell(
+                cast,
+                style,
+                &mut Vec::new(),
+                &mut super::showing::LONGEST_CAST.clone()
+            )
+        )
     }
 
     fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
-        let demand =
-            |(site, ty)| Demand { site: Some(site), party: None, expected: self.types.brief(ty, self.notation) };
+        let demand = |(site, ty)| Demand {
+            site: Some(site),
+            party: None,
+            expected: self.types.brief(ty, self.notation),
+        };
         self.labels(cast).into_iter().map(demand).collect()
     }
 
     fn sites(&mut self, cast: CastId) -> Vec<(SiteId, Option<Party>)> {
-        self.labels(cast).into_iter().map(|(site, _)| (site, None)).collect()
+        self.labels(cast)
+            .into_iter()
+            .map(|(site, _)| (site, None))
+            .collect()
     }
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {

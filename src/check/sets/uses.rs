@@ -9,17 +9,32 @@ use crate::types::{Base, Node};
 
 impl Checker<'_> {
     /// Uses `expr`, already translated, at the expected type.
-    pub(super) fn use_at(&mut self, typed @ (term, found): Typed, expr: ExprId, expected: Expected) -> TermId {
+    pub(super) fn use_at(
+        &mut self,
+        typed @ (term, found): Typed,
+        expr: ExprId,
+        expected: Expected,
+    ) -> TermId {
         if self.store.subtype(found, expected.ty) {
             // The supertype may choose among overloads by a function's type, which no call can see.
-            let forgets_overload = self.store.overloads_on_functions(found) && !self.store.subtype(expected.ty, found);
-            return if forgets_overload { self.cast(typed, expr, expected) } else { term };
+            let forgets_overload =
+                self.store.overloads_on_functions(found) && !self.store.subtype(expected.ty, found);
+            return if forgets_overload {
+                self.cast(typed, expr, expected)
+            } else {
+                term
+            };
         }
         self.require_consistent(expr, found, expected);
         self.cast(typed, expr, expected)
     }
 
-    pub(super) fn cast(&mut self, (term, found): Typed, expr: ExprId, expected: Expected) -> TermId {
+    pub(super) fn cast(
+        &mut self,
+        (term, found): Typed,
+        expr: ExprId,
+        expected: Expected,
+    ) -> TermId {
         let types = (self.export(found), self.export(expected.ty));
         self.builder.insert_cast(term, expr, types, expected.wanted)
     }
@@ -46,9 +61,13 @@ impl Checker<'_> {
             return;
         }
         let (found_text, expected_text) = (self.show(found), self.show(expected.ty));
-        let mut error = self.builder.mismatch(expr, &found_text, &expected_text, expected.wanted);
+        let mut error = self
+            .builder
+            .mismatch(expr, &found_text, &expected_text, expected.wanted);
         if let Some(example) = example {
-            error = error.note(format!("for example, `{example}` does not fit `{expected_text}`"));
+            error = error.note(format!(
+                "for example, `{example}` does not fit `{expected_text}`"
+            ));
         }
         self.report(error);
     }
@@ -61,7 +80,10 @@ impl Checker<'_> {
         self.cast_at_once = outer;
         self.require_overlap(inner, found, target);
         let source = self.export(found);
-        (self.builder.written_cast(term, source, ty, None, span), target.ty)
+        (
+            self.builder.written_cast(term, source, ty, None, span),
+            target.ty,
+        )
     }
 
     pub(super) fn use_as_pair(&mut self, expr: ExprId, wanted: Span) -> Typed {
@@ -69,11 +91,22 @@ impl Checker<'_> {
         if self.store.subtype(found, Ty::PAIR) {
             return typed;
         }
-        self.require_consistent(expr, found, Expected { ty: Ty::PAIR, wanted });
+        self.require_consistent(
+            expr,
+            found,
+            Expected {
+                ty: Ty::PAIR,
+                wanted,
+            },
+        );
         // What is known about the parts is kept, and stays gradual.
         let [first, second] = [0, 1].map(|side| {
             let known = self.store.project(found, side);
-            if self.store.is_empty(known) || self.store.may_hold_function(known) { Ty::DYN } else { known }
+            if self.store.is_empty(known) || self.store.may_hold_function(known) {
+                Ty::DYN
+            } else {
+                known
+            }
         });
         let ty = self.store.pair(first, second);
         (self.cast(typed, expr, Expected { ty, wanted }), ty)
@@ -88,28 +121,54 @@ impl Checker<'_> {
                 };
                 (operands.iter().zip(bases).map(operand).collect(), result)
             }
-            (Prim::Equal | Prim::NotEqual, _) => (self.compared([operands[0], operands[1]], span), Base::Bool),
-            _ => (operands.iter().map(|&operand| self.infer(operand).0).collect(), Base::Unit),
+            (Prim::Equal | Prim::NotEqual, _) => {
+                (self.compared([operands[0], operands[1]], span), Base::Bool)
+            }
+            _ => (
+                operands
+                    .iter()
+                    .map(|&operand| self.infer(operand).0)
+                    .collect(),
+                Base::Unit,
+            ),
         };
-        (self.builder.term(TermKind::Prim(prim, terms), span), self.store.base(result))
+        (
+            self.builder.term(TermKind::Prim(prim, terms), span),
+            self.store.base(result),
+        )
     }
 
     /// The operands of `=`. One that is not known to be a constant is cast to the other's base type.
     fn compared(&mut self, operands: [ExprId; 2], span: Span) -> Vec<TermId> {
         let typed = operands.map(|operand| self.infer(operand));
         let compound = self.store.union(Ty::PAIR, Ty::FUN);
-        let bases = typed.map(|(_, ty)| self.store.disjoint(ty, compound).then(|| self.base_types(ty)));
+        let bases = typed.map(|(_, ty)| {
+            self.store
+                .disjoint(ty, compound)
+                .then(|| self.base_types(ty))
+        });
         if let [Some(left), Some(right)] = bases
             && left != Ty::EMPTY
         {
-            self.require_overlap(operands[1], right, Expected { ty: left, wanted: self.ast[operands[0]].span });
+            self.require_overlap(
+                operands[1],
+                right,
+                Expected {
+                    ty: left,
+                    wanted: self.ast[operands[0]].span,
+                },
+            );
         }
         let operand = |side: usize| {
             let (term, found) = typed[side];
             let (least, most) = (self.store.min(found), self.store.max(found));
-            if !self.store.disjoint(least, compound) || self.store.subtype(most, compound) && !self.store.is_empty(most)
+            if !self.store.disjoint(least, compound)
+                || self.store.subtype(most, compound) && !self.store.is_empty(most)
             {
-                let error = Diagnostic::error("`=` and `<>` compare constants only", self.ast[operands[side]].span);
+                let error = Diagnostic::error(
+                    "`=` and `<>` compare constants only",
+                    self.ast[operands[side]].span,
+                );
                 let error = error.saying(format!("this has type `{}`", self.show(found)));
                 self.report(error.note("to tell values of several kinds apart, use `is`"));
                 return term;

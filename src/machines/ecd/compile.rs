@@ -13,11 +13,22 @@ struct Compiler<'a> {
 }
 
 pub fn compile(program: &mut CastProgram) -> Result<Assembly, Diagnostic> {
-    let main = Routine { span: program[program.root].span, ..Routine::default() };
-    let mut compiler = Compiler { program, code: Emitter::new(main), temporaries: Vec::new() };
+    let main = Routine {
+        span: program[program.root].span,
+        ..Routine::default()
+    };
+    let mut compiler = Compiler {
+        program,
+        code: Emitter::new(main),
+        temporaries: Vec::new(),
+    };
     compiler.tail(program.root, &mut Vec::new());
-    let Compiler { code, temporaries, .. } = compiler;
-    temporaries.into_iter().for_each(|temporary| _ = program.symbols.variables.push(temporary));
+    let Compiler {
+        code, temporaries, ..
+    } = compiler;
+    temporaries
+        .into_iter()
+        .for_each(|temporary| _ = program.symbols.variables.push(temporary));
     Ok(code.finish())
 }
 
@@ -33,7 +44,9 @@ impl Compiler<'_> {
     }
 
     fn function(&mut self, function: &Function, term: TermId) -> Operand {
-        let routine = self.code.open(Routine::of_function(function, self.program[term].span));
+        let routine = self
+            .code
+            .open(Routine::of_function(function, self.program[term].span));
         self.tail(function.body, &mut Vec::new());
         self.code.close();
         routine
@@ -67,9 +80,14 @@ impl Compiler<'_> {
                     body
                 }
                 TermKind::LetRec(bindings, body) => {
-                    let operands =
-                        recursive_operands(program, bindings, |function, term| self.function(function, term));
-                    self.code.emit("rec", operands, program.symbols.variables[bindings[0].0].span);
+                    let operands = recursive_operands(program, bindings, |function, term| {
+                        self.function(function, term)
+                    });
+                    self.code.emit(
+                        "rec",
+                        operands,
+                        program.symbols.variables[bindings[0].0].span,
+                    );
                     *body
                 }
                 &TermKind::Sequence(first, rest) => {
@@ -90,12 +108,19 @@ impl Compiler<'_> {
                 TermKind::Call(callee, arguments) => ("call", self.atoms(&[*callee, arguments[0]])),
                 TermKind::Prim(prim, operands) => (prim.name(), self.atoms(operands)),
                 TermKind::Tuple(parts) => ("pair", self.atoms(parts)),
-                &TermKind::Project(pair, side) => (if side == 0 { "fst" } else { "snd" }, self.atoms(&[pair])),
+                &TermKind::Project(pair, side) => {
+                    (if side == 0 { "fst" } else { "snd" }, self.atoms(&[pair]))
+                }
                 &TermKind::Cast(inner, site) => {
                     span = program.symbols.sites[site].span;
                     ("cast", vec![self.atom(inner), Operand::Site(site)])
                 }
-                &TermKind::If { subject, then, otherwise, .. } => {
+                &TermKind::If {
+                    subject,
+                    then,
+                    otherwise,
+                    ..
+                } => {
                     let branch = self.branch(subject);
                     self.define(variable, then);
                     let jump = self.code.emit("jump", vec![], program[then].span);
@@ -105,7 +130,11 @@ impl Compiler<'_> {
                 }
                 _ => ("let", vec![self.atom(term)]),
             };
-            self.code.emit(opcode, [vec![Operand::Binds(variable)], operands].concat(), span);
+            self.code.emit(
+                opcode,
+                [vec![Operand::Binds(variable)], operands].concat(),
+                span,
+            );
         });
     }
 
@@ -125,9 +154,18 @@ impl Compiler<'_> {
                         .atoms(&[*callee, arguments[0]])
                         .into_iter()
                         .chain(casts.iter().rev().map(|&site| Operand::Site(site)));
-                    self.code.emit(if casts.is_empty() { "tap" } else { "tca" }, operands.collect(), span);
+                    self.code.emit(
+                        if casts.is_empty() { "tap" } else { "tca" },
+                        operands.collect(),
+                        span,
+                    );
                 }
-                &TermKind::If { subject, then, otherwise, .. } => {
+                &TermKind::If {
+                    subject,
+                    then,
+                    otherwise,
+                    ..
+                } => {
                     let branch = self.branch(subject);
                     self.tail(then, casts);
                     self.code.land(branch);
@@ -163,7 +201,9 @@ pub fn spell(opcode: &str, operands: &[String]) -> String {
         ("cast", [variable, value, cast]) => format!("{variable} = {value} : {cast}"),
         ("let", [variable, value]) => format!("{variable} = {value}"),
         ("tap", [callee, argument]) => format!("return {callee}({argument})"),
-        ("tca", [callee, argument, casts @ ..]) => format!("return {callee}({argument}) : {}", casts.join(" : ")),
+        ("tca", [callee, argument, casts @ ..]) => {
+            format!("return {callee}({argument}) : {}", casts.join(" : "))
+        }
         ("if", [subject, otherwise]) => format!("{subject} else {otherwise}"),
         ("rec" | "jump" | "return", _) | (_, []) => operands.join(" "),
         (_, [variable, operands @ ..]) => format!("{variable} = {opcode}({})", operands.join(", ")),

@@ -11,8 +11,8 @@ use super::core::Roots;
 use super::environment::Environment;
 use super::waiting::Dump;
 use super::{
-    Address, Assembly, BadCode, Call, Content, Core, Depths, Frame, Kind, Line, Location, Machine, NeedsInput, Operand,
-    Pane, Role, Row, Rule, Window,
+    Address, Assembly, BadCode, Call, Content, Core, Depths, Frame, Kind, Line, Location, Machine,
+    NeedsInput, Operand, Pane, Role, Row, Rule, Window,
 };
 use crate::casts::{COERCIONS, THREESOMES};
 use crate::check::{Symbols, VarId};
@@ -27,10 +27,21 @@ pub static KIND: Kind = Kind {
     families: &[&COERCIONS, &THREESOMES],
     discipline: None,
     rules: step::ALL,
-    opcodes: &["call", "tap", "tca", "return", "cast", "let", "rec", "if", "jump", "pair", "fst", "snd"],
+    opcodes: &[
+        "call", "tap", "tca", "return", "cast", "let", "rec", "if", "jump", "pair", "fst", "snd",
+    ],
     terminators: &["tap", "tca", "return", "jump"],
     code_title: "Control",
-    panes: &[Pane { title: "Environment", role: Role::Environment }, Pane { title: "Dump", role: Role::Dump }],
+    panes: &[
+        Pane {
+            title: "Environment",
+            role: Role::Environment,
+        },
+        Pane {
+            title: "Dump",
+            role: Role::Dump,
+        },
+    ],
     spell: compile::spell,
     compile: compile::compile,
     load,
@@ -51,7 +62,12 @@ enum Mode {
     Statement,
     /// The code of every cast closure, `x2 = x1 : dom(c); return f(x2) : cod(c)`. It has no
     /// `domain` once that is applied.
-    Wrapper { callee: Value, argument: Value, domain: Option<Value>, codomain: Value },
+    Wrapper {
+        callee: Value,
+        argument: Value,
+        domain: Option<Value>,
+        codomain: Value,
+    },
     /// A return that has more casts to go through.
     Returning(Value),
 }
@@ -74,16 +90,19 @@ struct Ecd {
 }
 
 fn is_well_formed(line: &Line) -> bool {
-    let atoms = |operands: &[Operand], count: usize| operands.len() == count && operands.iter().all(Operand::is_atom);
+    let atoms = |operands: &[Operand], count: usize| {
+        operands.len() == count && operands.iter().all(Operand::is_atom)
+    };
     match (line.opcode, &line.operands[..]) {
         ("tap", operands) => atoms(operands, 2),
         ("tca", operands) => {
-            operands.len() > 2 && atoms(&operands[..2], 2) && line.sites().count() == operands.len() - 2
+            operands.len() > 2
+                && atoms(&operands[..2], 2)
+                && line.sites().count() == operands.len() - 2
         }
         ("return", operands) => atoms(operands, 1),
-        ("if", [subject, Operand::Target(_)]) | ("cast", [Operand::Binds(_), subject, Operand::Site(_)]) => {
-            subject.is_atom()
-        }
+        ("if", [subject, Operand::Target(_)])
+        | ("cast", [Operand::Binds(_), subject, Operand::Site(_)]) => subject.is_atom(),
         ("jump", [Operand::Target(_)]) => true,
         ("rec", operands) => line.recursive_bindings().count() * 2 == operands.len(),
         ("call" | "pair", [Operand::Binds(_), operands @ ..]) => atoms(operands, 2),
@@ -97,28 +116,53 @@ fn is_well_formed(line: &Line) -> bool {
 
 fn load(assembly: Rc<Assembly>, _: &Symbols, mut core: Core) -> Result<Box<dyn Machine>, BadCode> {
     assembly.check_unary_functions()?;
-    if let Some((address, line)) = assembly.lines.iter().find(|(_, line)| !is_well_formed(line)) {
-        return BadCode::at(address, format!("`{}` does not take these operands", line.opcode));
+    if let Some((address, line)) = assembly
+        .lines
+        .iter()
+        .find(|(_, line)| !is_well_formed(line))
+    {
+        return BadCode::at(
+            address,
+            format!("`{}` does not take these operands", line.opcode),
+        );
     }
-    let mut lasts =
-        (0..assembly.routines.len()).map(|routine| Address::at(assembly.addresses(RoutineId::at(routine)).end - 1));
-    if let Some(last) = lasts.find(|&last| !KIND.terminators.contains(&assembly.lines[last].opcode)) {
+    let mut lasts = (0..assembly.routines.len())
+        .map(|routine| Address::at(assembly.addresses(RoutineId::at(routine)).end - 1));
+    if let Some(last) = lasts.find(|&last| !KIND.terminators.contains(&assembly.lines[last].opcode))
+    {
         return BadCode::at(last, "the routine runs off its end");
     }
     let casts = Rc::new(core.casts_of_lines(&assembly));
-    let state = State { pc: Address(0), mode: Mode::Statement, environment: Environment::EMPTY, dump: Dump::default() };
-    Ok(Box::new(Ecd { assembly, casts, core, state }))
+    let state = State {
+        pc: Address(0),
+        mode: Mode::Statement,
+        environment: Environment::EMPTY,
+        dump: Dump::default(),
+    };
+    Ok(Box::new(Ecd {
+        assembly,
+        casts,
+        core,
+        state,
+    }))
 }
 
 impl Roots for State {
     fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
         visitor(&mut self.environment.0);
-        self.dump.visit(|caller| &mut caller.environment.0, &mut visitor);
+        self.dump
+            .visit(|caller| &mut caller.environment.0, &mut visitor);
         match &mut self.mode {
             Mode::Statement => {}
-            Mode::Wrapper { callee, argument, domain, codomain } => {
-                [callee, argument, codomain].into_iter().chain(domain).for_each(visitor)
-            }
+            Mode::Wrapper {
+                callee,
+                argument,
+                domain,
+                codomain,
+            } => [callee, argument, codomain]
+                .into_iter()
+                .chain(domain)
+                .for_each(visitor),
             Mode::Returning(result) => visitor(result),
         }
     }
@@ -130,7 +174,10 @@ impl Roots for State {
 
 impl Ecd {
     fn environment(&self, frame: Frame) -> Environment {
-        self.state.dump.selected(frame).map_or(self.state.environment, |caller| caller.environment)
+        self.state
+            .dump
+            .selected(frame)
+            .map_or(self.state.environment, |caller| caller.environment)
     }
 }
 
@@ -145,7 +192,9 @@ impl Machine for Ecd {
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         let stepped = self.transition(&mut log);
-        let rule = self.core.conclude(stepped, [&step::BLAME, &step::ERROR], self.depths())?;
+        let rule = self
+            .core
+            .conclude(stepped, [&step::BLAME, &step::ERROR], self.depths())?;
         self.core.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
@@ -157,13 +206,23 @@ impl Machine for Ecd {
     fn location(&self) -> Location {
         let opcode = match self.state.mode {
             Mode::Statement => self.assembly.lines[self.state.pc].opcode,
-            Mode::Wrapper { domain: Some(_), .. } => "cast",
+            Mode::Wrapper {
+                domain: Some(_), ..
+            } => "cast",
             Mode::Wrapper { .. } => "tca",
             Mode::Returning(_) => "return",
         };
-        let call =
-            if opcode == "call" { Some(Call::Nested) } else { matches!(opcode, "tap" | "tca").then_some(Call::Tail) };
-        Location { address: self.state.pc, opcode, is_fresh: matches!(self.state.mode, Mode::Statement), call }
+        let call = if opcode == "call" {
+            Some(Call::Nested)
+        } else {
+            matches!(opcode, "tap" | "tca").then_some(Call::Tail)
+        };
+        Location {
+            address: self.state.pc,
+            opcode,
+            is_fresh: matches!(self.state.mode, Mode::Statement),
+            call,
+        }
     }
 
     fn depths(&self) -> Depths {
@@ -183,17 +242,33 @@ impl Machine for Ecd {
                     Content::Frame(Frame::Waiting(index), caller.call),
                 ])
             }),
-            (_, Frame::Current, Mode::Wrapper { callee, argument, domain, codomain }) => {
+            (
+                _,
+                Frame::Current,
+                Mode::Wrapper {
+                    callee,
+                    argument,
+                    domain,
+                    codomain,
+                },
+            ) => {
                 let named = [
                     ("f", Some(callee), step::CALLEE),
-                    (if domain.is_some() { "x1" } else { "x2" }, Some(argument), step::ARGUMENT),
+                    (
+                        if domain.is_some() { "x1" } else { "x2" },
+                        Some(argument),
+                        step::ARGUMENT,
+                    ),
                     ("dom(c)", domain, step::DOMAIN),
                     ("cod(c)", Some(codomain), step::CODOMAIN),
                 ];
                 let all: Vec<_> = named
                     .into_iter()
                     .filter_map(|(name, value, place)| {
-                        Some(Row { index: name.to_owned(), ..Row::of(Content::Value(value?), Some(place)) })
+                        Some(Row {
+                            index: name.to_owned(),
+                            ..Row::of(Content::Value(value?), Some(place))
+                        })
                     })
                     .collect();
                 Window::over(all.len(), rows, |row| all[row].clone())
@@ -210,10 +285,15 @@ impl Machine for Ecd {
         let text = |text: &str| Content::Text(text.to_owned());
         match self.state.mode {
             Mode::Statement => Vec::new(),
-            Mode::Wrapper { domain, .. } => {
-                domain.map(|_| text("x2 = x1 : dom(c)")).into_iter().chain([text("return f(x2) : cod(c)")]).collect()
-            }
-            Mode::Returning(result) => vec![Content::Phrase(vec![text("return "), Content::Value(result)])],
+            Mode::Wrapper { domain, .. } => domain
+                .map(|_| text("x2 = x1 : dom(c)"))
+                .into_iter()
+                .chain([text("return f(x2) : cod(c)")])
+                .collect(),
+            Mode::Returning(result) => vec![Content::Phrase(vec![
+                text("return "),
+                Content::Value(result),
+            ])],
         }
     }
 }

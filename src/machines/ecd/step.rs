@@ -37,22 +37,41 @@ impl Ecd {
         match self.state.mode {
             Mode::Statement => self.statement(log),
             // x2 = x1 : dom(c)
-            Mode::Wrapper { callee, argument, domain: Some(domain), codomain } => {
-                let argument =
-                    self.core.casts.apply((argument, ARGUMENT), (domain, DOMAIN), &mut self.core.heap, log)?;
-                self.state.mode = Mode::Wrapper { callee, argument, domain: None, codomain };
+            Mode::Wrapper {
+                callee,
+                argument,
+                domain: Some(domain),
+                codomain,
+            } => {
+                let argument = self.core.casts.apply(
+                    (argument, ARGUMENT),
+                    (domain, DOMAIN),
+                    &mut self.core.heap,
+                    log,
+                )?;
+                self.state.mode = Mode::Wrapper {
+                    callee,
+                    argument,
+                    domain: None,
+                    codomain,
+                };
                 Ok(&CAST)
             }
             // return f(x2) : cod(c)
-            Mode::Wrapper { callee, argument, domain: None, codomain } => {
-                self.cast_tail_call(callee, argument, (codomain, CODOMAIN), log)
-            }
+            Mode::Wrapper {
+                callee,
+                argument,
+                domain: None,
+                codomain,
+            } => self.cast_tail_call(callee, argument, (codomain, CODOMAIN), log),
             Mode::Returning(result) => self.return_value(result, log),
         }
     }
 
     fn evaluate(&mut self, atom: &Operand, to: Place, log: &mut Log) -> Result<Value, Fault> {
-        self.state.environment.evaluate(atom, to, &mut self.core, log)
+        self.state
+            .environment
+            .evaluate(atom, to, &mut self.core, log)
     }
 
     fn callee_and_argument(
@@ -61,14 +80,24 @@ impl Ecd {
         argument: &Operand,
         log: &mut Log,
     ) -> Result<(Value, Value), Fault> {
-        let (callee, argument) = (self.evaluate(callee, CALLEE, log)?, self.evaluate(argument, ARGUMENT, log)?);
-        self.core.require_function(callee).map(|()| (callee, argument))
+        let (callee, argument) = (
+            self.evaluate(callee, CALLEE, log)?,
+            self.evaluate(argument, ARGUMENT, log)?,
+        );
+        self.core
+            .require_function(callee)
+            .map(|()| (callee, argument))
     }
 
     /// The cast of the statement at hand.
     fn own_cast(&self, log: &mut Log) -> (Value, Place) {
         let cast = self.casts[self.state.pc];
-        log.see(|| Event::Load(Held { cast: cast.cast(), place: Place::Code }));
+        log.see(|| {
+            Event::Load(Held {
+                cast: cast.cast(),
+                place: Place::Code,
+            })
+        });
         (cast, Place::Code)
     }
 
@@ -78,9 +107,14 @@ impl Ecd {
         let (variable, value, rule) = match (line.opcode, &line.operands[..]) {
             ("call", &[Operand::Binds(variable), ref callee, ref argument]) => {
                 let (callee, argument) = self.callee_and_argument(callee, argument, log)?;
-                self.state
-                    .dump
-                    .push_frame(Caller { variable, call: self.state.pc, environment: self.state.environment }, log);
+                self.state.dump.push_frame(
+                    Caller {
+                        variable,
+                        call: self.state.pc,
+                        environment: self.state.environment,
+                    },
+                    log,
+                );
                 self.core.counts.app += 1;
                 return self.enter(callee, argument, &CALL, log);
             }
@@ -90,15 +124,24 @@ impl Ecd {
                 return self.enter(callee, argument, &TAIL, log);
             }
             ("tca", [callee, argument, ..]) => {
-                let ((callee, argument), cast) = (self.callee_and_argument(callee, argument, log)?, self.own_cast(log));
+                let ((callee, argument), cast) = (
+                    self.callee_and_argument(callee, argument, log)?,
+                    self.own_cast(log),
+                );
                 return self.cast_tail_call(callee, argument, cast, log);
             }
             ("return", [result]) => {
-                return self.evaluate(result, RESULT, log).and_then(|result| self.return_value(result, log));
+                return self
+                    .evaluate(result, RESULT, log)
+                    .and_then(|result| self.return_value(result, log));
             }
             ("if", &[ref subject, Operand::Target(otherwise)]) => {
                 let subject = self.evaluate(subject, RESULT, log)?;
-                self.state.pc = if self.core.is_true(subject)? { next } else { otherwise };
+                self.state.pc = if self.core.is_true(subject)? {
+                    next
+                } else {
+                    otherwise
+                };
                 return Ok(&BRANCH);
             }
             ("jump", &[Operand::Target(target)]) => {
@@ -106,26 +149,50 @@ impl Ecd {
                 return Ok(&JUMP);
             }
             ("rec", _) => {
-                (self.state.environment, self.state.pc) =
-                    (self.state.environment.bind_recursive(line, &mut self.core, log, Environment::close), next);
+                (self.state.environment, self.state.pc) = (
+                    self.state.environment.bind_recursive(
+                        line,
+                        &mut self.core,
+                        log,
+                        Environment::close,
+                    ),
+                    next,
+                );
                 return Ok(&REC);
             }
-            ("let", &[Operand::Binds(variable), ref value]) => (variable, self.evaluate(value, RESULT, log)?, &LET),
+            ("let", &[Operand::Binds(variable), ref value]) => {
+                (variable, self.evaluate(value, RESULT, log)?, &LET)
+            }
             ("cast", &[Operand::Binds(variable), ref value, _]) => {
                 let (value, cast) = (self.evaluate(value, RESULT, log)?, self.own_cast(log));
-                (variable, self.core.casts.apply((value, RESULT), cast, &mut self.core.heap, log)?, &CAST)
+                (
+                    variable,
+                    self.core
+                        .casts
+                        .apply((value, RESULT), cast, &mut self.core.heap, log)?,
+                    &CAST,
+                )
             }
             (opcode, &[Operand::Binds(variable), ref operands @ ..]) => {
                 (variable, self.operation(opcode, operands, log)?, &OP)
             }
             _ => unreachable!("the loader has checked each statement's form"),
         };
-        (self.state.environment, self.state.pc) =
-            (self.state.environment.bind(variable, (value, RESULT), &mut self.core.heap, log), next);
+        (self.state.environment, self.state.pc) = (
+            self.state
+                .environment
+                .bind(variable, (value, RESULT), &mut self.core.heap, log),
+            next,
+        );
         Ok(rule)
     }
 
-    fn operation(&mut self, opcode: &str, operands: &[Operand], log: &mut Log) -> Result<Value, Fault> {
+    fn operation(
+        &mut self,
+        opcode: &str,
+        operands: &[Operand],
+        log: &mut Log,
+    ) -> Result<Value, Fault> {
         let values = operands
             .iter()
             .enumerate()
@@ -134,11 +201,19 @@ impl Ecd {
         match Prim::named(opcode) {
             Some(prim) => self.core.prim(prim, &values, Place::slot, RESULT, log),
             None if opcode == "pair" => Ok(self.core.tuple(&values, Place::slot, RESULT, log)),
-            None => self.core.project(values[0], (opcode == "snd").into(), RESULT, log),
+            None => self
+                .core
+                .project(values[0], (opcode == "snd").into(), RESULT, log),
         }
     }
 
-    fn cast_tail_call(&mut self, callee: Value, argument: Value, cast: (Value, Place), log: &mut Log) -> Stepped {
+    fn cast_tail_call(
+        &mut self,
+        callee: Value,
+        argument: Value,
+        cast: (Value, Place),
+        log: &mut Log,
+    ) -> Stepped {
         self.state.dump.wait(cast, &mut self.core.casts, log);
         self.core.counts.tca += 1;
         self.enter(callee, argument, &CAST_TAIL, log)
@@ -146,23 +221,53 @@ impl Ecd {
 
     /// Every call starts its closure's code. A cast closure's code is the wrapper, over the
     /// closure without its cast.
-    fn enter(&mut self, callee: Value, argument: Value, rule: &'static Rule, log: &mut Log) -> Stepped {
+    fn enter(
+        &mut self,
+        callee: Value,
+        argument: Value,
+        rule: &'static Rule,
+        log: &mut Log,
+    ) -> Stepped {
         if callee.cast().is_some() {
             let mut halves = Vec::new();
-            let (inner, cast, _) = self.core.casts.split(callee, &[argument], &mut self.core.heap, &mut halves);
-            for (half, place, side) in [(halves[0], DOMAIN, Side::Argument), (halves[1], CODOMAIN, Side::Result)] {
+            let (inner, cast, _) =
+                self.core
+                    .casts
+                    .split(callee, &[argument], &mut self.core.heap, &mut halves);
+            for (half, place, side) in [
+                (halves[0], DOMAIN, Side::Argument),
+                (halves[1], CODOMAIN, Side::Result),
+            ] {
                 log.see(|| Event::Split {
-                    whole: Held { cast, place: CALLEE },
-                    part: Held { cast: half.cast(), place },
+                    whole: Held {
+                        cast,
+                        place: CALLEE,
+                    },
+                    part: Held {
+                        cast: half.cast(),
+                        place,
+                    },
                     side,
                 });
             }
-            self.state.mode = Mode::Wrapper { callee: inner, argument, domain: Some(halves[0]), codomain: halves[1] };
+            self.state.mode = Mode::Wrapper {
+                callee: inner,
+                argument,
+                domain: Some(halves[0]),
+                codomain: halves[1],
+            };
             return Ok(rule);
         }
-        let (routine, heap) = (&self.assembly.routines[callee.routine()], &mut self.core.heap);
-        self.state.environment =
-            Environment::of_closure(callee, heap).bind(routine.parameters[0], (argument, ARGUMENT), heap, log);
+        let (routine, heap) = (
+            &self.assembly.routines[callee.routine()],
+            &mut self.core.heap,
+        );
+        self.state.environment = Environment::of_closure(callee, heap).bind(
+            routine.parameters[0],
+            (argument, ARGUMENT),
+            heap,
+            log,
+        );
         (self.state.pc, self.state.mode) = (routine.entry, Mode::Statement);
         Ok(rule)
     }
@@ -170,7 +275,10 @@ impl Ecd {
     /// Casts that have piled up unmerged take a step each.
     fn return_value(&mut self, mut result: Value, log: &mut Log) -> Stepped {
         if let Some(cast) = self.state.dump.cast_at(0) {
-            result = self.core.casts.apply((result, RESULT), cast, &mut self.core.heap, log)?;
+            result = self
+                .core
+                .casts
+                .apply((result, RESULT), cast, &mut self.core.heap, log)?;
             self.state.dump.pop();
         }
         if self.state.dump.cast_at(0).is_some() {
@@ -179,9 +287,15 @@ impl Ecd {
         }
         self.state.mode = Mode::Statement;
         match self.state.dump.pop() {
-            Some(Waiting::Frame(Caller { variable, call, environment })) => {
-                (self.state.environment, self.state.pc) =
-                    (environment.bind(variable, (result, RESULT), &mut self.core.heap, log), Address(call.0 + 1));
+            Some(Waiting::Frame(Caller {
+                variable,
+                call,
+                environment,
+            })) => {
+                (self.state.environment, self.state.pc) = (
+                    environment.bind(variable, (result, RESULT), &mut self.core.heap, log),
+                    Address(call.0 + 1),
+                );
             }
             _ => self.core.ending = Some(Ending::Value(result)),
         }

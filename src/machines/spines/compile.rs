@@ -29,7 +29,12 @@ pub fn compile(program: &mut CastProgram, variant: Variant) -> Result<Assembly, 
         captures: super::captures(),
         ..Routine::default()
     };
-    let mut compiler = Compiler { variant, program, types, code: Emitter::new(main) };
+    let mut compiler = Compiler {
+        variant,
+        program,
+        types,
+        code: Emitter::new(main),
+    };
     compiler.term(program.root, 0, true);
     Ok(compiler.code.finish())
 }
@@ -51,17 +56,37 @@ impl Compiler<'_> {
     /// The code of a closure, or of a `Reduce`.
     fn routine(&mut self, term: TermId) -> Operand {
         let (ty, span) = (self.types[&term], self.program[term].span);
-        let name = if let TermKind::Function(function) = &self.program[term].kind { function.name } else { None };
-        let routine =
-            self.code.open(Routine { name, span, ty: Some(ty), captures: super::captures(), ..Routine::default() });
-        self.term(term, if self.variant == Variant::Krivine { self.spine_of(ty).0 } else { 0 }, true);
+        let name = if let TermKind::Function(function) = &self.program[term].kind {
+            function.name
+        } else {
+            None
+        };
+        let routine = self.code.open(Routine {
+            name,
+            span,
+            ty: Some(ty),
+            captures: super::captures(),
+            ..Routine::default()
+        });
+        self.term(
+            term,
+            if self.variant == Variant::Krivine {
+                self.spine_of(ty).0
+            } else {
+                0
+            },
+            true,
+        );
         self.code.close();
         routine
     }
 
     /// Leaves the term's value on the local stack.
     fn value(&mut self, term: TermId) {
-        let is_immediate = matches!(self.program[term].kind, TermKind::Literal(_) | TermKind::Variable(_));
+        let is_immediate = matches!(
+            self.program[term].kind,
+            TermKind::Literal(_) | TermKind::Variable(_)
+        );
         if self.variant == Variant::Krivine || is_immediate {
             return self.term(term, 0, false);
         }
@@ -70,7 +95,11 @@ impl Compiler<'_> {
     }
 
     fn bind(&mut self, opcode: &'static str, variable: VarId) {
-        self.emit(opcode, Some(Operand::Binds(variable)), self.program.symbols.variables[variable].span);
+        self.emit(
+            opcode,
+            Some(Operand::Binds(variable)),
+            self.program.symbols.variables[variable].span,
+        );
     }
 
     /// Compiles `term` under a spine of so many values, which only Krivine code depends on. In
@@ -97,8 +126,13 @@ impl Compiler<'_> {
                     return self.term(body, spine, is_tail);
                 }
                 TermKind::LetRec(bindings, body) => {
-                    let operands = recursive_operands(program, bindings, |_, function| self.routine(function));
-                    self.code.emit("Rec", operands, program.symbols.variables[bindings[0].0].span);
+                    let operands =
+                        recursive_operands(program, bindings, |_, function| self.routine(function));
+                    self.code.emit(
+                        "Rec",
+                        operands,
+                        program.symbols.variables[bindings[0].0].span,
+                    );
                     return self.term(*body, spine, is_tail);
                 }
                 &TermKind::Sequence(first, rest) => {
@@ -106,7 +140,12 @@ impl Compiler<'_> {
                     self.emit("Pop", None, program[first].span);
                     return self.term(rest, spine, is_tail);
                 }
-                &TermKind::If { subject, then, otherwise, .. } => {
+                &TermKind::If {
+                    subject,
+                    then,
+                    otherwise,
+                    ..
+                } => {
                     self.value(subject);
                     let branch = self.emit("If", None, program[subject].span);
                     self.term(then, spine, is_tail);
@@ -121,10 +160,17 @@ impl Compiler<'_> {
                     self.emit("MkCls", Some(routine), span)
                 }
                 // (var)
-                &TermKind::Variable(variable) => self.emit("Acc", Some(Operand::Name(variable)), span),
-                TermKind::Literal(literal) => self.emit("Const", Some(Operand::Literal(literal.clone())), span),
+                &TermKind::Variable(variable) => {
+                    self.emit("Acc", Some(Operand::Name(variable)), span)
+                }
+                TermKind::Literal(literal) => {
+                    self.emit("Const", Some(Operand::Literal(literal.clone())), span)
+                }
                 strict => {
-                    strict.children().into_iter().for_each(|operand| self.value(operand));
+                    strict
+                        .children()
+                        .into_iter()
+                        .for_each(|operand| self.value(operand));
                     self.emit(
                         match strict {
                             TermKind::Prim(prim, _) => prim.name(),
@@ -137,7 +183,16 @@ impl Compiler<'_> {
                     )
                 }
             };
-            self.install(self.types[&term], if self.variant == Variant::Krivine { spine } else { 0 }, is_tail, span);
+            self.install(
+                self.types[&term],
+                if self.variant == Variant::Krivine {
+                    spine
+                } else {
+                    0
+                },
+                is_tail,
+                span,
+            );
         });
     }
 

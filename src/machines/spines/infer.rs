@@ -51,8 +51,17 @@ struct Inference<'a> {
 pub fn infer(program: &mut CastProgram) -> Result<FxHashMap<TermId, TypeId>, Diagnostic> {
     let (shapes, variables, terms, applications, compared, ends_spine, solved) = Default::default();
     let graph = program.symbols.types.clone();
-    let mut inference =
-        Inference { program, shapes, variables, terms, applications, compared, ends_spine, graph, solved };
+    let mut inference = Inference {
+        program,
+        shapes,
+        variables,
+        terms,
+        applications,
+        compared,
+        ends_spine,
+        graph,
+        solved,
+    };
     inference.term(program.root, Empty::Always)?;
     inference.mark_spine_ends();
     let mut terms: Vec<_> = std::mem::take(&mut inference.terms).into_iter().collect();
@@ -64,16 +73,30 @@ pub fn infer(program: &mut CastProgram) -> Result<FxHashMap<TermId, TypeId>, Dia
     for (shape, span) in std::mem::take(&mut inference.compared) {
         let ty = inference.solve(shape, span)?;
         if !inference.graph[ty].children().is_empty() {
-            return Err(not_simple("`=` and `<>` compare constants only".to_owned(), span));
+            return Err(not_simple(
+                "`=` and `<>` compare constants only".to_owned(),
+                span,
+            ));
         }
     }
     let variable = |(variable, declared): (VarId, &crate::check::Variable)| {
         let shape = inference.variable(variable);
-        Ok(crate::check::Variable { ty: Some(inference.solve(shape, declared.span)?), ..*declared })
+        Ok(crate::check::Variable {
+            ty: Some(inference.solve(shape, declared.span)?),
+            ..*declared
+        })
     };
-    let variables = program.symbols.variables.iter().map(variable).collect::<Result<_, _>>()?;
-    (program.symbols.types, program.symbols.variables, program.symbols.ty) =
-        (inference.graph, variables, Some(types[&program.root]));
+    let variables = program
+        .symbols
+        .variables
+        .iter()
+        .map(variable)
+        .collect::<Result<_, _>>()?;
+    (
+        program.symbols.types,
+        program.symbols.variables,
+        program.symbols.ty,
+    ) = (inference.graph, variables, Some(types[&program.root]));
     Ok(types)
 }
 
@@ -109,7 +132,8 @@ impl Inference<'_> {
                 }
                 (Kind::Unknown, _) => {}
                 (Kind::Constant(one), Kind::Constant(other)) if one == other => {}
-                (Kind::Pair(a1, a2), Kind::Pair(b1, b2)) | (Kind::Arrow(a1, a2), Kind::Arrow(b1, b2)) => {
+                (Kind::Pair(a1, a2), Kind::Pair(b1, b2))
+                | (Kind::Arrow(a1, a2), Kind::Arrow(b1, b2)) => {
                     pending.extend([(a1, b1), (a2, b2)])
                 }
                 (one, other) => {
@@ -140,14 +164,21 @@ impl Inference<'_> {
     fn annotation(&mut self, ty: TypeId, span: Span) -> Result<Shape, Diagnostic> {
         const MOST_SHAPES: usize = 1 << 24;
         if self.shapes.len() > MOST_SHAPES {
-            return Err(Diagnostic::limit("the types of this program are too large", span));
+            return Err(Diagnostic::limit(
+                "the types of this program are too large",
+                span,
+            ));
         }
         let kind = deep(|| {
             Ok(match self.graph.head(ty).clone() {
-                Node::Function(parameters, result) => {
-                    Kind::Arrow(self.annotation(parameters[0], span)?, self.annotation(result, span)?)
-                }
-                Node::Tuple(parts) => Kind::Pair(self.annotation(parts[0], span)?, self.annotation(parts[1], span)?),
+                Node::Function(parameters, result) => Kind::Arrow(
+                    self.annotation(parameters[0], span)?,
+                    self.annotation(result, span)?,
+                ),
+                Node::Tuple(parts) => Kind::Pair(
+                    self.annotation(parts[0], span)?,
+                    self.annotation(parts[1], span)?,
+                ),
                 _ => Kind::Constant(self.graph.unfold(ty)),
             })
         })?;
@@ -155,14 +186,25 @@ impl Inference<'_> {
     }
 
     fn variable(&mut self, variable: VarId) -> Shape {
-        *self.variables.entry(variable).or_insert_with(|| self.shapes.push(Kind::Unknown))
+        *self
+            .variables
+            .entry(variable)
+            .or_insert_with(|| self.shapes.push(Kind::Unknown))
     }
 
     /// The variable's type, held to its annotation.
     fn binder(&mut self, variable: VarId) -> Result<Shape, Diagnostic> {
-        let (shape, declared) = (self.variable(variable), self.program.symbols.variables[variable]);
-        let stated = declared.ty.map(|ty| self.annotation(ty, declared.span)).transpose()?;
-        stated.map_or(Ok(()), |stated| self.unify(shape, stated, declared.span)).map(|()| shape)
+        let (shape, declared) = (
+            self.variable(variable),
+            self.program.symbols.variables[variable],
+        );
+        let stated = declared
+            .ty
+            .map(|ty| self.annotation(ty, declared.span))
+            .transpose()?;
+        stated
+            .map_or(Ok(()), |stated| self.unify(shape, stated, declared.span))
+            .map(|()| shape)
     }
 
     fn check(&mut self, term: TermId, expected: Shape, empty: Empty) -> Result<(), Diagnostic> {
@@ -180,14 +222,17 @@ impl Inference<'_> {
         let (program, unknown) = (self.program, self.shapes.push(Kind::Unknown));
         Ok(match &program[term].kind {
             TermKind::Literal(literal) => {
-                let ty = self.graph.add(literal.base().map_or(Node::AnyAtom, Node::Base));
+                let ty = self
+                    .graph
+                    .add(literal.base().map_or(Node::AnyAtom, Node::Base));
                 self.shapes.push(Kind::Constant(ty))
             }
             &TermKind::Variable(variable) => self.variable(variable),
             TermKind::Function(function) => {
                 let domain = self.binder(function.parameters[0])?;
                 let arrow = self.shapes.push(Kind::Arrow(domain, unknown));
-                self.check(function.body, unknown, Empty::After(arrow)).map(|()| arrow)?
+                self.check(function.body, unknown, Empty::After(arrow))
+                    .map(|()| arrow)?
             }
             TermKind::Call(callee, arguments) => {
                 let domain = self.shapes.push(Kind::Unknown);
@@ -198,41 +243,66 @@ impl Inference<'_> {
                     .map(|()| unknown)?
             }
             TermKind::Prim(prim, operands) => {
-                let (bases, result) =
-                    prim.signature().unwrap_or((&[], if *prim == Prim::Print { Base::Unit } else { Base::Bool }));
+                let (bases, result) = prim.signature().unwrap_or((
+                    &[],
+                    if *prim == Prim::Print {
+                        Base::Unit
+                    } else {
+                        Base::Bool
+                    },
+                ));
                 for (index, &operand) in operands.iter().enumerate() {
                     let expected = bases.get(index).map_or(unknown, |&base| self.base(base));
                     self.check(operand, expected, Empty::Always)?;
                 }
-                self.compared
-                    .extend(matches!(prim, Prim::Equal | Prim::NotEqual).then_some((unknown, program[term].span)));
+                self.compared.extend(
+                    matches!(prim, Prim::Equal | Prim::NotEqual)
+                        .then_some((unknown, program[term].span)),
+                );
                 self.base(result)
             }
             TermKind::Tuple(parts) => {
-                let pair = Kind::Pair(self.term(parts[0], Empty::Always)?, self.term(parts[1], Empty::Always)?);
+                let pair = Kind::Pair(
+                    self.term(parts[0], Empty::Always)?,
+                    self.term(parts[1], Empty::Always)?,
+                );
                 self.shapes.push(pair)
             }
             &TermKind::Project(pair, side) => {
                 let other = self.shapes.push(Kind::Unknown);
-                let expected =
-                    self.shapes.push(if side == 0 { Kind::Pair(unknown, other) } else { Kind::Pair(other, unknown) });
-                self.check(pair, expected, Empty::Always).map(|()| unknown)?
+                let expected = self.shapes.push(if side == 0 {
+                    Kind::Pair(unknown, other)
+                } else {
+                    Kind::Pair(other, unknown)
+                });
+                self.check(pair, expected, Empty::Always)
+                    .map(|()| unknown)?
             }
             &TermKind::Let(variable, value, body) => {
                 self.bindings(&[(variable, value)])?;
                 self.term(body, empty)?
             }
-            TermKind::LetRec(bindings, body) => self.bindings(bindings).and_then(|()| self.term(*body, empty))?,
-            &TermKind::If { subject, then, otherwise, .. } => {
+            TermKind::LetRec(bindings, body) => self
+                .bindings(bindings)
+                .and_then(|()| self.term(*body, empty))?,
+            &TermKind::If {
+                subject,
+                then,
+                otherwise,
+                ..
+            } => {
                 let boolean = self.base(Base::Bool);
                 self.check(subject, boolean, Empty::Always)?;
                 self.check(then, unknown, empty)
                     .and_then(|()| self.check(otherwise, unknown, empty))
                     .map(|()| unknown)?
             }
-            &TermKind::Sequence(first, rest) => self.term(first, Empty::Always).and_then(|_| self.term(rest, empty))?,
+            &TermKind::Sequence(first, rest) => self
+                .term(first, Empty::Always)
+                .and_then(|_| self.term(rest, empty))?,
             &TermKind::Cast(inner, site) => {
-                let stated = self.annotation(program.symbols.sites[site].target, program[term].span)?;
+                let stated =
+                    self.annotation(program.symbols.sites[site].target, program[term].span)?;
                 self.check(inner, stated, empty).map(|()| stated)?
             }
             TermKind::Repeat(_) => unreachable!("only Grift has loops"),
@@ -240,8 +310,14 @@ impl Inference<'_> {
     }
 
     fn bindings(&mut self, bindings: &[(VarId, TermId)]) -> Result<(), Diagnostic> {
-        let shapes = bindings.iter().map(|&(variable, _)| self.binder(variable)).collect::<Result<Vec<_>, _>>()?;
-        bindings.iter().zip(shapes).try_for_each(|(&(_, value), shape)| self.check(value, shape, Empty::Always))
+        let shapes = bindings
+            .iter()
+            .map(|&(variable, _)| self.binder(variable))
+            .collect::<Result<Vec<_>, _>>()?;
+        bindings
+            .iter()
+            .zip(shapes)
+            .try_for_each(|(&(_, value), shape)| self.check(value, shape, Empty::Always))
     }
 
     fn mark_spine_ends(&mut self) {
@@ -265,13 +341,17 @@ impl Inference<'_> {
     fn solve(&mut self, shape: Shape, span: Span) -> Result<TypeId, Diagnostic> {
         let shape = self.find(shape);
         if let Some(known) = self.solved.get(&shape) {
-            return known.ok_or_else(|| not_simple("its type would have to contain itself".to_owned(), span));
+            return known.ok_or_else(|| {
+                not_simple("its type would have to contain itself".to_owned(), span)
+            });
         }
         self.solved.insert(shape, None);
         let node = deep(|| {
             Ok(match self.shapes[shape] {
                 Kind::Constant(ty) => self.graph[ty].clone(),
-                Kind::Pair(first, second) => Node::Tuple(vec![self.solve(first, span)?, self.solve(second, span)?]),
+                Kind::Pair(first, second) => {
+                    Node::Tuple(vec![self.solve(first, span)?, self.solve(second, span)?])
+                }
                 Kind::Arrow(domain, result) => {
                     let (domain, result) = (self.solve(domain, span)?, self.solve(result, span)?);
                     match &self.graph[result] {

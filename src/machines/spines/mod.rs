@@ -19,8 +19,8 @@ use super::core::Roots;
 use super::environment::Environment;
 use super::waiting::Dump;
 use super::{
-    Address, Assembly, BadCode, Call, Content, Core, Depths, Frame, Kind, Location, Machine, NeedsInput, Operand, Pane,
-    Role, Row, Rule, Window,
+    Address, Assembly, BadCode, Call, Content, Core, Depths, Frame, Kind, Location, Machine,
+    NeedsInput, Operand, Pane, Role, Row, Rule, Window,
 };
 use crate::casts::ERASED;
 use crate::check::{Discipline, Symbols, VarId};
@@ -30,10 +30,22 @@ use crate::syntax::Language;
 const TERMINATORS: &[&str] = &["Return", "TailInstall", "Jump"];
 const SPINE_PANE: usize = 2;
 const PANES: &[Pane] = &[
-    Pane { title: "Environment", role: Role::Environment },
-    Pane { title: "Stack", role: Role::Stack },
-    Pane { title: "Spine", role: Role::Stack },
-    Pane { title: "Dump", role: Role::Dump },
+    Pane {
+        title: "Environment",
+        role: Role::Environment,
+    },
+    Pane {
+        title: "Stack",
+        role: Role::Stack,
+    },
+    Pane {
+        title: "Spine",
+        role: Role::Stack,
+    },
+    Pane {
+        title: "Dump",
+        role: Role::Dump,
+    },
 ];
 
 pub static KRIVINE: Kind = Kind {
@@ -73,7 +85,10 @@ pub static ZINC: Kind = Kind {
     name: "zinc",
     summary: "Leroy's ZINC machine as Choi and Ohori type it",
     rules: step::ZINC_RULES,
-    opcodes: &["Acc", "Const", "Grab", "Push", "Reduce", "Return", "Let", "Rec", "Pop", "If", "Pair", "Fst", "Snd"],
+    opcodes: &[
+        "Acc", "Const", "Grab", "Push", "Reduce", "Return", "Let", "Rec", "Pop", "If", "Pair",
+        "Fst", "Snd",
+    ],
     compile: |program| compile::compile(program, Variant::Zinc),
     load: |assembly, symbols, core| load(assembly, symbols, core, Variant::Zinc),
     ..KRIVINE
@@ -121,7 +136,12 @@ struct Spines {
     state: State,
 }
 
-fn load(assembly: Rc<Assembly>, symbols: &Symbols, core: Core, variant: Variant) -> Result<Box<dyn Machine>, BadCode> {
+fn load(
+    assembly: Rc<Assembly>,
+    symbols: &Symbols,
+    core: Core,
+    variant: Variant,
+) -> Result<Box<dyn Machine>, BadCode> {
     let typing = Rc::new(Typing::of(&assembly, symbols, variant)?);
     let state = State {
         environment: Environment::EMPTY,
@@ -132,13 +152,24 @@ fn load(assembly: Rc<Assembly>, symbols: &Symbols, core: Core, variant: Variant)
         pc: Address(0),
         dump: Dump::default(),
     };
-    Ok(Box::new(Spines { variant, assembly, typing, core, state }))
+    Ok(Box::new(Spines {
+        variant,
+        assembly,
+        typing,
+        core,
+        state,
+    }))
 }
 
 impl Roots for State {
     fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
-        self.dump.visit(|saved| &mut saved.environment.0, &mut visitor);
-        self.spine.iter_mut().chain(&mut self.locals).chain([&mut self.environment.0]).for_each(visitor);
+        self.dump
+            .visit(|saved| &mut saved.environment.0, &mut visitor);
+        self.spine
+            .iter_mut()
+            .chain(&mut self.locals)
+            .chain([&mut self.environment.0])
+            .for_each(visitor);
     }
 
     fn bytes(&self) -> usize {
@@ -148,13 +179,24 @@ impl Roots for State {
 
 impl Spines {
     fn environment(&self, frame: Frame) -> Environment {
-        self.state.dump.selected(frame).map_or(self.state.environment, |saved| saved.environment)
+        self.state
+            .dump
+            .selected(frame)
+            .map_or(self.state.environment, |saved| saved.environment)
     }
 }
 
-fn stack_window(stack: &[Value], base: usize, place_of: fn(usize) -> Place, rows: Range<usize>) -> Window {
+fn stack_window(
+    stack: &[Value],
+    base: usize,
+    place_of: fn(usize) -> Place,
+    rows: Range<usize>,
+) -> Window {
     Window::over(stack.len() - base, rows, |row| {
-        Row::of(Content::Value(stack[stack.len() - 1 - row]), Some(place_of(stack.len() - 1 - row)))
+        Row::of(
+            Content::Value(stack[stack.len() - 1 - row]),
+            Some(place_of(stack.len() - 1 - row)),
+        )
     })
 }
 
@@ -169,7 +211,9 @@ impl Machine for Spines {
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         let stepped = self.transition(&mut log);
-        let rule = self.core.conclude(stepped, [&step::ERROR; 2], self.depths())?;
+        let rule = self
+            .core
+            .conclude(stepped, [&step::ERROR; 2], self.depths())?;
         self.core.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
@@ -181,16 +225,26 @@ impl Machine for Spines {
         let call = match opcode {
             "Install" | "Reduce" => Some(Call::Nested),
             "TailInstall" => Some(Call::Tail),
-            "Return" if self.variant == Variant::Zinc && self.state.spine.len() > self.state.spine_base => {
+            "Return"
+                if self.variant == Variant::Zinc
+                    && self.state.spine.len() > self.state.spine_base =>
+            {
                 Some(Call::Tail)
             }
             _ => None,
         };
-        Location { address: self.state.pc, opcode, is_fresh: true, call }
+        Location {
+            address: self.state.pc,
+            opcode,
+            is_fresh: true,
+            call,
+        }
     }
 
     fn depths(&self) -> Depths {
-        self.state.dump.depths(self.state.locals.len() + self.state.spine.len())
+        self.state
+            .dump
+            .depths(self.state.locals.len() + self.state.spine.len())
     }
 
     fn bytes(&self) -> usize {
@@ -200,9 +254,13 @@ impl Machine for Spines {
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
         let state = &self.state;
         match PANES[pane].role {
-            Role::Stack if pane == SPINE_PANE => stack_window(&state.spine, state.spine_base, step::spine_place, rows),
+            Role::Stack if pane == SPINE_PANE => {
+                stack_window(&state.spine, state.spine_base, step::spine_place, rows)
+            }
             Role::Stack => stack_window(&state.locals, state.locals_base, step::local_place, rows),
-            Role::Dump => state.dump.window(rows, |index, saved| Content::Frame(Frame::Waiting(index), saved.call)),
+            Role::Dump => state.dump.window(rows, |index, saved| {
+                Content::Frame(Frame::Waiting(index), saved.call)
+            }),
             _ => self.environment(frame).window(&self.core.heap, rows),
         }
     }

@@ -77,28 +77,39 @@ pub fn spine_place(index: usize) -> Place {
 /// `cls(E, C)`. A ZINC closure can start at any `Grab`, so it holds the address too.
 fn closure(environment: Environment, routine: RoutineId, code: Address, core: &mut Core) -> Value {
     core.counts.closures += 1;
-    core.heap.closure(routine, [environment.0, Value::int(code.0.into())])
+    core.heap
+        .closure(routine, [environment.0, Value::int(code.0.into())])
 }
 
 impl Spines {
     fn pop_local(&mut self) -> (Value, Place) {
-        (self.state.locals.pop().unwrap_or(Value::UNIT), local_place(self.state.locals.len()))
+        (
+            self.state.locals.pop().unwrap_or(Value::UNIT),
+            local_place(self.state.locals.len()),
+        )
     }
 
     pub(super) fn transition(&mut self, log: &mut Log) -> Result<&'static Rule, Fault> {
         let (assembly, is_zinc) = (self.assembly.clone(), self.variant == Variant::Zinc);
         let (line, state) = (&assembly.lines[self.state.pc], &mut self.state);
-        let (top, has_spine) = (local_place(state.locals.len()), state.spine.len() > state.spine_base);
+        let (top, has_spine) = (
+            local_place(state.locals.len()),
+            state.spine.len() > state.spine_base,
+        );
         let close = |environment, routine, core: &mut Core| {
             closure(environment, routine, assembly.routines[routine].entry, core)
         };
         let rule = match (line.opcode, line.operands.first()) {
             ("Acc" | "Const", Some(atom)) => {
-                state.locals.push(state.environment.evaluate(atom, top, &mut self.core, log)?);
+                state
+                    .locals
+                    .push(state.environment.evaluate(atom, top, &mut self.core, log)?);
                 if line.opcode == "Acc" { &ACC } else { &CONST }
             }
             ("MkCls", Some(&Operand::Routine(routine))) => {
-                state.locals.push(close(state.environment, routine, &mut self.core));
+                state
+                    .locals
+                    .push(close(state.environment, routine, &mut self.core));
                 log.made(top);
                 &MAKE_CLOSURE
             }
@@ -109,12 +120,23 @@ impl Spines {
                 &PUSH
             }
             ("Grab", Some(&Operand::Binds(variable))) if has_spine => {
-                let argument = (state.spine.pop().unwrap_or(Value::UNIT), spine_place(state.spine.len()));
-                state.environment = state.environment.bind(variable, argument, &mut self.core.heap, log);
+                let argument = (
+                    state.spine.pop().unwrap_or(Value::UNIT),
+                    spine_place(state.spine.len()),
+                );
+                state.environment =
+                    state
+                        .environment
+                        .bind(variable, argument, &mut self.core.heap, log);
                 if is_zinc { &GRAB_ABS } else { &GRAB }
             }
             ("Grab", _) => {
-                state.locals.push(closure(state.environment, assembly.routine_at(state.pc), state.pc, &mut self.core));
+                state.locals.push(closure(
+                    state.environment,
+                    assembly.routine_at(state.pc),
+                    state.pc,
+                    &mut self.core,
+                ));
                 log.made(top);
                 return Ok(self.give_back(&GRAB_CLO));
             }
@@ -125,7 +147,8 @@ impl Spines {
             }
             ("Reduce", Some(&Operand::Routine(routine))) => {
                 self.save(log);
-                (self.state.spine_base, self.state.pc) = (self.state.spine.len(), assembly.routines[routine].entry);
+                (self.state.spine_base, self.state.pc) =
+                    (self.state.spine.len(), assembly.routines[routine].entry);
                 return Ok(&REDUCE);
             }
             ("Return", _) if !(is_zinc && has_spine) => {
@@ -134,15 +157,23 @@ impl Spines {
             ("Return" | "TailInstall", _) => {
                 let (function, _) = self.pop_local();
                 self.core.counts.tap += 1;
-                return Ok(self.install(function, if is_zinc { &RETURN_INS } else { &TAIL_INSTALL }));
+                return Ok(
+                    self.install(function, if is_zinc { &RETURN_INS } else { &TAIL_INSTALL })
+                );
             }
             ("Let", Some(&Operand::Binds(variable))) => {
                 let value = self.pop_local();
-                self.state.environment = self.state.environment.bind(variable, value, &mut self.core.heap, log);
+                self.state.environment =
+                    self.state
+                        .environment
+                        .bind(variable, value, &mut self.core.heap, log);
                 &LET
             }
             ("Rec", _) => {
-                state.environment = state.environment.bind_recursive(line, &mut self.core, log, close);
+                state.environment =
+                    state
+                        .environment
+                        .bind_recursive(line, &mut self.core, log, close);
                 &REC
             }
             ("Pop", _) => {
@@ -151,7 +182,11 @@ impl Spines {
             }
             ("If" | "Jump", Some(&Operand::Target(target))) => {
                 let goes_on = line.opcode == "If" && self.pop_local().0.as_bool();
-                self.state.pc = if goes_on { Address(self.state.pc.0 + 1) } else { target };
+                self.state.pc = if goes_on {
+                    Address(self.state.pc.0 + 1)
+                } else {
+                    target
+                };
                 return Ok(if line.opcode == "If" { &BRANCH } else { &JUMP });
             }
             (opcode, _) => self.operation(opcode, log)?,
@@ -162,12 +197,17 @@ impl Spines {
 
     fn operation(&mut self, opcode: &str, log: &mut Log) -> Result<&'static Rule, Fault> {
         let prim = Prim::named(opcode);
-        let first = self.state.locals.len() - prim.map_or(1 + usize::from(opcode == "Pair"), Prim::arity);
-        let (operands, place_of) = (&self.state.locals[first..], |index| local_place(first + index));
+        let first =
+            self.state.locals.len() - prim.map_or(1 + usize::from(opcode == "Pair"), Prim::arity);
+        let (operands, place_of) = (&self.state.locals[first..], |index| {
+            local_place(first + index)
+        });
         let result = match prim {
             Some(prim) => self.core.prim(prim, operands, place_of, place_of(0), log)?,
             None if opcode == "Pair" => self.core.tuple(operands, place_of, place_of(0), log),
-            None => self.core.project(operands[0], (opcode == "Snd").into(), place_of(0), log)?,
+            None => self
+                .core
+                .project(operands[0], (opcode == "Snd").into(), place_of(0), log)?,
         };
         self.state.locals.truncate(first);
         self.state.locals.push(result);
@@ -200,9 +240,18 @@ impl Spines {
     fn give_back(&mut self, rule: &'static Rule) -> &'static Rule {
         let state = &mut self.state;
         match state.dump.pop() {
-            Some(Waiting::Frame(Saved { environment, call, locals_base, spine_base })) => {
-                (state.environment, state.pc, state.locals_base, state.spine_base) =
-                    (environment, Address(call.0 + 1), locals_base, spine_base);
+            Some(Waiting::Frame(Saved {
+                environment,
+                call,
+                locals_base,
+                spine_base,
+            })) => {
+                (
+                    state.environment,
+                    state.pc,
+                    state.locals_base,
+                    state.spine_base,
+                ) = (environment, Address(call.0 + 1), locals_base, spine_base);
             }
             _ => self.core.ending = state.locals.last().copied().map(Ending::Value),
         }

@@ -14,8 +14,10 @@ use crate::{Options, Program};
 
 fn programs() -> impl Iterator<Item = Program> {
     (0..200).map(|seed| {
-        let options =
-            Options { machine: Some(["krivine", "zinc"][seed as usize % 2].to_owned()), ..Options::default() };
+        let options = Options {
+            machine: Some(["krivine", "zinc"][seed as usize % 2].to_owned()),
+            ..Options::default()
+        };
         Program::load("p.grad", &Recipe::STATIC.program(seed), &options).unwrap()
     })
 }
@@ -26,7 +28,10 @@ fn has_type(machine: &Spines, value: Value, ty: TypeId) -> bool {
         Node::Base(Base::Bool) => value.is(Tag::Bool),
         Node::Tuple(parts) => {
             value.is_tuple()
-                && parts.iter().zip(machine.core.heap.parts(value)).all(|(&ty, &part)| has_type(machine, part, ty))
+                && parts
+                    .iter()
+                    .zip(machine.core.heap.parts(value))
+                    .all(|(&ty, &part)| has_type(machine, part, ty))
         }
         _ => value.is(Tag::Closure),
     }
@@ -40,18 +45,41 @@ fn every_state_is_well_typed() {
         while machine.ending().is_none() {
             let spines: &Spines = (&*machine as &dyn Any).downcast_ref().unwrap();
             let (state, typing) = (&spines.state, &spines.typing);
-            let judgement = typing.judgements[state.pc.index()].expect("the checker reaches all that the machine does");
+            let judgement = typing.judgements[state.pc.index()]
+                .expect("the checker reaches all that the machine does");
             let [spine, locals] = typing.stacks_of(judgement);
-            let held = |variable| state.environment.find(variable, &spines.core.heap).unwrap().0;
+            let held = |variable| {
+                state
+                    .environment
+                    .find(variable, &spines.core.heap)
+                    .unwrap()
+                    .0
+            };
             assert!(
-                typing.bindings(judgement).all(|(variable, ty)| has_type(spines, held(variable), ty)),
+                typing.bindings(judgement).all(|(variable, ty)| has_type(
+                    spines,
+                    held(variable),
+                    ty
+                )),
                 "{}",
                 program.source.text()
             );
-            assert_eq!(state.locals.len() - state.locals_base, locals.len(), "{}", program.source.text());
-            for (values, types) in [(&state.spine[state.spine_base..], spine), (&state.locals, locals)] {
+            assert_eq!(
+                state.locals.len() - state.locals_base,
+                locals.len(),
+                "{}",
+                program.source.text()
+            );
+            for (values, types) in [
+                (&state.spine[state.spine_base..], spine),
+                (&state.locals, locals),
+            ] {
                 assert!(
-                    values.iter().rev().zip(types).all(|(&value, ty)| has_type(spines, value, ty)),
+                    values
+                        .iter()
+                        .rev()
+                        .zip(types)
+                        .all(|(&value, ty)| has_type(spines, value, ty)),
                     "{}",
                     program.source.text()
                 );
@@ -68,23 +96,33 @@ fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck(
     for program in programs() {
         for _ in 0..20 {
             let mut assembly = (*program.assembly).clone();
-            let (mut lines, at) = (assembly.lines.items().to_vec(), rng.usize(..assembly.lines.len() - 1));
+            let (mut lines, at) = (
+                assembly.lines.items().to_vec(),
+                rng.usize(..assembly.lines.len() - 1),
+            );
             if rng.bool() {
                 lines.swap(at, at + 1);
             } else {
                 lines.remove(at);
-                let shift = |address: &mut crate::machines::Address| address.0 -= u32::from(address.index() > at);
+                let shift = |address: &mut crate::machines::Address| {
+                    address.0 -= u32::from(address.index() > at)
+                };
                 for operand in lines.iter_mut().flat_map(|line| &mut line.operands) {
                     if let Operand::Target(target) = operand {
                         shift(target);
                     }
                 }
                 let mut routines = assembly.routines.items().to_vec();
-                routines.iter_mut().for_each(|routine| shift(&mut routine.entry));
+                routines
+                    .iter_mut()
+                    .for_each(|routine| shift(&mut routine.entry));
                 assembly.routines = routines.into_iter().collect();
             }
             assembly.lines = lines.into_iter().collect();
-            let options = Options { max_steps: Some(100_000), ..program.options.clone() };
+            let options = Options {
+                max_steps: Some(100_000),
+                ..program.options.clone()
+            };
             let Ok(mutant) = Program::assemble(
                 program.source.clone(),
                 (*program.symbols).clone(),
@@ -96,11 +134,13 @@ fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck(
                 continue;
             };
             let outcome = mutant.run("").outcome;
-            let is_stuck =
-                matches!(&outcome, crate::Outcome::RuntimeError { message } if message != "division by zero");
+            let is_stuck = matches!(&outcome, crate::Outcome::RuntimeError { message } if message != "division by zero");
             assert!(!is_stuck, "{outcome:?}\n{}", mutant.disassembly());
             accepted += 1;
         }
     }
-    assert!(refused > 2_000 && accepted > 20, "{refused} refused, {accepted} accepted");
+    assert!(
+        refused > 2_000 && accepted > 20,
+        "{refused} refused, {accepted} accepted"
+    );
 }

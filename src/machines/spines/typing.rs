@@ -75,8 +75,10 @@ impl Typing {
     }
 
     fn list(&self, stack: Stack) -> impl Iterator<Item = TypeId> {
-        std::iter::successors(stack.map(|top| self.stacks[top]), |(_, rest)| rest.map(|next| self.stacks[next]))
-            .map(|(ty, _)| ty)
+        std::iter::successors(stack.map(|top| self.stacks[top]), |(_, rest)| {
+            rest.map(|next| self.stacks[next])
+        })
+        .map(|(ty, _)| ty)
     }
 
     /// The spine and the local stack, each top first.
@@ -86,16 +88,19 @@ impl Typing {
 
     /// Each variable of the scope with its type, innermost first.
     pub fn bindings(&self, judgement: Judgement) -> impl Iterator<Item = (VarId, TypeId)> {
-        let bindings = std::iter::successors(judgement.scope.map(|scope| self.scopes[scope]), |binding| {
-            binding.outer.map(|outer| self.scopes[outer])
-        });
+        let bindings =
+            std::iter::successors(judgement.scope.map(|scope| self.scopes[scope]), |binding| {
+                binding.outer.map(|outer| self.scopes[outer])
+            });
         bindings.map(|binding| (binding.variable, binding.ty))
     }
 
     /// `Δ | Π ▷ τ`. The environment pane shows Γ.
     pub fn show(&self, address: Address) -> Option<String> {
         const MOST_SHOWN: usize = 8;
-        let (judgement, show) = (self.judgements[address.index()]?, |ty| self.types.brief(ty, Notation::Spine));
+        let (judgement, show) = (self.judgements[address.index()]?, |ty| {
+            self.types.brief(ty, Notation::Spine)
+        });
         let [spine, locals] = self.stacks_of(judgement).map(|stack| {
             let shown: Vec<_> = stack
                 .iter()
@@ -105,7 +110,10 @@ impl Typing {
                 .collect();
             format!("[{}]", shown.join(", "))
         });
-        Some(format!("Δ = {spine} | Π = {locals} ▷ {}", show(judgement.result)))
+        Some(format!(
+            "Δ = {spine} | Π = {locals} ▷ {}",
+            show(judgement.result)
+        ))
     }
 }
 
@@ -121,11 +129,19 @@ impl Checker<'_> {
     }
 
     fn expect(&self, found: TypeId, expected: TypeId) -> Checked<()> {
-        self.typing.types.same(found, expected).then_some(()).ok_or("a value has the wrong type")
+        self.typing
+            .types
+            .same(found, expected)
+            .then_some(())
+            .ok_or("a value has the wrong type")
     }
 
     fn bind(&mut self, judgement: &mut Judgement, variable: VarId, ty: TypeId) {
-        judgement.scope = Some(self.typing.scopes.push(Binding { variable, ty, outer: judgement.scope }));
+        judgement.scope = Some(self.typing.scopes.push(Binding {
+            variable,
+            ty,
+            outer: judgement.scope,
+        }));
     }
 
     /// `Δ` and `τ` of `Δ → τ`.
@@ -139,7 +155,10 @@ impl Checker<'_> {
     /// Goes from code that makes a `Δ → τ` to the code inside it.
     fn open(&mut self, judgement: &mut Judgement) -> Checked<()> {
         let (spine, result) = self.function(judgement.result)?;
-        spine.into_iter().rev().for_each(|ty| self.push(&mut judgement.spine, ty));
+        spine
+            .into_iter()
+            .rev()
+            .for_each(|ty| self.push(&mut judgement.spine, ty));
         judgement.result = result;
         Ok(())
     }
@@ -173,7 +192,11 @@ impl Checker<'_> {
     /// Two ways to one address must agree on the stacks. The scope is what they share.
     fn join(&self, mut one: Judgement, mut other: Judgement) -> Checked<Judgement> {
         while one.scope != other.scope {
-            let inner = if one.scope > other.scope { &mut one.scope } else { &mut other.scope };
+            let inner = if one.scope > other.scope {
+                &mut one.scope
+            } else {
+                &mut other.scope
+            };
             *inner = inner.and_then(|scope| self.typing.scopes[scope].outer);
         }
         ((one.spine, one.locals, one.result) == (other.spine, other.locals, other.result))
@@ -188,16 +211,31 @@ impl Checker<'_> {
     }
 
     /// Keeps `address` at the instruction being checked.
-    fn instructions(&mut self, routine: RoutineId, scope: Option<ScopeId>, address: &mut Address) -> Checked<()> {
-        let mut start = Judgement { scope, spine: None, locals: None, result: self.type_of(routine)? };
+    fn instructions(
+        &mut self,
+        routine: RoutineId,
+        scope: Option<ScopeId>,
+        address: &mut Address,
+    ) -> Checked<()> {
+        let mut start = Judgement {
+            scope,
+            spine: None,
+            locals: None,
+            result: self.type_of(routine)?,
+        };
         if self.variant == Variant::Krivine && routine != RoutineId(0) {
             self.open(&mut start)?;
         }
-        let (assembly, mut arriving, mut jumps) =
-            (self.assembly, Some(start), FxHashMap::<Address, Vec<Judgement>>::default());
+        let (assembly, mut arriving, mut jumps) = (
+            self.assembly,
+            Some(start),
+            FxHashMap::<Address, Vec<Judgement>>::default(),
+        );
         for at in assembly.addresses(routine).map(Address::at) {
             *address = at;
-            let mut ways = arriving.into_iter().chain(jumps.remove(&at).into_iter().flatten());
+            let mut ways = arriving
+                .into_iter()
+                .chain(jumps.remove(&at).into_iter().flatten());
             let first = ways.next().ok_or("nothing leads to this instruction")?;
             let mut judgement = ways.try_fold(first, |one, other| self.join(one, other))?;
             self.typing.judgements[at.index()] = Some(judgement);
@@ -205,7 +243,11 @@ impl Checker<'_> {
             self.instruction(line, &mut judgement)?;
             for target in line.targets() {
                 jumps
-                    .entry(Some(target).filter(|&target| target > at).ok_or("a jump goes backwards")?)
+                    .entry(
+                        Some(target)
+                            .filter(|&target| target > at)
+                            .ok_or("a jump goes backwards")?,
+                    )
                     .or_default()
                     .push(judgement);
             }
@@ -225,14 +267,19 @@ impl Checker<'_> {
                     .ok_or("a variable is not bound")?
                     .1
             }
-            ("Const", [Operand::Literal(literal)]) => {
-                self.typing.types.add(literal.base().map_or(Node::AnyAtom, Node::Base))
+            ("Const", [Operand::Literal(literal)]) => self
+                .typing
+                .types
+                .add(literal.base().map_or(Node::AnyAtom, Node::Base)),
+            ("MkCls", &[Operand::Routine(routine)]) if is_krivine => {
+                self.meet(routine, *judgement)?
             }
-            ("MkCls", &[Operand::Routine(routine)]) if is_krivine => self.meet(routine, *judgement)?,
-            ("Reduce", &[Operand::Routine(routine)]) if !is_krivine => self.meet(routine, *judgement)?,
-            ("Install", []) if is_krivine => {
-                self.pop(&mut judgement.locals).and_then(|function| self.feed(judgement, function))?
+            ("Reduce", &[Operand::Routine(routine)]) if !is_krivine => {
+                self.meet(routine, *judgement)?
             }
+            ("Install", []) if is_krivine => self
+                .pop(&mut judgement.locals)
+                .and_then(|function| self.feed(judgement, function))?,
             ("Grab", &[Operand::Binds(variable)]) => {
                 if !is_krivine && judgement.locals.is_some() {
                     return Err("the local stack is not empty");
@@ -241,11 +288,19 @@ impl Checker<'_> {
                 if !is_krivine && judgement.spine.is_none() {
                     self.open(judgement)?;
                 }
-                return self.pop(&mut judgement.spine).map(|ty| self.bind(judgement, variable, ty));
+                return self
+                    .pop(&mut judgement.spine)
+                    .map(|ty| self.bind(judgement, variable, ty));
             }
-            ("Push", []) => return self.pop(&mut judgement.locals).map(|ty| self.push(&mut judgement.spine, ty)),
+            ("Push", []) => {
+                return self
+                    .pop(&mut judgement.locals)
+                    .map(|ty| self.push(&mut judgement.spine, ty));
+            }
             ("Let", &[Operand::Binds(variable)]) => {
-                return self.pop(&mut judgement.locals).map(|ty| self.bind(judgement, variable, ty));
+                return self
+                    .pop(&mut judgement.locals)
+                    .map(|ty| self.bind(judgement, variable, ty));
             }
             ("Pop", []) => return self.pop(&mut judgement.locals).map(drop),
             ("If", [Operand::Target(_)]) => {
@@ -255,9 +310,12 @@ impl Checker<'_> {
             ("Rec", operands) if line.recursive_bindings().count() * 2 == operands.len() => {
                 for (variable, routine) in line.recursive_bindings() {
                     let ty = self.type_of(routine)?;
-                    self.function(ty).map(|_| self.bind(judgement, variable, ty))?;
+                    self.function(ty)
+                        .map(|_| self.bind(judgement, variable, ty))?;
                 }
-                return line.recursive_bindings().try_for_each(|(_, routine)| self.meet(routine, *judgement).map(drop));
+                return line
+                    .recursive_bindings()
+                    .try_for_each(|(_, routine)| self.meet(routine, *judgement).map(drop));
             }
             ("Return", []) => return self.returning(judgement, false),
             ("TailInstall", []) if is_krivine => return self.returning(judgement, true),
@@ -299,11 +357,13 @@ impl Checker<'_> {
                 let ty = Some(self.pop(locals)?)
                     .filter(|&ty| self.typing.types.head(ty).children().is_empty())
                     .ok_or("a value is not a constant")?;
-                self.expect(self.pop(locals)?, ty).map(|()| TypeId::of(Base::Bool))
+                self.expect(self.pop(locals)?, ty)
+                    .map(|()| TypeId::of(Base::Bool))
             }
             (_, prim) => {
-                let (operands, result) =
-                    prim.and_then(Prim::signature).ok_or("this machine has no such instruction")?;
+                let (operands, result) = prim
+                    .and_then(Prim::signature)
+                    .ok_or("this machine has no such instruction")?;
                 operands
                     .iter()
                     .rev()

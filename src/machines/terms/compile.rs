@@ -16,8 +16,13 @@ struct Compiler<'a> {
 }
 
 pub fn compile(program: &mut CastProgram) -> Result<Assembly, Diagnostic> {
-    let mut compiler =
-        Compiler { program, code: Emitter::new(Routine { span: program[program.root].span, ..Routine::default() }) };
+    let mut compiler = Compiler {
+        program,
+        code: Emitter::new(Routine {
+            span: program[program.root].span,
+            ..Routine::default()
+        }),
+    };
     compiler.root(program.root);
     Ok(compiler.code.finish())
 }
@@ -29,7 +34,9 @@ impl Compiler<'_> {
     }
 
     fn function(&mut self, function: &Function, term: TermId) -> Operand {
-        let routine = self.code.open(Routine::of_function(function, self.program[term].span));
+        let routine = self
+            .code
+            .open(Routine::of_function(function, self.program[term].span));
         self.root(function.body);
         self.code.close();
         routine
@@ -45,8 +52,9 @@ impl Compiler<'_> {
                 &TermKind::Variable(variable) => return Operand::Name(variable),
                 TermKind::Function(function) => return self.function(function, term),
                 TermKind::LetRec(bindings, body) => {
-                    let operands =
-                        recursive_operands(program, bindings, |function, term| self.function(function, term));
+                    let operands = recursive_operands(program, bindings, |function, term| {
+                        self.function(function, term)
+                    });
                     return self.node("rec", operands, term, &[*body]);
                 }
                 TermKind::Call(..) => ("app", 2, None),
@@ -54,24 +62,45 @@ impl Compiler<'_> {
                 TermKind::Tuple(_) => ("pair", 2, None),
                 &TermKind::Project(_, side) => (if side == 0 { "fst" } else { "snd" }, 1, None),
                 &TermKind::Let(variable, ..) => ("let", 1, Some(Operand::Binds(variable))),
-                TermKind::If { test: Condition::True, .. } => ("if", 1, None),
-                TermKind::If { test: Condition::Zero, .. } => ("ifz", 1, None),
-                &TermKind::If { test: Condition::Is(ty), .. } => ("ifis", 1, Some(Operand::Type(ty))),
+                TermKind::If {
+                    test: Condition::True,
+                    ..
+                } => ("if", 1, None),
+                TermKind::If {
+                    test: Condition::Zero,
+                    ..
+                } => ("ifz", 1, None),
+                &TermKind::If {
+                    test: Condition::Is(ty),
+                    ..
+                } => ("ifis", 1, Some(Operand::Type(ty))),
                 TermKind::Sequence(..) => ("seq", 1, None),
                 &TermKind::Cast(_, site) => ("cast", 1, Some(Operand::Site(site))),
                 TermKind::Repeat(_) => unreachable!("only Grift has loops"),
             };
-            let operands = children[..strict].iter().map(|&child| self.subterm(child)).chain(extra).collect();
+            let operands = children[..strict]
+                .iter()
+                .map(|&child| self.subterm(child))
+                .chain(extra)
+                .collect();
             self.node(opcode, operands, term, &children[strict..])
         })
     }
 
     /// Emits a node, and after it the subterms that it reduces to.
-    fn node(&mut self, opcode: &'static str, operands: Vec<Operand>, term: TermId, later: &[TermId]) -> Operand {
+    fn node(
+        &mut self,
+        opcode: &'static str,
+        operands: Vec<Operand>,
+        term: TermId,
+        later: &[TermId],
+    ) -> Operand {
         let span = match self.program[term].kind {
             TermKind::Let(variable, ..) => self.program.symbols.variables[variable].span,
             TermKind::LetRec(ref bindings, _) => self.program.symbols.variables[bindings[0].0].span,
-            TermKind::If { subject: first, .. } | TermKind::Sequence(first, _) => self.program[first].span,
+            TermKind::If { subject: first, .. } | TermKind::Sequence(first, _) => {
+                self.program[first].span
+            }
             _ => self.program[term].span,
         };
         let node = self.code.emit(opcode, operands, span);
@@ -89,16 +118,24 @@ pub fn strict_operands(line: &Line) -> Option<usize> {
     let is_term = |operand: &Operand| operand.is_atom() || matches!(operand, Operand::Target(_));
     let (strict, terms) = match (line.opcode, &line.operands[..]) {
         ("rec", [bindings @ .., body]) => {
-            return (line.recursive_bindings().count() * 2 == bindings.len() && is_term(body)).then_some(0);
+            return (line.recursive_bindings().count() * 2 == bindings.len() && is_term(body))
+                .then_some(0);
         }
         ("term", [_]) => (0, 1),
         ("app" | "pair", [_, _]) => (2, 2),
         ("fst" | "snd", [_]) | ("cast", [_, Site(_)]) => (1, 1),
         ("seq", [_, _]) | ("let", [_, Binds(_), _]) => (1, 2),
         ("if" | "ifz", [_, _, _]) | ("ifis", [_, Type(_), _, _]) => (1, 3),
-        (name, operands) => {
-            Prim::named(name).map(Prim::arity).filter(|&arity| arity == operands.len()).map(|arity| (arity, arity))?
-        }
+        (name, operands) => Prim::named(name)
+            .map(Prim::arity)
+            .filter(|&arity| arity == operands.len())
+            .map(|arity| (arity, arity))?,
     };
-    (line.operands.iter().filter(|operand| is_term(operand)).count() == terms).then_some(strict)
+    (line
+        .operands
+        .iter()
+        .filter(|operand| is_term(operand))
+        .count()
+        == terms)
+        .then_some(strict)
 }

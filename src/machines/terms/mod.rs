@@ -16,8 +16,8 @@ use super::core::Roots;
 use super::environment::Environment;
 use super::waiting::Dump;
 use super::{
-    Address, Assembly, BadCode, Content, Core, Depths, Frame, Kind, Location, Machine, NeedsInput, Operand, Pane, Role,
-    Rule, Window,
+    Address, Assembly, BadCode, Content, Core, Depths, Frame, Kind, Location, Machine, NeedsInput,
+    Operand, Pane, Role, Rule, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
@@ -32,10 +32,21 @@ pub static KIND: Kind = Kind {
     families: &[&SET_THEORETIC, &COERCIONS, &THREESOMES, &UNIONS, &ERASED],
     discipline: None,
     rules: step::ALL,
-    opcodes: &["app", "cast", "let", "rec", "seq", "if", "ifz", "ifis", "pair", "fst", "snd", "term"],
+    opcodes: &[
+        "app", "cast", "let", "rec", "seq", "if", "ifz", "ifis", "pair", "fst", "snd", "term",
+    ],
     terminators: &[],
     code_title: "Nodes",
-    panes: &[Pane { title: "Term", role: Role::Text }, Pane { title: "Context", role: Role::Dump }],
+    panes: &[
+        Pane {
+            title: "Term",
+            role: Role::Text,
+        },
+        Pane {
+            title: "Context",
+            role: Role::Dump,
+        },
+    ],
     spell: super::spaced,
     compile: compile::compile,
     load,
@@ -86,19 +97,29 @@ struct Terms {
     state: State,
 }
 
-fn load(assembly: Rc<Assembly>, symbols: &Symbols, mut core: Core) -> Result<Box<dyn Machine>, BadCode> {
+fn load(
+    assembly: Rc<Assembly>,
+    symbols: &Symbols,
+    mut core: Core,
+) -> Result<Box<dyn Machine>, BadCode> {
     assembly.check_unary_functions()?;
     let strict = assembly.lines.iter().map(|(address, line)| {
         // Operands that come first in the table cannot lead round in a circle.
-        let is_earlier = |operand: &Operand| !matches!(*operand, Operand::Target(target) if target >= address);
+        let is_earlier =
+            |operand: &Operand| !matches!(*operand, Operand::Target(target) if target >= address);
         let is_last = assembly.addresses(assembly.routine_at(address)).end == address.index() + 1;
-        let is_placed =
-            is_last == (line.opcode == "term") && line.targets().all(|target| assembly.lines[target].opcode != "term");
+        let is_placed = is_last == (line.opcode == "term")
+            && line
+                .targets()
+                .all(|target| assembly.lines[target].opcode != "term");
         let strict = compile::strict_operands(line)
             .filter(|&strict| is_placed && line.operands[..strict].iter().all(is_earlier));
         strict.map_or_else(|| BadCode::at(address, "this is no node of a term"), Ok)
     });
-    let (strict, casts) = (Rc::new(strict.collect::<Result<_, _>>()?), Rc::new(core.casts_of_lines(&assembly)));
+    let (strict, casts) = (
+        Rc::new(strict.collect::<Result<_, _>>()?),
+        Rc::new(core.casts_of_lines(&assembly)),
+    );
     let test = |line: &super::Line| {
         if let Some(&Operand::Type(ty)) = line.operands.get(1) {
             core.casts.load_test(&symbols.types, ty)
@@ -108,11 +129,30 @@ fn load(assembly: Rc<Assembly>, symbols: &Symbols, mut core: Core) -> Result<Box
     };
     let tests = Rc::new(assembly.lines.items().iter().map(test).collect());
     let root = Address::at(assembly.addresses(RoutineId(0)).end - 1);
-    let focus = Focus::Term { parent: root, index: 0, environment: Environment::EMPTY };
-    let state =
-        State { focus, context: Dump::default(), operands: Vec::new(), cast_sources: Vec::new(), last: None, at: root };
-    let mut terms = Terms { assembly, strict, casts, tests, core, state };
-    terms.refocus(&mut None).or_else(|_| BadCode::at(root, "the term is not closed"))?;
+    let focus = Focus::Term {
+        parent: root,
+        index: 0,
+        environment: Environment::EMPTY,
+    };
+    let state = State {
+        focus,
+        context: Dump::default(),
+        operands: Vec::new(),
+        cast_sources: Vec::new(),
+        last: None,
+        at: root,
+    };
+    let mut terms = Terms {
+        assembly,
+        strict,
+        casts,
+        tests,
+        core,
+        state,
+    };
+    terms
+        .refocus(&mut None)
+        .or_else(|_| BadCode::at(root, "the term is not closed"))?;
     terms.locate();
     Ok(Box::new(terms))
 }
@@ -120,7 +160,9 @@ fn load(assembly: Rc<Assembly>, symbols: &Symbols, mut core: Core) -> Result<Box
 impl Focus {
     fn held(&mut self) -> &mut Value {
         match self {
-            Focus::Term { environment, .. } | Focus::Ready(Node { environment, .. }) => &mut environment.0,
+            Focus::Term { environment, .. } | Focus::Ready(Node { environment, .. }) => {
+                &mut environment.0
+            }
             Focus::Value(value) => value,
         }
     }
@@ -128,9 +170,17 @@ impl Focus {
 
 impl Roots for State {
     fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
-        self.context.visit(|node| &mut node.environment.0, &mut visitor);
-        let last = self.last.iter_mut().flat_map(|(_, focus, cast)| [focus.held()].into_iter().chain(cast));
-        self.operands.iter_mut().chain([self.focus.held()]).chain(last).for_each(visitor);
+        self.context
+            .visit(|node| &mut node.environment.0, &mut visitor);
+        let last = self
+            .last
+            .iter_mut()
+            .flat_map(|(_, focus, cast)| [focus.held()].into_iter().chain(cast));
+        self.operands
+            .iter_mut()
+            .chain([self.focus.held()])
+            .chain(last)
+            .for_each(visitor);
     }
 
     fn bytes(&self) -> usize {
@@ -142,7 +192,12 @@ impl Terms {
     fn locate(&mut self) {
         self.state.at = match self.redex() {
             Some(Redex::Node(node)) => node.address,
-            _ => self.state.cast_sources.last().copied().unwrap_or(self.state.at),
+            _ => self
+                .state
+                .cast_sources
+                .last()
+                .copied()
+                .unwrap_or(self.state.at),
         };
     }
 }
@@ -158,7 +213,9 @@ impl Machine for Terms {
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         let reduced = self.reduce(&mut log);
-        let rule = self.core.conclude(reduced, [&step::CAST_FAIL, &step::ERROR], self.depths())?;
+        let rule = self
+            .core
+            .conclude(reduced, [&step::CAST_FAIL, &step::ERROR], self.depths())?;
         self.locate();
         self.core.finish_step(&mut self.state, &mut log);
         Ok(rule)
@@ -169,7 +226,10 @@ impl Machine for Terms {
     }
 
     fn location(&self) -> Location {
-        let (own, is_node) = (self.assembly.lines[self.state.at].opcode, matches!(self.redex(), Some(Redex::Node(_))));
+        let (own, is_node) = (
+            self.assembly.lines[self.state.at].opcode,
+            matches!(self.redex(), Some(Redex::Node(_))),
+        );
         let call = (is_node && own == "app").then_some(super::Call::Tail);
         Location {
             address: self.state.at,
@@ -202,7 +262,12 @@ impl Machine for Terms {
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
         let context = &self.state.context;
-        let innermost = || (0..context.entries.len()).rev().take(2).find_map(|index| context.frame(index));
+        let innermost = || {
+            (0..context.entries.len())
+                .rev()
+                .take(2)
+                .find_map(|index| context.frame(index))
+        };
         let environment = match (context.selected(frame), self.state.focus) {
             (Some(node), _) | (_, Focus::Ready(node)) => node.environment,
             (_, Focus::Term { environment, .. }) => environment,

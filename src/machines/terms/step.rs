@@ -48,7 +48,9 @@ impl Terms {
     pub(super) fn redex(&self) -> Option<Redex> {
         let context = &self.state.context;
         match (self.state.focus, context.cast_at(0)) {
-            (_, Some(_)) if context.cast_at(1).is_some() && self.core.casts.merging == Merging::On => {
+            (_, Some(_))
+                if context.cast_at(1).is_some() && self.core.casts.merging == Merging::On =>
+            {
                 Some(Redex::Casts)
             }
             (Focus::Value(value), Some(_)) => Some(Redex::Cast(value)),
@@ -61,8 +63,12 @@ impl Terms {
         let rule = match (self.redex(), self.state.context.cast_at(0)) {
             (Some(Redex::Node(node)), _) => self.contract(node, log)?,
             (Some(Redex::Cast(value)), Some(cast)) => {
-                self.state.focus =
-                    Focus::Value(self.core.casts.apply((value, FOCUS), cast, &mut self.core.heap, log)?);
+                self.state.focus = Focus::Value(self.core.casts.apply(
+                    (value, FOCUS),
+                    cast,
+                    &mut self.core.heap,
+                    log,
+                )?);
                 self.state.context.pop();
                 self.state.cast_sources.pop();
                 if value.is_constant() {
@@ -81,7 +87,12 @@ impl Terms {
             }
             _ => unreachable!("a run ends when its term is a value"),
         };
-        let merged = self.state.context.cast_at(0).map(|(cast, _)| cast).filter(|_| rule == &MERGE);
+        let merged = self
+            .state
+            .context
+            .cast_at(0)
+            .map(|(cast, _)| cast)
+            .filter(|_| rule == &MERGE);
         self.state.last = Some((rule, self.state.focus, merged));
         self.refocus(log).map(|()| rule)
     }
@@ -89,31 +100,59 @@ impl Terms {
     /// Reduces a node whose first operands are values.
     fn contract(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, Fault> {
         let assembly = self.assembly.clone();
-        let (line, operands) = (&assembly.lines[node.address], &self.state.operands[node.base..]);
+        let (line, operands) = (
+            &assembly.lines[node.address],
+            &self.state.operands[node.base..],
+        );
         let (place_of, core, first) = (
             |index| operand_place(node.base + index),
             &mut self.core,
             operands.first().copied().unwrap_or(Value::UNIT),
         );
         let last = line.operands.len().saturating_sub(1);
-        let subterm = |index: usize, environment| Focus::Term { parent: node.address, index, environment };
+        let subterm = |index: usize, environment| Focus::Term {
+            parent: node.address,
+            index,
+            environment,
+        };
         let branch = |holds: bool| subterm(last - usize::from(holds), node.environment);
         let (focus, rule) = match (line.opcode, line.operands.get(1)) {
             ("app", _) => return self.apply(node, log),
-            ("pair", _) => (Focus::Value(core.tuple(operands, place_of, FOCUS, log)), &PAIR),
-            ("fst" | "snd", _) => {
-                (Focus::Value(core.project(first, (line.opcode == "snd").into(), FOCUS, log)?), &PROJECT)
-            }
-            ("let", Some(&Operand::Binds(variable))) => {
-                (subterm(last, node.environment.bind(variable, (first, place_of(0)), &mut core.heap, log)), &LET)
-            }
-            ("rec", _) => (subterm(last, node.environment.bind_recursive(line, core, log, Environment::close)), &REC),
+            ("pair", _) => (
+                Focus::Value(core.tuple(operands, place_of, FOCUS, log)),
+                &PAIR,
+            ),
+            ("fst" | "snd", _) => (
+                Focus::Value(core.project(first, (line.opcode == "snd").into(), FOCUS, log)?),
+                &PROJECT,
+            ),
+            ("let", Some(&Operand::Binds(variable))) => (
+                subterm(
+                    last,
+                    node.environment
+                        .bind(variable, (first, place_of(0)), &mut core.heap, log),
+                ),
+                &LET,
+            ),
+            ("rec", _) => (
+                subterm(
+                    last,
+                    node.environment
+                        .bind_recursive(line, core, log, Environment::close),
+                ),
+                &REC,
+            ),
             ("seq", _) => (subterm(last, node.environment), &SEQUENCE),
             ("if", _) => (branch(core.is_true(first)?), &BRANCH),
             ("ifz", _) => (branch(first.bare() == Value::int(0)), &BRANCH),
-            ("ifis", _) => {
-                (branch(core.casts.shapes.borrow_mut().fits(first, self.tests[node.address], &mut core.heap)), &BRANCH)
-            }
+            ("ifis", _) => (
+                branch(core.casts.shapes.borrow_mut().fits(
+                    first,
+                    self.tests[node.address],
+                    &mut core.heap,
+                )),
+                &BRANCH,
+            ),
             (name, _) => (
                 Focus::Value(core.prim(
                     Prim::named(name).unwrap_or(Prim::Unreachable),
@@ -131,12 +170,18 @@ impl Terms {
     }
 
     fn apply(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, Fault> {
-        let (callee, argument) = (self.state.operands[node.base], self.state.operands[node.base + 1]);
+        let (callee, argument) = (
+            self.state.operands[node.base],
+            self.state.operands[node.base + 1],
+        );
         self.core.require_function(callee)?;
         self.state.operands.truncate(node.base);
         // BETA: (μ f x. E) V ↪ E[x := V]
         if !callee.cast().is_some() {
-            let (heap, parameter) = (&mut self.core.heap, self.assembly.routines[callee.routine()].parameters[0]);
+            let (heap, parameter) = (
+                &mut self.core.heap,
+                self.assembly.routines[callee.routine()].parameters[0],
+            );
             let environment = Environment::of_closure(callee, heap).bind(
                 parameter,
                 (argument, operand_place(node.base + 1)),
@@ -153,10 +198,23 @@ impl Terms {
         }
         // BETA⟨⟩: U⟨τ⟩ V ↪ (U V⟨argument's⟩)⟨result's⟩
         let mut halves = Vec::new();
-        let (inner, cast, _) = self.core.casts.split(callee, &[argument], &mut self.core.heap, &mut halves);
-        let whole = Held { cast, place: operand_place(node.base) };
+        let (inner, cast, _) =
+            self.core
+                .casts
+                .split(callee, &[argument], &mut self.core.heap, &mut halves);
+        let whole = Held {
+            cast,
+            place: operand_place(node.base),
+        };
         let wrap = |this: &mut Self, half: Value, side, log: &mut Log| {
-            log.see(|| Event::Split { whole, part: Held { cast: half.cast(), place: Place::Code }, side });
+            log.see(|| Event::Split {
+                whole,
+                part: Held {
+                    cast: half.cast(),
+                    place: Place::Code,
+                },
+                side,
+            });
             this.push_cast(half, node.address, log);
         };
         wrap(self, halves[1], Side::Result, log);
@@ -179,18 +237,36 @@ impl Terms {
         let assembly = self.assembly.clone();
         while self.redex().is_none() {
             let node = match self.state.focus {
-                Focus::Term { parent, index, environment } => match assembly.lines[parent].operands[index] {
+                Focus::Term {
+                    parent,
+                    index,
+                    environment,
+                } => match assembly.lines[parent].operands[index] {
                     Operand::Target(address) if assembly.lines[address].opcode == "cast" => {
                         log.see(|| Event::Within(address.0));
-                        log.see(|| Event::Load(Held { cast: self.casts[address].cast(), place: Place::Code }));
+                        log.see(|| {
+                            Event::Load(Held {
+                                cast: self.casts[address].cast(),
+                                place: Place::Code,
+                            })
+                        });
                         self.push_cast(self.casts[address], address, log);
-                        self.state.focus = Focus::Term { parent: address, index: 0, environment };
+                        self.state.focus = Focus::Term {
+                            parent: address,
+                            index: 0,
+                            environment,
+                        };
                         continue;
                     }
-                    Operand::Target(address) => Node { address, environment, base: self.state.operands.len() },
+                    Operand::Target(address) => Node {
+                        address,
+                        environment,
+                        base: self.state.operands.len(),
+                    },
                     ref atom => {
                         log.see(|| Event::Within(parent.0));
-                        self.state.focus = Focus::Value(environment.evaluate(atom, FOCUS, &mut self.core, log)?);
+                        self.state.focus =
+                            Focus::Value(environment.evaluate(atom, FOCUS, &mut self.core, log)?);
                         continue;
                     }
                 },
@@ -208,7 +284,11 @@ impl Terms {
             let index = self.state.operands.len() - node.base;
             self.state.focus = if index < self.strict[node.address] {
                 self.state.context.push_frame(node, log);
-                Focus::Term { parent: node.address, index, environment: node.environment }
+                Focus::Term {
+                    parent: node.address,
+                    index,
+                    environment: node.environment,
+                }
             } else {
                 Focus::Ready(node)
             };

@@ -11,8 +11,8 @@ use crate::support::{Id, Table, index_type};
 use crate::syntax::Prim;
 
 pub const OPCODES: &[&str] = &[
-    "push", "app", "tap", "tca", "cast", "ret", "let", "end", "rec", "pop", "pair", "tuple", "fst", "snd", "proj",
-    "if", "ifz", "ifis", "jump", "loop", "next", "halt",
+    "push", "app", "tap", "tca", "cast", "ret", "let", "end", "rec", "pop", "pair", "tuple", "fst",
+    "snd", "proj", "if", "ifz", "ifis", "jump", "loop", "next", "halt",
 ];
 
 /// Stands for the body of a function that belongs to another machine.
@@ -108,22 +108,30 @@ fn access(operand: &Operand) -> Option<Access> {
     }
 }
 
-fn decode(line: &Line, symbols: &Symbols, sites: &Table<SiteId, CastId>, core: &mut Core) -> Option<Instr> {
+fn decode(
+    line: &Line,
+    symbols: &Symbols,
+    sites: &Table<SiteId, CastId>,
+    core: &mut Core,
+) -> Option<Instr> {
     use Operand::*;
     let (count, rest) = match &line.operands[..] {
         [Count(count), rest @ ..] => (*count, rest),
         all => (1, all),
     };
     Some(match (line.opcode, &line.operands[..]) {
-        ("push", [Literal(literal)]) => Heap::immediate(literal).map_or(Instr::Literal, Instr::Constant),
+        ("push", [Literal(literal)]) => {
+            Heap::immediate(literal).map_or(Instr::Literal, Instr::Constant)
+        }
         ("push", &[Routine(routine)]) => Instr::Closure(routine),
         ("push", &[Site(site)]) => Instr::PushCast(core.cast_for(&[site], sites)),
         ("push", [variable]) => Instr::Variable(access(variable)?),
         ("app", _) if rest.is_empty() => Instr::App(count),
         ("tap", _) if rest.is_empty() => Instr::Tap(count),
-        ("tca", _) if !rest.is_empty() && line.sites().count() == rest.len() => {
-            Instr::Tca(count, core.cast_for(&line.sites().collect::<Vec<_>>(), sites))
-        }
+        ("tca", _) if !rest.is_empty() && line.sites().count() == rest.len() => Instr::Tca(
+            count,
+            core.cast_for(&line.sites().collect::<Vec<_>>(), sites),
+        ),
         ("cast", []) => Instr::Cast,
         ("ret", []) => Instr::Ret,
         ("let", [Binds(_)]) => Instr::Let,
@@ -160,11 +168,27 @@ impl Code {
         core: &mut Core,
     ) -> Result<Code, BadCode> {
         let decode = |(address, line): (Address, &Line)| {
-            decode(line, symbols, sites, core)
-                .map_or_else(|| BadCode::at(address, format!("`{}` does not take these operands", line.opcode)), Ok)
+            decode(line, symbols, sites, core).map_or_else(
+                || {
+                    BadCode::at(
+                        address,
+                        format!("`{}` does not take these operands", line.opcode),
+                    )
+                },
+                Ok,
+            )
         };
-        let callee = |routine: &crate::machines::Routine| match routine.captures.iter().map(access).collect() {
-            Some(captures) => Ok(Callee { entry: routine.entry, arity: routine.parameters.len() as u32, captures }),
+        let callee = |routine: &crate::machines::Routine| match routine
+            .captures
+            .iter()
+            .map(access)
+            .collect()
+        {
+            Some(captures) => Ok(Callee {
+                entry: routine.entry,
+                arity: routine.parameters.len() as u32,
+                captures,
+            }),
             None => BadCode::at(routine.entry, "only variables can be captured"),
         };
         let defined = |line: &Line| {
@@ -175,29 +199,55 @@ impl Code {
             }
         };
         let mut code = Code {
-            instrs: assembly.lines.iter().map(decode).collect::<Result<_, _>>()?,
-            callees: assembly.routines.items().iter().map(callee).collect::<Result<_, _>>()?,
+            instrs: assembly
+                .lines
+                .iter()
+                .map(decode)
+                .collect::<Result<_, _>>()?,
+            callees: assembly
+                .routines
+                .items()
+                .iter()
+                .map(callee)
+                .collect::<Result<_, _>>()?,
             globals: assembly.lines.items().iter().filter_map(defined).collect(),
             only_arity: None,
             layouts: Table::default(),
             scopes: Table::default(),
             assembly,
         };
-        let mut arities = code.callees.items().iter().skip(1).map(|callee| callee.arity);
-        code.only_arity = arities.next().filter(|&first| arities.all(|arity| arity == first));
+        let mut arities = code
+            .callees
+            .items()
+            .iter()
+            .skip(1)
+            .map(|callee| callee.arity);
+        code.only_arity = arities
+            .next()
+            .filter(|&first| arities.all(|arity| arity == first));
         (0..code.callees.len()).try_for_each(|routine| code.lay_out(RoutineId::at(routine)))?;
         Ok(code)
     }
 
     /// The variables of a scope, innermost first.
     pub fn variables(&self, scope: Option<ScopeId>) -> impl Iterator<Item = Scope> {
-        std::iter::successors(scope.map(|id| self.scopes[id]), |scope| scope.outer.map(|id| self.scopes[id]))
+        std::iter::successors(scope.map(|id| self.scopes[id]), |scope| {
+            scope.outer.map(|id| self.scopes[id])
+        })
     }
 
     /// Makes the top slot a variable.
     fn bind(&mut self, layout: Layout, variable: Option<VarId>) -> Layout {
-        let scope = self.scopes.push(Scope { outer: layout.scope, slot: layout.slots - 1, variable });
-        Layout { variables: layout.variables + 1, scope: Some(scope), ..layout }
+        let scope = self.scopes.push(Scope {
+            outer: layout.scope,
+            slot: layout.slots - 1,
+            variable,
+        });
+        Layout {
+            variables: layout.variables + 1,
+            scope: Some(scope),
+            ..layout
+        }
     }
 
     /// Works out the frame at each address of a routine. Every way to an address must agree on it.
@@ -205,8 +255,17 @@ impl Code {
         let (assembly, mut start) = (self.assembly.clone(), Layout::default());
         let header = &assembly.routines[routine];
         if routine != RoutineId(0) {
-            for variable in [header.itself].into_iter().chain(header.parameters.iter().copied().map(Some)) {
-                start = self.bind(Layout { slots: start.slots + 1, ..start }, variable);
+            for variable in [header.itself]
+                .into_iter()
+                .chain(header.parameters.iter().copied().map(Some))
+            {
+                start = self.bind(
+                    Layout {
+                        slots: start.slots + 1,
+                        ..start
+                    },
+                    variable,
+                );
             }
         } else if !header.captures.is_empty() {
             return BadCode::at(header.entry, "the main program captures nothing");
@@ -221,12 +280,16 @@ impl Code {
                 (None, None) => return BadCode::at(address, "nothing leads to this instruction"),
             };
             self.layouts.push(layout);
-            let after = self
-                .after(address, routine, layout)
-                .map_or_else(|| BadCode::at(address, "the instruction does not fit the stack it finds"), Ok)?;
+            let after = self.after(address, routine, layout).map_or_else(
+                || BadCode::at(address, "the instruction does not fit the stack it finds"),
+                Ok,
+            )?;
             for target in assembly.lines[address].targets() {
-                let expected =
-                    self.layouts.get(target).copied().unwrap_or_else(|| *jumps.entry(target).or_insert(after));
+                let expected = self
+                    .layouts
+                    .get(target)
+                    .copied()
+                    .unwrap_or_else(|| *jumps.entry(target).or_insert(after));
                 if expected != after {
                     return BadCode::at(address, "the jump's target expects a different stack");
                 }
@@ -244,7 +307,10 @@ impl Code {
             arriving = (!stops).then_some(after);
         }
         arriving.map_or(Ok(()), |_| {
-            BadCode::at(Address::at(assembly.addresses(routine).end - 1), "the routine runs off its end")
+            BadCode::at(
+                Address::at(assembly.addresses(routine).end - 1),
+                "the routine runs off its end",
+            )
         })
     }
 
@@ -255,10 +321,14 @@ impl Code {
         let innermost = before.scope.map(|scope| self.scopes[scope]);
         let operands = before.slots - innermost.map_or(0, |scope| scope.slot + 1);
         let replacing = |popped: u32, pushed: u32| {
-            (popped <= operands).then(|| Layout { slots: before.slots - popped + pushed, ..before })
+            (popped <= operands).then(|| Layout {
+                slots: before.slots - popped + pushed,
+                ..before
+            })
         };
         let leaving = |popped: u32| {
-            replacing(popped, 0).filter(|after| after.slots == after.variables && routine != RoutineId(0))
+            replacing(popped, 0)
+                .filter(|after| after.slots == after.variables && routine != RoutineId(0))
         };
         let can_reach = |this: &Self, access: &Access, slots: u32| match *access {
             Access::Local(slot) => slot < slots,
@@ -266,7 +336,10 @@ impl Code {
             Access::Global(index) => (index as usize) < this.globals.len(),
         };
         let can_close = |this: &Self, made: RoutineId, slots| {
-            this.callees[made].captures.iter().all(|access| can_reach(this, access, slots))
+            this.callees[made]
+                .captures
+                .iter()
+                .all(|access| can_reach(this, access, slots))
         };
         // Slot 0 of a function holds its closure, and must go on doing so.
         let is_local = |scope: Scope| scope.slot > 0 || routine == RoutineId(0);
@@ -278,28 +351,48 @@ impl Code {
         };
         match self.instrs[address] {
             Instr::Constant(_) | Instr::Literal | Instr::PushCast(_) => replacing(0, 1),
-            Instr::Variable(access) => replacing(0, 1).filter(|_| can_reach(self, &access, before.slots)),
+            Instr::Variable(access) => {
+                replacing(0, 1).filter(|_| can_reach(self, &access, before.slots))
+            }
             Instr::Closure(made) => replacing(0, 1).filter(|_| can_close(self, made, before.slots)),
             Instr::App(count) => replacing(count.checked_add(1)?, 1),
             Instr::Tap(count) | Instr::Tca(count, _) => leaving(count.checked_add(1)?),
             Instr::Ret => leaving(1),
             Instr::Cast => replacing(2, 1),
             Instr::Let => replacing(1, 1).map(|after| {
-                self.bind(after, if let [Operand::Binds(variable)] = line.operands[..] { Some(variable) } else { None })
+                self.bind(
+                    after,
+                    if let [Operand::Binds(variable)] = line.operands[..] {
+                        Some(variable)
+                    } else {
+                        None
+                    },
+                )
             }),
-            Instr::Define(index) => {
-                replacing(1, 0).filter(|_| can_reach(self, &Access::Global(index), 0) && routine == RoutineId(0))
-            }
-            Instr::End => innermost.filter(|scope| operands == 1 && is_local(*scope)).map(|scope| Layout {
-                slots: before.slots - 1,
-                variables: before.variables - 1,
-                scope: scope.outer,
-            }),
+            Instr::Define(index) => replacing(1, 0)
+                .filter(|_| can_reach(self, &Access::Global(index), 0) && routine == RoutineId(0)),
+            Instr::End => innermost
+                .filter(|scope| operands == 1 && is_local(*scope))
+                .map(|scope| Layout {
+                    slots: before.slots - 1,
+                    variables: before.variables - 1,
+                    scope: scope.outer,
+                }),
             Instr::Rec => {
-                let after = line.recursive_bindings().fold(before, |layout, (variable, _)| {
-                    self.bind(Layout { slots: layout.slots + 1, ..layout }, Some(variable))
-                });
-                line.recursive_bindings().all(|(_, made)| can_close(self, made, after.slots)).then_some(after)
+                let after = line
+                    .recursive_bindings()
+                    .fold(before, |layout, (variable, _)| {
+                        self.bind(
+                            Layout {
+                                slots: layout.slots + 1,
+                                ..layout
+                            },
+                            Some(variable),
+                        )
+                    });
+                line.recursive_bindings()
+                    .all(|(_, made)| can_close(self, made, after.slots))
+                    .then_some(after)
             }
             Instr::Pop | Instr::Branch(..) => replacing(1, 0),
             Instr::Tuple(count) => replacing(count, 1),

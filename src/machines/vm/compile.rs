@@ -63,14 +63,28 @@ impl<'a> Compiler<'a> {
     }
 
     /// Emits an instruction that takes `popped` slots and leaves `pushed`.
-    fn emit(&mut self, opcode: &'static str, operands: Vec<Operand>, span: Span, (popped, pushed): (usize, u32)) {
-        self.unit.lines.push(Line { opcode, operands, span });
+    fn emit(
+        &mut self,
+        opcode: &'static str,
+        operands: Vec<Operand>,
+        span: Span,
+        (popped, pushed): (usize, u32),
+    ) {
+        self.unit.lines.push(Line {
+            opcode,
+            operands,
+            span,
+        });
         self.unit.depth = self.unit.depth - popped as u32 + pushed;
     }
 
     /// Emits an instruction that has no text of its own, and so stays with the one before it.
     fn emit_here(&mut self, opcode: &'static str, operands: Vec<Operand>) {
-        let span = self.unit.lines.last().map_or(Span::default(), |line| line.span);
+        let span = self
+            .unit
+            .lines
+            .last()
+            .map_or(Span::default(), |line| line.span);
         self.emit(opcode, operands, span, (0, 0));
     }
 
@@ -96,8 +110,12 @@ impl<'a> Compiler<'a> {
                     body
                 }
                 TermKind::LetRec(bindings, body) => {
-                    self.globals
-                        .extend(bindings.iter().map(|&(variable, _)| variable).zip(self.globals.len() as u32..));
+                    self.globals.extend(
+                        bindings
+                            .iter()
+                            .map(|&(variable, _)| variable)
+                            .zip(self.globals.len() as u32..),
+                    );
                     for &(variable, function) in bindings {
                         self.value(function);
                         self.define(variable);
@@ -112,7 +130,12 @@ impl<'a> Compiler<'a> {
 
     fn define(&mut self, variable: VarId) {
         let span = self.program.symbols.variables[variable].span;
-        self.emit("let", vec![Operand::Global(self.globals[&variable], variable)], span, (1, 0));
+        self.emit(
+            "let",
+            vec![Operand::Global(self.globals[&variable], variable)],
+            span,
+            (1, 0),
+        );
     }
 
     fn effect(&mut self, first: TermId, rest: TermId) -> TermId {
@@ -135,7 +158,12 @@ impl<'a> Compiler<'a> {
         let program = self.program;
         let span = program[term].span;
         match &program[term].kind {
-            TermKind::Literal(literal) => self.emit("push", vec![Operand::Literal(literal.clone())], span, (0, 1)),
+            TermKind::Literal(literal) => self.emit(
+                "push",
+                vec![Operand::Literal(literal.clone())],
+                span,
+                (0, 1),
+            ),
             TermKind::Variable(variable) => self.push_variable(*variable, span),
             TermKind::Function(function) => {
                 let routine = self.routine(function, None, span);
@@ -148,8 +176,11 @@ impl<'a> Compiler<'a> {
             }
             TermKind::Tuple(parts) => {
                 self.values(parts);
-                let (opcode, count) =
-                    if parts.len() == 2 { ("pair", None) } else { ("tuple", Some(Operand::Count(parts.len() as u32))) };
+                let (opcode, count) = if parts.len() == 2 {
+                    ("pair", None)
+                } else {
+                    ("tuple", Some(Operand::Count(parts.len() as u32)))
+                };
                 self.emit(opcode, count.into_iter().collect(), span, (parts.len(), 1));
             }
             &TermKind::Project(tuple, index) => {
@@ -169,7 +200,12 @@ impl<'a> Compiler<'a> {
                 self.value(*body);
                 self.end(bindings.len());
             }
-            &TermKind::If { test, subject, then, otherwise } => {
+            &TermKind::If {
+                test,
+                subject,
+                then,
+                otherwise,
+            } => {
                 let branch = self.branch(test, subject);
                 self.value(then);
                 let jump = self.here();
@@ -193,7 +229,13 @@ impl<'a> Compiler<'a> {
         let program = self.program;
         deep(|| match &program[term].kind {
             TermKind::Call(callee, arguments) => {
-                self.call(if casts.is_empty() { "tap" } else { "tca" }, *callee, arguments, casts, program[term].span);
+                self.call(
+                    if casts.is_empty() { "tap" } else { "tca" },
+                    *callee,
+                    arguments,
+                    casts,
+                    program[term].span,
+                );
             }
             &TermKind::Let(variable, value, body) => {
                 self.bind(variable, value);
@@ -203,7 +245,12 @@ impl<'a> Compiler<'a> {
                 self.bind_recursive(bindings);
                 self.tail(*body, casts);
             }
-            &TermKind::If { test, subject, then, otherwise } => {
+            &TermKind::If {
+                test,
+                subject,
+                then,
+                otherwise,
+            } => {
                 let (branch, depth) = (self.branch(test, subject), self.unit.depth);
                 self.tail(then, casts);
                 self.land(branch);
@@ -228,16 +275,40 @@ impl<'a> Compiler<'a> {
 
     /// `push ⟨τ⟩; C[term]; cast`, for each of `casts`, which are outermost first.
     fn under_casts(&mut self, term: TermId, casts: &[SiteId]) {
-        casts.iter().for_each(|&site| self.emit("push", vec![Operand::Site(site)], self.program[term].span, (0, 1)));
+        casts.iter().for_each(|&site| {
+            self.emit(
+                "push",
+                vec![Operand::Site(site)],
+                self.program[term].span,
+                (0, 1),
+            )
+        });
         self.value(term);
-        casts.iter().rev().for_each(|&site| self.emit("cast", vec![], self.program.symbols.sites[site].span, (2, 1)));
+        casts.iter().rev().for_each(|&site| {
+            self.emit(
+                "cast",
+                vec![],
+                self.program.symbols.sites[site].span,
+                (2, 1),
+            )
+        });
     }
 
-    fn call(&mut self, opcode: &'static str, callee: TermId, arguments: &[TermId], casts: &[SiteId], span: Span) {
+    fn call(
+        &mut self,
+        opcode: &'static str,
+        callee: TermId,
+        arguments: &[TermId],
+        casts: &[SiteId],
+        span: Span,
+    ) {
         self.value(callee);
         self.values(arguments);
         let count = (arguments.len() != 1).then_some(Operand::Count(arguments.len() as u32));
-        let operands = count.into_iter().chain(casts.iter().rev().map(|&site| Operand::Site(site))).collect();
+        let operands = count
+            .into_iter()
+            .chain(casts.iter().rev().map(|&site| Operand::Site(site)))
+            .collect();
         self.emit(opcode, operands, span, (arguments.len() + 1, 1));
     }
 
@@ -255,8 +326,15 @@ impl<'a> Compiler<'a> {
 
     fn bind(&mut self, variable: VarId, value: TermId) {
         self.value(value);
-        self.unit.variables.insert(variable, Operand::Local(self.unit.depth - 1, variable));
-        self.emit("let", vec![Operand::Binds(variable)], self.program.symbols.variables[variable].span, (0, 0));
+        self.unit
+            .variables
+            .insert(variable, Operand::Local(self.unit.depth - 1, variable));
+        self.emit(
+            "let",
+            vec![Operand::Binds(variable)],
+            self.program.symbols.variables[variable].span,
+            (0, 0),
+        );
     }
 
     fn bind_recursive(&mut self, bindings: &[(VarId, TermId)]) {
@@ -269,10 +347,18 @@ impl<'a> Compiler<'a> {
         );
         for &(variable, term) in bindings {
             if let TermKind::Function(function) = &program[term].kind {
-                operands.extend([Operand::Binds(variable), self.routine(function, Some(variable), program[term].span)]);
+                operands.extend([
+                    Operand::Binds(variable),
+                    self.routine(function, Some(variable), program[term].span),
+                ]);
             }
         }
-        self.emit("rec", operands, program.symbols.variables[bindings[0].0].span, (0, bindings.len() as u32));
+        self.emit(
+            "rec",
+            operands,
+            program.symbols.variables[bindings[0].0].span,
+            (0, bindings.len() as u32),
+        );
     }
 
     fn end(&mut self, variables: usize) {
@@ -285,7 +371,10 @@ impl<'a> Compiler<'a> {
         self.bind(repeat.index, repeat.start);
         self.bind(repeat.limit, repeat.stop);
         self.bind(repeat.accumulator, repeat.initial);
-        let (head, span) = (self.here(), self.program.symbols.variables[repeat.index].span);
+        let (head, span) = (
+            self.here(),
+            self.program.symbols.variables[repeat.index].span,
+        );
         self.emit("loop", vec![], span, (0, 0));
         self.value(repeat.body);
         self.emit("next", vec![Operand::Target(head)], span, (1, 0));
@@ -313,18 +402,26 @@ impl<'a> Compiler<'a> {
             .rposition(|unit| unit.variables.contains_key(&variable))
             .expect("the checker resolves every variable");
         let source = self.outer[nearest].variables[&variable].clone();
-        self.outer[nearest + 1..].iter_mut().chain([&mut self.unit]).fold(source, |source, unit| {
-            let captured = Operand::Captured(unit.routine.captures.len() as u32, variable);
-            unit.routine.captures.push(source);
-            unit.variables.insert(variable, captured.clone());
-            captured
-        })
+        self.outer[nearest + 1..]
+            .iter_mut()
+            .chain([&mut self.unit])
+            .fold(source, |source, unit| {
+                let captured = Operand::Captured(unit.routine.captures.len() as u32, variable);
+                unit.routine.captures.push(source);
+                unit.variables.insert(variable, captured.clone());
+                captured
+            })
     }
 
     /// Slot 0 holds the function itself, and the arguments follow.
     fn start_routine(&mut self, itself: Option<VarId>, parameters: &[VarId]) {
-        let slots = itself.map(|variable| (0, variable)).into_iter().chain((1..).zip(parameters.iter().copied()));
-        self.unit.variables = slots.map(|(slot, variable)| (variable, Operand::Local(slot, variable))).collect();
+        let slots = itself
+            .map(|variable| (0, variable))
+            .into_iter()
+            .chain((1..).zip(parameters.iter().copied()));
+        self.unit.variables = slots
+            .map(|(slot, variable)| (variable, Operand::Local(slot, variable)))
+            .collect();
         self.unit.depth = 1 + parameters.len() as u32;
         (self.unit.routine.itself, self.unit.routine.parameters) = (itself, parameters.to_vec());
     }
@@ -340,7 +437,13 @@ impl<'a> Compiler<'a> {
             globals: self.globals.len() as u32,
             ..Routine::default()
         };
-        self.outer.push(std::mem::replace(&mut self.unit, Unit { routine, ..Unit::default() }));
+        self.outer.push(std::mem::replace(
+            &mut self.unit,
+            Unit {
+                routine,
+                ..Unit::default()
+            },
+        ));
         self.start_routine(itself, &function.parameters);
         self.tail(function.body, &mut Vec::new());
         let unit = std::mem::replace(&mut self.unit, self.outer.pop().unwrap_or_default());
@@ -350,9 +453,16 @@ impl<'a> Compiler<'a> {
 
     /// A function that is the whole body of `f` is named `f.y`, after its parameter.
     fn curried_name(&self, function: &Function) -> Option<Symbol> {
-        let is_first = self.unit.lines.iter().all(|line| matches!(line.operands[..], [Operand::Site(_)]));
+        let is_first = self
+            .unit
+            .lines
+            .iter()
+            .all(|line| matches!(line.operands[..], [Operand::Site(_)]));
         let outer = self.unit.routine.name.filter(|_| is_first)?.text();
         let parameter = self.program.symbols.variables[*function.parameters.first()?].name;
-        Some(Symbol::new(&format!("{}.{parameter}", outer.split('.').next().unwrap_or_default())))
+        Some(Symbol::new(&format!(
+            "{}.{parameter}",
+            outer.split('.').next().unwrap_or_default()
+        )))
     }
 }

@@ -20,8 +20,8 @@ use self::state::State;
 use self::step::Stepper;
 use super::core::Roots;
 use super::{
-    Assembly, BadCode, Content, Core, Depths, Ending, Frame, Kind, Location, Machine, NeedsInput, Pane, Role, Rule,
-    Stops, Window,
+    Assembly, BadCode, Content, Core, Depths, Ending, Frame, Kind, Location, Machine, NeedsInput,
+    Pane, Role, Rule, Stops, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
@@ -39,9 +39,18 @@ pub static KIND: Kind = Kind {
     terminators: &["tap", "tca", "ret", "jump", "next", "halt"],
     code_title: "Bytecode",
     panes: &[
-        Pane { title: "Environment", role: Role::Environment },
-        Pane { title: "Stack", role: Role::Stack },
-        Pane { title: "Dump", role: Role::Dump },
+        Pane {
+            title: "Environment",
+            role: Role::Environment,
+        },
+        Pane {
+            title: "Stack",
+            role: Role::Stack,
+        },
+        Pane {
+            title: "Dump",
+            role: Role::Dump,
+        },
     ],
     spell: super::spaced,
     compile: |program| Ok(compile::program(program)),
@@ -57,7 +66,12 @@ struct Vm {
 
 impl Clone for Vm {
     fn clone(&self) -> Self {
-        Vm { code: self.code.clone(), core: self.core.clone(), state: self.state.clone(), paths: Paths::default() }
+        Vm {
+            code: self.code.clone(),
+            core: self.core.clone(),
+            state: self.state.clone(),
+            paths: Paths::default(),
+        }
     }
 
     fn clone_from(&mut self, other: &Self) {
@@ -66,19 +80,39 @@ impl Clone for Vm {
     }
 }
 
-fn load(assembly: Rc<Assembly>, symbols: &Symbols, mut core: Core) -> Result<Box<dyn Machine>, BadCode> {
+fn load(
+    assembly: Rc<Assembly>,
+    symbols: &Symbols,
+    mut core: Core,
+) -> Result<Box<dyn Machine>, BadCode> {
     let sites = core.sites.clone();
     let code = Code::load(assembly, symbols, &sites, &mut core)?;
-    let state = State::new(vec![Value::UNSET; code.globals.len()], &[], super::Address(0));
-    Ok(Box::new(Vm { code: Rc::new(code), core, state, paths: Paths::default() }))
+    let state = State::new(
+        vec![Value::UNSET; code.globals.len()],
+        &[],
+        super::Address(0),
+    );
+    Ok(Box::new(Vm {
+        code: Rc::new(code),
+        core,
+        state,
+        paths: Paths::default(),
+    }))
 }
 
 impl Vm {
     fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
         let watch = self.paths.watch(&self.code, &self.core, &self.state);
-        let rule = Stepper { code: &self.code, core: &mut self.core, state: &mut self.state, observer }.step()?;
+        let rule = Stepper {
+            code: &self.code,
+            core: &mut self.core,
+            state: &mut self.state,
+            observer,
+        }
+        .step()?;
         if let Some(watch) = watch {
-            self.paths.record(watch, rule, &self.code, &mut self.core, &self.state);
+            self.paths
+                .record(watch, rule, &self.code, &mut self.core, &self.state);
         }
         self.core.finish_step(&mut self.state, observer);
         self.notice_halt();
@@ -103,11 +137,16 @@ impl Machine for Vm {
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
-        if log.is_some() { self.step_with(&mut log) } else { self.step_with(&mut ()) }
+        if log.is_some() {
+            self.step_with(&mut log)
+        } else {
+            self.step_with(&mut ())
+        }
     }
 
     fn hurry(&mut self, until: u64, stops: &Stops) {
-        self.paths.hurry(until, stops, &self.code, &mut self.core, &mut self.state);
+        self.paths
+            .hurry(until, stops, &self.code, &mut self.core, &mut self.state);
         self.notice_halt();
     }
 
@@ -120,9 +159,19 @@ impl Machine for Vm {
     }
 
     fn depths(&self) -> Depths {
-        let State { dump, waiting, folded, .. } = &self.state;
+        let State {
+            dump,
+            waiting,
+            folded,
+            ..
+        } = &self.state;
         let stack = self.state.operands(&self.code);
-        Depths { calls: dump.len() - waiting, dump: dump.len(), unmerged_dump: dump.len() as u64 + folded, stack }
+        Depths {
+            calls: dump.len() - waiting,
+            dump: dump.len(),
+            unmerged_dump: dump.len() as u64 + folded,
+            stack,
+        }
     }
 
     fn bytes(&self) -> usize {

@@ -38,11 +38,27 @@ impl Probe {
                 annotation: routine.annotation,
                 ..Routine::default()
             };
-            let body = || vec![Line { opcode: FOREIGN, operands: Vec::new(), span: Span::default() }];
-            base.append(host.routines.items().iter().map(|routine| (stub(routine), body())));
+            let body = || {
+                vec![Line {
+                    opcode: FOREIGN,
+                    operands: Vec::new(),
+                    span: Span::default(),
+                }]
+            };
+            base.append(
+                host.routines
+                    .items()
+                    .iter()
+                    .map(|routine| (stub(routine), body())),
+            );
         }
         let routine = base.routines.next_id();
-        Probe { assembly: Rc::new(compile::fragment(&program, parameters, base)), program, routine, loaded: None }
+        Probe {
+            assembly: Rc::new(compile::fragment(&program, parameters, base)),
+            program,
+            routine,
+            loaded: None,
+        }
     }
 
     /// Runs the expression on the host's heap, and lets `look` see how it ended before all that it
@@ -55,7 +71,13 @@ impl Probe {
     ) -> R {
         let globals = host.globals().to_vec();
         let core = host.core_mut();
-        let saved = (core.counts, core.casts.tally, core.ending.take(), core.casts.annotations.clone(), core.heap.room);
+        let saved = (
+            core.counts,
+            core.casts.tally,
+            core.ending.take(),
+            core.casts.annotations.clone(),
+            core.heap.room,
+        );
         let io = std::mem::take(&mut core.io);
         core.io.world.borrow_mut().input_ended = true;
         (core.casts.learns, core.touched_cell, core.heap.room) = (false, None, MOST_BYTES);
@@ -63,13 +85,23 @@ impl Probe {
         let ending = self.run(core, globals, arguments);
         let seen = look(core, &ending);
         core.heap.take_back();
-        (core.counts, core.casts.tally, core.ending, core.casts.annotations, core.heap.room) = saved;
+        (
+            core.counts,
+            core.casts.tally,
+            core.ending,
+            core.casts.annotations,
+            core.heap.room,
+        ) = saved;
         (core.casts.learns, core.io) = (true, io);
         seen
     }
 
     fn run(&mut self, core: &mut Core, globals: Vec<Value>, arguments: &[Value]) -> Ending {
-        if self.loaded.as_ref().is_none_or(|(.., era)| !Rc::ptr_eq(era, &core.casts.era.0)) {
+        if self
+            .loaded
+            .as_ref()
+            .is_none_or(|(.., era)| !Rc::ptr_eq(era, &core.casts.era.0))
+        {
             let own = core.casts.load(&self.program.symbols, core.sites.next_id());
             let sites: Table<SiteId, _> = core.sites.items().iter().copied().chain(own).collect();
             let annotations = self
@@ -88,13 +120,20 @@ impl Probe {
         core.casts.annotations = annotations.clone();
         let (frame, heap_before) = ([&[Value::UNIT], arguments].concat(), core.heap.bytes());
         let state = &mut State::new(globals, &frame, code.callees[self.routine].entry);
-        let mut stepper = Stepper { code, core, state, observer: &mut () };
+        let mut stepper = Stepper {
+            code,
+            core,
+            state,
+            observer: &mut (),
+        };
         for _ in 0..MOST_STEPS {
             let starved = stepper.step().is_err();
             if let Some(ending) = stepper.core.ending.take() {
                 return ending;
             }
-            if starved || stepper.core.heap.bytes() - heap_before + stepper.core.io.written > MOST_BYTES {
+            if starved
+                || stepper.core.heap.bytes() - heap_before + stepper.core.io.written > MOST_BYTES
+            {
                 return Ending::Limit("gave up: the expression takes too much memory".to_owned());
             }
         }

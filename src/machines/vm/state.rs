@@ -31,7 +31,12 @@ impl Entry {
 
     #[inline(always)]
     pub fn waiting(operand: Value, below: usize) -> Entry {
-        Entry { pc: Entry::CAST, base: operand.cast().0, casts: operand.layers(), below: below as u32 }
+        Entry {
+            pc: Entry::CAST,
+            base: operand.cast().0,
+            casts: operand.layers(),
+            below: below as u32,
+        }
     }
 
     /// Where the caller goes on.
@@ -99,15 +104,26 @@ pub struct State {
 
 impl Clone for State {
     fn clone(&self) -> Self {
-        State { values: self.values[..self.top + HEADROOM].to_vec(), dump: self.dump.clone(), ..*self }
+        State {
+            values: self.values[..self.top + HEADROOM].to_vec(),
+            dump: self.dump.clone(),
+            ..*self
+        }
     }
 
     fn clone_from(&mut self, other: &Self) {
-        let (mut values, mut dump) = (std::mem::take(&mut self.values), std::mem::take(&mut self.dump));
+        let (mut values, mut dump) = (
+            std::mem::take(&mut self.values),
+            std::mem::take(&mut self.dump),
+        );
         values.clear();
         values.extend_from_slice(&other.values[..other.top + HEADROOM]);
         dump.clone_from(&other.dump);
-        *self = State { values, dump, ..*other };
+        *self = State {
+            values,
+            dump,
+            ..*other
+        };
     }
 }
 
@@ -117,7 +133,17 @@ impl State {
         values.extend(frame);
         let top = values.len();
         values.resize(top + HEADROOM, Value::UNSET);
-        State { pc, pending: Pending::None, values, top, base, below: 0, dump: Vec::new(), waiting: 0, folded: 0 }
+        State {
+            pc,
+            pending: Pending::None,
+            values,
+            top,
+            base,
+            below: 0,
+            dump: Vec::new(),
+            waiting: 0,
+            folded: 0,
+        }
     }
 
     #[inline(always)]
@@ -144,11 +170,20 @@ impl State {
             let merged = casts.merge((cast, Place::Code), (awaited, place), place, observer);
             return self.fold(merged.cast(), cast.layers());
         }
-        let layers = if casts.merging == Merging::On { cast.layers().max(1) } else { 1 };
+        let layers = if casts.merging == Merging::On {
+            cast.layers().max(1)
+        } else {
+            1
+        };
         for single in casts.unchained(cast.cast()) {
             let place = Place::dump(self.dump.len());
             observer.copied(Place::Code, place);
-            observer.see(|| Event::Wait(Held { cast: single, place }));
+            observer.see(|| {
+                Event::Wait(Held {
+                    cast: single,
+                    place,
+                })
+            });
             self.start_waiting(Value::operand(single, layers));
         }
     }
@@ -183,7 +218,8 @@ impl State {
         let needed = self.top + extra + HEADROOM;
         let grows = needed > self.values.len();
         if grows {
-            self.values.resize(needed + HEADROOM.max(needed / 64), Value::UNSET);
+            self.values
+                .resize(needed + HEADROOM.max(needed / 64), Value::UNSET);
         }
         grows
     }
@@ -193,9 +229,16 @@ impl Roots for State {
     fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
         self.values[..self.top].iter_mut().for_each(&mut visitor);
         if self.waiting > 0 {
-            self.dump.iter().filter_map(|entry| entry.cast()).for_each(|mut cast| visitor(&mut cast));
+            self.dump
+                .iter()
+                .filter_map(|entry| entry.cast())
+                .for_each(|mut cast| visitor(&mut cast));
         }
-        if let Pending::Call { call: Call::CastTail(cast), .. } = &mut self.pending {
+        if let Pending::Call {
+            call: Call::CastTail(cast),
+            ..
+        } = &mut self.pending
+        {
             visitor(cast);
         }
     }

@@ -23,7 +23,11 @@ impl<O: Observer> Stepper<'_, O> {
     pub fn step(&mut self) -> Result<&'static Rule, NeedsInput> {
         self.reserve(1);
         let stepped = self.transition();
-        let depths = Depths { dump: self.state.dump.len(), stack: self.state.operands(self.code), ..Depths::default() };
+        let depths = Depths {
+            dump: self.state.dump.len(),
+            stack: self.state.operands(self.code),
+            ..Depths::default()
+        };
         self.core.conclude(stepped, [&CAST_FAIL, &ERROR], depths)
     }
 
@@ -31,11 +35,26 @@ impl<O: Observer> Stepper<'_, O> {
         let top = self.state.top;
         match self.state.pending {
             Pending::None => self.instruction(self.code.instrs[self.state.pc]),
-            Pending::Call { uncast: 0, arguments, call } => self.call(arguments, call),
-            Pending::Call { uncast, arguments, call } => {
-                self.cast(top - 2 * uncast as usize, Pending::Call { uncast: uncast - 1, arguments, call })
-            }
-            Pending::Results(1) => self.cast(top - 2, Pending::None).inspect(|_| self.state.pc.0 += 1),
+            Pending::Call {
+                uncast: 0,
+                arguments,
+                call,
+            } => self.call(arguments, call),
+            Pending::Call {
+                uncast,
+                arguments,
+                call,
+            } => self.cast(
+                top - 2 * uncast as usize,
+                Pending::Call {
+                    uncast: uncast - 1,
+                    arguments,
+                    call,
+                },
+            ),
+            Pending::Results(1) => self
+                .cast(top - 2, Pending::None)
+                .inspect(|_| self.state.pc.0 += 1),
             Pending::Results(casts) => self.cast(top - 2, Pending::Results(casts - 1)),
             Pending::Return => self.cast(top - 2, Pending::Returning),
             Pending::Returning => self.ret(),
@@ -48,7 +67,12 @@ impl<O: Observer> Stepper<'_, O> {
             Instr::App(arguments) => return self.call(arguments, Call::Nested { casts: 0 }),
             Instr::Tap(arguments) => return self.call(arguments, Call::Tail),
             Instr::Tca(arguments, cast) => {
-                self.observer.see(|| Event::Load(Held { cast: cast.cast(), place: Place::Code }));
+                self.observer.see(|| {
+                    Event::Load(Held {
+                        cast: cast.cast(),
+                        place: Place::Code,
+                    })
+                });
                 return self.call(arguments, Call::CastTail(cast));
             }
             Instr::Ret => return self.ret(),
@@ -57,12 +81,17 @@ impl<O: Observer> Stepper<'_, O> {
             Instr::Loop(exit) => return self.test_loop(exit),
             Instr::Next(head) => return self.next_iteration(head),
             Instr::Halt | Instr::Foreign => {
-                return Err(Trap::Error("a function can be called here only under `--machine vm`".to_owned()).into());
+                return Err(Trap::Error(
+                    "a function can be called here only under `--machine vm`".to_owned(),
+                )
+                .into());
             }
             Instr::Cast => self.cast(top - 2, Pending::None)?,
             Instr::Constant(value) => self.push_new(value),
             Instr::Literal => {
-                let [Operand::Literal(literal)] = &line.operands[..] else { unreachable!("decoded from a literal") };
+                let [Operand::Literal(literal)] = &line.operands[..] else {
+                    unreachable!("decoded from a literal")
+                };
                 let value = self.core.heap.literal(literal);
                 self.push_new(value)
             }
@@ -78,12 +107,18 @@ impl<O: Observer> Stepper<'_, O> {
                 self.push_new(closure)
             }
             Instr::PushCast(cast) => {
-                self.observer.see(|| Event::Load(Held { cast: cast.cast(), place: Place::slot(top) }));
+                self.observer.see(|| {
+                    Event::Load(Held {
+                        cast: cast.cast(),
+                        place: Place::slot(top),
+                    })
+                });
                 self.push(cast);
                 &PUSH
             }
             Instr::Let => {
-                self.observer.copied(Place::slot(top - 1), Place::slot(top - 1));
+                self.observer
+                    .copied(Place::slot(top - 1), Place::slot(top - 1));
                 &LET
             }
             Instr::Define(index) => self.move_top(index as usize, top - 1, &LET),
@@ -112,7 +147,12 @@ impl<O: Observer> Stepper<'_, O> {
                 self.replace_from(first, tuple, &PAIR)
             }
             Instr::Project(index) => {
-                let part = self.core.project(self.state.top(), index, Place::slot(top - 1), self.observer)?;
+                let part = self.core.project(
+                    self.state.top(),
+                    index,
+                    Place::slot(top - 1),
+                    self.observer,
+                )?;
                 self.replace_from(top - 1, part, &PROJECT)
             }
             Instr::Prim(prim) => {
@@ -150,7 +190,12 @@ impl<O: Observer> Stepper<'_, O> {
                 let below = self.state.operands(self.code) - arguments as usize - 1;
                 let State { pc, base, .. } = *self.state;
                 self.observer.made(Place::dump(self.state.dump.len()));
-                self.state.dump.push(Entry { pc, base: base as u32, casts, below: self.state.below as u32 });
+                self.state.dump.push(Entry {
+                    pc,
+                    base: base as u32,
+                    casts,
+                    below: self.state.below as u32,
+                });
                 (self.state.base, self.state.below) = (at, below);
                 self.core.counts.app += 1;
                 return self.enter(at, &BETA_STAR);
@@ -164,7 +209,11 @@ impl<O: Observer> Stepper<'_, O> {
             Call::CastTail(cast) if is_plain => {
                 self.state.wait(cast, &mut self.core.casts, self.observer);
                 self.core.counts.tca += 1;
-                self.state.pending = Pending::Call { uncast: 0, arguments, call: Call::AfterCast };
+                self.state.pending = Pending::Call {
+                    uncast: 0,
+                    arguments,
+                    call: Call::AfterCast,
+                };
                 return Ok(&CAST_TAIL_STAR);
             }
             // β□: cast; app; cast, with the result's cast under the callee.
@@ -174,7 +223,9 @@ impl<O: Observer> Stepper<'_, O> {
                 (&BETA_BOX, Call::Nested { casts: casts + 1 })
             }
             // tβ□: cast; tca τ.
-            Call::Tail | Call::AfterCast => (&TAIL_BOX, Call::CastTail(self.split(at, Place::Code))),
+            Call::Tail | Call::AfterCast => {
+                (&TAIL_BOX, Call::CastTail(self.split(at, Place::Code)))
+            }
             // cβ□: cast; tca (τ ; κ).
             Call::CastTail(cast) => {
                 let result = self.split(at, Place::Flight);
@@ -189,37 +240,62 @@ impl<O: Observer> Stepper<'_, O> {
                 )
             }
         };
-        self.state.pending = Pending::Call { uncast: arguments, arguments, call: next };
+        self.state.pending = Pending::Call {
+            uncast: arguments,
+            arguments,
+            call: next,
+        };
         Ok(rule)
     }
 
     /// Moves the callee at `at` and its arguments to the base of the frame, and starts its code.
     fn enter(&mut self, at: usize, rule: &'static Rule) -> Stepped {
         let State { base, top, .. } = *self.state;
-        (at..top).zip(base..).for_each(|(from, to)| self.observer.copied(Place::slot(from), Place::slot(to)));
+        (at..top)
+            .zip(base..)
+            .for_each(|(from, to)| self.observer.copied(Place::slot(from), Place::slot(to)));
         self.state.values.copy_within(at..top, base);
         self.state.top = base + top - at;
-        self.jump(self.code.callees[self.state.values[base].routine()].entry, rule)
+        self.jump(
+            self.code.callees[self.state.values[base].routine()].entry,
+            rule,
+        )
     }
 
     /// Takes the outermost cast off the callee at `at`, and puts a cast under each argument. Gives
     /// the result's cast, which is to be at `result_at`.
     fn split(&mut self, at: usize, result_at: Place) -> Value {
         let (callee, mut casts) = (self.state.values[at], Vec::new());
-        let (inner, cast, _) =
-            self.core.casts.split(callee, &self.state.values[at + 1..self.state.top], &mut self.core.heap, &mut casts);
-        let (whole, result) = (Held { cast, place: Place::slot(at) }, casts.pop().unwrap_or(Value::UNIT));
+        let (inner, cast, _) = self.core.casts.split(
+            callee,
+            &self.state.values[at + 1..self.state.top],
+            &mut self.core.heap,
+            &mut casts,
+        );
+        let (whole, result) = (
+            Held {
+                cast,
+                place: Place::slot(at),
+            },
+            casts.pop().unwrap_or(Value::UNIT),
+        );
         for (index, &part) in casts.iter().enumerate() {
             self.observer.see(|| Event::Split {
                 whole,
-                part: Held { cast: part.cast(), place: Place::Guard },
+                part: Held {
+                    cast: part.cast(),
+                    place: Place::Guard,
+                },
                 side: Side::Argument,
             });
             self.insert(at + 1 + 2 * index, part, Place::Guard);
         }
         self.observer.see(|| Event::Split {
             whole,
-            part: Held { cast: result.cast(), place: result_at },
+            part: Held {
+                cast: result.cast(),
+                place: result_at,
+            },
             side: Side::Result,
         });
         self.state.values[at] = inner;
@@ -263,7 +339,10 @@ impl<O: Observer> Stepper<'_, O> {
             self.observer,
         )?;
         self.state.values[at + 1] = cast;
-        (at + 1..self.state.top).for_each(|from| self.observer.copied(Place::slot(from), Place::slot(from - 1)));
+        (at + 1..self.state.top).for_each(|from| {
+            self.observer
+                .copied(Place::slot(from), Place::slot(from - 1))
+        });
         self.state.values.copy_within(at + 1..self.state.top, at);
         self.state.top -= 1;
         self.state.pending = then;
@@ -275,10 +354,23 @@ impl<O: Observer> Stepper<'_, O> {
         let holds = match test {
             Test::True => self.core.is_true(subject)?,
             Test::Zero => subject.bare() == Value::int(0),
-            Test::Is(test) => self.core.casts.shapes.borrow_mut().fits(subject, test, &mut self.core.heap),
+            Test::Is(test) => {
+                self.core
+                    .casts
+                    .shapes
+                    .borrow_mut()
+                    .fits(subject, test, &mut self.core.heap)
+            }
         };
         self.state.top -= 1;
-        self.jump(if holds { Address(self.state.pc.0 + 1) } else { otherwise }, &BRANCH)
+        self.jump(
+            if holds {
+                Address(self.state.pc.0 + 1)
+            } else {
+                otherwise
+            },
+            &BRANCH,
+        )
     }
 
     fn test_loop(&mut self, exit: Address) -> Stepped {
@@ -290,7 +382,14 @@ impl<O: Observer> Stepper<'_, O> {
             Place::Flight,
             &mut (),
         )?;
-        self.jump(if goes_on.as_bool() { Address(self.state.pc.0 + 1) } else { exit }, &LOOP)
+        self.jump(
+            if goes_on.as_bool() {
+                Address(self.state.pc.0 + 1)
+            } else {
+                exit
+            },
+            &LOOP,
+        )
     }
 
     fn next_iteration(&mut self, head: Address) -> Stepped {
@@ -326,11 +425,21 @@ impl<O: Observer> Stepper<'_, O> {
     /// A closure whose captured values are still to be filled in.
     fn open_closure(&mut self, routine: RoutineId) -> Value {
         self.core.counts.closures += 1;
-        self.core.heap.closure(routine, self.code.callees[routine].captures.iter().map(|_| Value::UNSET))
+        self.core.heap.closure(
+            routine,
+            self.code.callees[routine]
+                .captures
+                .iter()
+                .map(|_| Value::UNSET),
+        )
     }
 
     fn capture(&mut self, closure: Value) {
-        for (&access, address) in self.code.callees[closure.routine()].captures.iter().zip(closure.address()..) {
+        for (&access, address) in self.code.callees[closure.routine()]
+            .captures
+            .iter()
+            .zip(closure.address()..)
+        {
             let (value, from) = self.variable(access);
             self.core.heap.cells[address] = value;
             self.observer.copied(from, Place::heap(address));
@@ -357,7 +466,10 @@ impl<O: Observer> Stepper<'_, O> {
     /// Puts `value`, which was at `from`, into slot `at`, under all that is there and above.
     fn insert(&mut self, at: usize, value: Value, from: Place) {
         self.reserve(1);
-        (at..self.state.top).rev().for_each(|slot| self.observer.copied(Place::slot(slot), Place::slot(slot + 1)));
+        (at..self.state.top).rev().for_each(|slot| {
+            self.observer
+                .copied(Place::slot(slot), Place::slot(slot + 1))
+        });
         self.observer.copied(from, Place::slot(at));
         self.state.values.copy_within(at..self.state.top, at + 1);
         self.state.values[at] = value;
@@ -366,7 +478,8 @@ impl<O: Observer> Stepper<'_, O> {
 
     /// Moves the top value to slot `to`, and leaves `new_top` slots in use.
     fn move_top(&mut self, to: usize, new_top: usize, rule: &'static Rule) -> &'static Rule {
-        self.observer.copied(Place::slot(self.state.top - 1), Place::slot(to));
+        self.observer
+            .copied(Place::slot(self.state.top - 1), Place::slot(to));
         self.state.values[to] = self.state.top();
         self.state.top = new_top;
         rule

@@ -17,11 +17,20 @@ pub fn location(code: &Code, state: &State) -> Location {
     };
     let (opcode, call) = match state.pending {
         Pending::None => (code.assembly.lines[state.pc].opcode, call),
-        Pending::Call { uncast: 0, call: next, .. } => (opcode_of(next), call),
+        Pending::Call {
+            uncast: 0,
+            call: next,
+            ..
+        } => (opcode_of(next), call),
         Pending::Returning => ("ret", None),
         _ => ("cast", None),
     };
-    Location { address: state.pc, opcode, is_fresh: matches!(state.pending, Pending::None), call }
+    Location {
+        address: state.pc,
+        opcode,
+        is_fresh: matches!(state.pending, Pending::None),
+        call,
+    }
 }
 
 fn opcode_of(call: Call) -> &'static str {
@@ -41,12 +50,20 @@ pub fn pending(state: &State) -> Vec<Content> {
     };
     match state.pending {
         Pending::None => Vec::new(),
-        Pending::Call { uncast, call: Call::Nested { casts: after }, .. } => {
-            [casts(uncast), vec![text("app")], casts(after)].concat()
-        }
-        Pending::Call { uncast, call: Call::CastTail(cast), .. } => {
-            [casts(uncast), vec![Content::Phrase(vec![text("tca "), Content::Value(cast)])]].concat()
-        }
+        Pending::Call {
+            uncast,
+            call: Call::Nested { casts: after },
+            ..
+        } => [casts(uncast), vec![text("app")], casts(after)].concat(),
+        Pending::Call {
+            uncast,
+            call: Call::CastTail(cast),
+            ..
+        } => [
+            casts(uncast),
+            vec![Content::Phrase(vec![text("tca "), Content::Value(cast)])],
+        ]
+        .concat(),
         Pending::Call { uncast, .. } => [casts(uncast), vec![text("tap")]].concat(),
         Pending::Results(count) => casts(count),
         Pending::Return => vec![text("cast"), text("ret")],
@@ -57,7 +74,12 @@ pub fn pending(state: &State) -> Vec<Content> {
 /// The address and the base of a call.
 fn frame_of(state: &State, frame: Frame) -> (Address, usize) {
     match frame {
-        Frame::Waiting(index) if state.dump.get(index).is_some_and(|entry| entry.cast().is_none()) => {
+        Frame::Waiting(index)
+            if state
+                .dump
+                .get(index)
+                .is_some_and(|entry| entry.cast().is_none()) =>
+        {
             (state.dump[index].pc, state.dump[index].base as usize)
         }
         _ => (state.pc, state.base),
@@ -68,21 +90,36 @@ fn frame_of(state: &State, frame: Frame) -> (Address, usize) {
 type Bound = (Operand, Place, Value);
 
 /// The parameters and locals, outermost first, and then the captured variables.
-fn own_variables(Vm { code, core, state, .. }: &Vm, frame: Frame) -> Vec<Bound> {
+fn own_variables(
+    Vm {
+        code, core, state, ..
+    }: &Vm,
+    frame: Frame,
+) -> Vec<Bound> {
     let (pc, base) = frame_of(state, frame);
     let local = |scope: super::code::Scope| {
         let slot = base + scope.slot as usize;
-        Some((Operand::Local(scope.slot, scope.variable?), Place::slot(slot), state.values[slot]))
+        Some((
+            Operand::Local(scope.slot, scope.variable?),
+            Place::slot(slot),
+            state.values[slot],
+        ))
     };
-    let mut variables: Vec<_> = code.variables(code.layouts[pc].scope).filter_map(local).collect();
+    let mut variables: Vec<_> = code
+        .variables(code.layouts[pc].scope)
+        .filter_map(local)
+        .collect();
     variables.reverse();
-    for (index, source) in (0..).zip(&code.assembly.routines[code.assembly.routine_at(pc)].captures) {
+    for (index, source) in (0..).zip(&code.assembly.routines[code.assembly.routine_at(pc)].captures)
+    {
         let address = state.values[base].address() + index as usize;
-        variables.extend(
-            source
-                .variable()
-                .map(|variable| (Operand::Captured(index, variable), Place::heap(address), core.heap.cells[address])),
-        );
+        variables.extend(source.variable().map(|variable| {
+            (
+                Operand::Captured(index, variable),
+                Place::heap(address),
+                core.heap.cells[address],
+            )
+        }));
     }
     variables
 }
@@ -97,7 +134,11 @@ fn visible_globals(Vm { code, state, .. }: &Vm, frame: Frame) -> usize {
 }
 
 fn global(Vm { code, state, .. }: &Vm, index: usize) -> Bound {
-    (Operand::Global(index as u32, code.globals[index]), Place::slot(index), state.values[index])
+    (
+        Operand::Global(index as u32, code.globals[index]),
+        Place::slot(index),
+        state.values[index],
+    )
 }
 
 /// The newest top-level definitions come first, since they are the likeliest to matter.
@@ -105,31 +146,56 @@ pub fn environment(vm: &Vm, frame: Frame, rows: Range<usize>) -> Window {
     let own = own_variables(vm, frame);
     let total = own.len() + visible_globals(vm, frame);
     Window::over(total, rows, |row| {
-        let (operand, place, value) = own.get(row).cloned().unwrap_or_else(|| global(vm, total - 1 - row));
-        Row { index: operand.index(), variable: operand.variable(), content: Content::Value(value), place: Some(place) }
+        let (operand, place, value) = own
+            .get(row)
+            .cloned()
+            .unwrap_or_else(|| global(vm, total - 1 - row));
+        Row {
+            index: operand.index(),
+            variable: operand.variable(),
+            content: Content::Value(value),
+            place: Some(place),
+        }
     })
 }
 
 pub fn scope(vm: &Vm, frame: Frame) -> Vec<(VarId, Value)> {
-    let (captured, locals): (Vec<_>, Vec<_>) =
-        own_variables(vm, frame).into_iter().partition(|(operand, ..)| matches!(operand, Operand::Captured(..)));
-    let all = (0..visible_globals(vm, frame)).map(|index| global(vm, index)).chain(captured).chain(locals);
-    all.filter_map(|(operand, _, value)| Some((operand.variable()?, value))).collect()
+    let (captured, locals): (Vec<_>, Vec<_>) = own_variables(vm, frame)
+        .into_iter()
+        .partition(|(operand, ..)| matches!(operand, Operand::Captured(..)));
+    let all = (0..visible_globals(vm, frame))
+        .map(|index| global(vm, index))
+        .chain(captured)
+        .chain(locals);
+    all.filter_map(|(operand, _, value)| Some((operand.variable()?, value)))
+        .collect()
 }
 
 pub fn stack(Vm { code, state, .. }: &Vm, rows: Range<usize>) -> Window {
     let total = state.operands(code);
     Window::over(total, rows, |row| {
         let height = total - 1 - row;
-        let (pc, base, below) =
-            match state.dump[..state.dump.partition_point(|entry| entry.below as usize <= height)].last() {
-                Some(owner) if height < state.below => (owner.pc, owner.base as usize, owner.below as usize),
-                _ => (state.pc, state.base, state.below),
-            };
-        let mut variables: Vec<_> = code.variables(code.layouts[pc].scope).map(|scope| scope.slot as usize).collect();
+        let (pc, base, below) = match state.dump[..state
+            .dump
+            .partition_point(|entry| entry.below as usize <= height)]
+            .last()
+        {
+            Some(owner) if height < state.below => {
+                (owner.pc, owner.base as usize, owner.below as usize)
+            }
+            _ => (state.pc, state.base, state.below),
+        };
+        let mut variables: Vec<_> = code
+            .variables(code.layouts[pc].scope)
+            .map(|scope| scope.slot as usize)
+            .collect();
         variables.reverse();
-        let slot =
-            base + variables.into_iter().fold(height - below, |slot, variable| slot + usize::from(variable <= slot));
+        let slot = base
+            + variables
+                .into_iter()
+                .fold(height - below, |slot, variable| {
+                    slot + usize::from(variable <= slot)
+                });
         Row::of(Content::Value(state.values[slot]), Some(Place::slot(slot)))
     })
 }
@@ -139,7 +205,10 @@ pub fn dump(state: &State, rows: Range<usize>) -> Window {
         let index = state.dump.len() - 1 - row;
         let entry = state.dump[index];
         Row::of(
-            entry.cast().map_or(Content::Frame(Frame::Waiting(index), entry.pc), Content::Value),
+            entry.cast().map_or(
+                Content::Frame(Frame::Waiting(index), entry.pc),
+                Content::Value,
+            ),
             Some(Place::dump(index)),
         )
     })

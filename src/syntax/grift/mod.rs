@@ -17,17 +17,30 @@ type Parsed<T> = Result<T, Diagnostic>;
 
 pub fn parse_program(text: &str) -> Parsed<Ast> {
     let data = read(text)?;
-    let mut parser = Parser { ast: Ast::new(Language::Grift), variables: FxHashMap::default() };
+    let mut parser = Parser {
+        ast: Ast::new(Language::Grift),
+        variables: FxHashMap::default(),
+    };
     let (mut items, mut defined, mut rest) = (Vec::new(), FxHashMap::default(), &data[..]);
     while let Some(first) = rest.first() {
         // Neighbouring function definitions are one `letrec`.
-        let functions: Vec<_> = rest.iter().map_while(|datum| parser.function_definition(datum)).collect();
+        let functions: Vec<_> = rest
+            .iter()
+            .map_while(|datum| parser.function_definition(datum))
+            .collect();
         let (taken, later) = rest.split_at(functions.len().max(1));
-        let item = if functions.is_empty() { parser.item(first)? } else { parser.functions(&functions)? };
+        let item = if functions.is_empty() {
+            parser.item(first)?
+        } else {
+            parser.functions(&functions)?
+        };
         if let Item::Let(bindings) | Item::LetRec(bindings) = &item {
             for (Binding { binder, .. }, datum) in bindings.iter().zip(taken) {
                 once(&mut defined, binder)?;
-                parser.ast.definitions.push(Definition { name: binder.name, span: datum.span });
+                parser.ast.definitions.push(Definition {
+                    name: binder.name,
+                    span: datum.span,
+                });
             }
         }
         items.push((item, first.span));
@@ -38,7 +51,10 @@ pub fn parse_program(text: &str) -> Parsed<Ast> {
 }
 
 pub fn parse_expression(text: &str, ast: Ast, bound: &[Symbol]) -> Parsed<Ast> {
-    let mut parser = Parser { ast, variables: bound.iter().map(|&name| (name, 1)).collect() };
+    let mut parser = Parser {
+        ast,
+        variables: bound.iter().map(|&name| (name, 1)).collect(),
+    };
     match &read(text)?[..] {
         [only] => parser.ast.root = parser.expression(only)?,
         [_, second, ..] => return Err(Diagnostic::error("expected one expression", second.span)),
@@ -65,7 +81,10 @@ struct FunctionDefinition<'a> {
 impl Parser {
     /// The keyword or primitive that `datum` names, unless a variable hides it.
     fn keyword(&self, datum: &Datum) -> Option<std::rc::Rc<str>> {
-        datum.symbol().filter(|name| self.variables.get(name).is_none_or(|&count| count == 0)).map(Symbol::text)
+        datum
+            .symbol()
+            .filter(|name| self.variables.get(name).is_none_or(|&count| count == 0))
+            .map(Symbol::text)
     }
 
     fn definition<'a>(&self, datum: &'a Datum) -> Option<&'a [Datum]> {
@@ -76,22 +95,45 @@ impl Parser {
     fn function_definition<'a>(&self, datum: &'a Datum) -> Option<FunctionDefinition<'a>> {
         let (header, rest) = self.definition(datum)?.split_first()?;
         let (name, parameters) = header.list()?.split_first()?;
-        Some(FunctionDefinition { name, parameters, header: header.span, rest, span: datum.span })
+        Some(FunctionDefinition {
+            name,
+            parameters,
+            header: header.span,
+            rest,
+            span: datum.span,
+        })
     }
 
     fn functions(&mut self, definitions: &[FunctionDefinition]) -> Parsed<Item> {
-        let binders =
-            definitions.iter().map(|definition| self.binder(definition.name, None)).collect::<Parsed<Vec<_>>>()?;
+        let binders = definitions
+            .iter()
+            .map(|definition| self.binder(definition.name, None))
+            .collect::<Parsed<Vec<_>>>()?;
         self.enter(&binders)?;
         let binding = |(binder, definition): (Binder, &FunctionDefinition)| {
-            let lambda = self.lambda(definition.parameters, definition.header, definition.rest, definition.span)?;
-            Ok(Binding { binder, value: self.ast.sugar(lambda, definition.span) })
+            let lambda = self.lambda(
+                definition.parameters,
+                definition.header,
+                definition.rest,
+                definition.span,
+            )?;
+            Ok(Binding {
+                binder,
+                value: self.ast.sugar(lambda, definition.span),
+            })
         };
-        binders.into_iter().zip(definitions).map(binding).collect::<Parsed<_>>().map(Item::LetRec)
+        binders
+            .into_iter()
+            .zip(definitions)
+            .map(binding)
+            .collect::<Parsed<_>>()
+            .map(Item::LetRec)
     }
 
     fn item(&mut self, datum: &Datum) -> Parsed<Item> {
-        let Some(parts) = self.definition(datum) else { return self.expression(datum).map(Item::Expression) };
+        let Some(parts) = self.definition(datum) else {
+            return self.expression(datum).map(Item::Expression);
+        };
         let (binder, value) = self.binding_parts(parts, datum.span)?;
         let value = self.expression(value)?;
         self.enter(&[binder])?;
@@ -110,20 +152,27 @@ impl Parser {
         Ok(())
     }
 
-    fn within<T>(&mut self, binders: &[Binder], inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    fn within<T>(
+        &mut self,
+        binders: &[Binder],
+        inside: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         self.enter(binders)?;
         let parsed = inside(self)?;
-        binders.iter().for_each(|binder| *self.variables.entry(binder.name).or_insert(1) -= 1);
+        binders
+            .iter()
+            .for_each(|binder| *self.variables.entry(binder.name).or_insert(1) -= 1);
         Ok(parsed)
     }
 }
 
 fn once(seen: &mut FxHashMap<Symbol, Span>, binder: &Binder) -> Parsed<()> {
     match seen.insert(binder.name, binder.span) {
-        Some(first) => {
-            Err(Diagnostic::error(format!("`{}` is defined twice", binder.name), binder.span)
-                .and_at(first, "first here"))
-        }
+        Some(first) => Err(Diagnostic::error(
+            format!("`{}` is defined twice", binder.name),
+            binder.span,
+        )
+        .and_at(first, "first here")),
         None => Ok(()),
     }
 }

@@ -81,12 +81,18 @@ pub fn prim(name: &str) -> Option<Prim> {
 /// The refusal of a form or type that castscope does not implement.
 pub fn deferred(name: &str, span: Span) -> Option<Diagnostic> {
     match name {
-        "MRef" | "MVect" | "mbox" | "munbox" | "mbox-set!" | "mvector" | "mvector-ref" | "mvector-set!"
-        | "mvector-length" => Some(
-            Diagnostic::unsupported(format!("monotonic references (`{name}`) are not supported"), span)
-                .note("guarded ones are: `Ref`, `Vect`, `box` and `vector`"),
+        "MRef" | "MVect" | "mbox" | "munbox" | "mbox-set!" | "mvector" | "mvector-ref"
+        | "mvector-set!" | "mvector-length" => Some(
+            Diagnostic::unsupported(
+                format!("monotonic references (`{name}`) are not supported"),
+                span,
+            )
+            .note("guarded ones are: `Ref`, `Vect`, `box` and `vector`"),
         ),
-        "module" => Some(Diagnostic::unsupported("`module` forms are not supported", span)),
+        "module" => Some(Diagnostic::unsupported(
+            "`module` forms are not supported",
+            span,
+        )),
         _ => None,
     }
 }

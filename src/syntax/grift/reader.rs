@@ -5,7 +5,9 @@ use std::rc::Rc;
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, shortened};
 use crate::syntax::literal::CHARACTER_NAMES;
-use crate::syntax::scan::{MAX_NESTING, is_blank, nested_comment_length, quoted_length, stray_character, too_deep};
+use crate::syntax::scan::{
+    MAX_NESTING, is_blank, nested_comment_length, quoted_length, stray_character, too_deep,
+};
 use crate::syntax::{Literal, parse_float, parse_integer};
 
 pub struct Datum {
@@ -21,7 +23,11 @@ pub enum DatumKind {
 
 impl Datum {
     pub fn symbol(&self) -> Option<Symbol> {
-        if let DatumKind::Symbol(symbol) = self.kind { Some(symbol) } else { None }
+        if let DatumKind::Symbol(symbol) = self.kind {
+            Some(symbol)
+        } else {
+            None
+        }
     }
 
     pub fn is(&self, word: &str) -> bool {
@@ -29,7 +35,11 @@ impl Datum {
     }
 
     pub fn list(&self) -> Option<&[Datum]> {
-        if let DatumKind::List(items) = &self.kind { Some(items) } else { None }
+        if let DatumKind::List(items) = &self.kind {
+            Some(items)
+        } else {
+            None
+        }
     }
 }
 
@@ -82,30 +92,47 @@ pub fn read(text: &str) -> Result<Vec<Datum>, Diagnostic> {
                 current.skips.push(place);
             }
             '(' | '[' | '{' if outer.len() == MAX_NESTING => return Err(too_deep(place)),
-            '(' | '[' | '{' => {
-                outer.push(std::mem::replace(&mut current, Open { bracket: Some((first, place)), ..Open::default() }))
-            }
+            '(' | '[' | '{' => outer.push(std::mem::replace(
+                &mut current,
+                Open {
+                    bracket: Some((first, place)),
+                    ..Open::default()
+                },
+            )),
             ')' | ']' | '}' => {
                 let (Some((bracket, opened)), Some(parent)) = (current.bracket, outer.pop()) else {
-                    return Err(Diagnostic::error(format!("this `{first}` closes nothing"), place));
+                    return Err(Diagnostic::error(
+                        format!("this `{first}` closes nothing"),
+                        place,
+                    ));
                 };
                 if closing(bracket) != first {
                     let mismatch = format!("expected `{}`, found `{first}`", closing(bracket));
                     return Err(Diagnostic::error(mismatch, place).and_at(opened, "to close this"));
                 }
                 let items = std::mem::replace(&mut current, parent).finish()?;
-                current.add(Datum { kind: DatumKind::List(items), span: opened.to(place) });
+                current.add(Datum {
+                    kind: DatumKind::List(items),
+                    span: opened.to(place),
+                });
             }
             _ => {
-                length = token_length(rest).ok_or_else(|| Diagnostic::error("this string is never closed", place))?;
+                length = token_length(rest)
+                    .ok_or_else(|| Diagnostic::error("this string is never closed", place))?;
                 let span = Span::new(at, at + length);
-                current.add(Datum { kind: token(&rest[..length], span)?, span });
+                current.add(Datum {
+                    kind: token(&rest[..length], span)?,
+                    span,
+                });
             }
         }
         at += length;
     }
     match current.bracket {
-        Some((bracket, opened)) => Err(Diagnostic::error(format!("this `{bracket}` is never closed"), opened)),
+        Some((bracket, opened)) => Err(Diagnostic::error(
+            format!("this `{bracket}` is never closed"),
+            opened,
+        )),
         None => current.finish(),
     }
 }
@@ -115,7 +142,9 @@ fn token_length(text: &str) -> Option<usize> {
         return quoted_length(text);
     }
     // The first character after `#\` may be a delimiter.
-    let given = text.strip_prefix("#\\").map_or(0, |rest| 2 + rest.chars().next().map_or(0, char::len_utf8));
+    let given = text
+        .strip_prefix("#\\")
+        .map_or(0, |rest| 2 + rest.chars().next().map_or(0, char::len_utf8));
     if given > 2 && !text[2..].starts_with(char::is_alphanumeric) {
         return Some(given);
     }
@@ -124,32 +153,49 @@ fn token_length(text: &str) -> Option<usize> {
 }
 
 fn token(word: &str, span: Span) -> Result<DatumKind, Diagnostic> {
-    let unknown = |what: &str| Diagnostic::error(format!("unknown {what} `{}`", shortened(word, 40)), span);
+    let unknown =
+        |what: &str| Diagnostic::error(format!("unknown {what} `{}`", shortened(word, 40)), span);
     if let Some(name) = word.strip_prefix("#\\") {
-        let named = CHARACTER_NAMES.iter().find(|(known, _)| *known == name).map(|&(_, character)| character);
+        let named = CHARACTER_NAMES
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|&(_, character)| character);
         let coded = || char::from_u32(u32::from_str_radix(name.strip_prefix('u')?, 16).ok()?);
-        let character = name.parse().ok().or(named).or_else(coded).ok_or_else(|| unknown("character"))?;
+        let character = name
+            .parse()
+            .ok()
+            .or(named)
+            .or_else(coded)
+            .ok_or_else(|| unknown("character"))?;
         return Ok(DatumKind::Literal(Literal::Char(character)));
     }
     if word.starts_with('"') {
-        let label = word[1..word.len() - 1].replace("\\\"", "\"").replace("\\\\", "\\");
+        let label = word[1..word.len() - 1]
+            .replace("\\\"", "\"")
+            .replace("\\\\", "\\");
         return Ok(DatumKind::Literal(Literal::String(Rc::from(label))));
     }
-    if let Some((at, stray)) = word.char_indices().find(|&(_, c)| "“”„‘’–—".contains(c) || c.is_control())
+    if let Some((at, stray)) = word
+        .char_indices()
+        .find(|&(_, c)| "“”„‘’–—".contains(c) || c.is_control())
     {
         let at = span.start as usize + at;
         return Err(stray_character(stray, Span::new(at, at + stray.len_utf8())));
     }
     let word = &word.replace('−', "-");
-    Ok(DatumKind::Literal(match (word.as_str(), parse_integer(word)) {
-        ("#t" | "#true", _) => Literal::Bool(true),
-        ("#f" | "#false", _) => Literal::Bool(false),
-        (_, Some(integer)) => Literal::int(integer.map_err(|message| Diagnostic::limit(message, span))?),
-        // Racket's reader marks an inexact number with `#i`.
-        _ => match parse_float(word.strip_prefix("#i").unwrap_or(word)) {
-            Some(number) => Literal::Float(number),
-            None if word.starts_with('#') => return Err(unknown("token")),
-            None => return Ok(DatumKind::Symbol(Symbol::new(word))),
+    Ok(DatumKind::Literal(
+        match (word.as_str(), parse_integer(word)) {
+            ("#t" | "#true", _) => Literal::Bool(true),
+            ("#f" | "#false", _) => Literal::Bool(false),
+            (_, Some(integer)) => {
+                Literal::int(integer.map_err(|message| Diagnostic::limit(message, span))?)
+            }
+            // Racket's reader marks an inexact number with `#i`.
+            _ => match parse_float(word.strip_prefix("#i").unwrap_or(word)) {
+                Some(number) => Literal::Float(number),
+                None if word.starts_with('#') => return Err(unknown("token")),
+                None => return Ok(DatumKind::Symbol(Symbol::new(word))),
+            },
         },
-    }))
+    ))
 }

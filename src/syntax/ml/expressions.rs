@@ -6,7 +6,9 @@ use super::lexer::unescape;
 use super::{Parsed, Parser, Token};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, deep};
-use crate::syntax::{Binder, Erasure, ExprId, ExprKind, Lambda, Literal, Origin, Prim, Test, parse_float};
+use crate::syntax::{
+    Binder, Erasure, ExprId, ExprKind, Lambda, Literal, Origin, Prim, Test, parse_float,
+};
 use crate::types::Base;
 
 /// From loosest to tightest.
@@ -66,7 +68,11 @@ impl Parser<'_> {
             Token::As => (Infix::Cast, Level::As, Level::As),
             Token::Assign => (Infix::Prim(Prim::Assign), Level::Assign, Level::Assign),
             Token::BarBar => (Infix::Connective { decisive: true }, Level::Or, Level::Or),
-            Token::AndAnd => (Infix::Connective { decisive: false }, Level::And, Level::And),
+            Token::AndAnd => (
+                Infix::Connective { decisive: false },
+                Level::And,
+                Level::And,
+            ),
             Token::Caret => (Infix::Prim(Prim::Concat), Level::Concat, Level::Concat),
             Token::Equal => compare(Prim::Equal),
             Token::NotEqual => compare(Prim::NotEqual),
@@ -85,7 +91,9 @@ impl Parser<'_> {
     fn expression_at(&mut self, loosest: Level) -> Parsed<ExprId> {
         let start = self.here();
         let (mut left, links_before) = (deep(|| self.operand())?, self.links);
-        while let Some((infix, _, right_level)) = self.infix().filter(|&(_, level, _)| level >= loosest) {
+        while let Some((infix, _, right_level)) =
+            self.infix().filter(|&(_, level, _)| level >= loosest)
+        {
             let operator = self.advance();
             self.links += 1;
             if self.links > MOST_LINKS {
@@ -97,14 +105,25 @@ impl Parser<'_> {
             }
             let kind = match infix {
                 Infix::Cast => self.cast(left, operator)?,
-                Infix::Sequence if matches!(self.peek(), Token::Close | Token::End | Token::Terminator | Token::In) => {
+                Infix::Sequence
+                    if matches!(
+                        self.peek(),
+                        Token::Close | Token::End | Token::Terminator | Token::In
+                    ) =>
+                {
                     break;
                 }
-                Infix::Sequence => ExprKind::Sequence(left, deep(|| self.expression_at(right_level))?),
-                Infix::Prim(prim) => ExprKind::Prim(prim, vec![left, deep(|| self.expression_at(right_level))?]),
+                Infix::Sequence => {
+                    ExprKind::Sequence(left, deep(|| self.expression_at(right_level))?)
+                }
+                Infix::Prim(prim) => {
+                    ExprKind::Prim(prim, vec![left, deep(|| self.expression_at(right_level))?])
+                }
                 Infix::Connective { decisive } => {
                     let right = deep(|| self.expression_at(right_level))?;
-                    left = self.ast.connective(decisive, left, right, self.since(start));
+                    left = self
+                        .ast
+                        .connective(decisive, left, right, self.since(start));
                     continue;
                 }
             };
@@ -117,7 +136,10 @@ impl Parser<'_> {
     fn cast(&mut self, value: ExprId, operator: Span) -> Parsed<ExprKind> {
         let ty = self.type_expr()?;
         if self.is_gcl() {
-            self.ast.erasures.push(Erasure { span: self.since(operator), replacement: "" });
+            self.ast.erasures.push(Erasure {
+                span: self.since(operator),
+                replacement: "",
+            });
         }
         Ok(ExprKind::Cast(value, ty, None))
     }
@@ -131,7 +153,9 @@ impl Parser<'_> {
             Token::Tilde if !self.is_gcl() => {
                 let start = self.advance();
                 let operand = self.nested(1, Self::operand)?;
-                Ok(self.ast.written(ExprKind::Prim(Prim::Not, vec![operand]), self.since(start)))
+                Ok(self
+                    .ast
+                    .written(ExprKind::Prim(Prim::Not, vec![operand]), self.since(start)))
             }
             _ => self.application(),
         }
@@ -145,16 +169,34 @@ impl Parser<'_> {
             false if self.is_gcl() => Test::Zero,
             false => Test::True,
         };
-        self.expect(Token::Then).map_err(|error| error.and_at(start, "for this `if`"))?;
+        self.expect(Token::Then)
+            .map_err(|error| error.and_at(start, "for this `if`"))?;
         let then = self.nested(1, |this| this.expression_at(Level::As))?;
         if self.is_gcl() || self.peek() == Token::Else {
-            self.expect(Token::Else).map_err(|error| error.and_at(start, "for this `if`"))?;
+            self.expect(Token::Else)
+                .map_err(|error| error.and_at(start, "for this `if`"))?;
             let otherwise = self.expression_at(Level::As)?;
-            return Ok(self.ast.written(ExprKind::If { test, subject, then, otherwise }, self.since(start)));
+            return Ok(self.ast.written(
+                ExprKind::If {
+                    test,
+                    subject,
+                    then,
+                    otherwise,
+                },
+                self.since(start),
+            ));
         }
         let span = self.since(start);
         let otherwise = self.ast.sugar(ExprKind::Literal(Literal::Unit), span);
-        let choice = self.ast.sugar(ExprKind::If { test, subject, then, otherwise }, span);
+        let choice = self.ast.sugar(
+            ExprKind::If {
+                test,
+                subject,
+                then,
+                otherwise,
+            },
+            span,
+        );
         let unit = self.ast.base_type(Base::Unit, span);
         Ok(self.ast.written(ExprKind::Ascribe(choice, unit), span))
     }
@@ -167,7 +209,13 @@ impl Parser<'_> {
             ExprKind::Literal(Literal::Float(number)) => ExprKind::Literal(Literal::Float(-number)),
             _ if is_float => ExprKind::Prim(Prim::FloatNegate, vec![operand]),
             ExprKind::Literal(Literal::Int(number)) => ExprKind::Literal(Literal::int(-&**number)),
-            _ => ExprKind::Prim(Prim::Sub, vec![self.ast.sugar(ExprKind::Literal(Literal::int(0)), start), operand]),
+            _ => ExprKind::Prim(
+                Prim::Sub,
+                vec![
+                    self.ast.sugar(ExprKind::Literal(Literal::int(0)), start),
+                    operand,
+                ],
+            ),
         };
         Ok(self.ast.written(kind, self.since(start)))
     }
@@ -178,7 +226,11 @@ impl Parser<'_> {
             Some(built_in) => {
                 self.advance();
                 // In `.gcl` a primitive takes a whole application.
-                let operand = if self.is_gcl() { self.nested(1, Self::application)? } else { self.argument()? };
+                let operand = if self.is_gcl() {
+                    self.nested(1, Self::application)?
+                } else {
+                    self.argument()?
+                };
                 let kind = self.apply_built_in(built_in, operand, self.since(start));
                 self.ast.written(kind, self.since(start))
             }
@@ -186,14 +238,19 @@ impl Parser<'_> {
         };
         while self.starts_argument(0) {
             let argument = self.argument()?;
-            applied = self.ast.written(ExprKind::Call(applied, vec![argument]), self.since(start));
+            applied = self
+                .ast
+                .written(ExprKind::Call(applied, vec![argument]), self.since(start));
         }
         Ok(applied)
     }
 
     fn starts_argument(&self, skipped: usize) -> bool {
         use Token::*;
-        matches!(self.peek_past(skipped), Name | Int | Float | Char | String | Atom | True | False | Open | Nil | Bang)
+        matches!(
+            self.peek_past(skipped),
+            Name | Int | Float | Char | String | Atom | True | False | Open | Nil | Bang
+        )
     }
 
     fn built_in(&self, name: &str) -> Option<BuiltIn> {
@@ -211,7 +268,9 @@ impl Parser<'_> {
     }
 
     fn built_in_at_hand(&self) -> Option<BuiltIn> {
-        let built_in = self.built_in(self.word()).filter(|_| self.peek() == Token::Name)?;
+        let built_in = self
+            .built_in(self.word())
+            .filter(|_| self.peek() == Token::Name)?;
         (!self.hidden_prims.contains(&Symbol::new(self.word()))).then_some(built_in)
     }
 
@@ -228,7 +287,9 @@ impl Parser<'_> {
             BuiltIn::Prim(Prim::ReadInt) => {
                 let unit = self.ast.base_type(Base::Unit, span);
                 let operand = self.ast.sugar(ExprKind::Ascribe(operand, unit), span);
-                let read = self.ast.sugar(ExprKind::Prim(Prim::ReadInt, Vec::new()), span);
+                let read = self
+                    .ast
+                    .sugar(ExprKind::Prim(Prim::ReadInt, Vec::new()), span);
                 let int = self.ast.base_type(Base::Int, span);
                 ExprKind::Ascribe(self.ast.sugar(ExprKind::Sequence(operand, read), span), int)
             }
@@ -242,8 +303,18 @@ impl Parser<'_> {
         let operand = self.ast.sugar(ExprKind::Variable(name), span);
         let body = self.apply_built_in(built_in, operand, span);
         let body = self.ast.sugar(body, span);
-        let parameters = vec![Binder { name, span, ty: None }];
-        ExprKind::Lambda(Box::new(Lambda { parameters, result: None, whole: None, header: span, body }))
+        let parameters = vec![Binder {
+            name,
+            span,
+            ty: None,
+        }];
+        ExprKind::Lambda(Box::new(Lambda {
+            parameters,
+            result: None,
+            whole: None,
+            header: span,
+            body,
+        }))
     }
 
     fn argument(&mut self) -> Parsed<ExprId> {
@@ -251,7 +322,9 @@ impl Parser<'_> {
         let mut argument = self.primary()?;
         while self.peek() == Token::OpenAngle {
             let ty = self.bracketed(Token::CloseAngle, Self::type_expr)?;
-            argument = self.ast.written(ExprKind::Cast(argument, ty, None), self.since(start));
+            argument = self
+                .ast
+                .written(ExprKind::Cast(argument, ty, None), self.since(start));
         }
         Ok(argument)
     }
@@ -282,12 +355,23 @@ impl Parser<'_> {
     /// What stands between parentheses: an expression, a pair, or either with a type.
     fn parenthesised(&mut self) -> Parsed<ExprId> {
         let mut parts = self.separated(Token::Comma, Self::expression)?;
-        let mut inner = parts.pop().ok_or_else(|| self.unexpected("an expression"))?;
+        let mut inner = parts
+            .pop()
+            .ok_or_else(|| self.unexpected("an expression"))?;
         for first in parts.into_iter().rev() {
-            inner = self.ast.sugar(ExprKind::Tuple(vec![first, inner]), self.ast[first].span.to(self.ast[inner].span));
+            inner = self.ast.sugar(
+                ExprKind::Tuple(vec![first, inner]),
+                self.ast[first].span.to(self.ast[inner].span),
+            );
         }
-        match if self.is_gcl() { None } else { self.annotation()? } {
-            Some(ty) => Ok(self.ast.written(ExprKind::Ascribe(inner, ty), self.ast[inner].span)),
+        match if self.is_gcl() {
+            None
+        } else {
+            self.annotation()?
+        } {
+            Some(ty) => Ok(self
+                .ast
+                .written(ExprKind::Ascribe(inner, ty), self.ast[inner].span)),
             None => Ok(inner),
         }
     }
@@ -301,12 +385,13 @@ impl Parser<'_> {
                 Literal::Unit
             }
             Token::True | Token::False | Token::Atom => Literal::atom(word.trim_start_matches('`')),
-            Token::Float => {
-                Literal::Float(parse_float(&word.replace('_', "")).ok_or_else(|| self.unexpected("a number"))?)
-            }
+            Token::Float => Literal::Float(
+                parse_float(&word.replace('_', "")).ok_or_else(|| self.unexpected("a number"))?,
+            ),
             Token::String => Literal::String(Rc::from(unescape(word, span)?)),
             Token::Char => Literal::Char(unescape(word, span)?.parse().map_err(|_| {
-                Diagnostic::error("single quotes hold exactly one character", span).note("a string takes double quotes")
+                Diagnostic::error("single quotes hold exactly one character", span)
+                    .note("a string takes double quotes")
             })?),
             _ => return Err(self.unexpected("an expression")),
         };

@@ -23,8 +23,13 @@ const KEYWORDS: [(&str, Token); 9] = [
 ];
 
 /// These are ordinary names in `.gcl`.
-const GRAD_KEYWORDS: [(&str, Token); 5] =
-    [("as", Token::As), ("false", Token::False), ("is", Token::Is), ("true", Token::True), ("type", Token::Type)];
+const GRAD_KEYWORDS: [(&str, Token); 5] = [
+    ("as", Token::As),
+    ("false", Token::False),
+    ("is", Token::Is),
+    ("true", Token::True),
+    ("type", Token::Type),
+];
 
 /// A spelling stands before its prefixes, and a token's usual spelling before its others.
 #[rustfmt::skip]
@@ -46,7 +51,11 @@ const SYMBOLS: [(&str, Token); 56] = [
 
 impl Token {
     pub fn described(self) -> String {
-        let spelling = KEYWORDS.iter().chain(&GRAD_KEYWORDS).chain(&SYMBOLS).find(|(_, token)| *token == self);
+        let spelling = KEYWORDS
+            .iter()
+            .chain(&GRAD_KEYWORDS)
+            .chain(&SYMBOLS)
+            .find(|(_, token)| *token == self);
         match (self, spelling) {
             (_, Some((text, _))) => format!("`{text}`"),
             (Token::End, _) => "the end of the text".to_owned(),
@@ -70,15 +79,22 @@ pub fn lex(text: &str, language: Language) -> Result<Vec<Lexeme>, Diagnostic> {
         let rest = &text[at..];
         if rest.is_empty() {
             let end = lexemes.last().map_or(0, |last| last.span.end);
-            lexemes.push(Lexeme { token: Token::End, span: Span { start: end, end } });
+            lexemes.push(Lexeme {
+                token: Token::End,
+                span: Span { start: end, end },
+            });
             return Ok(lexemes);
         }
         if rest.starts_with("(*") {
-            let unclosed = || Diagnostic::error("this comment is never closed", Span::new(at, at + 2));
+            let unclosed =
+                || Diagnostic::error("this comment is never closed", Span::new(at, at + 2));
             at += nested_comment_length(rest, b"(*", b"*)").ok_or_else(unclosed)?;
         } else {
             let (token, length) = first_token(rest, at, language)?;
-            lexemes.push(Lexeme { token, span: Span::new(at, at + length) });
+            lexemes.push(Lexeme {
+                token,
+                span: Span::new(at, at + length),
+            });
             at += length;
         }
     }
@@ -89,22 +105,36 @@ fn first_token(rest: &str, at: usize, language: Language) -> Result<(Token, usiz
     let place = Span::new(at, at + first.len_utf8());
     Ok(match first {
         '0'..='9' => number(rest),
-        '"' => {
-            (Token::String, quoted_length(rest).ok_or_else(|| Diagnostic::error("this string is never closed", place))?)
-        }
+        '"' => (
+            Token::String,
+            quoted_length(rest)
+                .ok_or_else(|| Diagnostic::error("this string is never closed", place))?,
+        ),
         '\'' => (
             Token::Char,
-            quoted_length(rest).ok_or_else(|| Diagnostic::error("this character is never closed", place))?,
+            quoted_length(rest)
+                .ok_or_else(|| Diagnostic::error("this character is never closed", place))?,
         ),
         '`' if name_length(&rest[1..]) > 0 => (Token::Atom, 1 + name_length(&rest[1..])),
-        '`' => return Err(Diagnostic::error("an atom needs a name after its backquote", place)),
+        '`' => {
+            return Err(Diagnostic::error(
+                "an atom needs a name after its backquote",
+                place,
+            ));
+        }
         _ if first == '_' || first.is_alphabetic() && first != 'λ' => {
             let word = &rest[..name_length(rest)];
-            let extra = if language == Language::Gcl { &[][..] } else { &GRAD_KEYWORDS };
+            let extra = if language == Language::Gcl {
+                &[][..]
+            } else {
+                &GRAD_KEYWORDS
+            };
             let keyword = KEYWORDS.iter().chain(extra).find(|(text, _)| *text == word);
             (keyword.map_or(Token::Name, |&(_, token)| token), word.len())
         }
-        '[' if rest[1..].trim_start().starts_with(']') => (Token::Nil, rest.find(']').unwrap_or(0) + 1),
+        '[' if rest[1..].trim_start().starts_with(']') => {
+            (Token::Nil, rest.find(']').unwrap_or(0) + 1)
+        }
         // `Int *..0` is a pair type, not a product of floats.
         '*' if rest.starts_with("*..") => (Token::Star, 1),
         _ => match SYMBOLS.iter().find(|(text, _)| rest.starts_with(text)) {
@@ -116,12 +146,17 @@ fn first_token(rest: &str, at: usize, language: Language) -> Result<(Token, usiz
 
 fn name_length(text: &str) -> usize {
     let is_combining = |c: char| ('\u{300}'..='\u{36f}').contains(&c);
-    text.find(|c: char| !(c.is_alphanumeric() || c == '_' || c == '\'' || is_combining(c))).unwrap_or(text.len())
+    text.find(|c: char| !(c.is_alphanumeric() || c == '_' || c == '\'' || is_combining(c)))
+        .unwrap_or(text.len())
 }
 
 fn number(text: &str) -> (Token, usize) {
-    let digits =
-        |from: usize| from + text[from..].bytes().take_while(|&byte| byte.is_ascii_digit() || byte == b'_').count();
+    let digits = |from: usize| {
+        from + text[from..]
+            .bytes()
+            .take_while(|&byte| byte.is_ascii_digit() || byte == b'_')
+            .count()
+    };
     let whole = digits(0);
     let mut end = whole;
     if text[end..].starts_with('.') && !text[end..].starts_with("..") {
@@ -133,14 +168,22 @@ fn number(text: &str) -> (Token, usize) {
             end = digits(exponent);
         }
     }
-    (if end == whole { Token::Int } else { Token::Float }, end)
+    (
+        if end == whole {
+            Token::Int
+        } else {
+            Token::Float
+        },
+        end,
+    )
 }
 
 /// The text of a string or character token, whose place is `span`.
 pub fn unescape(token: &str, span: Span) -> Result<String, Diagnostic> {
     let (mut rest, mut text) = (&token[1..token.len() - 1], String::new());
     while let Some((plain, escape)) = rest.split_once('\\') {
-        let code = |digits: Option<&str>, radix| char::from_u32(u32::from_str_radix(digits?, radix).ok()?);
+        let code =
+            |digits: Option<&str>, radix| char::from_u32(u32::from_str_radix(digits?, radix).ok()?);
         let (character, length) = match escape.chars().next() {
             Some('n') => (Some('\n'), 1),
             Some('t') => (Some('\t'), 1),

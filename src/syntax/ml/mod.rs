@@ -50,14 +50,27 @@ pub fn parse_query(text: &str) -> Parsed<(Ast, Query)> {
         _ => return Err(parser.unexpected("`<=`, `==`, `<~` or the end")),
     };
     parser.advance();
-    let comparison = relation.map(|relation| parser.type_expr().map(|right| (relation, right))).transpose()?;
+    let comparison = relation
+        .map(|relation| parser.type_expr().map(|right| (relation, right)))
+        .transpose()?;
     parser.expect(Token::End)?;
-    Ok((parser.ast, Query { terms: parser.query_terms.unwrap_or_default(), left, comparison }))
+    Ok((
+        parser.ast,
+        Query {
+            terms: parser.query_terms.unwrap_or_default(),
+            left,
+            comparison,
+        },
+    ))
 }
 
 fn with_prelude(language: Language) -> Parsed<Ast> {
-    let mut ast = Parser::new(PRELUDE, Ast::new(Language::Grad))?.gradual_program()?.without_expressions();
-    ast.aliases.iter_mut().for_each(|alias| alias.built_in = true);
+    let mut ast = Parser::new(PRELUDE, Ast::new(Language::Grad))?
+        .gradual_program()?
+        .without_expressions();
+    ast.aliases
+        .iter_mut()
+        .for_each(|alias| alias.built_in = true);
     Ok(Ast { language, ..ast })
 }
 
@@ -101,7 +114,9 @@ impl<'a> Parser<'a> {
     }
 
     fn peek_past(&self, skipped: usize) -> Token {
-        self.lexemes.get(self.next + skipped).map_or(Token::End, |lexeme| lexeme.token)
+        self.lexemes
+            .get(self.next + skipped)
+            .map_or(Token::End, |lexeme| lexeme.token)
     }
 
     fn here(&self) -> Span {
@@ -128,12 +143,17 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, token: Token) -> Parsed<Span> {
-        if self.peek() == token { Ok(self.advance()) } else { Err(self.unexpected(&token.described())) }
+        if self.peek() == token {
+            Ok(self.advance())
+        } else {
+            Err(self.unexpected(&token.described()))
+        }
     }
 
     fn name(&mut self) -> Parsed<(Symbol, Span)> {
         let word = self.word();
-        self.expect(Token::Name).map(|span| (Symbol::new(word), span))
+        self.expect(Token::Name)
+            .map(|span| (Symbol::new(word), span))
     }
 
     fn unexpected(&self, wanted: &str) -> Diagnostic {
@@ -141,11 +161,16 @@ impl<'a> Parser<'a> {
             Token::End => Token::End.described(),
             _ => format!("`{}`", shortened(self.word(), 40)),
         };
-        Diagnostic::error(format!("expected {wanted}, found {found}"), self.here()).saying(format!("expected {wanted}"))
+        Diagnostic::error(format!("expected {wanted}, found {found}"), self.here())
+            .saying(format!("expected {wanted}"))
     }
 
     /// Parses `inside` between the bracket at hand and `closing`.
-    fn bracketed<T>(&mut self, closing: Token, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    fn bracketed<T>(
+        &mut self,
+        closing: Token,
+        inside: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         let opening = self.advance();
         self.open_brackets += 1;
         if self.open_brackets > MAX_NESTING {
@@ -153,12 +178,17 @@ impl<'a> Parser<'a> {
         }
         let parsed = deep(|| inside(self))?;
         self.open_brackets -= 1;
-        self.expect(closing).map_err(|error| error.and_at(opening, "to close this"))?;
+        self.expect(closing)
+            .map_err(|error| error.and_at(opening, "to close this"))?;
         Ok(parsed)
     }
 
     /// Parses `inside`, which stands `levels` deeper without any bracket.
-    fn nested<T>(&mut self, levels: usize, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    fn nested<T>(
+        &mut self,
+        levels: usize,
+        inside: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
         self.open_forms += levels;
         if self.open_forms > MAX_NESTING {
             return Err(too_deep(self.here()));
@@ -168,7 +198,11 @@ impl<'a> Parser<'a> {
         Ok(parsed)
     }
 
-    fn separated<T>(&mut self, separator: Token, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    fn separated<T>(
+        &mut self,
+        separator: Token,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);

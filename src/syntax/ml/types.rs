@@ -5,7 +5,9 @@ use num_bigint::BigInt;
 use super::{Parsed, Parser, Token};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, deep};
-use crate::syntax::{Alias, Erasure, Former, Operator, TypeExprId, TypeKind, TypeTerm, parse_integer};
+use crate::syntax::{
+    Alias, Erasure, Former, Operator, TypeExprId, TypeKind, TypeTerm, parse_integer,
+};
 use crate::types::{Base, Node};
 
 fn built_in(name: &str) -> Option<Node> {
@@ -15,7 +17,10 @@ fn built_in(name: &str) -> Option<Node> {
         "Empty" => Some(Node::Empty),
         "Atom" => Some(Node::AnyAtom),
         "Fun" => Some(Node::AnyFunction),
-        _ => Base::ALL.into_iter().find(|base| base.name() == name).map(Node::Base),
+        _ => Base::ALL
+            .into_iter()
+            .find(|base| base.name() == name)
+            .map(Node::Base),
     }
 }
 
@@ -26,7 +31,10 @@ impl Parser<'_> {
             return Ok(None);
         }
         let ty = self.type_expr()?;
-        self.ast.erasures.push(Erasure { span: self.ast[ty].span, replacement: "?" });
+        self.ast.erasures.push(Erasure {
+            span: self.ast[ty].span,
+            replacement: "?",
+        });
         Ok(Some(ty))
     }
 
@@ -34,21 +42,30 @@ impl Parser<'_> {
     pub(super) fn alias(&mut self) -> Parsed<()> {
         let (name, span) = self.type_name()?;
         let parameters = match self.peek() {
-            Token::Open => {
-                self.bracketed(Token::Close, |this| this.separated(Token::Comma, |this| Ok(this.type_name()?.0)))?
-            }
+            Token::Open => self.bracketed(Token::Close, |this| {
+                this.separated(Token::Comma, |this| Ok(this.type_name()?.0))
+            })?,
             _ => Vec::new(),
         };
         self.expect(Token::Equal)?;
         self.eat(Token::Bar);
         let body = self.type_expr()?;
-        self.ast.aliases.push(Alias { name, span, parameters, body, built_in: false });
+        self.ast.aliases.push(Alias {
+            name,
+            span,
+            parameters,
+            body,
+            built_in: false,
+        });
         Ok(())
     }
 
     fn type_name(&mut self) -> Parsed<(Symbol, Span)> {
         if self.peek() == Token::Name && (built_in(self.word()).is_some() || self.word() == "Ref") {
-            return Err(Diagnostic::error(format!("`{}` is a built-in type", self.word()), self.here()));
+            return Err(Diagnostic::error(
+                format!("`{}` is a built-in type", self.word()),
+                self.here(),
+            ));
         }
         self.name()
     }
@@ -77,7 +94,10 @@ impl Parser<'_> {
                 parts.push(self.pair_type()?);
             } else if self.eat(Token::Backslash) {
                 let excluded = self.pair_type()?;
-                parts.push(self.ast.add_type(TypeKind::Form(Former::Not, vec![excluded]), self.ast[excluded].span));
+                parts.push(self.ast.add_type(
+                    TypeKind::Form(Former::Not, vec![excluded]),
+                    self.ast[excluded].span,
+                ));
             } else {
                 return Ok(self.form(Former::Intersection, parts));
             }
@@ -96,9 +116,10 @@ impl Parser<'_> {
     /// Several parts under `former`; one part stands for itself.
     fn form(&mut self, former: Former, parts: Vec<TypeExprId>) -> TypeExprId {
         match parts[..] {
-            [first, .., last] => {
-                self.ast.add_type(TypeKind::Form(former, parts), self.ast[first].span.to(self.ast[last].span))
-            }
+            [first, .., last] => self.ast.add_type(
+                TypeKind::Form(former, parts),
+                self.ast[first].span.to(self.ast[last].span),
+            ),
             _ => parts[0],
         }
     }
@@ -128,7 +149,10 @@ impl Parser<'_> {
 
     fn prefixed(&mut self, former: Former) -> Parsed<TypeKind> {
         self.advance();
-        Ok(TypeKind::Form(former, vec![self.nested(1, Self::prefix_type)?]))
+        Ok(TypeKind::Form(
+            former,
+            vec![self.nested(1, Self::prefix_type)?],
+        ))
     }
 
     fn leaf_type(&mut self) -> Parsed<Node> {
@@ -159,21 +183,32 @@ impl Parser<'_> {
             return Ok(TypeKind::Leaf(Node::Atom(name)));
         }
         let operands = match self.peek() {
-            Token::Open => self.bracketed(Token::Close, |this| this.separated(Token::Comma, Self::type_expr))?,
+            Token::Open => self.bracketed(Token::Close, |this| {
+                this.separated(Token::Comma, Self::type_expr)
+            })?,
             _ => Vec::new(),
         };
         let span = self.since(start);
-        let (Some(terms), Some((operator, arity))) = (&mut self.query_terms, Operator::named(word)) else {
+        let (Some(terms), Some((operator, arity))) = (&mut self.query_terms, Operator::named(word))
+        else {
             return Ok(TypeKind::Name(name, operands));
         };
         if operands.len() != arity {
             return Err(Diagnostic::error(
-                format!("`{word}` takes {}", crate::support::counted(arity as u64, "type")),
+                format!(
+                    "`{word}` takes {}",
+                    crate::support::counted(arity as u64, "type")
+                ),
                 span,
             ));
         }
         let name = Symbol::new(&format!("({})", terms.len()));
-        terms.push(TypeTerm { name, operator, operands, span });
+        terms.push(TypeTerm {
+            name,
+            operator,
+            operands,
+            span,
+        });
         Ok(TypeKind::Name(name, Vec::new()))
     }
 
@@ -190,12 +225,15 @@ impl Parser<'_> {
 
     fn bound(&mut self) -> Parsed<Option<BigInt>> {
         let negative = self.peek_past(1) == Token::Int && self.eat(Token::Minus);
-        let magnitude = (self.peek() == Token::Int).then(|| self.integer()).transpose()?;
+        let magnitude = (self.peek() == Token::Int)
+            .then(|| self.integer())
+            .transpose()?;
         Ok(magnitude.map(|magnitude| if negative { -magnitude } else { magnitude }))
     }
 
     pub(super) fn integer(&mut self) -> Parsed<BigInt> {
-        let number = parse_integer(&self.word().replace('_', "")).ok_or_else(|| self.unexpected("an integer"))?;
+        let number = parse_integer(&self.word().replace('_', ""))
+            .ok_or_else(|| self.unexpected("an integer"))?;
         let span = self.advance();
         number.map_err(|message| Diagnostic::limit(message, span))
     }

@@ -18,7 +18,10 @@ impl CastRow {
     pub fn all(debugger: &Debugger) -> Vec<CastRow> {
         let story = debugger.story();
         let digits = story.last().map_or(0, |last| grouped(last.step).len());
-        story.iter().flat_map(|entry| rows_of(entry, debugger, digits)).collect()
+        story
+            .iter()
+            .flat_map(|entry| rows_of(entry, debugger, digits))
+            .collect()
     }
 }
 
@@ -32,21 +35,56 @@ fn rows_of(entry: &Entry, debugger: &Debugger, digits: usize) -> Vec<CastRow> {
     };
     let lead = Text::of(Role::Changed, if is_latest { "*" } else { " " })
         .and(Role::Faint, format!("{:>digits$} ", grouped(entry.step)))
-        .and(if entry.merge.is_some() { Role::Merge } else { Role::Faint }, format!("{:3} ", entry.rule.name));
+        .and(
+            if entry.merge.is_some() {
+                Role::Merge
+            } else {
+                Role::Faint
+            },
+            format!("{:3} ", entry.rule.name),
+        );
     let line = debugger.program.source.line_of(entry.span);
-    let mut rows = vec![row(lead.and_casts(&entry.text), Some(format!("line {line} ")), Some(entry.span))];
+    let mut rows = vec![row(
+        lead.and_casts(&entry.text),
+        Some(format!("line {line} ")),
+        Some(entry.span),
+    )];
     if let Some(merge) = &entry.merge {
-        let width = merge.operands.iter().map(|operand| operand.cast.chars().count()).max().unwrap_or(0).min(24);
+        let width = merge
+            .operands
+            .iter()
+            .map(|operand| operand.cast.chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(24);
         let line = |sign: &str, cast: &str, remark: String| {
-            Text::of(Role::Merge, format!("{sign:>indent$} ", indent = digits + 5))
-                .and(Role::Cast, format!("{cast:width$}"))
-                .and_plain(format!("  {remark}"))
+            Text::of(
+                Role::Merge,
+                format!("{sign:>indent$} ", indent = digits + 5),
+            )
+            .and(Role::Cast, format!("{cast:width$}"))
+            .and_plain(format!("  {remark}"))
         };
         for (sign, operand) in [" ", "+"].into_iter().zip(&merge.operands) {
-            let site = operand.sites.first().map(|&site| debugger.program.symbols.sites[site].span);
-            rows.push(row(line(sign, &operand.cast, debugger.sites_text(&operand.sites)), None, site));
+            let site = operand
+                .sites
+                .first()
+                .map(|&site| debugger.program.symbols.sites[site].span);
+            rows.push(row(
+                line(sign, &operand.cast, debugger.sites_text(&operand.sites)),
+                None,
+                site,
+            ));
         }
-        rows.push(row(line("=", &merge.result, format!("by: {}", merge.rules.join("; "))), None, Some(entry.span)));
+        rows.push(row(
+            line(
+                "=",
+                &merge.result,
+                format!("by: {}", merge.rules.join("; ")),
+            ),
+            None,
+            Some(entry.span),
+        ));
     }
     rows
 }

@@ -21,10 +21,15 @@ pub enum CodeRow {
 impl CodeRow {
     pub fn at(assembly: &Assembly, row: usize) -> CodeRow {
         let (mut low, mut high) = (0, assembly.routines.len());
-        let header_row = |routine: usize| assembly.routines.items()[routine].entry.index() + routine;
+        let header_row =
+            |routine: usize| assembly.routines.items()[routine].entry.index() + routine;
         while high - low > 1 {
             let middle = low.midpoint(high);
-            (low, high) = if header_row(middle) <= row { (middle, high) } else { (low, middle) };
+            (low, high) = if header_row(middle) <= row {
+                (middle, high)
+            } else {
+                (low, middle)
+            };
         }
         if row == header_row(low) {
             CodeRow::Header(RoutineId::at(low))
@@ -62,10 +67,14 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
     let debugger = app.debugger();
     let (program, describer, here) = (&debugger.program, debugger.describer(), debugger.address());
     let assembly = &program.assembly;
-    let (total, digits) = (assembly.lines.len() + assembly.routines.len(), assembly.lines.len().to_string().len());
+    let (total, digits) = (
+        assembly.lines.len() + assembly.routines.len(),
+        assembly.lines.len().to_string().len(),
+    );
     // The line that the run is on needs no second mark.
-    let marked_line = Some(selected_line)
-        .filter(|&line| app.focus == PaneId::Source && line != program.source.line_of(debugger.span()));
+    let marked_line = Some(selected_line).filter(|&line| {
+        app.focus == PaneId::Source && line != program.source.line_of(debugger.span())
+    });
     let row = |row| match CodeRow::at(assembly, row) {
         CodeRow::Header(routine) => Text::of(Role::Title, describer.header(routine)),
         CodeRow::Instruction(address) => {
@@ -93,11 +102,12 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
                 let pending: Vec<_> = pending.iter().map(|next| describer.content(next)).collect();
                 return gutter.and(Role::Current, pending.join("; ")).and(
                     Role::Faint,
-                    format!("  (for {} {})", line.opcode, describer.operands(address)).replace(" )", ")"),
+                    format!("  (for {} {})", line.opcode, describer.operands(address))
+                        .replace(" )", ")"),
                 );
             }
-            let instruction =
-                Text::of(Role::Keyword, format!("{:4} ", line.opcode)).and_casts(&describer.operands(address));
+            let instruction = Text::of(Role::Keyword, format!("{:4} ", line.opcode))
+                .and_casts(&describer.operands(address));
             let is_marked = marked_line == Some(program.source.line_of(line.span));
             gutter.then(instruction.under(if address == here {
                 Some(Role::Current)
@@ -106,5 +116,8 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
             }))
         }
     };
-    ((wanted.start..wanted.end.min(total)).map(row).collect(), total)
+    (
+        (wanted.start..wanted.end.min(total)).map(row).collect(),
+        total,
+    )
 }

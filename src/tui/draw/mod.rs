@@ -27,7 +27,10 @@ use crate::support::grouped;
 pub fn frame(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
     let look = app.look.clone();
     buffer.set_style(buffer.area, look.theme.style(Role::Screen));
-    let canvas = &mut Canvas { buffer, look: &look };
+    let canvas = &mut Canvas {
+        buffer,
+        look: &look,
+    };
     lists::measure_panel(app, canvas);
     if !app.wishes().all().contains(&app.focus) {
         app.focus = PaneId::Source;
@@ -44,7 +47,14 @@ pub fn frame(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
 /// Some rows of a pane, and how many it has.
 fn rows(app: &mut App, pane: PaneId, wanted: Range<usize>) -> (Vec<Text>, usize) {
     fn part<T>(all: &[T], wanted: Range<usize>, row: impl FnMut(&T) -> Text) -> (Vec<Text>, usize) {
-        (all.iter().take(wanted.end).skip(wanted.start).map(row).collect(), all.len())
+        (
+            all.iter()
+                .take(wanted.end)
+                .skip(wanted.start)
+                .map(row)
+                .collect(),
+            all.len(),
+        )
     }
     match pane {
         PaneId::Source => {
@@ -57,11 +67,15 @@ fn rows(app: &mut App, pane: PaneId, wanted: Range<usize>) -> (Vec<Text>, usize)
         PaneId::Code => code::rows(app, wanted),
         PaneId::Machine(index) => lists::machine_rows(app, index, wanted),
         PaneId::Casts => part(&app.cast_rows, wanted, |row| row.text.clone()),
-        PaneId::Watches => part(&app.watch_rows, wanted, |row| Text::plain(row.strip_prefix("watch").unwrap_or(row))),
+        PaneId::Watches => part(&app.watch_rows, wanted, |row| {
+            Text::plain(row.strip_prefix("watch").unwrap_or(row))
+        }),
         PaneId::Output => lists::output_rows(app, wanted),
-        PaneId::Panel => {
-            part(app.panel.as_ref().map_or(&[], |panel| &panel.items), wanted, |item| Text::plain(&item.text))
-        }
+        PaneId::Panel => part(
+            app.panel.as_ref().map_or(&[], |panel| &panel.items),
+            wanted,
+            |item| Text::plain(&item.text),
+        ),
         PaneId::Space => (Vec::new(), 0),
     }
 }
@@ -76,7 +90,9 @@ fn contents(app: &mut App, canvas: &mut Canvas, pane: PaneId, area: Rect) {
         PaneId::Source => return source::draw(app, canvas, area),
         PaneId::Space => return space::draw(app.debugger(), canvas, area),
         PaneId::Panel => return lists::draw_panel(app, canvas, area),
-        PaneId::Machine(index) if app.debugger().program.kind.panes[index].role == crate::machines::Role::Text => {
+        PaneId::Machine(index)
+            if app.debugger().program.kind.panes[index].role == crate::machines::Role::Text =>
+        {
             return lists::draw_running_text(app, canvas, index, area);
         }
         _ => {}
@@ -84,10 +100,22 @@ fn contents(app: &mut App, canvas: &mut Canvas, pane: PaneId, area: Rect) {
     let total = rows(app, pane, 0..0).1;
     let window = app.view(pane).window(total, area.height.into());
     let selected = (app.focus == pane).then(|| app.view(pane).cursor);
-    for (line, (text, row)) in rows(app, pane, window.clone()).0.into_iter().zip(window).enumerate() {
-        let used = canvas.put(area, line, &text.under((selected == Some(row)).then_some(Role::Selected)));
-        if let Some(remark) =
-            app.cast_rows.get(row).and_then(|row| row.remark.as_ref()).filter(|_| pane == PaneId::Casts)
+    for (line, (text, row)) in rows(app, pane, window.clone())
+        .0
+        .into_iter()
+        .zip(window)
+        .enumerate()
+    {
+        let used = canvas.put(
+            area,
+            line,
+            &text.under((selected == Some(row)).then_some(Role::Selected)),
+        );
+        if let Some(remark) = app
+            .cast_rows
+            .get(row)
+            .and_then(|row| row.remark.as_ref())
+            .filter(|_| pane == PaneId::Casts)
         {
             canvas.put_right(area, line, &Text::of(Role::Faint, remark), used);
         }
@@ -99,12 +127,21 @@ fn title(app: &App, pane: PaneId) -> String {
     match pane {
         PaneId::Code => kind.code_title.to_owned(),
         PaneId::Machine(index)
-            if kind.panes[index].role == crate::machines::Role::Environment && debugger.frame != Frame::Current =>
+            if kind.panes[index].role == crate::machines::Role::Environment
+                && debugger.frame != Frame::Current =>
         {
-            format!("{} of {}", kind.panes[index].title, debugger.describer().place(debugger.address()))
+            format!(
+                "{} of {}",
+                kind.panes[index].title,
+                debugger.describer().place(debugger.address())
+            )
         }
         PaneId::Machine(index) => kind.panes[index].title.to_owned(),
-        PaneId::Panel => app.panel.as_ref().map(|panel| panel.title.clone()).unwrap_or_default(),
+        PaneId::Panel => app
+            .panel
+            .as_ref()
+            .map(|panel| panel.title.clone())
+            .unwrap_or_default(),
         _ => format!("{pane:?}"),
     }
 }
@@ -114,10 +151,19 @@ fn border(app: &mut App, canvas: &mut Canvas, pane: PaneId, area: Rect) {
     let rule = |width: u16| Text::of(Role::Border, "─".repeat(width.into()));
     canvas.put(area, 0, &rule(area.width));
     if area.x > 0 {
-        (0..area.height.into())
-            .for_each(|row| _ = canvas.put(area, row, &Text::of(Role::Border, if row == 0 { "┬" } else { "│" })));
+        (0..area.height.into()).for_each(|row| {
+            _ = canvas.put(
+                area,
+                row,
+                &Text::of(Role::Border, if row == 0 { "┬" } else { "│" }),
+            )
+        });
     }
-    let top = Rect { x: area.x + 1, width: area.width.saturating_sub(1), ..area };
+    let top = Rect {
+        x: area.x + 1,
+        width: area.width.saturating_sub(1),
+        ..area
+    };
     let name = if app.focus == pane {
         Text::of(Role::Focus, format!("[{}]", title(app, pane)))
     } else {
@@ -132,11 +178,16 @@ fn border(app: &mut App, canvas: &mut Canvas, pane: PaneId, area: Rect) {
             grouped((view.top + view.height) as u64),
             grouped(view.total as u64)
         );
-        let (shown, total) =
-            (Text::of(Role::Faint, shown), Text::of(Role::Faint, format!(" {} ", grouped(view.total as u64))));
+        let (shown, total) = (
+            Text::of(Role::Faint, shown),
+            Text::of(Role::Faint, format!(" {} ", grouped(view.total as u64))),
+        );
         let fits = usize::from(used) + canvas.width(&shown) + 1 < usize::from(top.width);
         canvas.put_right(
-            Rect { width: top.width.saturating_sub(1), ..top },
+            Rect {
+                width: top.width.saturating_sub(1),
+                ..top
+            },
             0,
             if fits { &shown } else { &total },
             used,

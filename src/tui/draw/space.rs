@@ -15,10 +15,19 @@ const LABEL: usize = 10;
 type Measure = fn(&Sample) -> u64;
 
 pub fn draw(debugger: &Debugger, canvas: &mut Canvas, area: Rect) {
-    let (samples, now) = (debugger.timeline.samples.all(), Sample::of(&*debugger.timeline.machine));
+    let (samples, now) = (
+        debugger.timeline.samples.all(),
+        Sample::of(&*debugger.timeline.machine),
+    );
     let pairs: [[(&str, Measure); 2]; 2] = [
-        [(" dump", |sample| sample.dump), (" unmerged", |sample| sample.unmerged_dump)],
-        [(" cast size", |sample| sample.cast), (" unmerged", |sample| sample.unmerged_cast)],
+        [
+            (" dump", |sample| sample.dump),
+            (" unmerged", |sample| sample.unmerged_dump),
+        ],
+        [
+            (" cast size", |sample| sample.cast),
+            (" unmerged", |sample| sample.unmerged_cast),
+        ],
     ];
     let peak = |measure: Measure| samples.iter().chain([&now]).map(measure).max().unwrap_or(0);
     let digits = grouped(peak(pairs[0][1].1).max(peak(pairs[1][1].1))).len();
@@ -29,13 +38,22 @@ pub fn draw(debugger: &Debugger, canvas: &mut Canvas, area: Rect) {
         for (line, (label, measure)) in pair.into_iter().enumerate() {
             let bars = (0..width).fold(Text::plain(format!("{label:LABEL$} ")), |text, column| {
                 let first = column * samples.len() / width;
-                let stretch = &samples[first..((column + 1) * samples.len() / width).max(first + 1)];
+                let stretch =
+                    &samples[first..((column + 1) * samples.len() / width).max(first + 1)];
                 let height = stretch.iter().map(measure).max().unwrap_or(0) as f64 / highest as f64;
-                let role = if stretch[0].step > now.step { Role::Faint } else { [Role::Cast, Role::Merge][line] };
+                let role = if stretch[0].step > now.step {
+                    Role::Faint
+                } else {
+                    [Role::Cast, Role::Merge][line]
+                };
                 text.and(role, BARS[((height * 7.0).round() as usize).min(7)])
             });
             let gap = usize::from(area.height > 4) * index;
-            canvas.put(area, 2 * index + line + gap, &bars.and_plain(format!(" {:>digits$}", grouped(measure(&now)))));
+            canvas.put(
+                area,
+                2 * index + line + gap,
+                &bars.and_plain(format!(" {:>digits$}", grouped(measure(&now)))),
+            );
         }
     }
 }

@@ -92,7 +92,12 @@ impl Budget {
 enum Cover {
     Nothing,
     Everything,
-    Split { literal: Literal, with: Rc<Cover>, without: Rc<Cover>, either: Rc<Cover> },
+    Split {
+        literal: Literal,
+        with: Rc<Cover>,
+        without: Rc<Cover>,
+        either: Rc<Cover>,
+    },
 }
 
 pub struct Bdds {
@@ -106,9 +111,18 @@ impl Default for Bdds {
     fn default() -> Self {
         let mut branches = Interner::default();
         for leaf in [Bdd::FALSE, Bdd::TRUE] {
-            branches.intern(Branch { literal: Literal(0), high: leaf, low: leaf });
+            branches.intern(Branch {
+                literal: Literal(0),
+                high: leaf,
+                low: leaf,
+            });
         }
-        Bdds { budget: Budget(WORK_BUDGET), branches, applied: FxHashMap::default(), clauses: FxHashMap::default() }
+        Bdds {
+            budget: Budget(WORK_BUDGET),
+            branches,
+            applied: FxHashMap::default(),
+            clauses: FxHashMap::default(),
+        }
     }
 }
 
@@ -127,12 +141,17 @@ impl Bdds {
     }
 
     pub fn apply(&mut self, op: Op, a: Bdd, b: Bdd) -> Bdd {
-        let known = op.shortcut(a, b, Bdd::FALSE, Bdd::TRUE).or_else(|| self.applied.get(&(op, a, b)).copied());
+        let known = op
+            .shortcut(a, b, Bdd::FALSE, Bdd::TRUE)
+            .or_else(|| self.applied.get(&(op, a, b)).copied());
         if let Some(result) = known {
             return result;
         }
-        let Some(literal) = self.top(a, b).filter(|_| self.budget.spend(1)) else { return Bdd::FALSE };
-        let ((a_high, a_low), (b_high, b_low)) = (self.cofactors(a, literal), self.cofactors(b, literal));
+        let Some(literal) = self.top(a, b).filter(|_| self.budget.spend(1)) else {
+            return Bdd::FALSE;
+        };
+        let ((a_high, a_low), (b_high, b_low)) =
+            (self.cofactors(a, literal), self.cofactors(b, literal));
         let (high, low) = deep(|| (self.apply(op, a_high, b_high), self.apply(op, a_low, b_low)));
         let result = self.join(literal, high, low);
         self.applied.insert((op, a, b), result);
@@ -163,7 +182,10 @@ impl Bdds {
         covers.sort_by_key(|&(_, _, order)| std::cmp::Reverse(order));
         drop(covers);
         clauses.sort();
-        self.clauses.entry((least, most)).or_insert(clauses.into()).clone()
+        self.clauses
+            .entry((least, most))
+            .or_insert(clauses.into())
+            .clone()
     }
 
     /// Minato and Morreale's algorithm. Also gives the function that the cover denotes.
@@ -188,12 +210,28 @@ impl Bdds {
         let (with, high) = deep(|| self.cover(needs_literal, most_high, known));
         let needs_negation = self.apply(Op::AndNot, least_low, most_high);
         let (without, low) = deep(|| self.cover(needs_negation, most_low, known));
-        let (rest_high, rest_low) = (self.apply(Op::AndNot, least_high, high), self.apply(Op::AndNot, least_low, low));
-        let (rest, room) = (self.apply(Op::Or, rest_high, rest_low), self.apply(Op::And, most_high, most_low));
+        let (rest_high, rest_low) = (
+            self.apply(Op::AndNot, least_high, high),
+            self.apply(Op::AndNot, least_low, low),
+        );
+        let (rest, room) = (
+            self.apply(Op::Or, rest_high, rest_low),
+            self.apply(Op::And, most_high, most_low),
+        );
         let (either, both) = deep(|| self.cover(rest, room, known));
-        let (high, low) = (self.apply(Op::Or, high, both), self.apply(Op::Or, low, both));
-        let (cover, covered) =
-            (Rc::new(Cover::Split { literal, with, without, either }), self.join(literal, high, low));
+        let (high, low) = (
+            self.apply(Op::Or, high, both),
+            self.apply(Op::Or, low, both),
+        );
+        let (cover, covered) = (
+            Rc::new(Cover::Split {
+                literal,
+                with,
+                without,
+                either,
+            }),
+            self.join(literal, high, low),
+        );
         known.insert((least, most), (cover.clone(), covered, known.len()));
         (cover, covered)
     }
@@ -205,12 +243,20 @@ impl Bdds {
         match cover {
             Cover::Nothing => {}
             Cover::Everything => {
-                self.budget.spend((above.positive.len() + above.negative.len()) as u64);
+                self.budget
+                    .spend((above.positive.len() + above.negative.len()) as u64);
                 let oldest_first = |literals: &[Literal]| literals.iter().rev().copied().collect();
-                clauses
-                    .push(Clause { positive: oldest_first(&above.positive), negative: oldest_first(&above.negative) });
+                clauses.push(Clause {
+                    positive: oldest_first(&above.positive),
+                    negative: oldest_first(&above.negative),
+                });
             }
-            Cover::Split { literal, with, without, either } => deep(|| {
+            Cover::Split {
+                literal,
+                with,
+                without,
+                either,
+            } => deep(|| {
                 above.positive.push(*literal);
                 self.spell_out(with, above, clauses);
                 above.positive.pop();
@@ -223,7 +269,11 @@ impl Bdds {
     }
 
     fn top(&self, a: Bdd, b: Bdd) -> Option<Literal> {
-        self.branch(a).into_iter().chain(self.branch(b)).map(|branch| branch.literal).max()
+        self.branch(a)
+            .into_iter()
+            .chain(self.branch(b))
+            .map(|branch| branch.literal)
+            .max()
     }
 
     fn cofactors(&self, bdd: Bdd, literal: Literal) -> (Bdd, Bdd) {
@@ -233,6 +283,10 @@ impl Bdds {
     }
 
     fn join(&mut self, literal: Literal, high: Bdd, low: Bdd) -> Bdd {
-        if high == low { low } else { self.branches.intern(Branch { literal, high, low }) }
+        if high == low {
+            low
+        } else {
+            self.branches.intern(Branch { literal, high, low })
+        }
     }
 }

@@ -14,13 +14,19 @@ pub struct Ints {
 
 impl Ints {
     pub(super) fn constant(everything: bool) -> Self {
-        Ints { far_left: everything, cuts: Vec::new() }
+        Ints {
+            far_left: everything,
+            cuts: Vec::new(),
+        }
     }
 
     pub(super) fn range(low: Option<BigInt>, high: Option<BigInt>) -> Self {
         match (&low, &high) {
             (Some(low), Some(high)) if low > high => Ints::constant(false),
-            _ => Ints { far_left: low.is_none(), cuts: low.into_iter().chain(high.map(|high| high + 1)).collect() },
+            _ => Ints {
+                far_left: low.is_none(),
+                cuts: low.into_iter().chain(high.map(|high| high + 1)).collect(),
+            },
         }
     }
 
@@ -54,8 +60,16 @@ impl Ints {
     /// The maximal ranges, with inclusive bounds, in order.
     pub fn ranges(&self) -> Vec<(Option<BigInt>, Option<BigInt>)> {
         let open_left = self.far_left.then_some(None);
-        let bounds: Vec<_> = open_left.into_iter().chain(self.cuts.iter().map(Some)).collect();
-        let range = |ends: &[Option<&BigInt>]| (ends[0].cloned(), ends.get(1).copied().flatten().map(|end| end - 1));
+        let bounds: Vec<_> = open_left
+            .into_iter()
+            .chain(self.cuts.iter().map(Some))
+            .collect();
+        let range = |ends: &[Option<&BigInt>]| {
+            (
+                ends[0].cloned(),
+                ends.get(1).copied().flatten().map(|end| end - 1),
+            )
+        };
         bounds.chunks(2).map(range).collect()
     }
 }
@@ -69,12 +83,18 @@ pub struct Atoms {
 
 impl Atoms {
     pub(super) fn constant(everything: bool) -> Self {
-        Atoms { all_but: everything, listed: Vec::new() }
+        Atoms {
+            all_but: everything,
+            listed: Vec::new(),
+        }
     }
 
     pub(super) fn only(mut listed: Vec<Symbol>) -> Self {
         listed.sort();
-        Atoms { all_but: false, listed }
+        Atoms {
+            all_but: false,
+            listed,
+        }
     }
 
     pub fn is_cofinite(&self) -> bool {
@@ -98,14 +118,22 @@ impl Atoms {
     pub(super) fn combine(&self, other: &Atoms, op: Op) -> Atoms {
         let all_but = op.holds(self.all_but, other.all_but);
         let listed = interleave(&self.listed, &other.listed)
-            .filter(|&(_, in_self, in_other)| op.holds(self.all_but != in_self, other.all_but != in_other) != all_but)
+            .filter(|&(_, in_self, in_other)| {
+                op.holds(self.all_but != in_self, other.all_but != in_other) != all_but
+            })
             .map(|(&atom, ..)| atom);
-        Atoms { all_but, listed: listed.collect() }
+        Atoms {
+            all_but,
+            listed: listed.collect(),
+        }
     }
 }
 
 /// The items of two sorted lists in order, each with whether either list has it.
-fn interleave<'a, T: Ord>(mut a: &'a [T], mut b: &'a [T]) -> impl Iterator<Item = (&'a T, bool, bool)> {
+fn interleave<'a, T: Ord>(
+    mut a: &'a [T],
+    mut b: &'a [T],
+) -> impl Iterator<Item = (&'a T, bool, bool)> {
     std::iter::from_fn(move || {
         let least = a.first().into_iter().chain(b.first()).min()?;
         let (in_a, in_b) = (a.first() == Some(least), b.first() == Some(least));

@@ -62,7 +62,9 @@ impl SetTypes {
     /// One of the type's four descriptors that has a value.
     pub(super) fn inhabited_part(&mut self, ty: Ty) -> Option<DescrId> {
         let parts = self.types[ty];
-        parts.into_iter().find(|&descr| descr != DescrId::NONE && self.is_inhabited(descr))
+        parts
+            .into_iter()
+            .find(|&descr| descr != DescrId::NONE && self.is_inhabited(descr))
     }
 
     fn is_inhabited(&mut self, id: DescrId) -> bool {
@@ -71,11 +73,17 @@ impl SetTypes {
         }
         let descr = self.descrs[id];
         let guess = self.emptiness.guess_empty(id);
-        let inhabitant = if (Descr { pairs: Bdd::FALSE, arrows: Bdd::FALSE, ..descr }) != Descr::NONE {
+        let inhabitant = if (Descr {
+            pairs: Bdd::FALSE,
+            arrows: Bdd::FALSE,
+            ..descr
+        }) != Descr::NONE
+        {
             Some(Inhabitant::Constant)
         } else {
             deep(|| {
-                let is_covered = self.are_covered(descr.pairs, &mut Clause::default(), &mut QUICK_LOOK.clone());
+                let is_covered =
+                    self.are_covered(descr.pairs, &mut Clause::default(), &mut QUICK_LOOK.clone());
                 self.find_pair(
                     if is_covered { Bdd::FALSE } else { descr.pairs },
                     Ty::ANY,
@@ -100,7 +108,10 @@ impl SetTypes {
                 self.subtype(a, c) && self.subtype(b, d)
             };
             return bdd == Bdd::FALSE
-                || path.positive.iter().any(|&one| path.negative.iter().any(|&other| covers(one, other)));
+                || path
+                    .positive
+                    .iter()
+                    .any(|&one| path.negative.iter().any(|&other| covers(one, other)));
         };
         if *allowance == 0 || !self.bdds.budget.spend(1) {
             return false;
@@ -116,25 +127,36 @@ impl SetTypes {
     }
 
     /// Looks for a pair of `bdd` within `left × right`, cutting that rectangle along each product.
-    fn find_pair(&mut self, bdd: Bdd, left: Ty, right: Ty, searched: &mut Searched) -> Option<Inhabitant> {
+    fn find_pair(
+        &mut self,
+        bdd: Bdd,
+        left: Ty,
+        right: Ty,
+        searched: &mut Searched,
+    ) -> Option<Inhabitant> {
         if bdd == Bdd::FALSE || !self.bdds.budget.spend(1) {
             return None;
         }
         let (first, second) = (self.inhabited_part(left)?, self.inhabited_part(right)?);
-        let Some(branch) = self.bdds.branch(bdd) else { return Some(Inhabitant::Pair(first, second)) };
+        let Some(branch) = self.bdds.branch(bdd) else {
+            return Some(Inhabitant::Pair(first, second));
+        };
         if !searched.insert((bdd, left, right)) {
             return None;
         }
         let (a, b) = self.sides_of(branch.literal);
         let (left_in, right_in) = (self.inter(left, a), self.inter(right, b));
         deep(|| {
-            self.find_pair(branch.high, left_in, right_in, searched).or_else(|| {
-                if branch.low == Bdd::FALSE {
-                    return None;
-                }
-                let outside = self.outside_product((left, right), (a, b));
-                outside.into_iter().find_map(|(left, right)| self.find_pair(branch.low, left, right, searched))
-            })
+            self.find_pair(branch.high, left_in, right_in, searched)
+                .or_else(|| {
+                    if branch.low == Bdd::FALSE {
+                        return None;
+                    }
+                    let outside = self.outside_product((left, right), (a, b));
+                    outside
+                        .into_iter()
+                        .find_map(|(left, right)| self.find_pair(branch.low, left, right, searched))
+                })
         })
     }
 
@@ -152,11 +174,18 @@ impl SetTypes {
 
     fn find_function(&mut self, bdd: Bdd) -> Option<Inhabitant> {
         let clauses = self.bdds.clauses(bdd);
-        clauses.iter().find(|clause| self.has_function(clause)).cloned().map(Inhabitant::Function)
+        clauses
+            .iter()
+            .find(|clause| self.has_function(clause))
+            .cloned()
+            .map(Inhabitant::Function)
     }
 
     pub(super) fn has_function(&mut self, clause: &Clause) -> bool {
-        !clause.negative.iter().any(|&excluded| self.arrows_imply(&clause.positive, excluded))
+        !clause
+            .negative
+            .iter()
+            .any(|&excluded| self.arrows_imply(&clause.positive, excluded))
     }
 
     /// Whether every function with all of `arrows` also has `goal`.
@@ -176,10 +205,16 @@ impl SetTypes {
         if !self.bdds.budget.spend(1) || self.is_empty(inputs) || self.is_empty(outputs) {
             return true;
         }
-        let Some((&arrow, rest)) = arrows.split_first() else { return false };
+        let Some((&arrow, rest)) = arrows.split_first() else {
+            return false;
+        };
         let (domain, result) = self.sides_of(arrow);
         let forbidden = self.minus(Ty::ANY, result);
         let allowed = self.outside_product((inputs, outputs), (domain, forbidden));
-        deep(|| allowed.into_iter().all(|(inputs, outputs)| self.arrows_forbid(rest, inputs, outputs)))
+        deep(|| {
+            allowed
+                .into_iter()
+                .all(|(inputs, outputs)| self.arrows_forbid(rest, inputs, outputs))
+        })
     }
 }

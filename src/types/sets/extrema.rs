@@ -70,12 +70,34 @@ impl SetTypes {
         let (mut pending, slot) = (Pending::new(), self.slot(ty));
         let result = self.extreme_slot(slot, extreme, &mut pending);
         while let Some((target, source, extreme)) = pending.pop() {
-            let part = if extreme == Extreme::Max { IN_BOTH } else { OUTSIDE_BOTH };
+            let part = if extreme == Extreme::Max {
+                IN_BOTH
+            } else {
+                OUTSIDE_BOTH
+            };
             let descr = self.descrs[self.types[self.slots[source]][part]];
-            let opposite = if extreme == Extreme::Max { Extreme::Min } else { Extreme::Max };
-            let pairs = self.substitute(descr.pairs, (extreme, extreme), &mut pending, &mut FxHashMap::default());
-            let arrows = self.substitute(descr.arrows, (opposite, extreme), &mut pending, &mut FxHashMap::default());
-            let defined = self.plain(Descr { pairs, arrows, ..descr });
+            let opposite = if extreme == Extreme::Max {
+                Extreme::Min
+            } else {
+                Extreme::Max
+            };
+            let pairs = self.substitute(
+                descr.pairs,
+                (extreme, extreme),
+                &mut pending,
+                &mut FxHashMap::default(),
+            );
+            let arrows = self.substitute(
+                descr.arrows,
+                (opposite, extreme),
+                &mut pending,
+                &mut FxHashMap::default(),
+            );
+            let defined = self.plain(Descr {
+                pairs,
+                arrows,
+                ..descr
+            });
             self.define(target, defined);
         }
         self.slots[result]
@@ -106,15 +128,25 @@ impl SetTypes {
         pending: &mut Pending,
         done: &mut FxHashMap<Bdd, Bdd>,
     ) -> Bdd {
-        let Some(branch) = self.bdds.branch(bdd) else { return bdd };
+        let Some(branch) = self.bdds.branch(bdd) else {
+            return bdd;
+        };
         if let Some(&known) = done.get(&bdd) {
             return known;
         }
-        let [low, high] = deep(|| [branch.low, branch.high].map(|part| self.substitute(part, extremes, pending, done)));
+        let [low, high] = deep(|| {
+            [branch.low, branch.high].map(|part| self.substitute(part, extremes, pending, done))
+        });
         let (left, right) = self.sides[branch.literal];
-        let sides = (self.extreme_slot(left, extremes.0, pending), self.extreme_slot(right, extremes.1, pending));
+        let sides = (
+            self.extreme_slot(left, extremes.0, pending),
+            self.extreme_slot(right, extremes.1, pending),
+        );
         let literal = self.literal(sides);
-        let (high, low) = (self.bdds.apply(Op::And, literal, high), self.bdds.apply(Op::AndNot, low, literal));
+        let (high, low) = (
+            self.bdds.apply(Op::And, literal, high),
+            self.bdds.apply(Op::AndNot, low, literal),
+        );
         let result = self.bdds.apply(Op::Or, high, low);
         done.insert(bdd, result);
         result

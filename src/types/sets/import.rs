@@ -43,7 +43,13 @@ impl Importer {
         ty
     }
 
-    fn read_node(&mut self, store: &mut SetTypes, graph: &TypeGraph, id: TypeId, parity: Parity) -> Ty {
+    fn read_node(
+        &mut self,
+        store: &mut SetTypes,
+        graph: &TypeGraph,
+        id: TypeId,
+        parity: Parity,
+    ) -> Ty {
         match &graph[id] {
             Node::Any => Ty::ANY,
             Node::Empty => Ty::EMPTY,
@@ -53,18 +59,37 @@ impl Importer {
             Node::Atom(name) => store.atom(*name),
             Node::AnyAtom => store.of_atoms(Atoms::constant(true)),
             Node::Function(parameters, result) if parameters.len() == 1 => {
-                let sides = (self.slot(store, graph, parameters[0], parity), self.slot(store, graph, *result, parity));
+                let sides = (
+                    self.slot(store, graph, parameters[0], parity),
+                    self.slot(store, graph, *result, parity),
+                );
                 let arrows = store.literal(sides);
-                store.plain(Descr { arrows, ..Descr::NONE })
+                store.plain(Descr {
+                    arrows,
+                    ..Descr::NONE
+                })
             }
             Node::Tuple(parts) if parts.len() == 2 => {
-                let sides = (self.slot(store, graph, parts[0], parity), self.slot(store, graph, parts[1], parity));
+                let sides = (
+                    self.slot(store, graph, parts[0], parity),
+                    self.slot(store, graph, parts[1], parity),
+                );
                 let pairs = store.literal(sides);
-                store.plain(Descr { pairs, ..Descr::NONE })
+                store.plain(Descr {
+                    pairs,
+                    ..Descr::NONE
+                })
             }
             node @ (Node::Union(parts) | Node::Intersection(parts)) => {
-                let parts: Vec<_> = parts.iter().map(|&part| self.read(store, graph, part, parity)).collect();
-                if matches!(node, Node::Union(_)) { store.union_of(&parts) } else { store.inter_of(&parts) }
+                let parts: Vec<_> = parts
+                    .iter()
+                    .map(|&part| self.read(store, graph, part, parity))
+                    .collect();
+                if matches!(node, Node::Union(_)) {
+                    store.union_of(&parts)
+                } else {
+                    store.inter_of(&parts)
+                }
             }
             Node::Not(inner) => {
                 let inner = self.read(store, graph, *inner, parity.flipped());
@@ -84,7 +109,13 @@ impl Importer {
     }
 
     /// A side that leads to a cycle is named now and defined later. Any other is hash-consed.
-    fn slot(&mut self, store: &mut SetTypes, graph: &TypeGraph, id: TypeId, parity: Parity) -> Slot {
+    fn slot(
+        &mut self,
+        store: &mut SetTypes,
+        graph: &TypeGraph,
+        id: TypeId,
+        parity: Parity,
+    ) -> Slot {
         if !self.reaches_cycle(graph, id) {
             let ty = self.read(store, graph, id, parity);
             return store.slot(ty);
@@ -102,7 +133,12 @@ impl Importer {
         }
         // Meeting this node again before the answer is in closes a cycle.
         self.recursive.insert(id, true);
-        let answer = deep(|| graph[id].children().into_iter().any(|child| self.reaches_cycle(graph, child)));
+        let answer = deep(|| {
+            graph[id]
+                .children()
+                .into_iter()
+                .any(|child| self.reaches_cycle(graph, child))
+        });
         self.recursive.insert(id, answer);
         answer
     }

@@ -58,8 +58,20 @@ struct Descr {
 }
 
 impl Descr {
-    const NONE: Descr = Descr { ints: IntsId(0), atoms: AtomsId(0), opaque: 0, pairs: Bdd::FALSE, arrows: Bdd::FALSE };
-    const ALL: Descr = Descr { ints: IntsId(1), atoms: AtomsId(1), opaque: 15, pairs: Bdd::TRUE, arrows: Bdd::TRUE };
+    const NONE: Descr = Descr {
+        ints: IntsId(0),
+        atoms: AtomsId(0),
+        opaque: 0,
+        pairs: Bdd::FALSE,
+        arrows: Bdd::FALSE,
+    };
+    const ALL: Descr = Descr {
+        ints: IntsId(1),
+        atoms: AtomsId(1),
+        opaque: 15,
+        pairs: Bdd::TRUE,
+        arrows: Bdd::TRUE,
+    };
 }
 
 impl DescrId {
@@ -82,7 +94,11 @@ enum Parity {
 
 impl Parity {
     fn flipped(self) -> Parity {
-        if self == Parity::Even { Parity::Odd } else { Parity::Even }
+        if self == Parity::Even {
+            Parity::Odd
+        } else {
+            Parity::Even
+        }
     }
 }
 
@@ -140,8 +156,14 @@ impl Default for SetTypes {
         let (none, all) = (DescrId::NONE, DescrId::ALL);
         store.types.intern([none, all, none, all]);
         store.types.intern([all, all, none, none]);
-        store.plain(Descr { arrows: Bdd::TRUE, ..Descr::NONE });
-        store.plain(Descr { pairs: Bdd::TRUE, ..Descr::NONE });
+        store.plain(Descr {
+            arrows: Bdd::TRUE,
+            ..Descr::NONE
+        });
+        store.plain(Descr {
+            pairs: Bdd::TRUE,
+            ..Descr::NONE
+        });
         store
     }
 }
@@ -165,14 +187,22 @@ impl SetTypes {
     pub fn base(&mut self, base: Base) -> Ty {
         match base {
             Base::Int => self.range(None, None),
-            Base::Bool => self.of_atoms(Atoms::only(vec![Symbol::new("true"), Symbol::new("false")])),
-            _ => self.plain(Descr { opaque: opaque_bit(base), ..Descr::NONE }),
+            Base::Bool => {
+                self.of_atoms(Atoms::only(vec![Symbol::new("true"), Symbol::new("false")]))
+            }
+            _ => self.plain(Descr {
+                opaque: opaque_bit(base),
+                ..Descr::NONE
+            }),
         }
     }
 
     pub fn range(&mut self, low: Option<BigInt>, high: Option<BigInt>) -> Ty {
         let ints = self.ints.intern(Ints::range(low, high));
-        self.plain(Descr { ints, ..Descr::NONE })
+        self.plain(Descr {
+            ints,
+            ..Descr::NONE
+        })
     }
 
     pub fn atom(&mut self, name: Symbol) -> Ty {
@@ -182,13 +212,19 @@ impl SetTypes {
     pub fn pair(&mut self, first: Ty, second: Ty) -> Ty {
         let sides = (self.slot(first), self.slot(second));
         let pairs = self.literal(sides);
-        self.plain(Descr { pairs, ..Descr::NONE })
+        self.plain(Descr {
+            pairs,
+            ..Descr::NONE
+        })
     }
 
     pub fn arrow(&mut self, domain: Ty, result: Ty) -> Ty {
         let sides = (self.slot(domain), self.slot(result));
         let arrows = self.literal(sides);
-        self.plain(Descr { arrows, ..Descr::NONE })
+        self.plain(Descr {
+            arrows,
+            ..Descr::NONE
+        })
     }
 
     pub fn union(&mut self, a: Ty, b: Ty) -> Ty {
@@ -251,7 +287,10 @@ impl SetTypes {
 
     fn of_atoms(&mut self, atoms: Atoms) -> Ty {
         let atoms = self.atoms.intern(atoms);
-        self.plain(Descr { atoms, ..Descr::NONE })
+        self.plain(Descr {
+            atoms,
+            ..Descr::NONE
+        })
     }
 
     /// A type with no `?` at its top.
@@ -261,7 +300,10 @@ impl SetTypes {
     }
 
     fn slot(&mut self, ty: Ty) -> Slot {
-        *self.slot_of.entry(ty).or_insert_with(|| self.slots.push(ty))
+        *self
+            .slot_of
+            .entry(ty)
+            .or_insert_with(|| self.slots.push(ty))
     }
 
     fn define(&mut self, slot: Slot, ty: Ty) {
@@ -302,21 +344,27 @@ impl SetTypes {
     }
 
     fn combine_descrs(&mut self, op: Op, a: DescrId, b: DescrId) -> DescrId {
-        let known = op.shortcut(a, b, DescrId::NONE, DescrId::ALL).or_else(|| self.combined.get(&(op, a, b)).copied());
+        let known = op
+            .shortcut(a, b, DescrId::NONE, DescrId::ALL)
+            .or_else(|| self.combined.get(&(op, a, b)).copied());
         if let Some(result) = known {
             return result;
         }
         let (left, right) = (self.descrs[a], self.descrs[b]);
-        let ints = op.shortcut(left.ints, right.ints, Descr::NONE.ints, Descr::ALL.ints).unwrap_or_else(|| {
-            let ints = self.ints[left.ints].combine(&self.ints[right.ints], op);
-            self.bdds.budget.spend(ints.size() as u64 / 8);
-            self.ints.intern(ints)
-        });
-        let atoms = op.shortcut(left.atoms, right.atoms, Descr::NONE.atoms, Descr::ALL.atoms).unwrap_or_else(|| {
-            let atoms = self.atoms[left.atoms].combine(&self.atoms[right.atoms], op);
-            self.bdds.budget.spend(atoms.listed().len() as u64 / 16);
-            self.atoms.intern(atoms)
-        });
+        let ints = op
+            .shortcut(left.ints, right.ints, Descr::NONE.ints, Descr::ALL.ints)
+            .unwrap_or_else(|| {
+                let ints = self.ints[left.ints].combine(&self.ints[right.ints], op);
+                self.bdds.budget.spend(ints.size() as u64 / 8);
+                self.ints.intern(ints)
+            });
+        let atoms = op
+            .shortcut(left.atoms, right.atoms, Descr::NONE.atoms, Descr::ALL.atoms)
+            .unwrap_or_else(|| {
+                let atoms = self.atoms[left.atoms].combine(&self.atoms[right.atoms], op);
+                self.bdds.budget.spend(atoms.listed().len() as u64 / 16);
+                self.atoms.intern(atoms)
+            });
         let descr = Descr {
             ints,
             atoms,
@@ -331,5 +379,8 @@ impl SetTypes {
 }
 
 fn opaque_bit(base: Base) -> u8 {
-    OPAQUE.iter().position(|&opaque| opaque == base).map_or(0, |index| 1 << index)
+    OPAQUE
+        .iter()
+        .position(|&opaque| opaque == base)
+        .map_or(0, |index| 1 << index)
 }

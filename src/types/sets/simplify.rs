@@ -24,7 +24,10 @@ impl SetTypes {
         }
         if clauses.len() <= MOST_COMPARED {
             for index in (0..clauses.len()).rev() {
-                let mut others: Vec<_> = clauses.iter().map(|clause| self.clause_type(kind, clause)).collect();
+                let mut others: Vec<_> = clauses
+                    .iter()
+                    .map(|clause| self.clause_type(kind, clause))
+                    .collect();
                 let (this, rest) = (others.remove(index), self.union_of(&others));
                 if self.subtype(this, rest) {
                     clauses.remove(index);
@@ -39,7 +42,8 @@ impl SetTypes {
             return;
         }
         let whole = self.clause_type(kind, clause);
-        let lists: [fn(&mut Clause) -> &mut Vec<_>; 2] = [|clause| &mut clause.negative, |clause| &mut clause.positive];
+        let lists: [fn(&mut Clause) -> &mut Vec<_>; 2] =
+            [|clause| &mut clause.negative, |clause| &mut clause.positive];
         for list in lists {
             for index in (0..list(clause).len()).rev() {
                 let mut shorter = clause.clone();
@@ -68,8 +72,14 @@ impl SetTypes {
             }
         }
         self.plain(match kind {
-            Kind::Pairs => Descr { pairs: bdd, ..Descr::NONE },
-            Kind::Arrows => Descr { arrows: bdd, ..Descr::NONE },
+            Kind::Pairs => Descr {
+                pairs: bdd,
+                ..Descr::NONE
+            },
+            Kind::Arrows => Descr {
+                arrows: bdd,
+                ..Descr::NONE
+            },
         })
     }
 }

@@ -41,13 +41,27 @@ impl SetTypes {
     fn example_constant(&self, descr: DescrId) -> String {
         let descr = self.descrs[descr];
         let (ints, atoms) = (&self.ints[descr.ints], &self.atoms[descr.atoms]);
-        let ends = ints.ranges().into_iter().flat_map(|(low, high)| low.into_iter().chain(high));
-        let nearest_zero =
-            ends.chain([BigInt::ZERO]).filter(|n| ints.contains(n)).min_by_key(|n| n.magnitude().clone());
-        let boolean = ["true", "false"].into_iter().find(|name| atoms.contains(Symbol::new(name)));
-        let unlisted =
-            (0..=atoms.listed().len()).map(|n| Symbol::new(&format!("a{n}"))).filter(|_| atoms.is_cofinite());
-        let atom = || atoms.listed_by_name().into_iter().chain(unlisted).find(|&atom| atoms.contains(atom));
+        let ends = ints
+            .ranges()
+            .into_iter()
+            .flat_map(|(low, high)| low.into_iter().chain(high));
+        let nearest_zero = ends
+            .chain([BigInt::ZERO])
+            .filter(|n| ints.contains(n))
+            .min_by_key(|n| n.magnitude().clone());
+        let boolean = ["true", "false"]
+            .into_iter()
+            .find(|name| atoms.contains(Symbol::new(name)));
+        let unlisted = (0..=atoms.listed().len())
+            .map(|n| Symbol::new(&format!("a{n}")))
+            .filter(|_| atoms.is_cofinite());
+        let atom = || {
+            atoms
+                .listed_by_name()
+                .into_iter()
+                .chain(unlisted)
+                .find(|&atom| atoms.contains(atom))
+        };
         let opaque = OPAQUE
             .into_iter()
             .zip(["()", "0.5", "'a'", "\"text\""])

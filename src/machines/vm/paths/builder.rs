@@ -46,7 +46,13 @@ impl Builder {
 
     /// Whether the path does more than leave where it starts.
     pub fn gets_anywhere(&self) -> bool {
-        !matches!(self.ops.last(), Some(Op { action: Action::Leave, .. })) || !self.is_at_start()
+        !matches!(
+            self.ops.last(),
+            Some(Op {
+                action: Action::Leave,
+                ..
+            })
+        ) || !self.is_at_start()
     }
 
     fn is_at_start(&self) -> bool {
@@ -76,19 +82,38 @@ impl Builder {
     pub fn fork(&mut self, expected: bool, other: Picture) -> Fork {
         Fork {
             expected,
-            other: self.exit_to(Exit { picture: other, depth: self.origin.depth.saturating_add(1), retries: 0 }).into(),
+            other: self
+                .exit_to(Exit {
+                    picture: other,
+                    depth: self.origin.depth.saturating_add(1),
+                    retries: 0,
+                })
+                .into(),
         }
     }
 
     /// An exit for a failed test.
     pub fn retreat(&mut self) -> ExitId {
-        let retries = if self.is_at_start() { self.origin.retries + 1 } else { 1 };
-        self.exit_to(Exit { picture: self.fallback.clone(), depth: self.origin.depth.saturating_add(1), retries })
+        let retries = if self.is_at_start() {
+            self.origin.retries + 1
+        } else {
+            1
+        };
+        self.exit_to(Exit {
+            picture: self.fallback.clone(),
+            depth: self.origin.depth.saturating_add(1),
+            retries,
+        })
     }
 
     fn push(&mut self, action: Action, to: Register, stamp: Stamp) {
         let exit = self.retreat();
-        self.ops.push(Op { action, to, stamp, exit });
+        self.ops.push(Op {
+            action,
+            to,
+            stamp,
+            exit,
+        });
     }
 
     /// Tests what is still assumed.
@@ -111,7 +136,12 @@ impl Builder {
         self.compute_for(self.picture.slots.len(), action, stamp)
     }
 
-    pub fn compute_for(&mut self, slot: usize, action: Action, stamp: Option<Stamp>) -> Option<Source> {
+    pub fn compute_for(
+        &mut self,
+        slot: usize,
+        action: Action,
+        stamp: Option<Stamp>,
+    ) -> Option<Source> {
         self.confirm();
         let to = self.vacant(slot, 1, |this, register| this.picture.reads(register))?;
         Some(self.write(action, to, stamp))
@@ -137,13 +167,23 @@ impl Builder {
                 || this.reserved.contains(&register)
                 || this.assumed.iter().any(|input| input.register == register)
         })?;
-        self.reserved.extend((0..count).map(|offset| Register(first.0 + offset as u8)));
+        self.reserved
+            .extend((0..count).map(|offset| Register(first.0 + offset as u8)));
         Some(first)
     }
 
-    fn vacant(&self, lowest: usize, count: usize, is_taken: impl Fn(&Self, Register) -> bool) -> Option<Register> {
-        let is_free = |register| u8::try_from(register).is_ok_and(|register| !is_taken(self, Register(register)));
-        (lowest..=u8::MAX.into()).find(|&first| (first..first + count).all(is_free)).map(|first| Register(first as u8))
+    fn vacant(
+        &self,
+        lowest: usize,
+        count: usize,
+        is_taken: impl Fn(&Self, Register) -> bool,
+    ) -> Option<Register> {
+        let is_free = |register| {
+            u8::try_from(register).is_ok_and(|register| !is_taken(self, Register(register)))
+        };
+        (lowest..=u8::MAX.into())
+            .find(|&first| (first..first + count).all(is_free))
+            .map(|first| Register(first as u8))
     }
 
     /// Takes the top slot out of the picture.
@@ -154,14 +194,28 @@ impl Builder {
     }
 
     pub fn remove(&mut self, slots: std::ops::Range<usize>) {
-        self.reserved.extend(self.picture.slots.drain(slots).flat_map(Source::reads));
+        self.reserved
+            .extend(self.picture.slots.drain(slots).flat_map(Source::reads));
     }
 
     /// `source`, taken to have the stamp that its value has now.
     pub fn assume(&mut self, source: Source, now: Stamp) -> Source {
-        let Source::Held { register, stamp: None, head: None } = source else { return source };
-        if !self.assumed.contains(&Input { register, stamp: now }) {
-            self.assumed.push(Input { register, stamp: now });
+        let Source::Held {
+            register,
+            stamp: None,
+            head: None,
+        } = source
+        else {
+            return source;
+        };
+        if !self.assumed.contains(&Input {
+            register,
+            stamp: now,
+        }) {
+            self.assumed.push(Input {
+                register,
+                stamp: now,
+            });
         }
         let known = Source::held(register, Some(now));
         self.picture
@@ -176,8 +230,15 @@ impl Builder {
     /// A register with the bits of `source`, whose stamp is assumed.
     pub fn bits(&mut self, source: Source, now: Stamp) -> Option<Input> {
         match self.assume(source, now) {
-            Source::Held { register, stamp: Some(stamp), .. } => Some(Input { register, stamp }),
-            other => Some(Input { register: self.register(other)?, stamp: now }),
+            Source::Held {
+                register,
+                stamp: Some(stamp),
+                ..
+            } => Some(Input { register, stamp }),
+            other => Some(Input {
+                register: self.register(other)?,
+                stamp: now,
+            }),
         }
     }
 
@@ -187,7 +248,10 @@ impl Builder {
     }
 
     pub fn is_assumed(&self, register: Register) -> Option<Input> {
-        self.assumed.iter().copied().find(|input| input.register == register)
+        self.assumed
+            .iter()
+            .copied()
+            .find(|input| input.register == register)
     }
 
     /// A register that holds the value of `source`, head and all.
@@ -201,38 +265,71 @@ impl Builder {
     fn load(&mut self, source: Source, to: Register) -> Source {
         let action = match source {
             Source::Constant(value) => Action::Constant(value),
-            Source::Held { register, head: None, .. } => Action::Move(register),
-            Source::Held { register, head: Some(head), .. } => Action::Rehead(register, head),
+            Source::Held {
+                register,
+                head: None,
+                ..
+            } => Action::Move(register),
+            Source::Held {
+                register,
+                head: Some(head),
+                ..
+            } => Action::Rehead(register, head),
             Source::Operand(cast, layers) => Action::Operand(cast, layers),
             Source::Answer(question, answer, _) => Action::Decide(question, answer),
         };
         // These cannot fail, and so take no exit.
-        self.ops.push(Op { action, to, stamp: source.stamp().unwrap_or_default(), exit: self.start });
+        self.ops.push(Op {
+            action,
+            to,
+            stamp: source.stamp().unwrap_or_default(),
+            exit: self.start,
+        });
         self.is_last_movable = true;
         Source::held(to, source.stamp())
     }
 
     pub fn layers(&self, source: Source) -> Option<Layers> {
         match source {
-            Source::Constant(value) => Some(Layers { register: None, more: value.layers() }),
-            Source::Held { head: Some(head), .. } => Some(Layers { register: None, more: (head >> 32) as u32 }),
-            _ => Some(Layers { register: Some(source.register()?), more: 0 }),
+            Source::Constant(value) => Some(Layers {
+                register: None,
+                more: value.layers(),
+            }),
+            Source::Held {
+                head: Some(head), ..
+            } => Some(Layers {
+                register: None,
+                more: (head >> 32) as u32,
+            }),
+            _ => Some(Layers {
+                register: Some(source.register()?),
+                more: 0,
+            }),
         }
     }
 
     fn is_read_by_others(&self, register: Register, slot: usize) -> bool {
         let sources = self.picture.sources().enumerate();
-        sources.filter(|&(other, _)| other != slot).any(|(_, source)| source.reads().any(|read| read == register))
+        sources
+            .filter(|&(other, _)| other != slot)
+            .any(|(_, source)| source.reads().any(|read| read == register))
     }
 
     /// Has the last op write its value straight to `slot`, with the head that it has there. The
     /// picture must come to rest before anything can fail.
     pub fn redirect(&mut self, slot: usize) -> bool {
         let home = Register(slot as u8);
-        let Some(&source @ Source::Held { register, head, .. }) = self.picture.slots.get(slot) else { return false };
-        let is_free =
-            self.assumed.is_empty() && !self.is_read_by_others(register, slot) && !self.is_read_by_others(home, slot);
-        let Some(last) = self.ops.last_mut().filter(|last| last.to == register && is_free && self.is_last_movable)
+        let Some(&source @ Source::Held { register, head, .. }) = self.picture.slots.get(slot)
+        else {
+            return false;
+        };
+        let is_free = self.assumed.is_empty()
+            && !self.is_read_by_others(register, slot)
+            && !self.is_read_by_others(home, slot);
+        let Some(last) = self
+            .ops
+            .last_mut()
+            .filter(|last| last.to == register && is_free && self.is_last_movable)
         else {
             return false;
         };
@@ -253,21 +350,33 @@ impl Builder {
         let is_astray = |this: &Self, slot: usize| {
             wanted(slot) && this.picture.slots[slot].register() != Some(Register(slot as u8))
         };
-        let mut astray: Vec<_> = (0..self.picture.slots.len()).filter(|&slot| is_astray(self, slot)).collect();
+        let mut astray: Vec<_> = (0..self.picture.slots.len())
+            .filter(|&slot| is_astray(self, slot))
+            .collect();
         astray.retain(|&slot| !self.redirect(slot));
         while let Some(&first) = astray.first() {
             self.rest();
-            match astray.iter().position(|&slot| !self.is_read_by_others(Register(slot as u8), slot)) {
+            match astray
+                .iter()
+                .position(|&slot| !self.is_read_by_others(Register(slot as u8), slot))
+            {
                 Some(next) => {
                     let slot = astray.remove(next);
-                    self.picture.slots[slot] = self.load(self.picture.slots[slot], Register(slot as u8));
+                    self.picture.slots[slot] =
+                        self.load(self.picture.slots[slot], Register(slot as u8));
                 }
                 // The moves go round in a circle: get whatever is in the way out of it.
                 None => {
                     let reads_home = |&other: &usize| {
-                        other != first && self.picture.slots[other].reads().any(|read| usize::from(read.0) == first)
+                        other != first
+                            && self.picture.slots[other]
+                                .reads()
+                                .any(|read| usize::from(read.0) == first)
                     };
-                    let (other, to) = ((0..self.picture.slots.len()).find(reads_home)?, self.spare(1)?);
+                    let (other, to) = (
+                        (0..self.picture.slots.len()).find(reads_home)?,
+                        self.spare(1)?,
+                    );
                     self.picture.slots[other] = self.load(self.picture.slots[other], to);
                 }
             }

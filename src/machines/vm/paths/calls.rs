@@ -15,7 +15,9 @@ impl Recorder<'_> {
         }
         let is_merging = self.core.casts.merging == Merging::On;
         match call {
-            _ if self.before.frame[at].cast().is_some() => is_merging.then(|| self.split(at, call))?,
+            _ if self.before.frame[at].cast().is_some() => {
+                is_merging.then(|| self.split(at, call))?
+            }
             Call::Nested { .. } => self.nested(at),
             Call::Tail | Call::AfterCast => self.tail(at),
             Call::CastTail(cast) => is_merging.then(|| self.wait(at, cast))?,
@@ -24,7 +26,10 @@ impl Recorder<'_> {
 
     /// The function that has just been entered.
     fn target(&self) -> Target {
-        Target { routine: self.state.values[self.state.base].routine(), entry: ExitId::of(self.state.pc).into() }
+        Target {
+            routine: self.state.values[self.state.base].routine(),
+            entry: ExitId::of(self.state.pc).into(),
+        }
     }
 
     /// β⋆.
@@ -34,25 +39,57 @@ impl Recorder<'_> {
         let stays = |slot: usize| {
             slots[slot].reads().all(|read| {
                 usize::from(read.0) == slot
-                    || usize::from(read.0) < slot && slots[usize::from(read.0)].register() == Some(read)
+                    || usize::from(read.0) < slot
+                        && slots[usize::from(read.0)].register() == Some(read)
             })
         };
         // The op itself moves the callee, which nothing needs once the arguments are in place.
         let is_known = matches!(slots[at], Source::Constant(_));
-        let moves_callee =
-            is_known || slots[at].register().is_some_and(|register| usize::from(register.0) <= at && stays(at));
-        self.builder.flush(|slot| if slot == at { !moves_callee } else { slot > at || !stays(slot) })?;
+        let moves_callee = is_known
+            || slots[at]
+                .register()
+                .is_some_and(|register| usize::from(register.0) <= at && stays(at));
+        self.builder.flush(|slot| {
+            if slot == at {
+                !moves_callee
+            } else {
+                slot > at || !stays(slot)
+            }
+        })?;
         let (bill, mut picture) = (self.bill(), self.builder.picture.clone());
         let (callee, home) = (picture.slots[at], Register(at as u8));
         picture.slots.truncate(at);
         picture.slots.push(Source::held(home, None));
         let (pc, pending) = self.state.dump.last()?.resumption();
-        let picture = Picture { pc, pending, awaited: None, bill: Bill::default(), ..picture };
-        let resume = self.builder.exit_to(Exit { picture, depth: 0, retries: 0 }).into();
-        let call = op::Call { at: home, waiting: (self.state.below - self.before.below) as u8, resume, bill };
+        let picture = Picture {
+            pc,
+            pending,
+            awaited: None,
+            bill: Bill::default(),
+            ..picture
+        };
+        let resume = self
+            .builder
+            .exit_to(Exit {
+                picture,
+                depth: 0,
+                retries: 0,
+            })
+            .into();
+        let call = op::Call {
+            at: home,
+            waiting: (self.state.below - self.before.below) as u8,
+            resume,
+            bill,
+        };
         self.builder.test(match callee {
             Source::Constant(_) => Action::CallKnown(self.target(), call),
-            _ => Action::Call(callee.register()?, (slots.len() - at - 1) as u8, self.target(), call),
+            _ => Action::Call(
+                callee.register()?,
+                (slots.len() - at - 1) as u8,
+                self.target(),
+                call,
+            ),
         });
         Some(Recorded::Final)
     }
@@ -70,32 +107,69 @@ impl Recorder<'_> {
         }
         let slots = self.builder.picture.slots.clone();
         let callee = self.builder.register(slots[at])?;
-        let first = if arguments == 0 { callee } else { self.builder.register(slots[at + 1])? };
-        self.builder.test(Action::TailCall(callee, first, arguments as u8, self.target(), self.bill()));
+        let first = if arguments == 0 {
+            callee
+        } else {
+            self.builder.register(slots[at + 1])?
+        };
+        self.builder.test(Action::TailCall(
+            callee,
+            first,
+            arguments as u8,
+            self.target(),
+            self.bill(),
+        ));
         Some(Recorded::Final)
     }
 
     /// cβ⋆.
     fn wait(&mut self, at: usize, cast: Value) -> Option<Recorded> {
-        self.builder.assume(self.builder.picture.slots[at], Stamp::bare(Tag::Closure));
+        self.builder
+            .assume(self.builder.picture.slots[at], Stamp::bare(Tag::Closure));
         self.check_arity(at);
         let source = self.builder.picture.tail_cast?;
-        let (stored, merged) = (self.before.awaited.map(Value::cast), self.state.awaited()?.cast());
+        let (stored, merged) = (
+            self.before.awaited.map(Value::cast),
+            self.state.awaited()?.cast(),
+        );
         match (source.operand(), self.builder.picture.awaited) {
-            (Some((_, Layers { register: None, more })), Some(awaited)) if more < 1 << 16 => {
-                self.builder.picture.awaited =
-                    Some(Awaited { merged, calls: awaited.calls + 1, layers: awaited.layers + more, ..awaited });
+            (
+                Some((
+                    _,
+                    Layers {
+                        register: None,
+                        more,
+                    },
+                )),
+                Some(awaited),
+            ) if more < 1 << 16 => {
+                self.builder.picture.awaited = Some(Awaited {
+                    merged,
+                    calls: awaited.calls + 1,
+                    layers: awaited.layers + more,
+                    ..awaited
+                });
             }
             (Some((_, layers)), _) if !self.is_wary() => {
                 self.pay_awaited();
-                self.builder.test(stored.map_or(Action::StartWaiting(cast.cast(), layers), |stored| {
-                    Action::Fold([stored, merged], layers, 1)
-                }));
-                self.builder.picture.awaited = Some(Awaited { stored: merged, merged, calls: 0, layers: 0 });
+                self.builder.test(
+                    stored.map_or(Action::StartWaiting(cast.cast(), layers), |stored| {
+                        Action::Fold([stored, merged], layers, 1)
+                    }),
+                );
+                self.builder.picture.awaited = Some(Awaited {
+                    stored: merged,
+                    merged,
+                    calls: 0,
+                    layers: 0,
+                });
             }
             _ => {
                 self.pay_awaited();
-                let register = self.builder.register(source).filter(|_| !self.points.merges)?;
+                let register = self
+                    .builder
+                    .register(source)
+                    .filter(|_| !self.points.merges)?;
                 self.builder.test(Action::Wait(register));
                 self.builder.picture.awaited = None;
             }
@@ -106,7 +180,10 @@ impl Recorder<'_> {
 
     /// Makes sure that the callee takes as many arguments as it is given.
     fn check_arity(&mut self, at: usize) {
-        let (callee, count) = (self.builder.picture.slots[at], self.before.frame.len() - at - 1);
+        let (callee, count) = (
+            self.builder.picture.slots[at],
+            self.before.frame.len() - at - 1,
+        );
         if let (Source::Held { register, .. }, None) = (callee, self.code.only_arity) {
             self.builder.test(Action::GuardArity(register, count as u8));
         }
@@ -115,9 +192,27 @@ impl Recorder<'_> {
     /// Brings the dump up to date with the cast tail calls that have been put off. The picture must
     /// show the state before the step.
     pub fn pay_awaited(&mut self) {
-        if let Some(Awaited { stored, merged, calls: calls @ 1.., layers }) = self.builder.picture.awaited {
-            self.builder.test(Action::Fold([stored, merged], Layers { register: None, more: layers }, calls));
-            self.builder.picture.awaited = Some(Awaited { stored: merged, merged, calls: 0, layers: 0 });
+        if let Some(Awaited {
+            stored,
+            merged,
+            calls: calls @ 1..,
+            layers,
+        }) = self.builder.picture.awaited
+        {
+            self.builder.test(Action::Fold(
+                [stored, merged],
+                Layers {
+                    register: None,
+                    more: layers,
+                },
+                calls,
+            ));
+            self.builder.picture.awaited = Some(Awaited {
+                stored: merged,
+                merged,
+                calls: 0,
+                layers: 0,
+            });
             self.builder.rest();
         }
     }
@@ -126,18 +221,34 @@ impl Recorder<'_> {
     fn split(&mut self, at: usize, call: Call) -> Option<Recorded> {
         let (frame, top) = (&self.before.frame, self.before.frame.len());
         let mut operands = Vec::new();
-        let (.., reach) = self.core.casts.split(frame[at], &frame[at + 1..], &mut self.core.heap, &mut operands);
+        let (.., reach) = self.core.casts.split(
+            frame[at],
+            &frame[at + 1..],
+            &mut self.core.heap,
+            &mut operands,
+        );
         let is_generic = reach != Reach::Kind || self.is_wary();
         let mut operands: Vec<_> = if is_generic {
             self.builder.flush(|_| true)?;
             let first = self.builder.spare(operands.len())?;
-            self.builder.write(Action::Split(Register(at as u8), (top - at - 1) as u8), first, None);
-            (0..operands.len()).map(|index| Source::held(Register(first.0 + index as u8), None)).collect()
+            self.builder.write(
+                Action::Split(Register(at as u8), (top - at - 1) as u8),
+                first,
+                None,
+            );
+            (0..operands.len())
+                .map(|index| Source::held(Register(first.0 + index as u8), None))
+                .collect()
         } else {
-            let callee = self.builder.assume(self.builder.picture.slots[at], frame[at].stamp());
+            let callee = self
+                .builder
+                .assume(self.builder.picture.slots[at], frame[at].stamp());
             self.check_arity(at);
             for (slot, &argument) in frame.iter().enumerate().skip(at + 1) {
-                self.assume_kind(self.builder.picture.slots[slot], self.core.casts.kind_of(argument));
+                self.assume_kind(
+                    self.builder.picture.slots[slot],
+                    self.core.casts.kind_of(argument),
+                );
             }
             let layers = self.builder.layers(callee)?;
             let source = |operand: &Value| {
@@ -152,10 +263,19 @@ impl Recorder<'_> {
         let (result, slots) = (operands.pop()?, &mut self.builder.picture.slots);
         slots[at] = match slots[at] {
             Source::Constant(closure) => Source::Constant(closure.bare()),
-            Source::Held { register, stamp, .. } => Source::Held { register, stamp, head: Some(frame[at].bare().head) },
+            Source::Held {
+                register, stamp, ..
+            } => Source::Held {
+                register,
+                stamp,
+                head: Some(frame[at].bare().head),
+            },
             _ => return None,
         };
-        operands.into_iter().enumerate().for_each(|(index, operand)| slots.insert(at + 1 + 2 * index, operand));
+        operands
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, operand)| slots.insert(at + 1 + 2 * index, operand));
         match call {
             Call::Nested { .. } => slots.insert(at, result),
             Call::Tail | Call::AfterCast => self.builder.picture.tail_cast = Some(result),
@@ -165,10 +285,18 @@ impl Recorder<'_> {
     }
 
     fn merge_tail_cast(&mut self, result: Source) -> Option<Recorded> {
-        let Pending::Call { call: Call::CastTail(merged), .. } = self.state.pending else { return None };
+        let Pending::Call {
+            call: Call::CastTail(merged),
+            ..
+        } = self.state.pending
+        else {
+            return None;
+        };
         let tail_cast = self.builder.picture.tail_cast?;
         let (source, recorded) = match (result.operand(), tail_cast.operand()) {
-            (Some((_, first)), Some((_, second))) if first.register.is_none() || second.register.is_none() => {
+            (Some((_, first)), Some((_, second)))
+                if first.register.is_none() || second.register.is_none() =>
+            {
                 let layers = Layers {
                     register: first.register.or(second.register),
                     more: first.more.saturating_add(second.more),
@@ -177,7 +305,10 @@ impl Recorder<'_> {
             }
             _ if self.points.merges => return None,
             _ => {
-                let action = Action::Merge(self.builder.register(result)?, self.builder.register(tail_cast)?);
+                let action = Action::Merge(
+                    self.builder.register(result)?,
+                    self.builder.register(tail_cast)?,
+                );
                 (self.builder.compute(action, None)?, Recorded::Generic)
             }
         };
@@ -189,12 +320,17 @@ impl Recorder<'_> {
     pub fn ret(&mut self) -> Option<Recorded> {
         self.pay_awaited();
         let Some(awaited) = self.before.awaited else {
-            let result = self.builder.pop().and_then(|result| self.builder.register(result))?;
+            let result = self
+                .builder
+                .pop()
+                .and_then(|result| self.builder.register(result))?;
             self.builder.test(Action::Return(result, self.bill()));
             return Some(Recorded::Final);
         };
         let stamp = (!self.is_wary()).then(|| awaited.stamp());
-        let operand = self.builder.compute(Action::StopWaiting(stamp.map(Stamp::cast)), stamp)?;
+        let operand = self
+            .builder
+            .compute(Action::StopWaiting(stamp.map(Stamp::cast)), stamp)?;
         let picture = &mut self.builder.picture;
         picture.slots.insert(picture.slots.len() - 1, operand);
         picture.awaited = None;

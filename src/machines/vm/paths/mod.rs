@@ -72,13 +72,21 @@ pub struct Watch(Box<Builder>, Before);
 
 fn landmarks(code: &Code) -> Vec<Landmark> {
     let mut landmarks = vec![Landmark::None; code.instrs.len()];
-    let marks = code.instrs.iter().filter_map(|(address, instr)| match *instr {
-        Instr::App(_) => Some((Address(address.0 + 1), Landmark::Resumption)),
-        Instr::Jump(target) => Some((target, Landmark::Join)),
-        Instr::Next(head) => Some((head, Landmark::Head)),
-        _ => None,
-    });
-    for (address, mark) in marks.chain(code.callees.items().iter().map(|callee| (callee.entry, Landmark::Head))) {
+    let marks = code
+        .instrs
+        .iter()
+        .filter_map(|(address, instr)| match *instr {
+            Instr::App(_) => Some((Address(address.0 + 1), Landmark::Resumption)),
+            Instr::Jump(target) => Some((target, Landmark::Join)),
+            Instr::Next(head) => Some((head, Landmark::Head)),
+            _ => None,
+        });
+    for (address, mark) in marks.chain(
+        code.callees
+            .items()
+            .iter()
+            .map(|callee| (callee.entry, Landmark::Head)),
+    ) {
         landmarks[address.index()] = landmarks[address.index()].max(mark);
     }
     landmarks
@@ -86,21 +94,36 @@ fn landmarks(code: &Code) -> Vec<Landmark> {
 
 impl Paths {
     /// See [`crate::machines::Machine::hurry`].
-    pub fn hurry(&mut self, until: u64, stops: &Stops, code: &Code, core: &mut Core, state: &mut State) {
+    pub fn hurry(
+        &mut self,
+        until: u64,
+        stops: &Stops,
+        code: &Code,
+        core: &mut Core,
+        state: &mut State,
+    ) {
         let fuel = (until - core.counts.steps).min(LONGEST_RUN.into()) as u32;
-        let may_stop_anywhere = stops.leaving.is_some() || state.dump.len() - state.waiting < stops.fewer_calls_than;
+        let may_stop_anywhere =
+            stops.leaving.is_some() || state.dump.len() - state.waiting < stops.fewer_calls_than;
         if fuel <= LONGEST_PATH || may_stop_anywhere || !matches!(state.pending, Pending::None) {
             return;
         }
         self.prepare(stops, code, core);
         let here = ExitId::of(state.pc);
-        if self.recording.is_some() || self.landmarks[here.index()] < Landmark::Resumption && !self.is_linked(here) {
+        if self.recording.is_some()
+            || self.landmarks[here.index()] < Landmark::Resumption && !self.is_linked(here)
+        {
             return;
         }
         if !self.is_linked(here) {
             return self.warm(here, code, core);
         }
-        let run = Run { paths: self, code, stops, fuel: fuel - LONGEST_PATH };
+        let run = Run {
+            paths: self,
+            code,
+            stops,
+            fuel: fuel - LONGEST_PATH,
+        };
         let (left, mut spent) = run.from(here, core, state);
         let (Left::Astray(exit) | Left::Paused(exit)) = left;
         self.settle_dump(state);
@@ -119,8 +142,11 @@ impl Paths {
 
     fn prepare(&mut self, stops: &Stops, code: &Code, core: &Core) {
         match &mut self.valid_for {
-            Some((era, points)) if Rc::ptr_eq(era, &core.casts.era.0) && Rc::ptr_eq(points, &stops.points) => {}
-            Some((era, points)) if Rc::ptr_eq(era, &core.casts.era.0) && *points == stops.points => {
+            Some((era, points))
+                if Rc::ptr_eq(era, &core.casts.era.0) && Rc::ptr_eq(points, &stops.points) => {}
+            Some((era, points))
+                if Rc::ptr_eq(era, &core.casts.era.0) && *points == stops.points =>
+            {
                 *points = stops.points.clone();
             }
             _ => {
@@ -141,7 +167,8 @@ impl Paths {
 
     /// `None` for an exit that is just an address.
     fn exit(&self, exit: ExitId) -> Option<&Exit> {
-        self.exits.get(exit.index().checked_sub(self.landmarks.len())?)
+        self.exits
+            .get(exit.index().checked_sub(self.landmarks.len())?)
     }
 
     /// Notes that the machine is at `start`, which has no path.
@@ -151,9 +178,17 @@ impl Paths {
             *heat += 1;
         }
         if *heat == HOT && self.exits.len() < MOST_EXITS {
-            let origin = self.exit(start).cloned().unwrap_or_else(|| Exit::at(start.address(), code));
+            let origin = self
+                .exit(start)
+                .cloned()
+                .unwrap_or_else(|| Exit::at(start.address(), code));
             let first_exit = ExitId::at(self.links.len());
-            self.recording = Some(Box::new(Builder::new(start, origin, first_exit, core.counts.steps)));
+            self.recording = Some(Box::new(Builder::new(
+                start,
+                origin,
+                first_exit,
+                core.counts.steps,
+            )));
         }
     }
 
@@ -169,9 +204,15 @@ impl Paths {
             if is_cast || entry.pc.0 & op::HURRIED == 0 {
                 return;
             }
-            let Some(Exit { picture, .. }) = self.exit(ExitId(entry.casts)) else { return };
+            let Some(Exit { picture, .. }) = self.exit(ExitId(entry.casts)) else {
+                return;
+            };
             let (pc, casts) = picture.restore_caller(&mut state.values[entry.base as usize..]);
-            *entry = Entry { pc, casts, ..*entry };
+            *entry = Entry {
+                pc,
+                casts,
+                ..*entry
+            };
         }
     }
 
@@ -197,9 +238,18 @@ impl Paths {
         core: &mut Core,
         state: &State,
     ) {
-        let Some((_, points)) = self.valid_for.as_ref().filter(|_| core.ending.is_none()) else { return };
-        let recorder =
-            Recorder { builder: &mut builder, before: &before, code, core, state, points, landmarks: &self.landmarks };
+        let Some((_, points)) = self.valid_for.as_ref().filter(|_| core.ending.is_none()) else {
+            return;
+        };
+        let recorder = Recorder {
+            builder: &mut builder,
+            before: &before,
+            code,
+            core,
+            state,
+            points,
+            landmarks: &self.landmarks,
+        };
         match recorder.record(rule) {
             Progress::Going => return self.recording = Some(builder),
             Progress::Done => {}

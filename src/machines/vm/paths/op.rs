@@ -41,7 +41,10 @@ pub struct Link {
 
 impl From<ExitId> for Link {
     fn from(exit: ExitId) -> Link {
-        Link { exit, path: Cell::new(OpId::NONE) }
+        Link {
+            exit,
+            path: Cell::new(OpId::NONE),
+        }
     }
 }
 
@@ -66,7 +69,9 @@ pub struct Layers {
 impl Layers {
     #[inline(always)]
     pub fn count(self, get: impl Fn(Register) -> Value) -> u32 {
-        self.register.map_or(self.more, |register| get(register).layers().saturating_add(self.more))
+        self.register.map_or(self.more, |register| {
+            get(register).layers().saturating_add(self.more)
+        })
     }
 }
 
@@ -79,7 +84,10 @@ pub struct Interval {
 
 impl Interval {
     pub fn only(bits: u64) -> Interval {
-        Interval { low: bits, width: 0 }
+        Interval {
+            low: bits,
+            width: 0,
+        }
     }
 
     #[inline(always)]

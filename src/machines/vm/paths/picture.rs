@@ -25,12 +25,25 @@ pub enum Source {
 
 impl Source {
     pub fn held(register: Register, stamp: Option<Stamp>) -> Source {
-        Source::Held { register, stamp, head: None }
+        Source::Held {
+            register,
+            stamp,
+            head: None,
+        }
     }
 
     /// The register that holds the value just as it is.
     pub fn register(self) -> Option<Register> {
-        if let Source::Held { register, head: None, .. } = self { Some(register) } else { None }
+        if let Source::Held {
+            register,
+            head: None,
+            ..
+        } = self
+        {
+            Some(register)
+        } else {
+            None
+        }
     }
 
     pub fn reads(self) -> impl Iterator<Item = Register> {
@@ -54,11 +67,26 @@ impl Source {
 
     /// The cast and its layers, if this is an operand whose cast is known.
     pub fn operand(self) -> Option<(CastId, Layers)> {
-        let cast = self.stamp().filter(|stamp| stamp.on(0, 0).is(Tag::Cast))?.cast();
+        let cast = self
+            .stamp()
+            .filter(|stamp| stamp.on(0, 0).is(Tag::Cast))?
+            .cast();
         match self {
-            Source::Constant(value) => Some((cast, Layers { register: None, more: value.layers() })),
+            Source::Constant(value) => Some((
+                cast,
+                Layers {
+                    register: None,
+                    more: value.layers(),
+                },
+            )),
             Source::Operand(_, layers) => Some((cast, layers)),
-            _ => Some((cast, Layers { register: Some(self.register()?), more: 0 })),
+            _ => Some((
+                cast,
+                Layers {
+                    register: Some(self.register()?),
+                    more: 0,
+                },
+            )),
         }
     }
 
@@ -66,9 +94,14 @@ impl Source {
         let get = |register: Register| frame[usize::from(register.0)];
         match self {
             Source::Constant(value) => value,
-            Source::Held { register, head, .. } => head.map_or(get(register), |head| Value { head, ..get(register) }),
+            Source::Held { register, head, .. } => head.map_or(get(register), |head| Value {
+                head,
+                ..get(register)
+            }),
             Source::Operand(cast, layers) => Value::operand(cast, layers.count(get)),
-            Source::Answer(question, answer, stamp) => stamp.on((question.answer(get) == answer).into(), 0),
+            Source::Answer(question, answer, stamp) => {
+                stamp.on((question.answer(get) == answer).into(), 0)
+            }
         }
     }
 }
@@ -108,10 +141,22 @@ pub struct Exit {
 impl Exit {
     /// Every slot is where it belongs, and nothing is known of it.
     pub fn at(pc: Address, code: &Code) -> Exit {
-        let slots = (0..code.layouts[pc].slots).map(|slot| Source::held(Register(slot as u8), None)).collect();
-        let picture =
-            Picture { pc, pending: Pending::None, slots, tail_cast: None, awaited: None, bill: Bill::default() };
-        Exit { picture, depth: 0, retries: 0 }
+        let slots = (0..code.layouts[pc].slots)
+            .map(|slot| Source::held(Register(slot as u8), None))
+            .collect();
+        let picture = Picture {
+            pc,
+            pending: Pending::None,
+            slots,
+            tail_cast: None,
+            awaited: None,
+            bill: Bill::default(),
+        };
+        Exit {
+            picture,
+            depth: 0,
+            retries: 0,
+        }
     }
 }
 
@@ -132,29 +177,52 @@ impl Picture {
     }
 
     pub fn reads(&self, register: Register) -> bool {
-        self.sources().flat_map(Source::reads).any(|read| read == register)
+        self.sources()
+            .flat_map(Source::reads)
+            .any(|read| read == register)
     }
 
     /// Completes the state of a machine whose frame is as it should be at `pc`.
     pub fn arrive(pc: Address, code: &Code, state: &mut State) {
-        (state.pc, state.pending, state.top) = (pc, Pending::None, state.base + code.layouts[pc].slots as usize);
+        (state.pc, state.pending, state.top) = (
+            pc,
+            Pending::None,
+            state.base + code.layouts[pc].slots as usize,
+        );
     }
 
     /// Makes the state what the picture shows. Gives the steps that were still to be counted.
     pub fn restore(&self, core: &mut Core, state: &mut State) -> u32 {
-        (state.pc, state.pending, state.top) = (self.pc, self.pending, state.base + self.slots.len());
+        (state.pc, state.pending, state.top) =
+            (self.pc, self.pending, state.base + self.slots.len());
         let frame = &mut state.values[state.base..];
-        if let (Pending::Call { call: Call::CastTail(cast), .. }, Some(source)) = (&mut state.pending, self.tail_cast) {
+        if let (
+            Pending::Call {
+                call: Call::CastTail(cast),
+                ..
+            },
+            Some(source),
+        ) = (&mut state.pending, self.tail_cast)
+        {
             *cast = source.value(frame);
         }
         fill(&self.slots, frame);
-        if let Some(Awaited { merged, calls, layers, .. }) = self.awaited {
+        if let Some(Awaited {
+            merged,
+            calls,
+            layers,
+            ..
+        }) = self.awaited
+        {
             state.fold(merged, layers);
             core.counts.tca += u64::from(calls);
             core.casts.tally.merges += u64::from(calls);
         }
         self.bill.pay(core);
-        core.counts.max_stack = core.counts.max_stack.max(state.below + usize::from(self.bill.peak));
+        core.counts.max_stack = core
+            .counts
+            .max_stack
+            .max(state.below + usize::from(self.bill.peak));
         self.bill.steps.into()
     }
 
@@ -163,7 +231,11 @@ impl Picture {
     pub fn restore_caller(&self, frame: &mut [Value]) -> (Address, u32) {
         // Under a call, no slot reads one that has yet to be filled in, other than itself.
         (0..self.slots.len() - 1).for_each(|slot| frame[slot] = self.slots[slot].value(frame));
-        if let Pending::Results(casts) = self.pending { (self.pc, casts) } else { (Address(self.pc.0 - 1), 0) }
+        if let Pending::Results(casts) = self.pending {
+            (self.pc, casts)
+        } else {
+            (Address(self.pc.0 - 1), 0)
+        }
     }
 }
 

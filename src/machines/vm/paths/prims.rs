@@ -13,8 +13,14 @@ const ONLY_ELEMENT: Seen = (Source::Constant(Value::int(0)), Value::int(0));
 
 /// The integers `x` for which `x prim bound` is the answer given.
 fn interval(prim: Prim, bound: i64) -> (Interval, bool) {
-    let from = |low: i64| Interval { low: low as u64, width: i64::MAX.abs_diff(low) };
-    let up_to = |high: i64| Interval { low: i64::MIN as u64, width: high.abs_diff(i64::MIN) };
+    let from = |low: i64| Interval {
+        low: low as u64,
+        width: i64::MAX.abs_diff(low),
+    };
+    let up_to = |high: i64| Interval {
+        low: i64::MIN as u64,
+        width: high.abs_diff(i64::MIN),
+    };
     match prim {
         Prim::Less => (from(bound), false),
         Prim::GreaterOrEqual => (from(bound), true),
@@ -31,7 +37,8 @@ impl Recorder<'_> {
             operands[index] = self.pop()?;
         }
         let ([a, b, c], result) = (operands, self.state.top());
-        let is_constant = matches!((a.0, b.0), (Source::Constant(_), Source::Constant(_))) && result.is_immediate();
+        let is_constant = matches!((a.0, b.0), (Source::Constant(_), Source::Constant(_)))
+            && result.is_immediate();
         let source = match prim {
             Prim::Deref | Prim::ForceCell => return self.read(a, ONLY_ELEMENT),
             Prim::Assign | Prim::FillCell => return self.write(a, ONLY_ELEMENT, b),
@@ -42,9 +49,14 @@ impl Recorder<'_> {
             _ => match self.arithmetic(prim, a, b, result) {
                 Some(source) => source,
                 None => {
-                    let registers =
-                        [self.builder.register(a.0)?, self.builder.register(if prim.arity() > 1 { b.0 } else { a.0 })?];
-                    let source = self.builder.compute(Action::Primitive(prim, registers), None)?;
+                    let registers = [
+                        self.builder.register(a.0)?,
+                        self.builder
+                            .register(if prim.arity() > 1 { b.0 } else { a.0 })?,
+                    ];
+                    let source = self
+                        .builder
+                        .compute(Action::Primitive(prim, registers), None)?;
                     return self.push(source).map(|_| Recorded::Generic);
                 }
             },
@@ -76,12 +88,18 @@ impl Recorder<'_> {
                 let Source::Answer(question, answer, _) = self.equal(a, b)? else {
                     return Some(Source::Constant(result));
                 };
-                return Some(Source::Answer(question, answer == (prim == Prim::Equal), result.stamp()));
+                return Some(Source::Answer(
+                    question,
+                    answer == (prim == Prim::Equal),
+                    result.stamp(),
+                ));
             }
             _ if is_small && result.is(Tag::Bool) => return self.compare(prim, a, b),
             (Prim::Succ, _) if are_ints => return self.add_constant(a, 1, top),
             (Prim::Pred, _) if are_ints => return self.add_constant(a, -1, top),
-            (Prim::Add, Source::Constant(addend)) if is_small => return self.add_constant(a, addend.as_int(), top),
+            (Prim::Add, Source::Constant(addend)) if is_small => {
+                return self.add_constant(a, addend.as_int(), top);
+            }
             (Prim::Add, _) if is_small && matches!(a.0, Source::Constant(_)) => {
                 return self.add_constant(b, a.1.as_int(), top);
             }
@@ -110,27 +128,42 @@ impl Recorder<'_> {
             _ => Action::Floats,
         };
         let first = self.input(a)?;
-        let second = if prim.arity() > 1 { self.input(b)? } else { first };
+        let second = if prim.arity() > 1 {
+            self.input(b)?
+        } else {
+            first
+        };
         self.builder.absorb(&[first, second]);
-        self.builder.compute(action(prim, first, second), Some(result.stamp()))
+        self.builder
+            .compute(action(prim, first, second), Some(result.stamp()))
     }
 
     /// The sum is for `slot`.
     pub fn add_constant(&mut self, number: Seen, addend: i64, slot: usize) -> Option<Source> {
         let input = self.input(number).filter(|_| number.1.is(Tag::Int))?;
         self.builder.absorb(&[input]);
-        self.builder.compute_for(slot, Action::AddConstant(input, addend), Some(Stamp::bare(Tag::Int)))
+        self.builder.compute_for(
+            slot,
+            Action::AddConstant(input, addend),
+            Some(Stamp::bare(Tag::Int)),
+        )
     }
 
     pub fn compare(&mut self, prim: Prim, a: Seen, b: Seen) -> Option<Source> {
-        let first = self.input(a).filter(|_| a.1.is(Tag::Int) && b.1.is(Tag::Int))?;
+        let first = self
+            .input(a)
+            .filter(|_| a.1.is(Tag::Int) && b.1.is(Tag::Int))?;
         let (question, answer) = match (prim, b.0) {
             (_, Source::Constant(bound)) => {
                 let (interval, answer) = interval(prim, bound.as_int());
                 (Question::Within(first, interval), answer)
             }
-            (Prim::Less | Prim::GreaterOrEqual, _) => (Question::Less(first, self.input(b)?), prim == Prim::Less),
-            (Prim::Greater | Prim::LessOrEqual, _) => (Question::Less(self.input(b)?, first), prim == Prim::Greater),
+            (Prim::Less | Prim::GreaterOrEqual, _) => {
+                (Question::Less(first, self.input(b)?), prim == Prim::Less)
+            }
+            (Prim::Greater | Prim::LessOrEqual, _) => {
+                (Question::Less(self.input(b)?, first), prim == Prim::Greater)
+            }
             _ => (Question::Equal(first, self.input(b)?), true),
         };
         Some(Source::Answer(question, answer, Stamp::bare(Tag::Bool)))
@@ -155,7 +188,11 @@ impl Recorder<'_> {
         if object.1.cast().is_some() && self.core.casts.merging == Merging::Off {
             return None;
         }
-        let index = if let Source::Constant(index) = index.0 { Err(index.bits as u32) } else { Ok(self.input(index)?) };
+        let index = if let Source::Constant(index) = index.0 {
+            Err(index.bits as u32)
+        } else {
+            Ok(self.input(index)?)
+        };
         Some((self.input(object)?, index))
     }
 
@@ -164,35 +201,51 @@ impl Recorder<'_> {
         let cast = Some(object.cast())
             .filter(|carried| carried.is_some())
             .map(|carried| self.core.casts.guard_of(carried, side));
-        let Some(cast) = cast.filter(|cast| cast.is_some()) else { return Some(None) };
-        Some(Some((Source::Operand(cast, self.builder.layers(source)?), Value::operand(cast, object.layers()))))
+        let Some(cast) = cast.filter(|cast| cast.is_some()) else {
+            return Some(None);
+        };
+        Some(Some((
+            Source::Operand(cast, self.builder.layers(source)?),
+            Value::operand(cast, object.layers()),
+        )))
     }
 
     fn read(&mut self, object: Seen, index: Seen) -> Option<Recorded> {
         let (input, element) = self.element(object, index)?;
         let guard = self.guard(object, Side::Read)?;
         self.builder.absorb(&[input, element.unwrap_or(input)]);
-        let action = element.map_or_else(|index| Action::ReadAt(input, index), |index| Action::Read(input, index));
-        let Some(guard) = guard else { return self.builder.compute(action, None).and_then(|source| self.push(source)) };
-        let held = (self.builder.fetch(action, None)?, self.core.heap.parts(object.1)[index.1.bits as usize]);
+        let action = element.map_or_else(
+            |index| Action::ReadAt(input, index),
+            |index| Action::Read(input, index),
+        );
+        let Some(guard) = guard else {
+            return self
+                .builder
+                .compute(action, None)
+                .and_then(|source| self.push(source));
+        };
+        let held = (
+            self.builder.fetch(action, None)?,
+            self.core.heap.parts(object.1)[index.1.bits as usize],
+        );
         let (source, recorded) = self.cast(held, guard, self.state.top())?;
         self.push(source).map(|_| recorded)
     }
 
     fn write(&mut self, object: Seen, index: Seen, value: Seen) -> Option<Recorded> {
-        let (input, element) = self.element(object, index).filter(|_| self.points.cells.is_empty())?;
+        let (input, element) = self
+            .element(object, index)
+            .filter(|_| self.points.cells.is_empty())?;
         let stored = match self.guard(object, Side::Write)? {
             Some(guard) => self.cast_in_passing(value, guard)?,
             None => value.0,
         };
         let stored: Register = self.builder.register(stored)?;
         self.builder.absorb(&[input, element.unwrap_or(input)]);
-        self.builder.test(
-            element.map_or_else(
-                |index| Action::WriteAt(input, index, stored),
-                |index| Action::Write(input, index, stored),
-            ),
-        );
+        self.builder.test(element.map_or_else(
+            |index| Action::WriteAt(input, index, stored),
+            |index| Action::Write(input, index, stored),
+        ));
         self.push(Source::Constant(Value::UNIT))
     }
 }

@@ -38,12 +38,21 @@ pub struct Before {
 }
 
 fn counts(core: &Core) -> [u64; 4] {
-    [core.counts.app, core.counts.tap, core.casts.tally.applied, core.casts.tally.merges]
+    [
+        core.counts.app,
+        core.counts.tap,
+        core.casts.tally.applied,
+        core.casts.tally.merges,
+    ]
 }
 
 impl Before {
     pub fn of(code: &Code, core: &Core, state: &State) -> Before {
-        let frame = state.values[state.base..state.top].iter().copied().take(MOST_SLOTS + 1).collect();
+        let frame = state.values[state.base..state.top]
+            .iter()
+            .copied()
+            .take(MOST_SLOTS + 1)
+            .collect();
         Before {
             location: location(code, state),
             pending: state.pending,
@@ -90,12 +99,19 @@ impl Recorder<'_> {
         let is_watched = self.points.at(self.before.location)
             || self.points.has_rule(rule)
             || self.points.merges && counts(self.core)[3] > self.before.counts[3];
-        let is_large = self.before.frame.len().max(self.state.top - self.state.base) > MOST_SLOTS;
+        let is_large = self
+            .before
+            .frame
+            .len()
+            .max(self.state.top - self.state.base)
+            > MOST_SLOTS;
         let is_long = u32::from(self.builder.picture.bill.steps) + 1 >= LONGEST_PATH;
         if is_watched || is_large || is_long || self.builder.origin.retries > HOPELESS {
             return Progress::Stuck;
         }
-        self.transition().and_then(|recorded| self.conclude(recorded)).unwrap_or(Progress::Stuck)
+        self.transition()
+            .and_then(|recorded| self.conclude(recorded))
+            .unwrap_or(Progress::Stuck)
     }
 
     fn conclude(&mut self, recorded: Recorded) -> Option<Progress> {
@@ -106,10 +122,19 @@ impl Recorder<'_> {
         if recorded != Recorded::Billed {
             bill.counts[2..].copy_from_slice(&self.builder.picture.bill.counts[2..]);
         }
-        bill.peak = bill.peak.max((self.state.operands(self.code) - self.state.below) as u16);
+        bill.peak = bill
+            .peak
+            .max((self.state.operands(self.code) - self.state.below) as u16);
         let builder = &mut *self.builder;
-        (builder.picture.pc, builder.picture.pending, builder.picture.bill) = (self.state.pc, self.state.pending, bill);
-        debug_assert_eq!(builder.picture.slots.len(), self.state.top - self.state.base);
+        (
+            builder.picture.pc,
+            builder.picture.pending,
+            builder.picture.bill,
+        ) = (self.state.pc, self.state.pending, bill);
+        debug_assert_eq!(
+            builder.picture.slots.len(),
+            self.state.top - self.state.base
+        );
         builder.step += 1;
         builder.redirect(builder.picture.slots.len().saturating_sub(1));
         builder.rest();
@@ -121,7 +146,8 @@ impl Recorder<'_> {
         }
         self.pay_awaited();
         self.builder.flush(|_| true)?;
-        self.builder.test(Action::Jump(ExitId::of(self.state.pc).into(), bill));
+        self.builder
+            .test(Action::Jump(ExitId::of(self.state.pc).into(), bill));
         Some(Progress::Done)
     }
 
@@ -144,8 +170,14 @@ impl Recorder<'_> {
     /// The path's bill with this step on it, but for the height of the stack.
     pub fn bill(&self) -> Bill {
         let (bill, now) = (self.builder.picture.bill, counts(self.core));
-        let counts = std::array::from_fn(|index| bill.counts[index] + (now[index] - self.before.counts[index]) as u32);
-        Bill { counts, steps: bill.steps + 1, ..bill }
+        let counts = std::array::from_fn(|index| {
+            bill.counts[index] + (now[index] - self.before.counts[index]) as u32
+        });
+        Bill {
+            counts,
+            steps: bill.steps + 1,
+            ..bill
+        }
     }
 
     /// Whether to do without assumptions where there is an op that needs none.
@@ -170,16 +202,26 @@ impl Recorder<'_> {
 
     /// `value` as a constant of the path, if the collector has no need to see it.
     pub fn constant(&self, value: Value) -> Option<Source> {
-        let is_empty = value.is(Tag::Closure) && self.code.callees[value.routine()].captures.is_empty();
-        let bits = if is_empty { Value::object(Tag::Closure, 0, value.routine().0).bits } else { value.bits };
-        (is_empty || value.is_immediate() && !value.is(Tag::Unset)).then_some(Source::Constant(Value { bits, ..value }))
+        let is_empty =
+            value.is(Tag::Closure) && self.code.callees[value.routine()].captures.is_empty();
+        let bits = if is_empty {
+            Value::object(Tag::Closure, 0, value.routine().0).bits
+        } else {
+            value.bits
+        };
+        (is_empty || value.is_immediate() && !value.is(Tag::Unset))
+            .then_some(Source::Constant(Value { bits, ..value }))
     }
 
     fn transition(&mut self) -> Option<Recorded> {
         let top = self.before.frame.len();
         match self.before.pending {
             Pending::None => self.instruction(self.before.location.address),
-            Pending::Call { uncast: 0, arguments, call } => self.call(arguments, call),
+            Pending::Call {
+                uncast: 0,
+                arguments,
+                call,
+            } => self.call(arguments, call),
             Pending::Call { uncast, .. } => self.cast_at(top - 2 * uncast as usize),
             Pending::Results(_) | Pending::Return => self.cast_at(top - 2),
             Pending::Returning => self.ret(),
@@ -217,10 +259,14 @@ impl Recorder<'_> {
             Instr::Constant(value) | Instr::PushCast(value) => Source::Constant(value),
             Instr::Variable(access) => self.variable(access)?,
             Instr::Closure(routine) => self.closure(routine)?,
-            Instr::Rec if self.state.top - self.state.base == top + 1 => self.closure(self.state.top().routine())?,
+            Instr::Rec if self.state.top - self.state.base == top + 1 => {
+                self.closure(self.state.top().routine())?
+            }
             Instr::Tuple(count) => self.tuple(count as usize)?,
             Instr::Project(index) => self.project(index)?,
-            Instr::Literal | Instr::Rec | Instr::Define(_) | Instr::Halt | Instr::Foreign => return None,
+            Instr::Literal | Instr::Rec | Instr::Define(_) | Instr::Halt | Instr::Foreign => {
+                return None;
+            }
         };
         self.push(source)
     }
@@ -231,7 +277,8 @@ impl Recorder<'_> {
             Access::Global(index) => {
                 let value = self.state.values[index as usize];
                 let stamp = (!value.is(Tag::Unset)).then(|| value.stamp());
-                self.constant(value).or_else(|| self.builder.fetch(Action::Global(index), stamp))
+                self.constant(value)
+                    .or_else(|| self.builder.fetch(Action::Global(index), stamp))
             }
             Access::Captured(index) => {
                 let closure = self.own_closure()?;
@@ -241,35 +288,62 @@ impl Recorder<'_> {
     }
 
     fn own_closure(&mut self) -> Option<Register> {
-        if let Source::Held { register, .. } = self.builder.picture.slots[0] { Some(register) } else { None }
+        if let Source::Held { register, .. } = self.builder.picture.slots[0] {
+            Some(register)
+        } else {
+            None
+        }
     }
 
     fn closure(&mut self, routine: RoutineId) -> Option<Source> {
         let code = self.code;
         let capture = |&access: &Access| match access {
             Access::Captured(index) => Some(Capture::Inherited(self.own_closure()?, index)),
-            _ => self.variable(access).and_then(|source| self.builder.register(source)).map(Capture::Register),
+            _ => self
+                .variable(access)
+                .and_then(|source| self.builder.register(source))
+                .map(Capture::Register),
         };
-        let captures: Box<[_]> = code.callees[routine].captures.iter().map(capture).collect::<Option<_>>()?;
-        self.builder.compute(Action::Closure(routine, captures), Some(Stamp::bare(Tag::Closure)))
+        let captures: Box<[_]> = code.callees[routine]
+            .captures
+            .iter()
+            .map(capture)
+            .collect::<Option<_>>()?;
+        self.builder.compute(
+            Action::Closure(routine, captures),
+            Some(Stamp::bare(Tag::Closure)),
+        )
     }
 
     fn tuple(&mut self, count: usize) -> Option<Source> {
-        let sources: Vec<_> = (0..count).map(|_| self.builder.pop()).collect::<Option<_>>()?;
-        let parts: Box<[_]> =
-            sources.into_iter().rev().map(|part| self.builder.register(part)).collect::<Option<_>>()?;
+        let sources: Vec<_> = (0..count)
+            .map(|_| self.builder.pop())
+            .collect::<Option<_>>()?;
+        let parts: Box<[_]> = sources
+            .into_iter()
+            .rev()
+            .map(|part| self.builder.register(part))
+            .collect::<Option<_>>()?;
         self.builder.compute(
-            if let [first, second] = *parts { Action::Pair(first, second) } else { Action::Tuple(parts) },
+            if let [first, second] = *parts {
+                Action::Pair(first, second)
+            } else {
+                Action::Tuple(parts)
+            },
             None,
         )
     }
 
     fn project(&mut self, index: u32) -> Option<Source> {
-        let Source::Held { register, .. } = self.builder.pop()? else { return None };
+        let Source::Held { register, .. } = self.builder.pop()? else {
+            return None;
+        };
         let assumed = self.builder.is_assumed(register);
         self.builder.absorb(assumed.as_slice());
         self.builder.compute(
-            assumed.map_or(Action::Project(register, index), |input| Action::ProjectStamped(input, index)),
+            assumed.map_or(Action::Project(register, index), |input| {
+                Action::ProjectStamped(input, index)
+            }),
             None,
         )
     }
@@ -284,17 +358,26 @@ impl Recorder<'_> {
                 Source::Answer(question, !answer, truth)
             }
             (Test::True | Test::Zero, _) => {
-                let (input, is_zero) = (self.builder.bits(subject, value.stamp())?, matches!(test, Test::Zero));
+                let (input, is_zero) = (
+                    self.builder.bits(subject, value.stamp())?,
+                    matches!(test, Test::Zero),
+                );
                 match value.is(Tag::Int) == is_zero {
-                    true => Source::Answer(Question::Within(input, Interval::only(0)), is_zero, truth),
+                    true => {
+                        Source::Answer(Question::Within(input, Interval::only(0)), is_zero, truth)
+                    }
                     false => return Some(Recorded::Billed),
                 }
             }
             (Test::Is(test), _) => {
-                let (register, masks) = (self.builder.register(subject)?, self.core.casts.shapes.borrow().masks(test));
+                let (register, masks) = (
+                    self.builder.register(subject)?,
+                    self.core.casts.shapes.borrow().masks(test),
+                );
                 let (holds, other) = self.other_way(otherwise)?;
                 let fork = self.builder.fork(holds, other);
-                self.builder.test(Action::IfFits(register, test, masks, fork));
+                self.builder
+                    .test(Action::IfFits(register, test, masks, fork));
                 return Some(Recorded::Billed);
             }
         };
@@ -305,8 +388,11 @@ impl Recorder<'_> {
     fn other_way(&self, target: Address) -> Option<(bool, Picture)> {
         let next = Address(self.before.location.address.0 + 1);
         let went_on = self.state.pc == next;
-        let picture =
-            Picture { pc: if went_on { target } else { next }, bill: self.bill(), ..self.builder.picture.clone() };
+        let picture = Picture {
+            pc: if went_on { target } else { next },
+            bill: self.bill(),
+            ..self.builder.picture.clone()
+        };
         (next != target).then_some((went_on, picture))
     }
 

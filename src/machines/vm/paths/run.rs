@@ -4,7 +4,9 @@ use std::cell::Cell;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::Paths;
-use super::op::{Action, Bill, Call, Capture, ExitId, HURRIED, Input, Link, Op, OpId, Question, Register};
+use super::op::{
+    Action, Bill, Call, Capture, ExitId, HURRIED, Input, Link, Op, OpId, Question, Register,
+};
 use crate::machines::vm::code::Code;
 use crate::machines::vm::state::{Entry, HEADROOM, State};
 use crate::machines::{Address, Core, Stops};
@@ -20,7 +22,10 @@ type Frame = [Cell<Value>; HEADROOM];
 fn narrowly(read: impl Fn() -> Value) -> Value {
     let head = read().head;
     compiler_fence(Ordering::Acquire);
-    Value { head, bits: read().bits }
+    Value {
+        head,
+        bits: read().bits,
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -44,9 +49,19 @@ impl Run<'_> {
     pub fn from(mut self, start: ExitId, core: &mut Core, state: &mut State) -> (Left, u32) {
         let (mut values, fuel) = (std::mem::take(&mut state.values), self.fuel);
         let mut counts = [0; 4];
-        let left = self.run(start, Cell::from_mut(&mut values[..]).as_slice_of_cells(), &mut counts, core, state);
+        let left = self.run(
+            start,
+            Cell::from_mut(&mut values[..]).as_slice_of_cells(),
+            &mut counts,
+            core,
+            state,
+        );
         state.values = values;
-        Bill { counts, ..Bill::default() }.pay(core);
+        Bill {
+            counts,
+            ..Bill::default()
+        }
+        .pay(core);
         (left, fuel - self.fuel)
     }
 
@@ -54,7 +69,10 @@ impl Run<'_> {
     #[cold]
     fn deepen(&self, core: &mut Core, state: &State) -> bool {
         let goes_on = !self.stops.points.dump_depths.contains(&state.dump.len());
-        core.counts.max_dump = core.counts.max_dump.max(state.dump.len() + usize::from(goes_on));
+        core.counts.max_dump = core
+            .counts
+            .max_dump
+            .max(state.dump.len() + usize::from(goes_on));
         goes_on
     }
 
@@ -68,16 +86,29 @@ impl Run<'_> {
         state: &mut State,
     ) -> Left {
         let (all, links) = (&self.paths.ops[..], &self.paths.links[..]);
-        let watched_depth = self.stops.points.dump_depths.iter().copied().min().unwrap_or(usize::MAX);
+        let watched_depth = self
+            .stops
+            .points
+            .dump_depths
+            .iter()
+            .copied()
+            .min()
+            .unwrap_or(usize::MAX);
         let mut unremarkable_depth = watched_depth.min(core.counts.max_dump);
-        let Some(mut frame) = window(values, state.base) else { return Left::Paused(start) };
+        let Some(mut frame) = window(values, state.base) else {
+            return Left::Paused(start);
+        };
         let mut ops = all[links[start.index()].index()..].iter();
         loop {
-            let Some(op) = ops.next() else { unreachable!("a path ends with an op that leaves it") };
+            let Some(op) = ops.next() else {
+                unreachable!("a path ends with an op that leaves it")
+            };
             macro_rules! go {
                 ($exit:expr) => {{
                     let exit: ExitId = $exit;
-                    let Some(path) = all.get(links[exit.index()].index()..) else { return Left::Astray(exit) };
+                    let Some(path) = all.get(links[exit.index()].index()..) else {
+                        return Left::Astray(exit);
+                    };
                     ops = path.iter();
                     continue;
                 }};
@@ -122,18 +153,28 @@ impl Run<'_> {
             }
             macro_rules! stamped {
                 ($result:expr) => {{
-                    let Some(result): Option<Value> = $result else { go!(op.exit) };
+                    let Some(result): Option<Value> = $result else {
+                        go!(op.exit)
+                    };
                     set(op.stamp.on(result.bits, 0));
                 }};
             }
             macro_rules! integers {
                 ($prim:expr, $a:expr, $b:expr) => {
-                    stamped!(SmallOp::apply($prim, input!($a).as_int(), input!($b).as_int()))
+                    stamped!(SmallOp::apply(
+                        $prim,
+                        input!($a).as_int(),
+                        input!($b).as_int()
+                    ))
                 };
             }
             macro_rules! floats {
                 ($prim:expr, $a:expr, $b:expr) => {
-                    stamped!(float_op($prim, input!($a).as_float(), input!($b).as_float()))
+                    stamped!(float_op(
+                        $prim,
+                        input!($a).as_float(),
+                        input!($b).as_float()
+                    ))
                 };
             }
             macro_rules! fork {
@@ -184,7 +225,9 @@ impl Run<'_> {
             macro_rules! pay {
                 ($bill:expr) => {{
                     self.fuel -= u32::from($bill.steps);
-                    *counts = std::array::from_fn(|index| counts[index].wrapping_add($bill.counts[index]));
+                    *counts = std::array::from_fn(|index| {
+                        counts[index].wrapping_add($bill.counts[index])
+                    });
                     let height = state.below + usize::from($bill.peak);
                     if height > core.counts.max_stack {
                         std::hint::cold_path();
@@ -216,9 +259,16 @@ impl Run<'_> {
             }
             macro_rules! call {
                 ($closure:expr, $call:expr) => {{
-                    let Call { at, waiting, resume, bill } = $call;
+                    let Call {
+                        at,
+                        waiting,
+                        resume,
+                        bill,
+                    } = $call;
                     let (base, below) = (state.base, state.below);
-                    let Some(inner) = window(values, base + usize::from(at.0)) else { return Left::Paused(op.exit) };
+                    let Some(inner) = window(values, base + usize::from(at.0)) else {
+                        return Left::Paused(op.exit);
+                    };
                     afford!(bill);
                     deepen!();
                     pay!(bill);
@@ -227,26 +277,44 @@ impl Run<'_> {
                         resume.path.set(links[resume.exit.index()]);
                     }
                     let pc = Address(resume.path.get().0 | HURRIED);
-                    state.dump.push(Entry { pc, base: base as u32, casts: resume.exit.0, below: below as u32 });
-                    (frame, state.base, state.below) = (inner, base + usize::from(at.0), below + usize::from(*waiting));
+                    state.dump.push(Entry {
+                        pc,
+                        base: base as u32,
+                        casts: resume.exit.0,
+                        below: below as u32,
+                    });
+                    (frame, state.base, state.below) = (
+                        inner,
+                        base + usize::from(at.0),
+                        below + usize::from(*waiting),
+                    );
                     frame[0].set($closure);
                 }};
             }
             match &op.action {
                 &Action::Constant(value) => set(value),
                 &Action::Move(from) => set(copy(from)),
-                &Action::Rehead(from, head) => set(Value { head, bits: get(from).bits }),
+                &Action::Rehead(from, head) => set(Value {
+                    head,
+                    bits: get(from).bits,
+                }),
                 &Action::Operand(cast, layers) => set(Value::operand(cast, layers.count(get))),
                 &Action::Global(index) => set(values[index as usize].get()),
-                &Action::Captured(closure, index) => set(cell(core, get(closure).address() + index as usize)),
+                &Action::Captured(closure, index) => {
+                    set(cell(core, get(closure).address() + index as usize))
+                }
                 Action::Guard(a) => _ = input!(a),
                 &Action::GuardArity(callee, count) => {
                     require!(get(callee).is(Tag::Closure));
-                    pause_unless!(self.code.callees[get(callee).routine()].arity == u32::from(count));
+                    pause_unless!(
+                        self.code.callees[get(callee).routine()].arity == u32::from(count)
+                    );
                 }
 
                 Action::Add(a, b) => integers!(Prim::Add, a, b),
-                Action::AddConstant(a, addend) => stamped!(SmallOp::apply(Prim::Add, input!(a).as_int(), *addend)),
+                Action::AddConstant(a, addend) => {
+                    stamped!(SmallOp::apply(Prim::Add, input!(a).as_int(), *addend))
+                }
                 Action::Sub(a, b) => integers!(Prim::Sub, a, b),
                 Action::Mul(a, b) => integers!(Prim::Mul, a, b),
                 Action::Mod(a, b) => integers!(Prim::Mod, a, b),
@@ -257,7 +325,9 @@ impl Run<'_> {
                 Action::FloatDiv(a, b) => floats!(Prim::FloatDiv, a, b),
                 Action::Floats(prim, a, b) => floats!(*prim, a, b),
                 Action::Widen(a) => stamped!(Some(Value::float(input!(a).as_int() as f64))),
-                Action::Decide(question, answer) => set(op.stamp.on((question.answer(get) == *answer).into(), 0)),
+                Action::Decide(question, answer) => {
+                    set(op.stamp.on((question.answer(get) == *answer).into(), 0))
+                }
 
                 Action::IfLess(a, b, fork) => fork!(Question::Less(*a, *b), fork),
                 Action::IfEqual(a, b, fork) => fork!(Question::Equal(*a, *b), fork),
@@ -283,7 +353,9 @@ impl Run<'_> {
                     for capture in captures {
                         core.heap.cells.push(match *capture {
                             Capture::Register(register) => copy(register),
-                            Capture::Inherited(from, index) => cell(core, get(from).address() + index as usize),
+                            Capture::Inherited(from, index) => {
+                                cell(core, get(from).address() + index as usize)
+                            }
                         });
                     }
                     core.counts.closures += 1;
@@ -315,17 +387,24 @@ impl Run<'_> {
                     set(result);
                 }
                 Action::GuardParts(pair, kinds) => {
-                    let Some([first, second]) = parts(get(pair.register), *pair, core) else { go!(op.exit) };
+                    let Some([first, second]) = parts(get(pair.register), *pair, core) else {
+                        go!(op.exit)
+                    };
                     require!(kinds[0].includes(first) && kinds[1].includes(second));
                 }
                 Action::CopyPair(pair, copy) => {
-                    let Some([first, second]) = parts(get(pair.register), *pair, core) else { go!(op.exit) };
+                    let Some([first, second]) = parts(get(pair.register), *pair, core) else {
+                        go!(op.exit)
+                    };
                     let ([(first_kind, on_first), (second_kind, on_second)], layers) =
                         (&copy.parts, copy.layers.count(get));
                     require!(first_kind.includes(first) && second_kind.includes(second));
                     allocate!(2);
-                    set(op.stamp.on(Value::object(Tag::Tuple, core.heap.cells.len(), 2).bits, 0));
-                    let (first, second) = (on_first.on(first, layers), on_second.on(second, layers));
+                    set(op
+                        .stamp
+                        .on(Value::object(Tag::Tuple, core.heap.cells.len(), 2).bits, 0));
+                    let (first, second) =
+                        (on_first.on(first, layers), on_second.on(second, layers));
                     core.casts.note_layers(first);
                     core.casts.note_layers(second);
                     core.heap.cells.push(first);
@@ -338,7 +417,11 @@ impl Run<'_> {
                     core.counts.tca += 1;
                 }
                 &Action::Fold([stored, merged], layers, calls) => {
-                    require!(state.awaited().is_some_and(|awaited| awaited.cast() == stored));
+                    require!(
+                        state
+                            .awaited()
+                            .is_some_and(|awaited| awaited.cast() == stored)
+                    );
                     state.fold(merged, layers.count(get));
                     core.counts.tca += u64::from(calls);
                     core.casts.tally.merges += u64::from(calls);
@@ -351,7 +434,9 @@ impl Run<'_> {
                     core.counts.tca += 1;
                 }
                 &Action::StopWaiting(expected) => {
-                    let Some(awaited) = state.awaited() else { go!(op.exit) };
+                    let Some(awaited) = state.awaited() else {
+                        go!(op.exit)
+                    };
                     require!(expected.is_none_or(|cast| cast == awaited.cast()));
                     state.dump.pop();
                     state.stop_waiting(awaited);
@@ -375,21 +460,27 @@ impl Run<'_> {
                     pay!(bill);
                     frame[1].set(copy(*first));
                     (1..*arguments).for_each(|index| {
-                        frame[usize::from(index) + 1].set(copy(Register(first.0.wrapping_add(index))))
+                        frame[usize::from(index) + 1]
+                            .set(copy(Register(first.0.wrapping_add(index))))
                     });
                     frame[0].set(Value::new(Tag::Closure, closure.bits));
                     enter!(other, target)
                 }
                 Action::Return(result, bill) => {
-                    let Some(&entry) = state.dump.last() else { return Left::Paused(op.exit) };
+                    let Some(&entry) = state.dump.last() else {
+                        return Left::Paused(op.exit);
+                    };
                     macro_rules! unwind {
                         () => {
-                            let Some(outer) = window(values, entry.base as usize) else { return Left::Paused(op.exit) };
+                            let Some(outer) = window(values, entry.base as usize) else {
+                                return Left::Paused(op.exit);
+                            };
                             afford!(bill);
                             pay!(bill);
                             state.dump.pop();
                             frame[0].set(copy(*result));
-                            (frame, state.base, state.below) = (outer, entry.base as usize, entry.below as usize);
+                            (frame, state.base, state.below) =
+                                (outer, entry.base as usize, entry.below as usize);
                         };
                     }
                     if let Some(path) = all.get((entry.pc.0 ^ HURRIED) as usize..) {
@@ -401,10 +492,15 @@ impl Run<'_> {
                     let is_hurried = entry.pc.0 & HURRIED != 0;
                     pause_unless!(
                         is_hurried
-                            || entry.casts == 0 && state.dump.len() - state.waiting > self.stops.fewer_calls_than
+                            || entry.casts == 0
+                                && state.dump.len() - state.waiting > self.stops.fewer_calls_than
                     );
                     unwind!();
-                    go!(if is_hurried { ExitId(entry.casts) } else { ExitId::of(entry.resumption().0) })
+                    go!(if is_hurried {
+                        ExitId(entry.casts)
+                    } else {
+                        ExitId::of(entry.resumption().0)
+                    })
                 }
                 Action::Jump(target, bill) => {
                     afford!(bill);
@@ -412,14 +508,23 @@ impl Run<'_> {
                     follow!(target)
                 }
                 Action::Leave => return Left::Paused(op.exit),
-                Action::Audit => pause_unless!(!core.heap.is_due() && !core.casts.shapes.borrow().types.exhausted()),
+                Action::Audit => pause_unless!(
+                    !core.heap.is_due() && !core.casts.shapes.borrow().types.exhausted()
+                ),
                 Action::Primitive(..) | Action::Cast(..) | Action::Merge(..) => {
                     pause_unless!(generic(op, frame, core).is_some())
                 }
                 &Action::Split(callee, count) => {
                     require!(get(callee).is(Tag::Closure) && get(callee).cast().is_some());
-                    pause_unless!(self.code.callees[get(callee).routine()].arity == u32::from(count));
-                    split(op, &frame[usize::from(callee.0)..][..=usize::from(count)], frame, core);
+                    pause_unless!(
+                        self.code.callees[get(callee).routine()].arity == u32::from(count)
+                    );
+                    split(
+                        op,
+                        &frame[usize::from(callee.0)..][..=usize::from(count)],
+                        frame,
+                        core,
+                    );
                 }
             }
         }
@@ -444,7 +549,9 @@ fn parts(pair: Value, input: Input, core: &Core) -> Option<[Value; 2]> {
     if pair.stamp() != input.stamp || pair.length() != 2 {
         return None;
     }
-    let [first, second] = core.heap.cells.get(pair.address()..pair.address() + 2)? else { return None };
+    let [first, second] = core.heap.cells.get(pair.address()..pair.address() + 2)? else {
+        return None;
+    };
     Some([narrowly(|| *first), narrowly(|| *second)])
 }
 
@@ -454,19 +561,32 @@ fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
     let get = |register: Register| frame[usize::from(register.0)].get();
     let anywhere = |register| (get(register), Place::Flight);
     let result = match op.action {
-        Action::Primitive(prim, operands) => {
-            primitive(prim, &operands.map(get)[..prim.arity()], &mut core.heap, &mut core.io, core.language).ok()?
-        }
+        Action::Primitive(prim, operands) => primitive(
+            prim,
+            &operands.map(get)[..prim.arity()],
+            &mut core.heap,
+            &mut core.io,
+            core.language,
+        )
+        .ok()?,
         Action::Cast(subject, operand) if get(operand).is(Tag::Cast) => {
             let (tally, cells) = (core.casts.tally, core.heap.cells.len());
-            let applied = core.casts.apply(anywhere(subject), anywhere(operand), &mut core.heap, &mut ());
+            let applied = core.casts.apply(
+                anywhere(subject),
+                anywhere(operand),
+                &mut core.heap,
+                &mut (),
+            );
             if applied.is_err() {
                 core.casts.tally = tally;
                 core.heap.cells.truncate(cells);
             }
             applied.ok()?
         }
-        Action::Merge(first, second) => core.casts.merge(anywhere(first), anywhere(second), Place::Flight, &mut ()),
+        Action::Merge(first, second) => {
+            core.casts
+                .merge(anywhere(first), anywhere(second), Place::Flight, &mut ())
+        }
         _ => return None,
     };
     frame[usize::from(op.to.0)].set(result);
@@ -477,6 +597,10 @@ fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
 #[inline(never)]
 fn split(op: &Op, call: &[Cell<Value>], frame: &Frame, core: &mut Core) {
     let (call, mut operands): (Vec<_>, _) = (call.iter().map(Cell::get).collect(), Vec::new());
-    core.casts.split(call[0], &call[1..], &mut core.heap, &mut operands);
-    frame[usize::from(op.to.0)..].iter().zip(operands).for_each(|(register, operand)| register.set(operand));
+    core.casts
+        .split(call[0], &call[1..], &mut core.heap, &mut operands);
+    frame[usize::from(op.to.0)..]
+        .iter()
+        .zip(operands)
+        .for_each(|(register, operand)| register.set(operand));
 }

@@ -11,7 +11,11 @@ use crate::runtime::{Shower, World};
 use crate::{Options, Program, Stats};
 
 fn program(name: &str, text: &str, casts: &str, merge: bool) -> Program {
-    let options = Options { casts: Some(casts.to_owned()), merge, ..Options::default() };
+    let options = Options {
+        casts: Some(casts.to_owned()),
+        merge,
+        ..Options::default()
+    };
     Program::load(name, text, &options).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
@@ -20,15 +24,34 @@ fn state(program: &Program, machine: &dyn Machine) -> String {
     let vm: &Vm = (machine as &dyn Any).downcast_ref().unwrap();
     let (core, state) = (&vm.core, &vm.state);
     let show = |value: crate::runtime::Value| {
-        let cast = Some(value.cast()).filter(|cast| cast.is_some()).map(|cast| core.casts.show(cast, program.style()));
-        format!("{} {cast:?} {}", Shower::new(&core.heap, core.language).show(value, 60), value.layers())
+        let cast = Some(value.cast())
+            .filter(|cast| cast.is_some())
+            .map(|cast| core.casts.show(cast, program.style()));
+        format!(
+            "{} {cast:?} {}",
+            Shower::new(&core.heap, core.language).show(value, 60),
+            value.layers()
+        )
     };
-    let values: Vec<_> = state.values[..state.top].iter().rev().take(80).copied().map(show).collect();
+    let values: Vec<_> = state.values[..state.top]
+        .iter()
+        .rev()
+        .take(80)
+        .copied()
+        .map(show)
+        .collect();
     let entry = |entry: &crate::machines::vm::state::Entry| {
-        entry.cast().map_or_else(|| format!("{:?}", (entry.pc, entry.base, entry.casts, entry.below)), show)
+        entry.cast().map_or_else(
+            || format!("{:?}", (entry.pc, entry.base, entry.casts, entry.below)),
+            show,
+        )
     };
     let dump: Vec<_> = state.dump.iter().rev().take(40).map(entry).collect();
-    let pending: Vec<_> = machine.pending().iter().map(|content| content.value().map(show)).collect();
+    let pending: Vec<_> = machine
+        .pending()
+        .iter()
+        .map(|content| content.value().map(show))
+        .collect();
     let scope = machine.scope(Frame::Current).len();
     let summary = (
         machine.location(),
@@ -39,7 +62,10 @@ fn state(program: &Program, machine: &dyn Machine) -> String {
         core.io.digest.0,
         scope,
     );
-    format!("{summary:#?} {pending:#?} {values:#?} {dump:#?} {}", machine.ending().is_some())
+    format!(
+        "{summary:#?} {pending:#?} {values:#?} {dump:#?} {}",
+        machine.ending().is_some()
+    )
 }
 
 /// Gives how many steps were taken on paths, and how many in all.
@@ -59,7 +85,12 @@ fn race(program: &Program, input: &str, seed: u64) -> (u64, u64) {
         while plain.steps() < quick.steps() {
             plain.step(None).unwrap();
         }
-        assert_eq!(state(program, &*quick), state(program, &*plain), "{}", program.source.text());
+        assert_eq!(
+            state(program, &*quick),
+            state(program, &*plain),
+            "{}",
+            program.source.text()
+        );
     }
     (hurried, quick.steps())
 }
@@ -68,38 +99,81 @@ fn race(program: &Program, input: &str, seed: u64) -> (u64, u64) {
 fn generated_programs_rest_in_the_states_of_the_rules() {
     let settings = [
         ("sets", Recipe::SETS),
-        ("lazy-d", Recipe { references: true, ..Recipe::GRADUAL }),
-        ("eager-ud", Recipe { references: true, ..Recipe::GRADUAL }),
+        (
+            "lazy-d",
+            Recipe {
+                references: true,
+                ..Recipe::GRADUAL
+            },
+        ),
+        (
+            "eager-ud",
+            Recipe {
+                references: true,
+                ..Recipe::GRADUAL
+            },
+        ),
         ("threesomes", Recipe::GRADUAL),
-        ("unions", Recipe { unions: true, ..Recipe::GRADUAL }),
+        (
+            "unions",
+            Recipe {
+                unions: true,
+                ..Recipe::GRADUAL
+            },
+        ),
         ("symbolic", Recipe::SETS),
     ];
     let (mut hurried, mut all) = (0, 0);
     for seed in 0..300 {
         let (casts, recipe) = settings[seed as usize % settings.len()];
-        let text = Recipe { rounds: 40, lies: 200, ..recipe }.program(seed);
+        let text = Recipe {
+            rounds: 40,
+            lies: 200,
+            ..recipe
+        }
+        .program(seed);
         let raced = race(&program("p.grad", &text, casts, seed % 7 != 0), "", seed);
         (hurried, all) = (hurried + raced.0, all + raced.1);
     }
-    assert!(hurried > all / 2, "only {hurried} of {all} steps were taken on paths");
+    assert!(
+        hurried > all / 2,
+        "only {hurried} of {all} steps were taken on paths"
+    );
 }
 
 fn files() -> impl Iterator<Item = (Program, &'static str)> {
-    let folders =
-        ["benches/programs", "examples", "tests/hot"].map(|folder| format!("{}/{folder}", env!("CARGO_MANIFEST_DIR")));
-    let paths =
-        folders.into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap()).map(|entry| entry.unwrap().path());
+    let folders = ["benches/programs", "examples", "tests/hot"]
+        .map(|folder| format!("{}/{folder}", env!("CARGO_MANIFEST_DIR")));
+    let paths = folders
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(folder).unwrap())
+        .map(|entry| entry.unwrap().path());
     paths.flat_map(|path| {
-        let input = if path.to_string_lossy().contains("benches") { "300" } else { "2 1.5 2.5" };
-        let open =
-            move |casts: &str| Program::open(&path, &Options { casts: Some(casts.to_owned()), ..Options::default() });
-        ["sets", "lazy-d", "unions"].into_iter().filter_map(move |casts| Some((open(casts).ok()?, input)))
+        let input = if path.to_string_lossy().contains("benches") {
+            "300"
+        } else {
+            "2 1.5 2.5"
+        };
+        let open = move |casts: &str| {
+            Program::open(
+                &path,
+                &Options {
+                    casts: Some(casts.to_owned()),
+                    ..Options::default()
+                },
+            )
+        };
+        ["sets", "lazy-d", "unions"]
+            .into_iter()
+            .filter_map(move |casts| Some((open(casts).ok()?, input)))
     })
 }
 
 #[test]
 fn written_programs_rest_in_the_states_of_the_rules() {
-    let hurried = files().filter(|(program, input)| race(program, input, 1).0 > 10_000).count();
+    let hurried = files()
+        .filter(|(program, input)| race(program, input, 1).0 > 10_000)
+        .count();
     assert!(hurried > 20, "only {hurried} programs ran on paths");
 }
 
@@ -120,14 +194,38 @@ fn paths_pass_by_no_stop() {
     for (program, input) in files() {
         let rule = program.kind.rules[rng.usize(1..10)];
         let all = [
-            Points { addresses: vec![Address(rng.u32(..program.assembly.lines.len() as u32))], ..Points::default() },
-            Points { opcodes: vec![["cast", "tca", "ret", "tap"][rng.usize(..4)]], ..Points::default() },
-            Points { rules: vec![rule], dump_depths: vec![rng.usize(1..12)], ..Points::default() },
-            Points { merges: true, ..Points::default() },
+            Points {
+                addresses: vec![Address(rng.u32(..program.assembly.lines.len() as u32))],
+                ..Points::default()
+            },
+            Points {
+                opcodes: vec![["cast", "tca", "ret", "tap"][rng.usize(..4)]],
+                ..Points::default()
+            },
+            Points {
+                rules: vec![rule],
+                dump_depths: vec![rng.usize(1..12)],
+                ..Points::default()
+            },
+            Points {
+                merges: true,
+                ..Points::default()
+            },
         ];
-        let by_depth = Stops { fewer_calls_than: 3, ..Stops::default() };
-        for stops in all.map(|points| Stops { points: Rc::new(points), ..Stops::default() }).iter().chain([&by_depth]) {
-            let [quick, plain] = [u64::MAX / 2, 100].map(|slice| stops_of(&program, input, stops, slice));
+        let by_depth = Stops {
+            fewer_calls_than: 3,
+            ..Stops::default()
+        };
+        for stops in all
+            .map(|points| Stops {
+                points: Rc::new(points),
+                ..Stops::default()
+            })
+            .iter()
+            .chain([&by_depth])
+        {
+            let [quick, plain] =
+                [u64::MAX / 2, 100].map(|slice| stops_of(&program, input, stops, slice));
             assert_eq!(quick, plain, "{} {:?}", program.source.name(), stops.points);
         }
     }
