@@ -9,8 +9,8 @@ use std::rc::Rc;
 use crate::analysis::{Axis, Comparison, Profile, same_input};
 use crate::debugger::{Command, Debugger, Outer, Reply};
 use crate::program::{Error, Host, Options, Program, Report, Unattended, read_source};
-use crate::runtime::World;
-use crate::source::{Fault, Source, write_atomically};
+use crate::runtime::IoLog;
+use crate::source::{ErrorKind, Source, write_atomically};
 use crate::support::counted;
 use crate::syntax::Language;
 use crate::trace::{Extent, record, replay};
@@ -38,7 +38,7 @@ pub(crate) enum Response {
 }
 
 fn refusal(message: impl Into<String>) -> Error {
-    Error::unplaced(Fault::Static, message)
+    Error::unplaced(ErrorKind::Static, message)
 }
 
 /// Writes a trace or a configuration, but never over the program that it is of.
@@ -92,7 +92,7 @@ impl Program {
     /// Opens the debugger at step 0. `input` is all that the program can read.
     pub fn debug(&self, input: &str) -> Console {
         Console::new(
-            Debugger::new(self.clone(), World::shared(input, true)),
+            Debugger::new(self.clone(), IoLog::shared(input, true)),
             None,
         )
     }
@@ -152,8 +152,8 @@ impl Console {
         }
     }
 
-    fn world(&self) -> Rc<RefCell<World>> {
-        same_input(&self.debugger.timeline.world)
+    fn io_log(&self) -> Rc<RefCell<IoLog>> {
+        same_input(&self.debugger.timeline.io_log)
     }
 
     /// `play`, `theme` and `quit` come back as they went in.
@@ -203,13 +203,13 @@ impl Console {
                 })
             }
             Outer::Merging(merge) => self.restart(source, &Options { merge, ..options }),
-            Outer::Compare => Comparison::of(&source, &options, Axis::Casts, &self.world(), host)
+            Outer::Compare => Comparison::of(&source, &options, Axis::Casts, &self.io_log(), host)
                 .map(Response::Compared),
             Outer::Profile => Ok(Response::Profiled(
                 self.profile
                     .insert(Profile::of(
                         &self.debugger.program,
-                        &self.world(),
+                        &self.io_log(),
                         PROFILED_STEPS,
                         host,
                     ))
@@ -223,7 +223,7 @@ impl Console {
 
     /// If the program does not load, the old run is kept.
     fn restart(&mut self, source: Rc<Source>, options: &Options) -> Result<Response, Error> {
-        let mut debugger = Debugger::new(Program::of_source(source, options)?, self.world());
+        let mut debugger = Debugger::new(Program::of_source(source, options)?, self.io_log());
         debugger.breakpoints = self
             .debugger
             .breakpoints

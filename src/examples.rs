@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::program::Error;
-use crate::source::{Diagnostic, Fault, Source};
+use crate::source::{Diagnostic, ErrorKind, Source};
 
 #[derive(Clone, Copy)]
 pub struct Example {
@@ -50,7 +50,8 @@ impl Example {
     }
 
     pub fn unknown(name: &str) -> Error {
-        let error = Diagnostic::unplaced(Fault::Static, format!("there is no example `{name}`"));
+        let error =
+            Diagnostic::unplaced(ErrorKind::Static, format!("there is no example `{name}`"));
         error
             .suggesting(name, Example::all().map(Example::stem))
             .note("`castscope examples` lists them")

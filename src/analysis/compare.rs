@@ -10,8 +10,8 @@ use super::{same_input, table};
 use crate::casts::SYSTEMS;
 use crate::machines::MACHINES;
 use crate::program::{Error, Host, Options, Outcome, Program, Report};
-use crate::runtime::World;
-use crate::source::{Fault, Source};
+use crate::runtime::IoLog;
+use crate::source::{ErrorKind, Source};
 use crate::support::{grouped, shortened};
 
 /// A run is cut off here unless the options say otherwise.
@@ -50,7 +50,7 @@ impl Comparison {
         source: &Rc<Source>,
         options: &Options,
         axis: Axis,
-        input: &RefCell<World>,
+        input: &RefCell<IoLog>,
         host: &mut dyn Host,
     ) -> Result<Comparison, Error> {
         let mut options = Options {
@@ -86,7 +86,7 @@ impl Comparison {
                 })
                 .collect(),
         };
-        let (mut comparison, mut world) = (
+        let (mut comparison, mut io_log) = (
             Comparison {
                 axis,
                 rows: Vec::new(),
@@ -96,14 +96,14 @@ impl Comparison {
         );
         for (name, options) in variants {
             match Program::of_source(source.clone(), &options) {
-                Ok(program) => comparison.rows.push((name, program.run_in(&world, host))),
+                Ok(program) => comparison.rows.push((name, program.run_in(&io_log, host))),
                 Err(error) => comparison.refusals.push((name, error)),
             }
-            world = same_input(&world);
+            io_log = same_input(&io_log);
         }
         let errors = || comparison.refusals.iter().map(|(_, error)| error);
         match errors()
-            .find(|error| error.fault() != Fault::Unsupported)
+            .find(|error| error.kind() != ErrorKind::Unsupported)
             .or(errors().next())
         {
             Some(error) if comparison.rows.is_empty() => Err(error.clone()),

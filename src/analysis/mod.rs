@@ -12,14 +12,14 @@ use unicode_width::UnicodeWidthStr;
 pub use self::compare::{Axis, Comparison};
 pub use self::lattice::Lattice;
 pub use self::profile::Profile;
-use crate::runtime::World;
+use crate::runtime::IoLog;
 
-/// A new world with the input that `earlier` has had, so that every run reads the same.
-pub fn same_input(earlier: &RefCell<World>) -> Rc<RefCell<World>> {
+/// A new io_log with the input that `earlier` has had, so that every run reads the same.
+pub fn same_input(earlier: &RefCell<IoLog>) -> Rc<RefCell<IoLog>> {
     let earlier = earlier.borrow();
-    let world = World::shared(&earlier.input, earlier.input_ended);
-    world.borrow_mut().clock.clone_from(&earlier.clock);
-    world
+    let io_log = IoLog::shared(&earlier.input, earlier.input_ended);
+    io_log.borrow_mut().clock.clone_from(&earlier.clock);
+    io_log
 }
 
 /// Lines up the cells of `rows`. The columns from `first_number` on are set flush right.

@@ -9,7 +9,7 @@ use super::table;
 use crate::check::{Reason, SiteId};
 use crate::debugger::Origins;
 use crate::program::{Describer, Host, Pacer, Program, Progress, Report};
-use crate::runtime::{Event, Journal, Place, Side, World};
+use crate::runtime::{Event, IoLog, Journal, Place, Side};
 use crate::support::{Table, grouped, shortened};
 
 const MOST_LISTED: usize = 40;
@@ -37,12 +37,12 @@ impl Profile {
     /// A run that is interrupted, or gets to `most_steps`, is profiled as far as it got.
     pub fn of(
         program: &Program,
-        world: &Rc<RefCell<World>>,
+        io_log: &Rc<RefCell<IoLog>>,
         most_steps: u64,
         host: &mut dyn Host,
     ) -> Profile {
         let (mut machine, mut pacer, mut origins) =
-            (program.start(world), Pacer::default(), Origins::default());
+            (program.start(io_log), Pacer::default(), Origins::default());
         let mut costs: Table<SiteId, _> = program
             .symbols
             .sites
@@ -61,7 +61,7 @@ impl Profile {
         while machine.ending().is_none() && machine.steps() < limit {
             let address = machine.location().address;
             journal.events.clear();
-            if machine.step(Some(&mut journal)).is_err() && !host.read().into_world(world) {
+            if machine.step(Some(&mut journal)).is_err() && !host.read().add_to_log(io_log) {
                 break;
             }
             paying.clear();
@@ -118,7 +118,7 @@ impl Profile {
             paying.iter().for_each(|&site| costs[site].steps += 1);
             cast_steps += u64::from(!paying.is_empty());
             if pacer.spend(1) {
-                world.borrow_mut().drain_output();
+                io_log.borrow_mut().drain_output();
                 machine.tidy();
                 if !host.proceed(Progress {
                     step: machine.steps(),

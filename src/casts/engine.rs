@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::chains::{Chains, Link};
 use super::memo::{Key, Memo};
-use super::{CastSystem, Change, Effect, Failure, Reach, SharedShapes, Split, System};
+use super::{CachedCast, CastSystem, Effect, Failure, SharedShapes, Split, System, Validity};
 use crate::check::{SiteId, Symbols};
-use crate::runtime::{CastId, Event, Heap, Held, Observer, Place, Side, Tag, TestId, Value};
+use crate::runtime::{CastId, Event, Heap, Observer, Place, PlacedCast, Side, Tag, TestId, Value};
 use crate::support::Id;
 use crate::types::{TypeGraph, TypeId};
 
@@ -22,13 +22,13 @@ pub enum Merging {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct CastCounters {
     pub applied: u64,
     pub merges: u64,
     /// The size of the largest cast so far.
     pub largest: usize,
     /// The most casts that one value would have carried without merging.
-    pub most_layers: u32,
+    pub largest_unmerged: u32,
 }
 
 /// A failure, with where its value and its cast were.
@@ -37,7 +37,7 @@ pub struct Rejection {
     /// The value that was being cast, whole.
     pub value: Value,
     pub value_at: Place,
-    pub cast: Held,
+    pub cast: PlacedCast,
     /// The part of the value that was refused, where that is not all of it.
     pub part_at: Option<usize>,
 }
@@ -51,7 +51,7 @@ pub struct Casts {
     pub(super) chains: Chains,
     pub shapes: SharedShapes,
     pub merging: Merging,
-    pub tally: Tally,
+    pub counters: CastCounters,
     /// Each routine's own annotation, or `NONE`.
     pub annotations: Rc<[CastId]>,
     /// The casts that the code holds.
@@ -59,19 +59,19 @@ pub struct Casts {
     /// Whether results may be remembered. What is remembered must also have been tallied.
     pub learns: bool,
     merged: Memo<CastId>,
-    pub(super) applied: Memo<Change>,
+    pub(super) applied: Memo<CachedCast>,
     split: Memo<[CastId; 2]>,
     sweep_at: usize,
-    pub era: Era,
+    pub generation: Generation,
 }
 
 /// The same only for as long as every cast id keeps its meaning: a copy or a sweep makes a new one.
 #[derive(Default)]
-pub struct Era(pub Rc<()>);
+pub struct Generation(pub Rc<()>);
 
-impl Clone for Era {
+impl Clone for Generation {
     fn clone(&self) -> Self {
-        Era::default()
+        Generation::default()
     }
 }
 
@@ -83,7 +83,7 @@ impl Casts {
             chains: Chains::default(),
             shapes,
             merging,
-            tally: Tally::default(),
+            counters: CastCounters::default(),
             annotations: Rc::new([]),
             pinned: Rc::default(),
             learns: true,
@@ -91,7 +91,7 @@ impl Casts {
             applied: Memo::default(),
             split: Memo::default(),
             sweep_at: SMALLEST_SWEPT,
-            era: Era::default(),
+            generation: Generation::default(),
         }
     }
 
@@ -116,7 +116,7 @@ impl Casts {
     /// Counts `cast` towards the largest.
     pub fn measure(&mut self, cast: CastId) -> CastId {
         if cast.is_some() {
-            self.tally.largest = self.tally.largest.max(self.size(cast));
+            self.counters.largest = self.counters.largest.max(self.size(cast));
         }
         cast
     }
@@ -149,18 +149,24 @@ impl Casts {
             self.sequence(first.0.cast(), second.0.cast()),
             self.merging == Merging::On,
         );
-        self.tally.merges += u64::from(merged);
-        let [first_held, second_held] = [first, second].map(|(operand, place)| Held {
+        self.counters.merges += u64::from(merged);
+        let [first_held, second_held] = [first, second].map(|(operand, place)| PlacedCast {
             cast: operand.cast(),
             place,
         });
         observer.see(|| Event::Merge {
             first: first_held,
             second: second_held,
-            result: Held { cast, place: to },
+            result: PlacedCast { cast, place: to },
             merged,
         });
-        Value::operand(cast, first.0.layers().saturating_add(second.0.layers()))
+        Value::operand(
+            cast,
+            first
+                .0
+                .unmerged_count()
+                .saturating_add(second.0.unmerged_count()),
+        )
     }
 
     /// The casts that an unmerged sequence holds, the last to apply first. A merged one is itself.
@@ -177,8 +183,8 @@ impl Casts {
 
     #[inline(always)]
     pub fn note_layers(&mut self, result: Value) {
-        if result.layers() > self.tally.most_layers {
-            self.tally.most_layers = result.layers();
+        if result.unmerged_count() > self.counters.largest_unmerged {
+            self.counters.largest_unmerged = result.unmerged_count();
         }
     }
 
@@ -190,8 +196,8 @@ impl Casts {
         heap: &mut Heap,
         observer: &mut impl Observer,
     ) -> Result<Value, Box<Rejection>> {
-        self.tally.applied += 1;
-        let cast = Held {
+        self.counters.applied += 1;
+        let cast = PlacedCast {
             cast: operand.0.cast(),
             place: operand.1,
         };
@@ -225,12 +231,12 @@ impl Casts {
     ) -> Result<Result<Value, PartCasts>, Failure> {
         let (cast, carried) = (operand.cast(), self.carried(value));
         let mut finish = |this: &mut Self, result: Value, merged: bool| {
-            this.tally.merges += u64::from(merged);
+            this.counters.merges += u64::from(merged);
             this.note_layers(result);
             observer.see(|| Event::Apply {
                 value,
                 at,
-                cast: Held { cast, place },
+                cast: PlacedCast { cast, place },
                 carried,
                 result: result.cast(),
                 merged,
@@ -240,7 +246,7 @@ impl Casts {
         if let Some(change) = self.applied.get(Key::kind(cast, value)) {
             return Ok(Ok(finish(
                 self,
-                change.on(value, operand.layers()),
+                change.on(value, operand.unmerged_count()),
                 change.merges,
             )));
         }
@@ -259,13 +265,13 @@ impl Casts {
                 .apply(value.with_cast(carried, 0), cast, heap)?
             {
                 (Effect::Carry(result), reach) => {
-                    let change = Change::new(value, carried, self.measure(result));
-                    if reach == Reach::Kind && self.learns {
+                    let change = CachedCast::new(value, carried, self.measure(result));
+                    if reach == Validity::SameClass && self.learns {
                         self.applied.insert(Key::kind(cast, value), change);
                     }
                     Ok(finish(
                         self,
-                        change.on(value, operand.layers()),
+                        change.on(value, operand.unmerged_count()),
                         change.merges,
                     ))
                 }
@@ -339,7 +345,10 @@ impl Casts {
     /// The outermost cast on `value` as an operand, and the value without it.
     fn peel(&self, value: Value) -> (Value, Value) {
         match self.merging {
-            Merging::On => (Value::operand(value.cast(), value.layers()), value.bare()),
+            Merging::On => (
+                Value::operand(value.cast(), value.unmerged_count()),
+                value.bare(),
+            ),
             Merging::Off => {
                 let Link {
                     cast, rest, length, ..
@@ -357,15 +366,17 @@ impl Casts {
         arguments: &[Value],
         heap: &mut Heap,
         operands: &mut Vec<Value>,
-    ) -> (Value, CastId, Reach) {
+    ) -> (Value, CastId, Validity) {
         let (whole, inner) = self.peel(callee);
-        let (cast, operand) = (whole.cast(), |cast| Value::operand(cast, whole.layers()));
+        let (cast, operand) = (whole.cast(), |cast| {
+            Value::operand(cast, whole.unmerged_count())
+        });
         operands.clear();
         if let [only] = arguments
             && let Some(known) = self.split.get(Key::kind(cast, *only))
         {
             operands.extend(known.map(operand));
-            return (inner, cast, Reach::Kind);
+            return (inner, cast, Validity::SameClass);
         }
         // A system may choose by the type of a function argument, which its annotation is part of.
         let typed: Vec<_> = arguments
@@ -387,7 +398,7 @@ impl Casts {
             .take(arguments.len())
             .chain([result]);
         operands.extend(casts.map(|cast| operand(self.measure(cast))));
-        if let ([only], Reach::Kind, true) = (arguments, reach, self.learns) {
+        if let ([only], Validity::SameClass, true) = (arguments, reach, self.learns) {
             self.split
                 .insert(Key::kind(cast, *only), [operands[0].cast(), result]);
         }
@@ -411,11 +422,11 @@ impl Casts {
             let cast = self.guard_of(whole, side);
             if cast.is_some() {
                 observer.see(|| Event::Split {
-                    whole: Held {
+                    whole: PlacedCast {
                         cast: whole,
                         place: object_at,
                     },
-                    part: Held {
+                    part: PlacedCast {
                         cast,
                         place: Place::Guard,
                     },
@@ -423,7 +434,7 @@ impl Casts {
                 });
                 value = self.apply(
                     (value, at),
-                    (Value::operand(cast, object.layers()), Place::Guard),
+                    (Value::operand(cast, object.unmerged_count()), Place::Guard),
                     heap,
                     observer,
                 )?;
@@ -462,7 +473,7 @@ impl Casts {
         self.merged.clear();
         self.applied.clear();
         self.split.clear();
-        self.era = Era::default();
+        self.generation = Generation::default();
         self.sweep_at = SMALLEST_SWEPT
             + 2 * (self.system.get_mut().footprint().0 + self.chains.len())
             + effort / 8;

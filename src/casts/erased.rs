@@ -1,6 +1,6 @@
 //! `erased`: casts are dropped before the program is compiled, so none ever reaches this system.
 
-use super::{CastSystem, Demand, Effect, Failure, Reach, SharedShapes, Split, Style};
+use super::{CastSystem, CheckInfo, Effect, Failure, SharedShapes, Split, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Value};
 
@@ -28,17 +28,17 @@ impl CastSystem for Erased {
         NOTHING
     }
 
-    fn apply(&mut self, _: Value, _: CastId, _: &mut Heap) -> Result<(Effect, Reach), Failure> {
-        Ok((Effect::Carry(CastId::NONE), Reach::Kind))
+    fn apply(&mut self, _: Value, _: CastId, _: &mut Heap) -> Result<(Effect, Validity), Failure> {
+        Ok((Effect::Carry(CastId::NONE), Validity::SameClass))
     }
 
-    fn split(&mut self, _: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Reach) {
+    fn split(&mut self, _: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Validity) {
         (
             Split {
                 arguments: vec![NOTHING; arguments.len()].into(),
                 result: NOTHING,
             },
-            Reach::Kind,
+            Validity::SameClass,
         )
     }
 
@@ -50,7 +50,7 @@ impl CastSystem for Erased {
         "⟨⟩".to_owned()
     }
 
-    fn demands(&mut self, _: CastId, _: Style) -> Vec<Demand> {
+    fn checks(&mut self, _: CastId, _: Style) -> Vec<CheckInfo> {
         Vec::new()
     }
 

@@ -14,7 +14,7 @@ impl Key {
         Key(u64::from(first.0) << 32 | u64::from(second.0), 0)
     }
 
-    /// See [`super::Reach`] for what a kind is.
+    /// See [`super::Validity`] for what a kind is.
     #[inline(always)]
     pub fn kind(cast: CastId, value: Value) -> Key {
         let detail = if value.is(Tag::Bool) || value.is(Tag::Atom) {
@@ -24,7 +24,10 @@ impl Key {
         } else {
             0
         };
-        Key(u64::from(cast.0) << 32 | u64::from(value.stamp().0), detail)
+        Key(
+            u64::from(cast.0) << 32 | u64::from(value.header().0),
+            detail,
+        )
     }
 
     #[inline(always)]

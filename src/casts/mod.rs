@@ -8,11 +8,11 @@ mod chains;
 mod coercions;
 mod engine;
 mod erased;
-mod foresight;
 mod memo;
 mod sets;
 mod shapes;
 mod showing;
+mod specialization;
 mod table;
 mod threesomes;
 mod tuples;
@@ -23,10 +23,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use engine::{Casts, Merging, Rejection};
-pub use foresight::{Change, Foresight, Kind};
 pub use shapes::Shapes;
+pub use specialization::{CachedCast, Specialization, ValueClass};
 
-use crate::check::{Discipline, Feature, SiteId, Symbols};
+use crate::check::{Feature, SiteId, Symbols, TypeSystem};
 use crate::runtime::{CastId, Heap, Side, Value};
 use crate::source::Source;
 use crate::syntax::Language;
@@ -44,13 +44,13 @@ pub struct System {
 #[derive(PartialEq)]
 pub struct Family {
     /// `None` where casts are dropped, and any checker will do.
-    pub discipline: Option<Discipline>,
+    pub type_system: Option<TypeSystem>,
     pub languages: &'static [Language],
     pub features: &'static [Feature],
 }
 
 pub const SET_THEORETIC: Family = Family {
-    discipline: Some(Discipline::SetTheoretic),
+    type_system: Some(TypeSystem::SetTheoretic),
     languages: &[Language::Gcl, Language::Grad],
     features: &[
         Feature::SetTypes,
@@ -59,22 +59,22 @@ pub const SET_THEORETIC: Family = Family {
     ],
 };
 pub const COERCIONS: Family = Family {
-    discipline: Some(Discipline::Coercive),
+    type_system: Some(TypeSystem::Coercive),
     languages: &[Language::Grad, Language::Grift],
     features: &[Feature::References, Feature::RecursiveTypes],
 };
 pub const THREESOMES: Family = Family {
-    discipline: Some(Discipline::Consistent),
+    type_system: Some(TypeSystem::Consistent),
     languages: &[Language::Grad],
     features: &[],
 };
 pub const UNIONS: Family = Family {
-    discipline: Some(Discipline::GradualUnions),
+    type_system: Some(TypeSystem::GradualUnions),
     languages: &[Language::Grad],
     features: &[Feature::GradualUnions],
 };
 pub const ERASED: Family = Family {
-    discipline: None,
+    type_system: None,
     languages: &Language::ALL,
     features: &[],
 };
@@ -137,7 +137,7 @@ impl Party {
 
 /// One thing that a cast asks, and the cast of the program that it stems from.
 #[derive(Clone, Debug)]
-pub struct Demand {
+pub struct CheckInfo {
     pub site: Option<SiteId>,
     pub party: Option<Party>,
     /// The type, as text.
@@ -146,7 +146,7 @@ pub struct Demand {
 
 /// A cast's refusal of a value.
 pub struct Failure {
-    pub demand: Demand,
+    pub check: CheckInfo,
     /// The address of the part of a pair that does not fit, and the type that it should have.
     pub part: Option<(usize, String)>,
     /// Set when no single type tells what went wrong: two casts contradict each other.
@@ -166,10 +166,10 @@ pub enum Effect {
 /// Whether an answer would be the same for every value of this kind that carries this cast.
 /// Each Boolean and each atom is a kind of its own, and so is each function that has never been cast.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Reach {
-    Kind,
+pub enum Validity {
+    SameClass,
     /// For every pair of this kind whose two parts are of the kinds that this one's are.
-    Parts,
+    SamePartClasses,
     ThisValue,
 }
 
@@ -224,10 +224,10 @@ pub trait CastSystem: CloneSystem {
         value: Value,
         cast: CastId,
         heap: &mut Heap,
-    ) -> Result<(Effect, Reach), Failure>;
+    ) -> Result<(Effect, Validity), Failure>;
 
     /// Splits the cast that a function carries, for a call with `arguments`.
-    fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Reach);
+    fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Validity);
 
     /// The cast on a read from, or a write to, a reference or vector that carries `cast`.
     fn guard(&mut self, _cast: CastId, _side: Side) -> CastId {
@@ -252,7 +252,7 @@ pub trait CastSystem: CloneSystem {
     fn show(&mut self, cast: CastId, style: Style) -> String;
 
     /// What the cast asks, in order.
-    fn demands(&mut self, cast: CastId, style: Style) -> Vec<Demand>;
+    fn checks(&mut self, cast: CastId, style: Style) -> Vec<CheckInfo>;
 
     /// The sites that the cast can blame. Empty in a system without blame.
     fn sites(&mut self, _cast: CastId) -> Vec<(SiteId, Option<Party>)> {

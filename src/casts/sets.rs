@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::table::CastTable;
 use super::{
-    CastSystem, Demand, Effect, Failure, Party, Reach, Shapes, SharedShapes, Split, Style,
+    CastSystem, CheckInfo, Effect, Failure, Party, Shapes, SharedShapes, Split, Style, Validity,
 };
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Tag, TestId, Value};
@@ -191,14 +191,14 @@ impl Sets {
         usage: Use,
         value: Value,
         heap: &mut Heap,
-    ) -> (Rc<[CastId]>, Reach) {
-        let mut reach = Reach::ThisValue;
+    ) -> (Rc<[CastId]>, Validity) {
+        let mut reach = Validity::ThisValue;
         let key = self.plan(cast, usage == Use::Parts).map(|plan| {
             let mut shapes = self.shapes.borrow_mut();
             reach = if usage == Use::Parts {
-                Reach::Parts
+                Validity::SamePartClasses
             } else {
-                Reach::Kind
+                Validity::SameClass
             };
             let answers = plan
                 .iter()
@@ -241,8 +241,8 @@ impl Sets {
         (casts, reach)
     }
 
-    fn demand(&self, check: Check, notation: Notation) -> Demand {
-        Demand {
+    fn demand(&self, check: Check, notation: Notation) -> CheckInfo {
+        CheckInfo {
             site: Some(check.site),
             party: Some(check.party),
             expected: self.shapes.borrow_mut().show(check.ty, notation),
@@ -250,7 +250,7 @@ impl Sets {
     }
 
     /// The first check that `value` does not fit, or else how far the answer carries.
-    fn verify(&self, value: Value, cast: CastId, heap: &mut Heap) -> Result<Reach, Check> {
+    fn verify(&self, value: Value, cast: CastId, heap: &mut Heap) -> Result<Validity, Check> {
         let (Cast { checks, shown }, mut shapes) = (&self.casts[cast], self.shapes.borrow_mut());
         // A constant fits every check exactly when it fits their intersection.
         if value.is_constant() {
@@ -259,15 +259,17 @@ impl Sets {
                 return Ok(shapes.reach(value, test));
             }
         }
-        checks.iter().try_fold(Reach::Kind, |reach, &check| {
-            let test = shapes.test(check.ty);
-            let reach = reach.max(shapes.reach_into(value, test, heap));
-            if shapes.fits(value, test, heap) {
-                Ok(reach)
-            } else {
-                Err(check)
-            }
-        })
+        checks
+            .iter()
+            .try_fold(Validity::SameClass, |reach, &check| {
+                let test = shapes.test(check.ty);
+                let reach = reach.max(shapes.reach_into(value, test, heap));
+                if shapes.fits(value, test, heap) {
+                    Ok(reach)
+                } else {
+                    Err(check)
+                }
+            })
     }
 }
 
@@ -305,14 +307,14 @@ impl CastSystem for Sets {
         value: Value,
         cast: CastId,
         heap: &mut Heap,
-    ) -> Result<(Effect, Reach), Failure> {
+    ) -> Result<(Effect, Validity), Failure> {
         let reach = self.verify(value, cast, heap).map_err(|check| {
             let part = self
                 .shapes
                 .borrow_mut()
                 .offending_part(value, check.ty, heap);
             Failure {
-                demand: self.demand(check, Notation::Source),
+                check: self.demand(check, Notation::Source),
                 part,
                 conflict: None,
             }
@@ -322,7 +324,9 @@ impl CastSystem for Sets {
                 (Effect::Carry(self.merge(value.cast(), cast)), reach)
             }
             Tag::Closure => (Effect::Carry(cast), reach),
-            Tag::Holder if !self.casts[cast].checks.is_empty() && value.length() == 2 => {
+            Tag::TupleWithFunction
+                if !self.casts[cast].checks.is_empty() && value.length() == 2 =>
+            {
                 let (parts, derived) = self.derive(cast, Use::Parts, value, heap);
                 (Effect::Parts(parts, CastId::NONE), reach.max(derived))
             }
@@ -330,7 +334,7 @@ impl CastSystem for Sets {
         })
     }
 
-    fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Reach) {
+    fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Validity) {
         let argument = arguments.first().copied().unwrap_or(Value::UNIT);
         let (casts, reach) = self.derive(
             cast,
@@ -378,7 +382,7 @@ impl CastSystem for Sets {
         )
     }
 
-    fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
+    fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         self.casts[cast]
             .checks
             .iter()

@@ -3,7 +3,7 @@
 use num_traits::{Signed, ToPrimitive};
 use rustc_hash::FxHashMap;
 
-use super::Reach;
+use super::Validity;
 use crate::runtime::{Heap, Tag, TestId, Value};
 use crate::support::{Symbol, Table};
 use crate::types::sets::{Importer, SetTypes, Ty};
@@ -98,7 +98,7 @@ impl Shapes {
             (bit(Tag::Float), opaque(Base::Float)),
             (bit(Tag::Char), opaque(Base::Char)),
             (bit(Tag::String), opaque(Base::String)),
-            (bit(Tag::Tuple) | bit(Tag::Holder), pairs),
+            (bit(Tag::Tuple) | bit(Tag::TupleWithFunction), pairs),
             (bit(Tag::Closure), Some(function)),
         ];
         let with = |answer| {
@@ -142,20 +142,20 @@ impl Shapes {
     }
 
     /// How far the answer of [`Shapes::fits`] for this value carries.
-    pub fn reach(&self, value: Value, test: TestId) -> Reach {
+    pub fn reach(&self, value: Value, test: TestId) -> Validity {
         let by_value =
             self.tests[test].sometimes & bit(value.tag()) & !(bit(Tag::Bool) | bit(Tag::Atom));
         if by_value == 0 {
-            Reach::Kind
+            Validity::SameClass
         } else {
-            Reach::ThisValue
+            Validity::ThisValue
         }
     }
 
     /// [`Shapes::reach`], with a look at the two parts of a pair.
-    pub fn reach_into(&mut self, value: Value, test: TestId, heap: &Heap) -> Reach {
+    pub fn reach_into(&mut self, value: Value, test: TestId, heap: &Heap) -> Validity {
         let reach = self.reach(value, test);
-        if reach == Reach::Kind || !value.is_tuple() || value.length() != 2 {
+        if reach == Validity::SameClass || !value.is_tuple() || value.length() != 2 {
             return reach;
         }
         self.rectangles(test);
@@ -164,8 +164,8 @@ impl Shapes {
             .iter()
             .flatten()
             .flat_map(|sides| heap.parts(value).iter().zip(sides));
-        if sides.all(|(&part, &side)| self.reach(part, side) == Reach::Kind) {
-            Reach::Parts
+        if sides.all(|(&part, &side)| self.reach(part, side) == Validity::SameClass) {
+            Validity::SamePartClasses
         } else {
             reach
         }

@@ -1,6 +1,6 @@
 //! Casts as text, chains of them included.
 
-use super::{Casts, Demand, Party, Style};
+use super::{Casts, CheckInfo, Party, Style};
 use crate::check::SiteId;
 use crate::runtime::CastId;
 use crate::support::{grouped, shortened};
@@ -28,12 +28,12 @@ impl Casts {
         }
     }
 
-    pub fn demands(&self, cast: CastId, style: Style) -> Vec<Demand> {
+    pub fn checks(&self, cast: CastId, style: Style) -> Vec<CheckInfo> {
         let mut system = self.system.borrow_mut();
         self.chains
             .casts(cast)
             .take(LISTED_LINKS)
-            .flat_map(|cast| system.demands(cast, style))
+            .flat_map(|cast| system.checks(cast, style))
             .collect()
     }
 

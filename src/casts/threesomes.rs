@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::showing::{LONGEST_CAST, tight};
 use super::table::CastTable;
-use super::{CastSystem, Demand, Effect, Failure, Party, Reach, SharedShapes, Split, Style};
+use super::{CastSystem, CheckInfo, Effect, Failure, Party, SharedShapes, Split, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Value};
 use crate::support::{Interner, deep, index_type};
@@ -291,8 +291,8 @@ impl Threesomes {
         }
     }
 
-    fn demand(&self, site: Option<SiteId>, ground: TypeId) -> Demand {
-        Demand {
+    fn demand(&self, site: Option<SiteId>, ground: TypeId) -> CheckInfo {
+        CheckInfo {
             site,
             party: None,
             expected: self.types.brief(ground, Notation::Source),
@@ -328,7 +328,7 @@ impl CastSystem for Threesomes {
         value: Value,
         cast: CastId,
         _: &mut Heap,
-    ) -> Result<(Effect, Reach), Failure> {
+    ) -> Result<(Effect, Validity), Failure> {
         let whole = if value.cast().is_some() {
             self.merge(value.cast(), cast)
         } else {
@@ -342,7 +342,7 @@ impl CastSystem for Threesomes {
         let Labelled { ground, rest, .. } = self.labelled[middle].clone();
         if let Rest::Bottom(site, expected) = rest {
             return Err(Failure {
-                demand: self.demand(site, expected),
+                check: self.demand(site, expected),
                 part: None,
                 conflict: None,
             });
@@ -353,15 +353,18 @@ impl CastSystem for Threesomes {
             } else {
                 CastId::NONE
             };
-            return Ok((Effect::Parts(self.parts(whole), carried), Reach::Parts));
+            return Ok((
+                Effect::Parts(self.parts(whole), carried),
+                Validity::SamePartClasses,
+            ));
         }
         Ok((
             Effect::Carry(self.carried(source, middle, target)),
-            Reach::Kind,
+            Validity::SameClass,
         ))
     }
 
-    fn split(&mut self, cast: CastId, _: &[Value], _: &mut Heap) -> (Split, Reach) {
+    fn split(&mut self, cast: CastId, _: &[Value], _: &mut Heap) -> (Split, Validity) {
         let parts = self.parts(cast);
         let (&result, arguments) = parts.split_last().unwrap_or((&cast, &[]));
         (
@@ -369,7 +372,7 @@ impl CastSystem for Threesomes {
                 arguments: arguments.into(),
                 result,
             },
-            Reach::Kind,
+            Validity::SameClass,
         )
     }
 
@@ -405,7 +408,7 @@ impl CastSystem for Threesomes {
         )
     }
 
-    fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
+    fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         self.labels(self.casts[cast].middle)
             .into_iter()
             .map(|(site, ground)| self.demand(Some(site), ground))

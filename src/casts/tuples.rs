@@ -62,7 +62,7 @@ impl Casts {
                 heap.cells[address] = shared;
                 continue;
             }
-            let part_cast = (Value::operand(cast, operand.layers()), Place::Part);
+            let part_cast = (Value::operand(cast, operand.unmerged_count()), Place::Part);
             let applied =
                 self.apply_outermost((part, Place::heap(address)), part_cast, heap, observer);
             heap.cells[address] = match applied.map_err(|failure| (failure, Some(address)))? {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::sets::part_types;
 use super::showing::tight;
 use super::table::CastTable;
-use super::{CastSystem, Demand, Effect, Failure, Reach, Shapes, SharedShapes, Split, Style};
+use super::{CastSystem, CheckInfo, Effect, Failure, Shapes, SharedShapes, Split, Style, Validity};
 use crate::check::{Reason, SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Tag, TestId, Value};
 use crate::types::Notation;
@@ -211,8 +211,8 @@ impl TypePairs {
         }
     }
 
-    fn demand(&self, ty: Ty) -> Demand {
-        Demand {
+    fn demand(&self, ty: Ty) -> CheckInfo {
+        CheckInfo {
             site: None,
             party: None,
             expected: self.shapes.borrow_mut().show(ty, Notation::Source),
@@ -267,7 +267,7 @@ impl CastSystem for TypePairs {
         value: Value,
         cast: CastId,
         heap: &mut Heap,
-    ) -> Result<(Effect, Reach), Failure> {
+    ) -> Result<(Effect, Validity), Failure> {
         let Pair { ty, exponent } = self.eval(cast);
         let shared = self.shapes.clone();
         let mut shapes = shared.borrow_mut();
@@ -281,17 +281,17 @@ impl CastSystem for TypePairs {
             let part = shapes.offending_part(value, ty, heap);
             drop(shapes);
             return Err(Failure {
-                demand: self.demand(ty),
+                check: self.demand(ty),
                 part,
                 conflict: None,
             });
         }
-        if value.is(Tag::Holder) && value.length() == 2 && !shapes.is_trivial(ty) {
+        if value.is(Tag::TupleWithFunction) && value.length() == 2 && !shapes.is_trivial(ty) {
             let parts = part_types(&mut shapes, ty, value, heap)
                 .map(|ty| self.evaluated(pair_of(&mut shapes, ty)));
             return Ok((
                 Effect::Parts(Rc::new(parts), CastId::NONE),
-                Reach::ThisValue,
+                Validity::ThisValue,
             ));
         }
         let reach = shapes.reach(value, test);
@@ -304,7 +304,7 @@ impl CastSystem for TypePairs {
         Ok((Effect::Carry(carried), reach))
     }
 
-    fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Reach) {
+    fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Validity) {
         let value = arguments.first().copied().unwrap_or(Value::UNIT);
         let (argument, by_kind) = if value.holds_function() {
             (
@@ -323,7 +323,7 @@ impl CastSystem for TypePairs {
                 Argument::Within(within),
                 self.domains
                     .iter()
-                    .all(|&(_, test)| shapes.reach(value, test) == Reach::Kind),
+                    .all(|&(_, test)| shapes.reach(value, test) == Validity::SameClass),
             )
         };
         let domain = self.delayed(Symbolic::Domain(cast), Delay::Operators);
@@ -334,9 +334,9 @@ impl CastSystem for TypePairs {
                 result,
             },
             if by_kind {
-                Reach::Kind
+                Validity::SameClass
             } else {
-                Reach::ThisValue
+                Validity::ThisValue
             },
         )
     }
@@ -349,7 +349,7 @@ impl CastSystem for TypePairs {
         self.spell(cast, style.notation())
     }
 
-    fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
+    fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         let pair = self.eval(cast);
         vec![self.demand(pair.ty)]
     }

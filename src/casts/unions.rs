@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::showing::tight;
 use super::table::CastTable;
-use super::{CastSystem, Demand, Effect, Failure, Reach, SharedShapes, Split, Style};
+use super::{CastSystem, CheckInfo, Effect, Failure, SharedShapes, Split, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Value};
 use crate::types::{Node, Notation, TypeGraph, TypeId};
@@ -67,8 +67,8 @@ impl Unions {
         (0..middles.len()).map(part).collect()
     }
 
-    fn demand(&self, ty: TypeId) -> Demand {
-        Demand {
+    fn demand(&self, ty: TypeId) -> CheckInfo {
+        CheckInfo {
             site: None,
             party: None,
             expected: self.types.brief(ty, Notation::Source),
@@ -115,7 +115,7 @@ impl CastSystem for Unions {
         value: Value,
         cast: CastId,
         _: &mut Heap,
-    ) -> Result<(Effect, Reach), Failure> {
+    ) -> Result<(Effect, Validity), Failure> {
         let whole = if value.cast().is_some() {
             self.merge(value.cast(), cast)
         } else {
@@ -132,36 +132,36 @@ impl CastSystem for Unions {
             let conflict = (!value.is_constant())
                 .then(|| format!("`{known_text}` and `{wanted_text}` have no meet"));
             Failure {
-                demand: self.demand(wanted),
+                check: self.demand(wanted),
                 part: None,
                 conflict,
             }
         })?;
         Ok(
             if self.types.same(source, target) && self.types.same(middle, target) {
-                (Effect::Carry(CastId::NONE), Reach::Kind)
+                (Effect::Carry(CastId::NONE), Validity::SameClass)
             } else if value.is_tuple() && matches!(self.types.head(target), Node::Tuple(_)) {
                 (
                     Effect::Parts(
                         self.parts(whole, &Node::Tuple(vec![TypeId::DYN; 2]), 0),
                         CastId::NONE,
                     ),
-                    Reach::Parts,
+                    Validity::SamePartClasses,
                 )
             } else {
-                (Effect::Carry(whole), Reach::Kind)
+                (Effect::Carry(whole), Validity::SameClass)
             },
         )
     }
 
-    fn split(&mut self, cast: CastId, _: &[Value], _: &mut Heap) -> (Split, Reach) {
+    fn split(&mut self, cast: CastId, _: &[Value], _: &mut Heap) -> (Split, Validity) {
         let parts = self.parts(cast, &Node::Function(vec![TypeId::DYN], TypeId::DYN), 1);
         (
             Split {
                 arguments: parts[..1].into(),
                 result: parts[1],
             },
-            Reach::Kind,
+            Validity::SameClass,
         )
     }
 
@@ -190,7 +190,7 @@ impl CastSystem for Unions {
         )
     }
 
-    fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
+    fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         self.casts[cast]
             .middle
             .map_or_else(Vec::from, |middle| vec![middle])

@@ -9,7 +9,7 @@ use super::{
     CastNode, CastProgram, Function, Reason, SiteId, Spelling, Surroundings, Term, TermId,
     TermKind, VarId, Variable,
 };
-use crate::source::{Diagnostic, Fault, Span};
+use crate::source::{Diagnostic, ErrorKind, Span};
 use crate::support::{Symbol, Table, deep};
 use crate::syntax::{Ast, Binder, Binding, ExprId, ExprKind, Lambda, Language, Origin, TypeExprId};
 use crate::types::{Node, TypeId};
@@ -91,7 +91,7 @@ impl<'a> Builder<'a> {
         }
         // A body that is checked at several types can fail at one place each time.
         self.errors
-            .sort_by_key(|error| (error.fault != Fault::Limit, error.span()));
+            .sort_by_key(|error| (error.kind != ErrorKind::Limit, error.span()));
         self.errors.dedup_by_key(|error| error.span());
         Err(self.errors)
     }

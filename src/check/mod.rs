@@ -22,7 +22,7 @@ use crate::syntax::{Ast, Language};
 
 /// The static semantics under which a program is checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Discipline {
+pub enum TypeSystem {
     /// Scope only. No cast is inserted.
     Untyped,
     /// Simple types, which the machine infers. Annotations are kept for it, and no cast is inserted.
@@ -62,13 +62,13 @@ impl Surroundings {
 
 pub fn check(
     ast: &Ast,
-    discipline: Discipline,
+    type_system: TypeSystem,
     surroundings: Surroundings,
 ) -> Result<CastProgram, Vec<Diagnostic>> {
     let builder = Builder::new(ast, surroundings);
-    match discipline {
-        Discipline::Untyped | Discipline::Simple => untyped::translate(builder),
-        Discipline::SetTheoretic => sets::check(builder),
-        _ => simple::check(builder, discipline),
+    match type_system {
+        TypeSystem::Untyped | TypeSystem::Simple => untyped::translate(builder),
+        TypeSystem::SetTheoretic => sets::check(builder),
+        _ => simple::check(builder, type_system),
     }
 }

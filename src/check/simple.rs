@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::builder::Builder;
-use super::{CastProgram, Condition, Discipline, Loop, TermId, TermKind, VarId};
+use super::{CastProgram, Condition, Loop, TermId, TermKind, TypeSystem, VarId};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, counted, deep};
 use crate::syntax::{
@@ -18,11 +18,11 @@ type Typed = (TermId, TypeId);
 const INT: TypeId = TypeId::of(Base::Int);
 const UNIT: TypeId = TypeId::of(Base::Unit);
 
-pub fn check(builder: Builder, discipline: Discipline) -> Result<CastProgram, Vec<Diagnostic>> {
+pub fn check(builder: Builder, type_system: TypeSystem) -> Result<CastProgram, Vec<Diagnostic>> {
     let mut checker = Checker {
         ast: builder.ast,
         builder,
-        discipline,
+        type_system,
         cells: FxHashSet::default(),
     };
     let (root, ty) = checker.infer(checker.ast.root);
@@ -32,7 +32,7 @@ pub fn check(builder: Builder, discipline: Discipline) -> Result<CastProgram, Ve
 struct Checker<'a> {
     ast: &'a Ast,
     builder: Builder<'a>,
-    discipline: Discipline,
+    type_system: TypeSystem,
     /// The `letrec` variables that are not functions, and so may be used before they have a value.
     cells: FxHashSet<VarId>,
 }
@@ -48,7 +48,8 @@ impl Checker<'_> {
     }
 
     fn consistent(&mut self, from: TypeId, to: TypeId) -> bool {
-        let widens = self.discipline == Discipline::Coercive && self.ast.language == Language::Grad;
+        let widens =
+            self.type_system == TypeSystem::Coercive && self.ast.language == Language::Grad;
         self.types().consistent(
             from,
             to,
@@ -65,7 +66,7 @@ impl Checker<'_> {
         let mut error = self
             .builder
             .mismatch(expr, &found_text, &expected_text, wanted);
-        if self.discipline == Discipline::Consistent
+        if self.type_system == TypeSystem::Consistent
             && self
                 .types()
                 .consistent(found, expected, Widening::IntToFloat)
@@ -259,7 +260,7 @@ impl Checker<'_> {
             .collect();
         let ground = Node::Function(vec![TypeId::DYN; arguments.len()], TypeId::DYN);
         let (function, parts) = if self.types().is_dyn(function.1)
-            && self.discipline != Discipline::GradualUnions
+            && self.type_system != TypeSystem::GradualUnions
         {
             let expected = Node::Function(given.iter().map(|&(_, ty)| ty).collect(), TypeId::DYN);
             let (parts, expected) = (expected.children(), self.types().add(expected));

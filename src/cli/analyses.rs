@@ -34,7 +34,7 @@ pub fn compare(subject: &Subject, machines: bool, shared: &Shared) -> Finished {
         &shared.source(&subject.file)?,
         &shared.options(),
         axis,
-        &*shared.world()?,
+        &*shared.io_log()?,
         &mut Streams::quiet(),
     )?;
     present(subject, shared, || comparison.json(), || comparison.lines());
@@ -44,7 +44,7 @@ pub fn compare(subject: &Subject, machines: bool, shared: &Shared) -> Finished {
 pub fn profile(subject: &Subject, shared: &Shared) -> Finished {
     let profile = Profile::of(
         &shared.load(&subject.file)?,
-        &shared.world()?,
+        &shared.io_log()?,
         u64::MAX,
         &mut Streams::quiet().catch_interrupt(),
     );
@@ -64,8 +64,8 @@ pub fn lattice(subject: &Subject, sampling: &Sampling, shared: &Shared) -> Finis
         return Ok(Status::Done);
     }
     // A first run gathers the input, and shows that there is a value to time.
-    let world = shared.world()?;
-    let report = program.run_in(&world, &mut Streams::quiet());
+    let io_log = shared.io_log()?;
+    let report = program.run_in(&io_log, &mut Streams::quiet());
     if let (Some(diagnostic), false) = (
         &report.diagnostic,
         matches!(report.outcome, Outcome::Value { .. }),
@@ -89,7 +89,7 @@ pub fn lattice(subject: &Subject, sampling: &Sampling, shared: &Shared) -> Finis
     let survey = lattice.survey(
         configurations,
         program.casts(),
-        &world.borrow().input,
+        &io_log.borrow().input,
         || bar.inc(1),
     );
     bar.finish_and_clear();
@@ -121,7 +121,7 @@ pub fn type_query(query: &str, shared: &Shared) -> Finished {
         shared.print_lines(&[ask(line.trim_end())
             .map(|answer| answer.text)
             .unwrap_or_else(|error| {
-                status = Status::of_fault(error.fault());
+                status = Status::of_fault(error.kind());
                 format!(
                     "error{}: {}",
                     error

@@ -23,7 +23,7 @@ pub fn debug(file: Option<&Path>, script: &Script, shared: &Shared) -> Finished 
         };
         let program = Program::of_source(example.source(), &shared.options())?;
         return drive(
-            Console::new(Debugger::new(program, shared.world()?), None),
+            Console::new(Debugger::new(program, shared.io_log()?), None),
             script,
             shared,
         );
@@ -35,7 +35,7 @@ pub fn debug(file: Option<&Path>, script: &Script, shared: &Shared) -> Finished 
     {
         return replay(file, script, shared);
     }
-    let debugger = Debugger::new(shared.load(file)?, shared.world()?);
+    let debugger = Debugger::new(shared.load(file)?, shared.io_log()?);
     drive(
         Console::new(debugger, file.is_file().then(|| file.to_owned())),
         script,

@@ -18,8 +18,8 @@ use self::arguments::{Action, Arguments, Shared};
 use self::streams::{complain, print, print_line};
 use crate::examples::Example;
 use crate::program::{Error, Outcome, Program, read_source};
-use crate::runtime::World;
-use crate::source::{Fault, FileError, Paint, Source, ascii, read_text, visible_lines};
+use crate::runtime::IoLog;
+use crate::source::{ErrorKind, FileError, Paint, Source, ascii, read_text, visible_lines};
 
 /// The most that `--input` may hold.
 const MAX_INPUT_BYTES: u64 = 256 << 20;
@@ -41,8 +41,8 @@ impl Status {
         }
     }
 
-    fn of_fault(fault: Fault) -> Status {
-        if fault == Fault::Limit {
+    fn of_fault(kind: ErrorKind) -> Status {
+        if kind == ErrorKind::Limit {
             Status::Limit
         } else {
             Status::CannotRun
@@ -53,7 +53,7 @@ impl Status {
 type Finished = Result<Status, Error>;
 
 fn usage(message: impl Into<String>) -> Error {
-    Error::unplaced(Fault::Static, message)
+    Error::unplaced(ErrorKind::Static, message)
 }
 
 /// The whole of the `castscope` binary.
@@ -158,16 +158,16 @@ impl Shared {
         Program::of_source(self.source(file)?, &self.options())
     }
 
-    /// With `--input` the world has all its input from the start.
-    fn world(&self) -> Result<Rc<RefCell<World>>, Error> {
+    /// With `--input` the io_log has all its input from the start.
+    fn io_log(&self) -> Result<Rc<RefCell<IoLog>>, Error> {
         match self
             .input
             .as_deref()
             .map(|path| read_text(path, MAX_INPUT_BYTES))
         {
-            None => Ok(World::shared("", false)),
-            Some(Err(FileError::Empty(_))) => Ok(World::shared("", true)),
-            Some(text) => Ok(World::shared(&text?, true)),
+            None => Ok(IoLog::shared("", false)),
+            Some(Err(FileError::Empty(_))) => Ok(IoLog::shared("", true)),
+            Some(text) => Ok(IoLog::shared(&text?, true)),
         }
     }
 
@@ -192,6 +192,6 @@ impl Shared {
 
     fn report(&self, error: &Error) -> Status {
         complain(&error.render(self.paint()));
-        Status::of_fault(error.fault())
+        Status::of_fault(error.kind())
     }
 }

@@ -17,7 +17,7 @@ use crate::trace::{self, Extent, MAX_TRACE_BYTES, Replay};
 pub fn run(subject: &Subject, wants_stats: bool, shared: &Shared) -> Finished {
     let program = shared.load(&subject.file)?;
     let report = program.run_in(
-        &shared.world()?,
+        &shared.io_log()?,
         &mut if subject.json {
             Streams::quiet()
         } else {
@@ -71,7 +71,7 @@ pub fn record(
     let program = shared.load(file)?;
     guard_trace(&program, output)?;
     let (mut debugger, mut streams) = (
-        Debugger::new(program.clone(), shared.world()?),
+        Debugger::new(program.clone(), shared.io_log()?),
         Streams::quiet().catch_interrupt(),
     );
     let text = trace::record(

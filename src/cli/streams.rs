@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::program::{Feed, Host, Progress};
-use crate::runtime::World;
+use crate::program::{Host, InputSupply, Progress};
+use crate::runtime::IoLog;
 use crate::source::{MAX_SOURCE_BYTES, visible_lines};
 
 /// A run that ends sooner shows no progress.
@@ -134,13 +134,13 @@ impl Host for Streams {
         !self.interrupted.load(Ordering::Relaxed)
     }
 
-    fn read(&mut self) -> Feed {
-        read_line().map_or(Feed::End, Feed::Text)
+    fn read(&mut self) -> InputSupply {
+        read_line().map_or(InputSupply::End, InputSupply::Text)
     }
 
-    fn drain(&mut self, world: &mut World) {
+    fn drain(&mut self, io_log: &mut IoLog) {
         if self.is_live {
-            self.emit(&world.drain_output());
+            self.emit(&io_log.drain_output());
         }
     }
 }

@@ -5,7 +5,9 @@ use std::fmt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Cause, Evaluator};
-use crate::machines::{Address, Assembly, CellWatch, Frame, Machine, Operand, Passage, Points};
+use crate::machines::{
+    Address, Assembly, CellWatch, Frame, Machine, Operand, StepEffects, StopConditions,
+};
 use crate::program::Program;
 use crate::runtime::RoutineId;
 use crate::source::{Source, ascii};
@@ -49,18 +51,25 @@ impl Spec {
         })
     }
 
-    fn resolve(&self, program: &Program) -> Result<Points, String> {
-        let (assembly, kind, mut points) = (&program.assembly, program.kind, Points::default());
+    fn resolve(&self, program: &Program) -> Result<StopConditions, String> {
+        let (assembly, kind, mut points) = (
+            &program.assembly,
+            program.machine_kind,
+            StopConditions::default(),
+        );
         match self {
             Spec::Line(line) => {
                 points.addresses = line_entries(program, *line)
                     .ok_or_else(|| format!("there is no code on or after line {line}"))?
             }
-            Spec::Address(address) if address.index() < assembly.lines.len() => {
+            Spec::Address(address) if address.index() < assembly.instructions.len() => {
                 points.addresses.push(*address)
             }
             Spec::Address(_) => {
-                return Err(format!("the last address is *{}", assembly.lines.len() - 1));
+                return Err(format!(
+                    "the last address is *{}",
+                    assembly.instructions.len() - 1
+                ));
             }
             Spec::Function(name) => {
                 let names: Vec<_> = assembly
@@ -151,7 +160,7 @@ pub(super) fn no_such<'a>(
 /// past the instructions that only bind one.
 fn body_entry(assembly: &Assembly, mut routine: RoutineId) -> Address {
     loop {
-        let lines = &assembly.lines.items()[assembly.addresses(routine)];
+        let lines = &assembly.instructions.items()[assembly.addresses(routine)];
         let mut made = lines
             .iter()
             .flat_map(|line| &line.operands)
@@ -174,7 +183,7 @@ fn body_entry(assembly: &Assembly, mut routine: RoutineId) -> Address {
 fn line_entries(program: &Program, wanted: usize) -> Option<Vec<Address>> {
     let assembly = &program.assembly;
     let lines: Vec<_> = assembly
-        .lines
+        .instructions
         .items()
         .iter()
         .map(|line| program.source.line_of(line.span))
@@ -186,9 +195,9 @@ fn line_entries(program: &Program, wanted: usize) -> Option<Vec<Address>> {
         .min()?;
     let (mut entries, mut loop_heads) = (Vec::new(), FxHashSet::default());
     for (address, line) in assembly
-        .lines
+        .instructions
         .iter()
-        .filter(|(_, line)| program.kind.terminators.contains(&line.opcode))
+        .filter(|(_, line)| program.machine_kind.terminators.contains(&line.opcode))
     {
         loop_heads.extend(line.targets().filter(|&target| target < address));
     }
@@ -202,13 +211,16 @@ fn line_entries(program: &Program, wanted: usize) -> Option<Vec<Address>> {
                 .all(|passed| passed);
             let is_on_line = lines[address.index()] == line;
             entries.extend((is_on_line && !has_passed).then_some(address));
-            let instruction = &assembly.lines[address];
+            let instruction = &assembly.instructions[address];
             instruction.targets().for_each(|target| {
                 *by_jump.entry(target).or_insert(true) &= has_passed || is_on_line
             });
             let has_passed = (has_passed || is_on_line) && !loop_heads.contains(&address);
-            from_above =
-                (!program.kind.terminators.contains(&instruction.opcode)).then_some(has_passed);
+            from_above = (!program
+                .machine_kind
+                .terminators
+                .contains(&instruction.opcode))
+            .then_some(has_passed);
         }
     }
     Some(entries)
@@ -283,7 +295,7 @@ pub struct Breakpoint {
     pub number: usize,
     pub request: Request,
     /// Empty if the program has changed, and the breakpoint names nothing in it.
-    pub points: Points,
+    pub points: StopConditions,
     count: Count,
 }
 
@@ -399,14 +411,14 @@ impl Breakpoints {
             .filter(|breakpoint| breakpoint.request.enabled)
     }
 
-    pub fn points(&mut self) -> Points {
-        let mut all = Points {
+    pub fn points(&mut self) -> StopConditions {
+        let mut all = StopConditions {
             cells: self
                 .watches
                 .iter()
                 .filter_map(|watch| watch.cells)
                 .collect(),
-            ..Points::default()
+            ..StopConditions::default()
         };
         self.enabled()
             .for_each(|breakpoint| all.include(&breakpoint.points));
@@ -435,17 +447,17 @@ impl Breakpoints {
         }
     }
 
-    /// What to say if the machine, having just taken `passage`, is at a breakpoint.
+    /// What to say if the machine, having just taken `effects`, is at a breakpoint.
     pub fn hit(
         &mut self,
         machine: &mut dyn Machine,
-        passage: Passage,
+        effects: StepEffects,
         evaluator: &mut Evaluator,
     ) -> Option<String> {
         let (step, location, mut message) = (machine.steps(), machine.location(), None);
         let is_running = machine.ending().is_none();
         for breakpoint in self.enabled().filter(|breakpoint| {
-            is_running && breakpoint.points.at(location) || breakpoint.points.after(passage)
+            is_running && breakpoint.points.at(location) || breakpoint.points.after(effects)
         }) {
             let name = format!("breakpoint {} ({})", breakpoint.number, breakpoint.request);
             let has_one_scope = breakpoint.points.addresses.len() == 1;
@@ -476,11 +488,11 @@ impl Breakpoints {
             }
         }
         let is_changed = |watch: &&Watch| {
-            Points {
+            StopConditions {
                 cells: watch.cells.into_iter().collect(),
-                ..Points::default()
+                ..StopConditions::default()
             }
-            .after(passage)
+            .after(effects)
         };
         message.or_else(|| {
             self.watches

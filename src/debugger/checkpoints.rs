@@ -21,7 +21,7 @@ pub struct Checkpoints {
 impl Checkpoints {
     pub fn new(start: &dyn Machine) -> Self {
         Checkpoints {
-            saved: BTreeMap::from([(0, (start.snapshot(), 0))]),
+            saved: BTreeMap::from([(0, (start.checkpoint(), 0))]),
             bytes: 0,
         }
     }
@@ -44,7 +44,7 @@ impl Checkpoints {
     pub fn offer(&mut self, machine: &dyn Machine) {
         let (step, gap) = (
             machine.steps(),
-            SHORTEST_GAP.max(machine.snapshot_bytes() as u64 * STEPS_PER_BYTE),
+            SHORTEST_GAP.max(machine.checkpoint_bytes() as u64 * STEPS_PER_BYTE),
         );
         let gap = gap.max(self.average_gap() / 2);
         if self
@@ -58,14 +58,14 @@ impl Checkpoints {
     }
 
     pub fn take(&mut self, machine: &dyn Machine) {
-        let (step, bytes) = (machine.steps(), machine.snapshot_bytes());
+        let (step, bytes) = (machine.steps(), machine.checkpoint_bytes());
         if bytes > BUDGET_BYTES || machine.ending().is_some() || self.saved.contains_key(&step) {
             return;
         }
         while self.bytes + bytes > BUDGET_BYTES || self.saved.len() >= MOST_CHECKPOINTS {
             self.drop_one(step);
         }
-        self.saved.insert(step, (machine.snapshot(), bytes));
+        self.saved.insert(step, (machine.checkpoint(), bytes));
         self.bytes += bytes;
     }
 

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::check::{CastProgram, Discipline, Surroundings, TermKind, VarId, check};
-use crate::machines::{CellWatch, Core, Ending, Frame, Machine, Probe};
+use crate::check::{CastProgram, Surroundings, TermKind, TypeSystem, VarId, check};
+use crate::machines::{CellWatch, Ending, Frame, Machine, Probe, Runtime};
 use crate::program::{Program, choose};
-use crate::runtime::{Shower, Tag, Value};
+use crate::runtime::{Tag, Value, ValuePrinter};
 use crate::source::Diagnostic;
 use crate::syntax::{Ast, Language, Prim, parse, parse_expression};
 use crate::types::{Node, TypeId};
@@ -67,7 +67,7 @@ struct Compiled {
 pub struct Evaluator {
     program: Program,
     /// The program's aliases and its checker, worked out at the first use.
-    setting: Option<(Ast, Discipline)>,
+    setting: Option<(Ast, TypeSystem)>,
     compiled: FxHashMap<(String, Vec<VarId>), Result<Compiled, Refusal>>,
 }
 
@@ -82,23 +82,23 @@ impl Evaluator {
 
     fn check(&mut self, text: &str, visible: &[VarId]) -> Result<CastProgram, Vec<Diagnostic>> {
         let program = &self.program;
-        let (aliases, discipline) = self.setting.get_or_insert_with(|| {
+        let (aliases, type_system) = self.setting.get_or_insert_with(|| {
             let ast = parse(&program.source, program.symbols.language)
                 .unwrap_or_else(|_| Ast::new(program.symbols.language));
             let chosen = (ast.exprs.len() > 0)
                 .then(|| choose(&ast, &program.options).ok())
                 .flatten();
-            let discipline = program
-                .kind
-                .discipline
-                .map(|_| Discipline::SetTheoretic)
-                .or(chosen.map(|(.., discipline)| discipline));
+            let type_system = program
+                .machine_kind
+                .type_system
+                .map(|_| TypeSystem::SetTheoretic)
+                .or(chosen.map(|(.., type_system)| type_system));
             let fallback = if ast.language == Language::Gcl {
-                Discipline::Untyped
+                TypeSystem::Untyped
             } else {
-                Discipline::Coercive
+                TypeSystem::Coercive
             };
-            (ast.without_expressions(), discipline.unwrap_or(fallback))
+            (ast.without_expressions(), type_system.unwrap_or(fallback))
         });
         let mut symbols = (*program.symbols).clone();
         let names: Vec<_> = visible
@@ -106,7 +106,7 @@ impl Evaluator {
             .map(|&variable| symbols.variables[variable].name)
             .collect();
         let ast = parse_expression(text, aliases.clone(), &names).map_err(|error| vec![error])?;
-        if *discipline == Discipline::SetTheoretic {
+        if *type_system == TypeSystem::SetTheoretic {
             if let Some((feature, span)) = crate::check::features(&ast)
                 .into_iter()
                 .find(|(feature, _)| !crate::casts::SET_THEORETIC.features.contains(feature))
@@ -133,13 +133,13 @@ impl Evaluator {
         }
         let mut fragment = check(
             &ast,
-            *discipline,
+            *type_system,
             Surroundings {
                 symbols,
                 visible: visible.to_vec(),
             },
         )?;
-        if program.system.family.discipline.is_none() {
+        if program.system.family.type_system.is_none() {
             fragment.erase_casts();
         }
         Ok(fragment)
@@ -199,7 +199,7 @@ impl Evaluator {
                 fragment,
                 &parameters,
                 &self.program.assembly,
-                self.program.kind,
+                self.program.machine_kind,
             ),
             arguments,
             reads_cell,
@@ -231,7 +231,7 @@ impl Evaluator {
             .expect("just inserted")
             .as_mut()
             .map_err(|refusal| refusal.clone())?;
-        let heap = &machine.core().heap;
+        let heap = &machine.runtime().heap;
         let arguments: Vec<_> = arguments
             .iter()
             .map(|&index| values[index])
@@ -252,13 +252,14 @@ impl Evaluator {
         if arguments.iter().any(|argument| argument.is(Tag::Unset)) {
             return refused("a variable has no value yet".to_owned());
         }
-        probe.evaluate(machine, &arguments, |core, ending| match ending {
-            &Ending::Value(value) => Ok(evaluation(value, core, *reads_cell)),
+        probe.evaluate(machine, &arguments, |runtime, ending| match ending {
+            &Ending::Value(value) => Ok(evaluation(value, runtime, *reads_cell)),
             Ending::Blame(rejection) => {
-                let value = Shower::new(&core.heap, core.language).show(rejection.value, 100);
+                let value =
+                    ValuePrinter::new(&runtime.heap, runtime.language).show(rejection.value, 100);
                 refused(format!(
                     "a cast failed: {value} does not fit {}",
-                    rejection.failure.demand.expected
+                    rejection.failure.check.expected
                 ))
             }
             Ending::Error(message) | Ending::Limit(message) => refused(message.clone()),
@@ -266,24 +267,24 @@ impl Evaluator {
     }
 }
 
-fn evaluation(value: Value, core: &Core, reads_cell: bool) -> Evaluation {
+fn evaluation(value: Value, runtime: &Runtime, reads_cell: bool) -> Evaluation {
     let truth = match value.tag() {
         Tag::Bool => Some(value.as_bool()),
         // As for its `if`, 0 is what `=` gives for equal.
-        Tag::Int if core.language == Language::Gcl => Some(value.as_int() == 0),
+        Tag::Int if runtime.language == Language::Gcl => Some(value.as_int() == 0),
         _ => None,
     };
-    let cells = match core.touched_cell.filter(|_| reads_cell) {
+    let cells = match runtime.touched_cell.filter(|_| reads_cell) {
         Some(cell) => Some(CellWatch {
             object: cell.object,
             index: Some(cell.index),
         }),
         None => (value.is(Tag::Ref) || value.is(Tag::Vector)).then(|| CellWatch {
-            object: core.heap.serial(value),
+            object: runtime.heap.serial(value),
             index: None,
         }),
     };
-    let mut text = Shower::new(&core.heap, core.language).show(value, LONGEST_PRINTED);
+    let mut text = ValuePrinter::new(&runtime.heap, runtime.language).show(value, LONGEST_PRINTED);
     if text.ends_with('…') {
         text.push_str(" (cut short)");
     }

@@ -3,7 +3,7 @@
 use super::breakpoints::{Breakpoint, no_such};
 use super::evaluate::{Cause, Refusal};
 use super::{COMMANDS, Command, Debugger, Explanation, Finding, Outer, Request, Target, Unfolded};
-use crate::machines::{Address, CellWatch, Frame, Operand, Pause, Points, Role, Stops};
+use crate::machines::{Address, CellWatch, Frame, Operand, PaneRole, Pause, StopConditions, Stops};
 use crate::program::{Host, Stats};
 use crate::support::counted;
 
@@ -189,7 +189,7 @@ impl Debugger {
             return Ok(Frame::Current);
         };
         let rows = self
-            .pane_with(Role::Dump)
+            .pane_with(PaneRole::Dump)
             .map(|pane| self.pane(pane, &Unfolded::default(), row..number).0)
             .unwrap_or_default();
         let row = rows
@@ -246,7 +246,7 @@ impl Debugger {
     fn cells_to_come(&mut self, expression: &str) -> Option<CellWatch> {
         const FURTHEST: u64 = 1 << 26;
         const MOST_TRIES: usize = 1_000;
-        let (symbols, mut scout) = (&self.program.symbols, self.timeline.machine.snapshot());
+        let (symbols, mut scout) = (&self.program.symbols, self.timeline.machine.checkpoint());
         let is_mentioned = |operand: &Operand| match *operand {
             Operand::Binds(variable) | Operand::Global(_, variable) => {
                 expression.contains(&*symbols.variables[variable].name.text())
@@ -256,12 +256,12 @@ impl Debugger {
         let binders = self
             .program
             .assembly
-            .lines
+            .instructions
             .iter()
             .filter(|(_, line)| line.operands.iter().any(is_mentioned));
-        let points = Points {
+        let points = StopConditions {
             addresses: binders.map(|(address, _)| Address(address.0 + 1)).collect(),
-            ..Points::default()
+            ..StopConditions::default()
         };
         let (stops, until) = (
             Stops {

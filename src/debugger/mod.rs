@@ -1,6 +1,7 @@
 //! Time, breakpoints, commands and explanations. Knows no terminal, and not which machine it drives.
 
 mod breakpoints;
+mod cast_log;
 mod checkpoints;
 mod command;
 mod evaluate;
@@ -10,7 +11,6 @@ mod origins;
 mod panes;
 mod provenance;
 mod samples;
-mod story;
 mod text;
 mod timeline;
 mod why;
@@ -21,6 +21,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 pub use self::breakpoints::{Breakpoint, Breakpoints, Request, Spec};
+pub use self::cast_log::Entry;
 pub use self::command::{COMMANDS, Command, Outer, Target};
 use self::evaluate::Evaluator;
 pub use self::execute::Reply;
@@ -29,12 +30,11 @@ pub use self::motion::{Arrival, Direction, Motion};
 pub use self::origins::Origins;
 pub use self::panes::{Fold, PaneRow, Unfolded};
 pub use self::samples::Sample;
-pub use self::story::Entry;
-pub use self::timeline::{Hindrance, RECENT, Timeline, located};
+pub use self::timeline::{Interruption, RECENT, Timeline, located};
 pub use self::why::{Explanation, Finding};
-use crate::machines::{Address, Frame, Pause, Role, Stops};
-use crate::program::{Describer, Feed, Host, Program, Progress};
-use crate::runtime::World;
+use crate::machines::{Address, Frame, PaneRole, Pause, Stops};
+use crate::program::{Describer, Host, InputSupply, Program, Progress};
+use crate::runtime::IoLog;
 use crate::source::Span;
 
 /// How long a look ahead may keep the user waiting.
@@ -63,14 +63,14 @@ impl Host for Glance {
         progress.step < 256 || self.0.elapsed() < GLANCE
     }
 
-    fn read(&mut self) -> Feed {
-        Feed::Later
+    fn read(&mut self) -> InputSupply {
+        InputSupply::Later
     }
 }
 
 impl Debugger {
-    pub fn new(program: Program, world: Rc<RefCell<World>>) -> Self {
-        let timeline = Timeline::new(&program, world);
+    pub fn new(program: Program, io_log: Rc<RefCell<IoLog>>) -> Self {
+        let timeline = Timeline::new(&program, io_log);
         Self::on(program, timeline)
     }
 
@@ -113,7 +113,7 @@ impl Debugger {
                 .content
                 .frame()
         };
-        self.pane_with(Role::Dump)
+        self.pane_with(PaneRole::Dump)
             .zip(self.frame.index())
             .and_then(waiting)
             .map_or(machine.location().address, |(_, address)| address)
@@ -121,7 +121,7 @@ impl Debugger {
 
     /// Where the selected frame is in the source.
     pub fn span(&self) -> Span {
-        self.program.assembly.lines[self.address()].span
+        self.program.assembly.instructions[self.address()].span
     }
 
     /// Runs ahead for a moment and comes back, so that a short run's length and shape are known.
@@ -154,9 +154,9 @@ impl Debugger {
             })
         {
             match scout.run(self.timeline.frontier.min(scout.steps() + SLICE), &stops) {
-                Pause::Stopped(passage) => self.breakpoint_steps.extend(
+                Pause::Stopped(effects) => self.breakpoint_steps.extend(
                     breakpoints
-                        .hit(&mut *scout, passage, &mut self.evaluator)
+                        .hit(&mut *scout, effects, &mut self.evaluator)
                         .map(|_| scout.steps()),
                 ),
                 Pause::Arrived if scout.steps() < self.timeline.frontier => {}

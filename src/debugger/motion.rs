@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Debugger;
-use super::timeline::Hindrance;
-use crate::machines::{Call, Frame, Passage, Points, Stops};
+use super::timeline::Interruption;
+use crate::machines::{CallKind, Frame, StepEffects, StopConditions, Stops};
 use crate::program::{Host, Unattended};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +84,7 @@ impl Debugger {
                 Goal::Step(step.saturating_sub(count))
             }
             (Motion::Next, Direction::Forward, None) => Goal::Step(step + 1),
-            (Motion::Next, Direction::Forward, Some(Call::Nested)) => {
+            (Motion::Next, Direction::Forward, Some(CallKind::Nested)) => {
                 self.reach_call(host);
                 returning_to(calls + 1)
             }
@@ -94,9 +94,9 @@ impl Debugger {
             (Motion::Continue, ..) => returning_to(0),
             (Motion::Merge, ..) => Goal::Stop {
                 stops: Stops {
-                    points: Rc::new(Points {
+                    points: Rc::new(StopConditions {
                         merges: true,
-                        ..Points::default()
+                        ..StopConditions::default()
                     }),
                     ..Stops::default()
                 },
@@ -104,7 +104,7 @@ impl Debugger {
                 breakpoints: false,
             },
             (Motion::Line, ..) => {
-                let (source, lines) = (&self.program.source, &self.program.assembly.lines);
+                let (source, lines) = (&self.program.source, &self.program.assembly.instructions);
                 let line = source.line_span(source.line_of(lines[location.address].span));
                 let within = lines
                     .items()
@@ -168,11 +168,11 @@ impl Debugger {
             self.step()
         };
         self.settle(rest_at);
-        self.suspended = Some(goal).filter(|_| arrival == Err(Hindrance::NeedsInput));
+        self.suspended = Some(goal).filter(|_| arrival == Err(Interruption::NeedsInput));
         self.frame = Frame::Current;
         self.arrival = match arrival {
-            Err(Hindrance::Interrupted) => Arrival::Interrupted,
-            Err(Hindrance::NeedsInput) => Arrival::NeedsInput,
+            Err(Interruption::Interrupted) => Arrival::Interrupted,
+            Err(Interruption::NeedsInput) => Arrival::NeedsInput,
             Ok(_) if self.timeline.is_at_end() => Arrival::End,
             Ok(arrival) => arrival,
         };
@@ -192,28 +192,28 @@ impl Debugger {
         direction: Direction,
         breakpoints: bool,
         host: &mut dyn Host,
-    ) -> Result<Arrival, Hindrance> {
+    ) -> Result<Arrival, Interruption> {
         let mut all = own.clone();
         if breakpoints {
             all.points = Rc::new(self.breakpoints.points());
             self.count_hits(&all.points, host)?;
         }
         // Whether a stop is the motion's own, or a breakpoint that holds.
-        let judge = |this: &mut Self, passage: Passage| {
+        let judge = |this: &mut Self, effects: StepEffects| {
             let machine = &mut *this.timeline.machine;
             let hit = breakpoints
-                .then(|| this.breakpoints.hit(machine, passage, &mut this.evaluator))
+                .then(|| this.breakpoints.hit(machine, effects, &mut this.evaluator))
                 .flatten()
                 .map(Arrival::Breakpoint);
             let is_over = own
                 .ends_motion(machine.location(), machine.depths())
                 .then_some(Arrival::Moved);
             hit.or(is_over)
-                .or(own.points.after(passage).then_some(Arrival::Merge))
+                .or(own.points.after(effects).then_some(Arrival::Merge))
         };
         if direction == Direction::Forward {
-            while let Some(passage) = self.timeline.advance(u64::MAX, &all, host)? {
-                if let Some(arrival) = judge(self, passage) {
+            while let Some(effects) = self.timeline.advance(u64::MAX, &all, host)? {
+                if let Some(arrival) = judge(self, effects) {
                     return Ok(arrival);
                 }
             }
@@ -227,8 +227,8 @@ impl Debugger {
                 .max(self.timeline.checkpoint_before(last - 1));
             let mut found = None;
             self.timeline.jump(first, host)?;
-            while let Some(passage) = self.timeline.advance(last, &all, host)? {
-                found = judge(self, passage)
+            while let Some(effects) = self.timeline.advance(last, &all, host)? {
+                found = judge(self, effects)
                     .map(|arrival| (self.step(), arrival))
                     .or(found);
             }
@@ -241,7 +241,11 @@ impl Debugger {
     }
 
     /// Counts the hits of breakpoints with `after` over the steps before the cursor.
-    fn count_hits(&mut self, points: &Rc<Points>, host: &mut dyn Host) -> Result<(), Hindrance> {
+    fn count_hits(
+        &mut self,
+        points: &Rc<StopConditions>,
+        host: &mut dyn Host,
+    ) -> Result<(), Interruption> {
         let (cursor, stops) = (
             self.step(),
             Stops {
@@ -258,10 +262,10 @@ impl Debugger {
         };
         let counted = self.timeline.jump(from, host).and_then(|()| {
             while self.breakpoints.uncounted_from().is_some()
-                && let Some(passage) = self.timeline.advance(cursor, &stops, host)?
+                && let Some(effects) = self.timeline.advance(cursor, &stops, host)?
             {
                 self.breakpoints
-                    .hit(&mut *self.timeline.machine, passage, &mut self.evaluator);
+                    .hit(&mut *self.timeline.machine, effects, &mut self.evaluator);
             }
             self.breakpoints.counted_to(cursor);
             Ok(())

@@ -55,7 +55,10 @@ impl Origins {
             } => (result.place, [at(first.place), at(second.place)]),
             Event::Load(held) => (
                 held.place,
-                [sorted(assembly.lines[address].sites().collect()), none()],
+                [
+                    sorted(assembly.instructions[address].sites().collect()),
+                    none(),
+                ],
             ),
             Event::Apply {
                 value,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::Debugger;
 use crate::check::VarId;
-use crate::machines::{Content, Frame, Role, Row};
+use crate::machines::{Content, Frame, PaneRole, Row};
 use crate::runtime::{Event, Place, Tag, Value};
 use crate::support::{Id, grouped};
 
@@ -101,9 +101,9 @@ impl Unfolded {
 }
 
 impl Debugger {
-    pub fn pane_with(&self, role: Role) -> Option<usize> {
+    pub fn pane_with(&self, role: PaneRole) -> Option<usize> {
         self.program
-            .kind
+            .machine_kind
             .panes
             .iter()
             .position(|pane| pane.role == role)
@@ -169,7 +169,7 @@ impl Debugger {
         else {
             return tree.push(row);
         };
-        let (heap, path) = (&self.timeline.machine.core().heap, row.path.clone());
+        let (heap, path) = (&self.timeline.machine.runtime().heap, row.path.clone());
         let (parts, under) = (heap.contents(value), |index| [&path[..], &[index]].concat());
         tree.push(PaneRow {
             fold: Fold::Open,
@@ -210,7 +210,7 @@ impl Debugger {
     }
 
     fn pane_row(&self, path: Path, row: Row) -> PaneRow {
-        let (describer, heap) = (self.describer(), &self.timeline.machine.core().heap);
+        let (describer, heap) = (self.describer(), &self.timeline.machine.runtime().heap);
         let variable = row
             .variable
             .map(|variable| self.program.symbols.variables[variable]);

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::timeline::{Hindrance, Record, Timeline};
+use super::timeline::{Interruption, Record, Timeline};
 use crate::casts::{Casts, Party};
 use crate::check::SiteId;
 use crate::machines::Address;
 use crate::program::Host;
-use crate::runtime::{CastId, Event, Held, Place, Side, Tag, Value};
+use crate::runtime::{CastId, Event, Place, PlacedCast, Side, Tag, Value};
 
 /// The fewest steps that are looked at in one go.
 const STRETCH: u64 = 1 << 15;
@@ -75,8 +75,8 @@ impl Follower {
     pub fn choose(
         &mut self,
         thread: Thread,
-        first: Held,
-        second: Held,
+        first: PlacedCast,
+        second: PlacedCast,
         casts: &Casts,
     ) -> [bool; 2] {
         let taken = match thread {
@@ -106,10 +106,10 @@ impl Follower {
         mut self,
         timeline: &mut Timeline,
         host: &mut dyn Host,
-    ) -> Result<Vec<Hop>, Hindrance> {
+    ) -> Result<Vec<Hop>, Interruption> {
         // Each stretch costs a copy of the state, so it must be long enough to pay for one.
         let stretch = STRETCH
-            .max(timeline.machine.snapshot_bytes() as u64 / 256)
+            .max(timeline.machine.checkpoint_bytes() as u64 / 256)
             .min(STRETCH << 5);
         let mut last = timeline.step();
         while last > 0 && !self.threads.is_empty() {
@@ -121,7 +121,7 @@ impl Follower {
             records
                 .iter()
                 .rev()
-                .for_each(|record| self.undo(record, &timeline.machine.core().casts));
+                .for_each(|record| self.undo(record, &timeline.machine.runtime().casts));
             last = first;
         }
         let mut hops: Vec<_> = self.hops.into_values().collect();
@@ -185,7 +185,7 @@ impl Follower {
                     for thread in self.take(at, is_cast) {
                         match self.choose(
                             thread,
-                            Held {
+                            PlacedCast {
                                 cast: carried,
                                 place: at,
                             },

@@ -18,16 +18,16 @@ pub struct Sample {
 
 impl Sample {
     pub fn of(machine: &dyn Machine) -> Sample {
-        let (depths, tally) = (machine.depths(), machine.core().casts.tally);
-        let cast = tally.largest as u64;
-        let unmerged_cast = cast.max(tally.most_layers.into());
+        let (depths, counters) = (machine.depths(), machine.runtime().casts.counters);
+        let cast = counters.largest as u64;
+        let unmerged_cast = cast.max(counters.largest_unmerged.into());
         Sample {
             step: machine.steps(),
             dump: depths.dump as u64,
             unmerged_dump: depths.unmerged_dump,
             cast,
             unmerged_cast,
-            merges: tally.merges,
+            merges: counters.merges,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::evaluate::Cause;
 use super::panes::Unfolded;
 use super::{Arrival, Debugger};
-use crate::machines::{Address, Ending, Frame, Role};
+use crate::machines::{Address, Ending, Frame, PaneRole};
 use crate::runtime::CellId;
 use crate::support::{Id, counted, grouped, shortened};
 
@@ -71,7 +71,7 @@ impl Debugger {
             .is_some_and(|last| last.merges())
         {
             lines.extend(
-                self.story()
+                self.cast_log()
                     .into_iter()
                     .filter(|entry| entry.step == self.step() && entry.merge.is_some())
                     .flat_map(|entry| self.entry_lines(&entry)),
@@ -89,7 +89,7 @@ impl Debugger {
         lines
     }
 
-    fn entry_lines(&self, entry: &super::story::Entry) -> Vec<String> {
+    fn entry_lines(&self, entry: &super::cast_log::Entry) -> Vec<String> {
         let mut lines = vec![format!(
             "{} {}  {}  (line {})",
             entry.step,
@@ -118,7 +118,8 @@ impl Debugger {
                     index: cells.index?,
                 })
             });
-            let value = match cell.map(|cell| self.timeline.machine.core().heap.find_cell(cell)) {
+            let value = match cell.map(|cell| self.timeline.machine.runtime().heap.find_cell(cell))
+            {
                 Some(Some(value)) => self.describer().plain_value(value, 200),
                 Some(None) => "<not in memory here>".to_owned(),
                 None => match self.evaluator.evaluate(
@@ -140,10 +141,10 @@ impl Debugger {
     pub fn with_output<R>(&self, look: impl FnOnce(&str) -> R) -> R {
         look(
             self.timeline
-                .world
+                .io_log
                 .borrow()
                 .output
-                .get(..self.timeline.machine.core().io.written)
+                .get(..self.timeline.machine.runtime().io.written)
                 .unwrap_or_default(),
         )
     }
@@ -168,8 +169,8 @@ impl Debugger {
                 format!("at {}: {}", source.position(span), source.excerpt(span, 80)),
             ],
         );
-        section(self.program.kind.code_title, self.code_lines());
-        for (index, pane) in self.program.kind.panes.iter().enumerate() {
+        section(self.program.machine_kind.code_title, self.code_lines());
+        for (index, pane) in self.program.machine_kind.panes.iter().enumerate() {
             let (rows, total) = self.pane(index, &Unfolded::default(), 0..MOST_ROWS);
             section(
                 pane.title,
@@ -179,10 +180,10 @@ impl Debugger {
                     .collect(),
             );
         }
-        let story = self.story();
+        let cast_log = self.cast_log();
         section(
             "Casts",
-            story[story.len().saturating_sub(CASTS_SHOWN)..]
+            cast_log[cast_log.len().saturating_sub(CASTS_SHOWN)..]
                 .iter()
                 .flat_map(|entry| self.entry_lines(entry))
                 .collect(),
@@ -272,7 +273,7 @@ impl Debugger {
                 .place(self.timeline.machine.location().address)
         );
         let (rows, total) = self
-            .pane_with(Role::Dump)
+            .pane_with(PaneRole::Dump)
             .map(|pane| self.pane(pane, &Unfolded::default(), 0..MOST_ROWS))
             .unwrap_or_default();
         [here]

@@ -6,9 +6,9 @@ use std::rc::Rc;
 
 use super::checkpoints::Checkpoints;
 use super::samples::Samples;
-use crate::machines::{Address, Ending, Machine, Passage, Pause, Rule, Stops};
+use crate::machines::{Address, Ending, Machine, Pause, Rule, StepEffects, Stops};
 use crate::program::{Host, Pacer, Program, Progress};
-use crate::runtime::{Event, Journal, World};
+use crate::runtime::{Event, IoLog, Journal};
 
 /// How many steps before the cursor are known in full.
 pub const RECENT: usize = 1_000;
@@ -51,14 +51,14 @@ pub fn located(address: Address, events: &[Event]) -> impl Iterator<Item = (Addr
 
 /// Why a move fell short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hindrance {
+pub enum Interruption {
     Interrupted,
     NeedsInput,
 }
 
 pub struct Timeline {
     pub machine: Box<dyn Machine>,
-    pub world: Rc<RefCell<World>>,
+    pub io_log: Rc<RefCell<IoLog>>,
     pub samples: Samples,
     /// The furthest step that has been run.
     pub frontier: u64,
@@ -76,13 +76,13 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(program: &Program, world: Rc<RefCell<World>>) -> Self {
-        let machine = program.start(&world);
+    pub fn new(program: &Program, io_log: Rc<RefCell<IoLog>>) -> Self {
+        let machine = program.start(&io_log);
         let (samples, checkpoints) = (Samples::new(&*machine), Checkpoints::new(&*machine));
         let limit = program.options.max_steps.unwrap_or(u64::MAX);
         let mut timeline = Timeline {
             machine,
-            world,
+            io_log,
             samples,
             frontier: 0,
             end: None,
@@ -116,21 +116,21 @@ impl Timeline {
 
     /// A second machine at step 0, for looking ahead without moving the cursor.
     pub fn scout(&self) -> Box<dyn Machine> {
-        self.checkpoints.before(0).snapshot()
+        self.checkpoints.before(0).checkpoint()
     }
 
     fn note_position(&mut self) {
         self.samples.offer(&*self.machine);
         self.frontier = self.frontier.max(self.step());
-        let core = self.machine.core_mut();
-        core.proven_steps = self.frontier;
+        let runtime = self.machine.runtime_mut();
+        runtime.proven_steps = self.frontier;
         if let (Some(message), None) = (
             self.shortage
                 .as_ref()
-                .filter(|_| self.end == Some(core.counts.steps)),
-            &core.ending,
+                .filter(|_| self.end == Some(runtime.counts.steps)),
+            &runtime.ending,
         ) {
-            core.ending = Some(Ending::Limit(message.clone()));
+            runtime.ending = Some(Ending::Limit(message.clone()));
         }
         if self.is_at_end() {
             (self.end, self.frontier) = (Some(self.step()), self.step());
@@ -144,33 +144,33 @@ impl Timeline {
     }
 
     /// Accounts for `steps` of work, and now and then asks the host whether to go on.
-    fn pace(&mut self, steps: u64, goal: u64, host: &mut dyn Host) -> Result<(), Hindrance> {
+    fn pace(&mut self, steps: u64, goal: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let progress = Progress {
             step: self.step(),
             goal: (goal < self.limit).then_some(goal).or(self.end),
         };
         if self.pacer.spend(steps) && !host.proceed(progress) {
-            Err(Hindrance::Interrupted)
+            Err(Interruption::Interrupted)
         } else {
             Ok(())
         }
     }
 
-    fn feed(&mut self, host: &mut dyn Host) -> Result<(), Hindrance> {
-        if host.read().into_world(&self.world) {
+    fn feed(&mut self, host: &mut dyn Host) -> Result<(), Interruption> {
+        if host.read().add_to_log(&self.io_log) {
             Ok(())
         } else {
-            Err(Hindrance::NeedsInput)
+            Err(Interruption::NeedsInput)
         }
     }
 
-    /// Runs forwards to step `until` or the end, or to a stop, whose passage it gives.
+    /// Runs forwards to step `until` or the end, or to a stop, whose effects it gives.
     pub fn advance(
         &mut self,
         until: u64,
         stops: &Stops,
         host: &mut dyn Host,
-    ) -> Result<Option<Passage>, Hindrance> {
+    ) -> Result<Option<StepEffects>, Interruption> {
         /// Whoever handles a stop does about this many steps' worth of work.
         const STOP_COST: u64 = 64;
         while self.step() < until && !self.is_at_end() {
@@ -199,7 +199,7 @@ impl Timeline {
                 host,
             );
             match pause {
-                Pause::Stopped(passage) if paced.is_ok() => return Ok(Some(passage)),
+                Pause::Stopped(effects) if paced.is_ok() => return Ok(Some(effects)),
                 Pause::NeedsInput => self.feed(host)?,
                 _ => paced?,
             }
@@ -208,18 +208,18 @@ impl Timeline {
     }
 
     /// Moves to `target`, or to the end if that comes first, without regard to [`Timeline::recent`].
-    pub fn jump(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Hindrance> {
+    pub fn jump(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let checkpoint = self.checkpoints.before(target);
         if !(checkpoint.steps()..=target).contains(&self.step()) {
             self.machine.restore(checkpoint);
-            self.machine.core_mut().proven_steps = self.frontier;
+            self.machine.runtime_mut().proven_steps = self.frontier;
             self.recent.clear();
         }
         self.advance(target, &Stops::default(), host).map(drop)
     }
 
     /// Jumps, and leaves a checkpoint there if it was far from the last one.
-    pub fn jump_and_keep(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Hindrance> {
+    pub fn jump_and_keep(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let is_far = target - self.checkpoint_before(target) > LEAD;
         self.jump(target, host)?;
         if is_far {
@@ -229,7 +229,7 @@ impl Timeline {
     }
 
     /// Moves to `target`, or to the end if that comes first, with the steps before it on record.
-    pub fn seek(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Hindrance> {
+    pub fn seek(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let mut target = target.min(self.end.unwrap_or(self.limit));
         let is_on_record = |this: &Self| this.recent.len() as u64 == this.step().min(RECENT as u64);
         if !(is_on_record(self) && (self.step()..=self.step() + RECENT as u64).contains(&target)) {
@@ -259,7 +259,7 @@ impl Timeline {
         &mut self,
         follows_heap: bool,
         host: &mut dyn Host,
-    ) -> Result<Record, Hindrance> {
+    ) -> Result<Record, Interruption> {
         loop {
             let (mut journal, address) = (
                 Journal {
@@ -288,7 +288,7 @@ impl Timeline {
         to: u64,
         follows_heap: bool,
         host: &mut dyn Host,
-    ) -> Result<Vec<Record>, Hindrance> {
+    ) -> Result<Vec<Record>, Interruption> {
         self.jump_and_keep(from, host)?;
         self.recent.clear();
         let mut records = Vec::new();

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::Debugger;
 use super::provenance::{Follower, Happening, Hop, Thread};
-use super::timeline::Hindrance;
+use super::timeline::Interruption;
 use crate::casts::Rejection;
 use crate::check::{Reason, SiteId};
-use crate::machines::{Ending, Frame, Role};
+use crate::machines::{Ending, Frame, PaneRole};
 use crate::program::Host;
-use crate::runtime::{Held, Place, Side, Tag, Value};
+use crate::runtime::{Place, PlacedCast, Side, Tag, Value};
 use crate::source::Span;
 use crate::support::{counted, grouped};
 
@@ -108,14 +108,14 @@ impl Debugger {
         let (describer, here) = (self.describer(), Some(self.span()));
         match self.timeline.machine.ending() {
             Some(Ending::Blame(rejection)) => {
-                let ((misfit, part), demand) =
-                    (describer.misfit(rejection), &rejection.failure.demand);
+                let ((misfit, part), check) =
+                    (describer.misfit(rejection), &rejection.failure.check);
                 let mut findings: Vec<_> = [misfit]
                     .into_iter()
                     .chain(part)
                     .map(|text| self.finding(text, here))
                     .collect();
-                let blamed = demand.site.map(|site| self.about_site(site));
+                let blamed = check.site.map(|site| self.about_site(site));
                 let site = blamed.as_ref().and_then(|blamed| blamed[0].span);
                 let unlabelled = || {
                     vec![self.finding(
@@ -128,7 +128,7 @@ impl Debugger {
                 };
                 findings.extend(blamed.unwrap_or_else(unlabelled));
                 findings.extend(
-                    demand
+                    check
                         .party
                         .map(|party| self.finding(describer.party(party), site)),
                 );
@@ -169,7 +169,7 @@ impl Debugger {
     /// The cast in a row of the dump, or the one that waits just above the frame in that row.
     pub fn dump_cast(&self, row: usize) -> Option<(Place, Value)> {
         let window = self.timeline.machine.window(
-            self.pane_with(Role::Dump)?,
+            self.pane_with(PaneRole::Dump)?,
             Frame::Current,
             row.saturating_sub(1)..row.saturating_add(1),
         );
@@ -182,7 +182,11 @@ impl Debugger {
     }
 
     /// Follows threads back from `cursor`, and returns there.
-    fn follow(&mut self, follower: Follower, host: &mut dyn Host) -> Result<Vec<Hop>, Hindrance> {
+    fn follow(
+        &mut self,
+        follower: Follower,
+        host: &mut dyn Host,
+    ) -> Result<Vec<Hop>, Interruption> {
         let cursor = self.step();
         let hops = follower.run(&mut self.timeline, host)?;
         self.timeline.jump(cursor, host).map(|()| hops)
@@ -192,11 +196,11 @@ impl Debugger {
         &mut self,
         rejection: &Rc<Rejection>,
         host: &mut dyn Host,
-    ) -> Result<Explanation, Hindrance> {
-        let (demand, mut findings) = (&rejection.failure.demand, self.failure());
-        let thread = demand.site.map_or(Thread::Cast, |site| Thread::Check {
+    ) -> Result<Explanation, Interruption> {
+        let (check, mut findings) = (&rejection.failure.check, self.failure());
+        let thread = check.site.map_or(Thread::Cast, |site| Thread::Check {
             site,
-            party: demand.party,
+            party: check.party,
             is_reversed: false,
         });
         let part = rejection
@@ -206,7 +210,7 @@ impl Debugger {
             .map(|&(address, _)| address)
             .or(rejection.part_at);
         let mut follower = Follower::default();
-        let carried = Held {
+        let carried = PlacedCast {
             cast: rejection.value.cast(),
             place: rejection.value_at,
         };
@@ -214,11 +218,11 @@ impl Debugger {
             thread,
             carried,
             rejection.cast,
-            &self.timeline.machine.core().casts,
+            &self.timeline.machine.runtime().casts,
         );
         follower.follow(part.map_or(rejection.value_at, Place::heap), Thread::Value);
         let offender = part.map_or(rejection.value, |address| {
-            self.timeline.machine.core().heap.cells[address]
+            self.timeline.machine.runtime().heap.cells[address]
         });
         let offender = self.describer().plain_value(offender, EXCERPT);
         let (made, mut hops): (Vec<_>, Vec<_>) = self
@@ -228,15 +232,13 @@ impl Debugger {
         // Where a cast is pushed says nothing that where it is applied does not.
         hops.retain(|hop| hop.happening != Happening::Loaded);
         let applied = hops.first().map_or(self.step(), |hop| hop.first);
-        let blamed = demand
-            .site
-            .map(|site| self.program.symbols.sites[site].span);
+        let blamed = check.site.map(|site| self.program.symbols.sites[site].span);
         findings
             .iter_mut()
             .filter(|finding| finding.span != Some(self.span()))
             .for_each(|finding| finding.step = applied);
         let culprit = findings.len();
-        findings.extend(self.hop_findings(&hops, demand.site.is_some()));
+        findings.extend(self.hop_findings(&hops, check.site.is_some()));
         findings.push(self.finding(
             format!(
                 "step {}: the check failed at {}",
@@ -251,7 +253,7 @@ impl Debugger {
     }
 
     fn made(&self, value: &str, hop: &Hop) -> Finding {
-        let line = &self.program.assembly.lines[hop.address];
+        let line = &self.program.assembly.instructions[hop.address];
         // An instruction that holds its operands has no place of its own for each.
         let (span, by) = (
             line.span,
@@ -273,14 +275,14 @@ impl Debugger {
     }
 
     /// Says where the values on top of the stack, among which are the operands, came from.
-    fn explain_error(&mut self, host: &mut dyn Host) -> Result<Explanation, Hindrance> {
+    fn explain_error(&mut self, host: &mut dyn Host) -> Result<Explanation, Interruption> {
         let opcode = self.timeline.machine.location().opcode;
         let is_call = self.timeline.machine.location().call.is_some();
         let count = crate::syntax::Prim::named(opcode)
             .map_or(1 + usize::from(is_call), |prim| prim.arity());
         let is_error = matches!(self.timeline.machine.ending(), Some(Ending::Error(_)));
         let rows = self
-            .pane_with(Role::Stack)
+            .pane_with(PaneRole::Stack)
             .filter(|_| is_error)
             .map(|pane| {
                 self.timeline
@@ -321,31 +323,29 @@ impl Debugger {
         place: Place,
         value: Value,
         host: &mut dyn Host,
-    ) -> Result<Explanation, Hindrance> {
+    ) -> Result<Explanation, Interruption> {
         let demands = self
             .timeline
             .machine
-            .core()
+            .runtime()
             .casts
-            .demands(value.cast(), self.program.style());
+            .checks(value.cast(), self.program.style());
         let heading = format!(
             "{} holds {}",
             self.describer().cast(value.cast()),
             counted(demands.len() as u64, "check")
         );
         let mut findings = vec![self.finding(heading, None)];
-        for demand in demands.iter().take(MOST_CHECKS) {
-            let span = demand
-                .site
-                .map(|site| self.program.symbols.sites[site].span);
+        for check in demands.iter().take(MOST_CHECKS) {
+            let span = check.site.map(|site| self.program.symbols.sites[site].span);
             let source = span
                 .map(|span| format!(", from {}", self.quoted(span)))
                 .unwrap_or_default();
-            let party = demand
+            let party = check
                 .party
                 .map(|party| format!(", which blames the {}", party.name()))
                 .unwrap_or_default();
-            findings.push(self.finding(format!("check {}{source}{party}", demand.expected), span));
+            findings.push(self.finding(format!("check {}{source}{party}", check.expected), span));
         }
         let mut follower = Follower::default();
         follower.follow(place, Thread::Cast);
@@ -373,7 +373,7 @@ impl Debugger {
     }
 
     fn hop_finding(&self, hop: &Hop, is_one_check: bool, is_first: bool) -> Finding {
-        let span = self.program.assembly.lines[hop.address].span;
+        let span = self.program.assembly.instructions[hop.address].span;
         let (place, value) = (
             self.quoted(span),
             hop.value.map(|value| self.describer().past_value(value)),
@@ -407,7 +407,7 @@ impl Debugger {
             }
             (Happening::Split(Side::Read), _) => format!("it guarded the read {place}"),
             (Happening::Split(Side::Write), _) => format!("it guarded the write {place}"),
-            _ if self.program.assembly.lines[hop.address].opcode == "cast" => {
+            _ if self.program.assembly.instructions[hop.address].opcode == "cast" => {
                 format!("{subject} began to wait for the value of {place}")
             }
             _ if is_first && is_one_check => {

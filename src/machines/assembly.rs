@@ -65,13 +65,13 @@ impl Operand {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Line {
+pub struct Instruction {
     pub opcode: &'static str,
     pub operands: Vec<Operand>,
     pub span: Span,
 }
 
-impl Line {
+impl Instruction {
     pub fn sites(&self) -> impl Iterator<Item = SiteId> {
         self.operands.iter().filter_map(|operand| {
             if let Operand::Site(site) = operand {
@@ -124,7 +124,7 @@ pub struct Routine {
 #[derive(Clone, Debug, Default)]
 pub struct Assembly {
     pub routines: Table<RoutineId, Routine>,
-    pub lines: Table<Address, Line>,
+    pub instructions: Table<Address, Instruction>,
 }
 
 /// Why code may not run.
@@ -145,9 +145,9 @@ impl BadCode {
 
 impl Assembly {
     /// Appends routines whose jumps count from their own first line.
-    pub fn append(&mut self, routines: impl IntoIterator<Item = (Routine, Vec<Line>)>) {
+    pub fn append(&mut self, routines: impl IntoIterator<Item = (Routine, Vec<Instruction>)>) {
         for (routine, lines) in routines {
-            let entry = self.lines.next_id();
+            let entry = self.instructions.next_id();
             self.routines.push(Routine { entry, ..routine });
             for mut line in lines {
                 for operand in &mut line.operands {
@@ -155,7 +155,7 @@ impl Assembly {
                         target.0 += entry.0;
                     }
                 }
-                self.lines.push(line);
+                self.instructions.push(line);
             }
         }
     }
@@ -164,7 +164,7 @@ impl Assembly {
         let end = self
             .routines
             .get(RoutineId(routine.0 + 1))
-            .map_or(self.lines.len(), |next| next.entry.index());
+            .map_or(self.instructions.len(), |next| next.entry.index());
         self.routines[routine].entry.index()..end
     }
 
@@ -193,7 +193,7 @@ impl Assembly {
             .routines
             .iter()
             .map(|(_, routine)| routine.entry)
-            .chain([self.lines.next_id()])
+            .chain([self.instructions.next_id()])
             .collect();
         if entries.len() < 2 || entries[0] != Address(0) || !entries.is_sorted_by(|a, b| a < b) {
             return BadCode::at(Address(0), "the routines do not divide the code among them");
@@ -227,7 +227,7 @@ impl Assembly {
             if let Some(address) = self
                 .addresses(id)
                 .map(Address::at)
-                .find(|&address| !self.lines[address].operands.iter().all(is_known))
+                .find(|&address| !self.instructions[address].operands.iter().all(is_known))
             {
                 return BadCode::at(
                     address,

@@ -1,13 +1,13 @@
 //! Collecting the routines of a machine whose closures keep whole environments.
 
-use super::{Address, Assembly, BadCode, Line, Operand, Routine};
+use super::{Address, Assembly, BadCode, Instruction, Operand, Routine};
 use crate::check::{CastProgram, Function, TermId, TermKind, VarId};
 use crate::runtime::RoutineId;
 use crate::source::Span;
 use crate::support::Id;
 
 pub struct Emitter {
-    routines: Vec<(Routine, Vec<Line>)>,
+    routines: Vec<(Routine, Vec<Instruction>)>,
     /// The routines being written, the current one last.
     open: Vec<usize>,
 }
@@ -20,12 +20,12 @@ impl Emitter {
         }
     }
 
-    fn lines(&mut self) -> &mut Vec<Line> {
+    fn lines(&mut self) -> &mut Vec<Instruction> {
         &mut self.routines[self.open.last().copied().unwrap_or(0)].1
     }
 
     pub fn emit(&mut self, opcode: &'static str, operands: Vec<Operand>, span: Span) -> Address {
-        self.lines().push(Line {
+        self.lines().push(Instruction {
             opcode,
             operands,
             span,
@@ -37,7 +37,7 @@ impl Emitter {
         self.lines()[line.index()].operands.push(operand);
     }
 
-    /// Points the jump at `jump` to the next line.
+    /// StopConditions the jump at `jump` to the next line.
     pub fn land(&mut self, jump: Address) {
         let target = Operand::Target(Address::at(self.lines().len()));
         self.add_operand(jump, target);

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::core::Fault;
-use super::{Content, Core, Line, Operand, Row, Window};
+use super::runtime::StepFailure;
+use super::{Content, Instruction, Operand, Row, Runtime, Window};
 use crate::check::VarId;
 use crate::runtime::{Heap, Observer, Place, RoutineId, Trap, Value};
 
@@ -53,31 +53,31 @@ impl Environment {
     }
 
     /// A closure over this environment. Its routine captures [`Operand::Environment`] alone.
-    pub fn close(self, routine: RoutineId, core: &mut Core) -> Value {
-        core.counts.closures += 1;
-        core.heap.closure(routine, [self.0])
+    pub fn close(self, routine: RoutineId, runtime: &mut Runtime) -> Value {
+        runtime.counts.closures += 1;
+        runtime.heap.closure(routine, [self.0])
     }
 
     /// Binds the recursive functions of `line`, each a closure that `close` makes over the result.
     pub fn bind_recursive(
         self,
-        line: &Line,
-        core: &mut Core,
+        line: &Instruction,
+        runtime: &mut Runtime,
         observer: &mut impl Observer,
-        close: impl Fn(Environment, RoutineId, &mut Core) -> Value,
+        close: impl Fn(Environment, RoutineId, &mut Runtime) -> Value,
     ) -> Environment {
         let (mut whole, mut holes) = (self, Vec::new());
         for (variable, routine) in line.recursive_bindings() {
             whole = whole.bind(
                 variable,
-                (Value::UNSET, Place::Flight),
-                &mut core.heap,
+                (Value::UNSET, Place::InTransit),
+                &mut runtime.heap,
                 observer,
             );
             holes.push((whole.0.address(), routine));
         }
         for (address, routine) in holes {
-            core.heap.cells[address] = close(whole, routine, core);
+            runtime.heap.cells[address] = close(whole, routine, runtime);
             observer.made(Place::heap(address));
         }
         whole
@@ -88,16 +88,16 @@ impl Environment {
         self,
         atom: &Operand,
         to: Place,
-        core: &mut Core,
+        runtime: &mut Runtime,
         observer: &mut impl Observer,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, StepFailure> {
         let made = match *atom {
-            Operand::Literal(ref literal) => core.heap.literal(literal),
-            Operand::Routine(routine) => self.close(routine, core),
+            Operand::Literal(ref literal) => runtime.heap.literal(literal),
+            Operand::Routine(routine) => self.close(routine, runtime),
             _ => {
                 let found = atom
                     .variable()
-                    .and_then(|variable| self.find(variable, &core.heap));
+                    .and_then(|variable| self.find(variable, &runtime.heap));
                 let (value, from) =
                     found.ok_or_else(|| Trap::Error("this variable is not bound".to_owned()))?;
                 observer.copied(from, to);

@@ -5,34 +5,34 @@
 //! lists them.
 
 mod assembly;
-mod core;
+mod dump;
 mod ecd;
 mod emitter;
 mod environment;
+mod runtime;
 mod spines;
 mod stops;
 mod terms;
 mod view;
 mod vm;
-mod waiting;
 
 use std::any::Any;
 use std::ops::Range;
 use std::rc::Rc;
 
-pub use self::assembly::{Address, Assembly, BadCode, Line, Operand, Routine};
-pub use self::core::{Core, Ending};
-pub use self::stops::{CellWatch, Passage, Points, Stops};
-pub use self::view::{Content, Frame, Pane, Role, Row, Window};
+pub use self::assembly::{Address, Assembly, BadCode, Instruction, Operand, Routine};
+pub use self::runtime::{Ending, Runtime};
+pub use self::stops::{CellWatch, StepEffects, StopConditions, Stops};
+pub use self::view::{Content, Frame, Pane, PaneRole, Row, Window};
 pub use self::vm::Probe;
 use crate::casts::Family;
-use crate::check::{CastProgram, Discipline, Symbols, VarId};
+use crate::check::{CastProgram, Symbols, TypeSystem, VarId};
 use crate::runtime::{Log, Value};
 use crate::source::Diagnostic;
 use crate::syntax::Language;
 
 /// Every machine. The first is the default.
-pub static MACHINES: &[&Kind] = &[
+pub static MACHINES: &[&MachineKind] = &[
     &vm::KIND,
     &ecd::KIND,
     &spines::KRIVINE,
@@ -41,14 +41,14 @@ pub static MACHINES: &[&Kind] = &[
 ];
 
 /// What there is to know about a machine without running it.
-pub struct Kind {
+pub struct MachineKind {
     pub name: &'static str,
     pub summary: &'static str,
     pub languages: &'static [Language],
     /// The families of cast systems that it runs.
     pub families: &'static [&'static Family],
     /// Set on a machine that has no casts, and types its programs itself.
-    pub discipline: Option<Discipline>,
+    pub type_system: Option<TypeSystem>,
     pub rules: &'static [&'static Rule],
     /// Besides those of the primitives.
     pub opcodes: &'static [&'static str],
@@ -68,10 +68,10 @@ fn spaced(_: &str, operands: &[String]) -> String {
 }
 
 /// Checks code, and starts a machine on it.
-pub type Loader = fn(Rc<Assembly>, &Symbols, Core) -> Result<Box<dyn Machine>, BadCode>;
+pub type Loader = fn(Rc<Assembly>, &Symbols, Runtime) -> Result<Box<dyn Machine>, BadCode>;
 
-impl Kind {
-    pub fn named(name: &str) -> Option<&'static Kind> {
+impl MachineKind {
+    pub fn named(name: &str) -> Option<&'static MachineKind> {
         MACHINES
             .iter()
             .copied()
@@ -112,7 +112,7 @@ pub enum Pause {
     Arrived,
     Ended,
     NeedsInput,
-    Stopped(Passage),
+    Stopped(StepEffects),
 }
 
 /// Where control is.
@@ -123,12 +123,12 @@ pub struct Location {
     pub opcode: &'static str,
     /// Whether the instruction at the address has only just been reached.
     pub is_fresh: bool,
-    pub call: Option<Call>,
+    pub call: Option<CallKind>,
 }
 
 /// The kind of call that an instruction makes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Call {
+pub enum CallKind {
     Nested,
     Tail,
 }
@@ -143,17 +143,17 @@ pub struct Depths {
     pub stack: usize,
 }
 
-pub trait Machine: Any + Snapshot {
-    fn core(&self) -> &Core;
+pub trait Machine: Any + Checkpoint {
+    fn runtime(&self) -> &Runtime;
 
-    fn core_mut(&mut self) -> &mut Core;
+    fn runtime_mut(&mut self) -> &mut Runtime;
 
     /// Takes one transition, and tells `log` what moved. The machine must not have ended.
     fn step(&mut self, log: Log) -> Result<&'static Rule, NeedsInput>;
 
     /// Takes any number of steps up to step `until`, in some quicker way. No step that `stops`
     /// asks about may be among them, and no state that it asks about may be passed through.
-    fn hurry(&mut self, _until: u64, _stops: &Stops) {}
+    fn run_compiled(&mut self, _until: u64, _stops: &Stops) {}
 
     /// Frees the casts that are no longer in use, which a step with a journal does not.
     fn tidy(&mut self);
@@ -162,10 +162,10 @@ pub trait Machine: Any + Snapshot {
 
     fn depths(&self) -> Depths;
 
-    /// The memory that the machine holds outside its core, in bytes.
+    /// The memory that the machine holds outside its runtime, in bytes.
     fn bytes(&self) -> usize;
 
-    /// Some rows of the pane with this index in [`Kind::panes`].
+    /// Some rows of the pane with this index in [`MachineKind::panes`].
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window;
 
     /// The variables in scope, outermost first.
@@ -190,43 +190,43 @@ pub trait Machine: Any + Snapshot {
     fn run(&mut self, until: u64, stops: &Stops) -> Pause {
         let is_watched = stops.any();
         loop {
-            let before = self.core().counts.steps;
-            if self.core().ending.is_some() {
+            let before = self.runtime().counts.steps;
+            if self.runtime().ending.is_some() {
                 return Pause::Ended;
             }
             if before >= until {
                 return Pause::Arrived;
             }
-            self.hurry(until, stops);
-            if self.core().counts.steps > before
+            self.run_compiled(until, stops);
+            if self.runtime().counts.steps > before
                 && is_watched
                 && stops.at(self.location(), self.depths())
             {
-                return Pause::Stopped(Passage::UNREMARKABLE);
+                return Pause::Stopped(StepEffects::UNREMARKABLE);
             }
-            if self.core().counts.steps >= until || self.core().ending.is_some() {
+            if self.runtime().counts.steps >= until || self.runtime().ending.is_some() {
                 continue;
             }
             let (merges, dump) = (
-                self.core().casts.tally.merges,
+                self.runtime().casts.counters.merges,
                 if is_watched { self.depths().dump } else { 0 },
             );
-            self.core_mut().changed_cell = None;
+            self.runtime_mut().changed_cell = None;
             let Ok(rule) = self.step(None) else {
                 return Pause::NeedsInput;
             };
             if is_watched {
-                let (core, depths) = (self.core(), self.depths());
-                let passage = Passage {
+                let (runtime, depths) = (self.runtime(), self.depths());
+                let effects = StepEffects {
                     rule: Some(rule),
-                    merged: core.casts.tally.merges > merges,
+                    merged: runtime.casts.counters.merges > merges,
                     dump: (dump, depths.dump),
-                    changed: core.changed_cell,
+                    changed: runtime.changed_cell,
                 };
-                if stops.points.after(passage)
-                    || core.ending.is_none() && stops.at(self.location(), depths)
+                if stops.points.after(effects)
+                    || runtime.ending.is_none() && stops.at(self.location(), depths)
                 {
-                    return Pause::Stopped(passage);
+                    return Pause::Stopped(effects);
                 }
             }
         }
@@ -234,15 +234,15 @@ pub trait Machine: Any + Snapshot {
 }
 
 /// Checkpoints are plain copies.
-pub trait Snapshot {
-    fn snapshot(&self) -> Box<dyn Machine>;
+pub trait Checkpoint {
+    fn checkpoint(&self) -> Box<dyn Machine>;
 
     /// Becomes a copy of `checkpoint`, which is a machine of the same kind.
     fn restore(&mut self, checkpoint: &dyn Machine);
 }
 
-impl<M: Machine + Clone> Snapshot for M {
-    fn snapshot(&self) -> Box<dyn Machine> {
+impl<M: Machine + Clone> Checkpoint for M {
+    fn checkpoint(&self) -> Box<dyn Machine> {
         Box::new(self.clone())
     }
 
@@ -258,15 +258,15 @@ impl<M: Machine + Clone> Snapshot for M {
 
 impl dyn Machine {
     pub fn steps(&self) -> u64 {
-        self.core().counts.steps
+        self.runtime().counts.steps
     }
 
     pub fn ending(&self) -> Option<&Ending> {
-        self.core().ending.as_ref()
+        self.runtime().ending.as_ref()
     }
 
     /// What a snapshot costs.
-    pub fn snapshot_bytes(&self) -> usize {
-        self.bytes() + self.core().heap.bytes() + self.core().casts.bytes()
+    pub fn checkpoint_bytes(&self) -> usize {
+        self.bytes() + self.runtime().heap.bytes() + self.runtime().casts.bytes()
     }
 }

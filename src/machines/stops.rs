@@ -15,7 +15,7 @@ pub struct CellWatch {
 
 /// The stops that last from one run to the next, so that a machine may prepare for them.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Points {
+pub struct StopConditions {
     /// Sorted. A run stops before the instruction.
     pub addresses: Vec<Address>,
     pub opcodes: Vec<&'static str>,
@@ -29,7 +29,7 @@ pub struct Points {
 
 #[derive(Clone, Default)]
 pub struct Stops {
-    pub points: Rc<Points>,
+    pub points: Rc<StopConditions>,
     /// Stop wherever fewer calls than this are waiting.
     pub fewer_calls_than: usize,
     /// Stop at any address that is not marked here.
@@ -38,7 +38,7 @@ pub struct Stops {
 
 /// What the last step did, as far as stops ask.
 #[derive(Clone, Copy, Debug)]
-pub struct Passage {
+pub struct StepEffects {
     pub rule: Option<&'static Rule>,
     pub merged: bool,
     /// The dump's depth before and after.
@@ -46,8 +46,8 @@ pub struct Passage {
     pub changed: Option<CellId>,
 }
 
-impl Passage {
-    pub const UNREMARKABLE: Passage = Passage {
+impl StepEffects {
+    pub const UNREMARKABLE: StepEffects = StepEffects {
         rule: None,
         merged: false,
         dump: (0, 0),
@@ -55,32 +55,32 @@ impl Passage {
     };
 }
 
-impl Points {
+impl StopConditions {
     pub fn at(&self, location: Location) -> bool {
         location.is_fresh && self.addresses.binary_search(&location.address).is_ok()
             || self.opcodes.contains(&location.opcode)
     }
 
-    pub fn after(&self, passage: Passage) -> bool {
+    pub fn after(&self, effects: StepEffects) -> bool {
         let is_watched = |cell: CellId| {
             self.cells.iter().any(|watch| {
                 watch.object == cell.object && watch.index.is_none_or(|index| index == cell.index)
             })
         };
-        self.merges && passage.merged
-            || passage.rule.is_some_and(|rule| self.has_rule(rule))
+        self.merges && effects.merged
+            || effects.rule.is_some_and(|rule| self.has_rule(rule))
             || self
                 .dump_depths
                 .iter()
-                .any(|depth| (passage.dump.0..passage.dump.1).contains(depth))
-            || passage.changed.is_some_and(is_watched)
+                .any(|depth| (effects.dump.0..effects.dump.1).contains(depth))
+            || effects.changed.is_some_and(is_watched)
     }
 
     pub fn has_rule(&self, rule: &Rule) -> bool {
         self.rules.iter().any(|&listed| std::ptr::eq(listed, rule))
     }
 
-    pub fn include(&mut self, other: &Points) {
+    pub fn include(&mut self, other: &StopConditions) {
         self.addresses.extend(&other.addresses);
         self.addresses.sort();
         self.opcodes.extend(&other.opcodes);

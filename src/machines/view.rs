@@ -27,7 +27,7 @@ impl Frame {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum PaneRole {
     Environment,
     Stack,
     Dump,
@@ -38,7 +38,7 @@ pub enum Role {
 #[derive(Clone, Copy, Debug)]
 pub struct Pane {
     pub title: &'static str,
-    pub role: Role,
+    pub role: PaneRole,
 }
 
 #[derive(Clone, Debug)]

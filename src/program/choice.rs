@@ -2,14 +2,14 @@
 
 use super::Options;
 use crate::casts::{Family, SYSTEMS, System};
-use crate::check::{Discipline, Feature, features};
-use crate::machines::{Kind, MACHINES};
-use crate::source::{Diagnostic, Fault, Span};
+use crate::check::{Feature, TypeSystem, features};
+use crate::machines::{MACHINES, MachineKind};
+use crate::source::{Diagnostic, ErrorKind, Span};
 use crate::syntax::{Ast, Language};
 
 fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Clone) -> Diagnostic {
     let all = known.clone().collect::<Vec<_>>().join(", ");
-    Diagnostic::unplaced(Fault::Static, format!("there is no {what} `{name}`"))
+    Diagnostic::unplaced(ErrorKind::Static, format!("there is no {what} `{name}`"))
         .suggesting(name, known)
         .note(format!("the choices are {all}"))
 }
@@ -17,14 +17,14 @@ fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str> + Cl
 pub fn choose(
     ast: &Ast,
     options: &Options,
-) -> Result<(&'static Kind, &'static System, Discipline), Diagnostic> {
+) -> Result<(&'static MachineKind, &'static System, TypeSystem), Diagnostic> {
     let (language, used) = (ast.language, features(ast));
     let start = Span {
         end: ast[ast.root].span.start,
         ..ast[ast.root].span
     };
     let kind = match options.machine.as_deref() {
-        Some(name) => Kind::named(name)
+        Some(name) => MachineKind::named(name)
             .ok_or_else(|| unknown("machine", name, MACHINES.iter().map(|kind| kind.name)))?,
         None => MACHINES[0],
     };
@@ -42,7 +42,7 @@ pub fn choose(
         SYSTEMS
             .iter()
             .filter(speaks)
-            .filter(|system| system.family.discipline.is_some())
+            .filter(|system| system.family.type_system.is_some())
     };
     let suits = |system: &&System| lacking(system.family, &used).is_none();
     let runs = |system: &&System| kind.families.contains(&system.family);
@@ -90,13 +90,13 @@ pub fn choose(
             Diagnostic::unsupported(refusal, start).note(format!("it runs {}", others.join(", ")))
         );
     }
-    if let Some(discipline) = kind.discipline {
-        return Ok((kind, system, discipline));
+    if let Some(type_system) = kind.type_system {
+        return Ok((kind, system, type_system));
     }
     // A system that checks nothing at run time borrows the checker of the program's default.
     let checker = system
         .family
-        .discipline
+        .type_system
         .map_or_else(
             || checking().find(suits).or_else(|| checking().next()),
             |_| Some(system),
@@ -130,9 +130,9 @@ pub fn choose(
         system,
         checker
             .family
-            .discipline
+            .type_system
             .filter(|_| language != Language::Gcl)
-            .unwrap_or(Discipline::Untyped),
+            .unwrap_or(TypeSystem::Untyped),
     ))
 }
 

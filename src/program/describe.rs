@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use super::Program;
 use crate::check::SiteId;
-use crate::machines::{Address, Content, Line, Machine, Operand};
-use crate::runtime::{CastId, RoutineId, Shower, Tag, Value};
+use crate::machines::{Address, Content, Instruction, Machine, Operand};
+use crate::runtime::{CastId, RoutineId, Tag, Value, ValuePrinter};
 use crate::support::{Id, counted, shortened};
 use crate::types::TypeId;
 
@@ -20,7 +20,10 @@ pub struct Describer<'a> {
 
 impl Describer<'_> {
     pub fn cast(self, cast: CastId) -> String {
-        self.machine.core().casts.show(cast, self.program.style())
+        self.machine
+            .runtime()
+            .casts
+            .show(cast, self.program.style())
     }
 
     pub fn ty(self, ty: TypeId) -> String {
@@ -41,7 +44,7 @@ impl Describer<'_> {
     /// The value without its casts, in about `most` characters.
     pub fn plain_value(self, value: Value, most: usize) -> String {
         let name = |closure| self.function(closure);
-        Shower::new(&self.machine.core().heap, self.program.symbols.language)
+        ValuePrinter::new(&self.machine.runtime().heap, self.program.symbols.language)
             .with_closures(&name)
             .show(value, most)
     }
@@ -49,8 +52,8 @@ impl Describer<'_> {
     /// The value as the machine holds it: a function with its mark, and any cast that it carries.
     pub fn value(self, value: Value) -> String {
         if value.is(Tag::Cast) {
-            let merged = (value.layers() > 1)
-                .then(|| format!("  {}", counted(value.layers().into(), "cast")));
+            let merged = (value.unmerged_count() > 1)
+                .then(|| format!("  {}", counted(value.unmerged_count().into(), "cast")));
             return self.cast(value.cast()) + &merged.unwrap_or_default();
         }
         let marked = |closure: Value| {
@@ -64,7 +67,7 @@ impl Describer<'_> {
                 }
             )
         };
-        let text = Shower::new(&self.machine.core().heap, self.program.symbols.language)
+        let text = ValuePrinter::new(&self.machine.runtime().heap, self.program.symbols.language)
             .with_closures(&marked)
             .show(value, ROW);
         if value.cast().is_some() {
@@ -80,7 +83,7 @@ impl Describer<'_> {
             Tag::Closure => self.function(value),
             Tag::Big => "a large integer".to_owned(),
             Tag::String => "a string".to_owned(),
-            Tag::Tuple | Tag::Holder => if value.length() == 2 {
+            Tag::Tuple | Tag::TupleWithFunction => if value.length() == 2 {
                 "a pair"
             } else {
                 "a tuple"
@@ -98,7 +101,7 @@ impl Describer<'_> {
         format!(
             "{} {}",
             assembly.routine_name(assembly.routine_at(address)),
-            self.program.position(assembly.lines[address].span)
+            self.program.position(assembly.instructions[address].span)
         )
     }
 
@@ -116,7 +119,7 @@ impl Describer<'_> {
     }
 
     pub fn site(self, site: SiteId) -> String {
-        self.cast(self.machine.core().sites[site])
+        self.cast(self.machine.runtime().sites[site])
     }
 
     fn operand(self, operand: &Operand) -> String {
@@ -146,14 +149,14 @@ impl Describer<'_> {
     /// The operands of the instruction at `address`.
     pub fn operands(self, address: Address) -> String {
         const MOST: usize = 32;
-        let Line {
+        let Instruction {
             opcode, operands, ..
-        } = &self.program.assembly.lines[address];
+        } = &self.program.assembly.instructions[address];
         let shown = operands
             .iter()
             .take(MOST)
             .map(|operand| self.operand(operand));
-        (self.program.kind.spell)(
+        (self.program.machine_kind.spell)(
             opcode,
             &shown
                 .chain((operands.len() > MOST).then(|| "…".to_owned()))
@@ -164,7 +167,7 @@ impl Describer<'_> {
     pub fn instruction(self, address: Address) -> String {
         format!(
             "{:5} {}",
-            self.program.assembly.lines[address].opcode,
+            self.program.assembly.instructions[address].opcode,
             self.operands(address)
         )
         .trim_end()
@@ -202,7 +205,10 @@ impl Describer<'_> {
             );
             let mut last_line = 0;
             for address in assembly.addresses(id).map(Address::at) {
-                let line = self.program.source.line_of(assembly.lines[address].span);
+                let line = self
+                    .program
+                    .source
+                    .line_of(assembly.instructions[address].span);
                 let new_line = (std::mem::replace(&mut last_line, line) != line)
                     .then(|| format!("line {line}"));
                 let remarks: Vec<_> = self

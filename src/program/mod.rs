@@ -14,13 +14,13 @@ use std::rc::Rc;
 pub use self::choice::choose;
 pub use self::describe::Describer;
 pub use self::report::{Blame, Outcome, Report, Stats, ValueKind};
-pub use self::runner::{Feed, Host, Pacer, Progress, Unattended};
+pub use self::runner::{Host, InputSupply, Pacer, Progress, Unattended};
 use crate::casts::{Casts, Merging, Style, System};
 use crate::check::{CastProgram, Surroundings, Symbols, Variable, check, show_casts};
-use crate::machines::{Assembly, BadCode, Core, Kind, Machine};
-use crate::runtime::{Io, World};
+use crate::machines::{Assembly, BadCode, Machine, MachineKind, Runtime};
+use crate::runtime::{Io, IoLog};
 use crate::source::{
-    Diagnostic, Fault, FileError, MAX_SOURCE_BYTES, Paint, Position, Source, Span, read_text,
+    Diagnostic, ErrorKind, FileError, MAX_SOURCE_BYTES, Paint, Position, Source, Span, read_text,
 };
 use crate::support::counted;
 use crate::syntax::{Language, parse};
@@ -75,8 +75,8 @@ impl Error {
         }
     }
 
-    pub(crate) fn unplaced(fault: Fault, message: impl Into<String>) -> Self {
-        Diagnostic::unplaced(fault, message).into()
+    pub(crate) fn unplaced(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Diagnostic::unplaced(kind, message).into()
     }
 
     /// The first error, in one line.
@@ -93,10 +93,10 @@ impl Error {
 
     /// `static-error`, `unsupported` or `limit`.
     pub fn outcome(&self) -> &'static str {
-        match self.fault() {
-            Fault::Static => "static-error",
-            Fault::Unsupported => "unsupported",
-            Fault::Limit => "limit",
+        match self.kind() {
+            ErrorKind::Static => "static-error",
+            ErrorKind::Unsupported => "unsupported",
+            ErrorKind::Limit => "limit",
         }
     }
 
@@ -118,8 +118,8 @@ impl Error {
         self.diagnostics.iter().filter_map(note).collect()
     }
 
-    pub(crate) fn fault(&self) -> Fault {
-        self.diagnostics[0].fault
+    pub(crate) fn kind(&self) -> ErrorKind {
+        self.diagnostics[0].kind
     }
 
     pub(crate) fn render(&self, paint: Paint) -> String {
@@ -174,7 +174,7 @@ impl From<Diagnostic> for Error {
 #[doc(hidden)]
 impl From<FileError> for Error {
     fn from(error: FileError) -> Self {
-        Error::unplaced(error.fault(), error.to_string())
+        Error::unplaced(error.kind(), error.to_string())
     }
 }
 
@@ -185,7 +185,7 @@ pub struct Program {
     pub(crate) symbols: Rc<Symbols>,
     pub(crate) assembly: Rc<Assembly>,
     pub(crate) system: &'static System,
-    pub(crate) kind: &'static Kind,
+    pub(crate) machine_kind: &'static MachineKind,
     pub(crate) options: Options,
     /// The machine at step 0, of which every run is a copy.
     initial: Rc<dyn Machine>,
@@ -196,30 +196,30 @@ pub(crate) struct Checked {
     pub source: Rc<Source>,
     pub program: CastProgram,
     pub system: &'static System,
-    pub kind: &'static Kind,
+    pub machine_kind: &'static MachineKind,
 }
 
 impl Checked {
     pub fn new(source: Rc<Source>, options: &Options) -> Result<Self, Error> {
         let located = |diagnostic| Error::new(&source, vec![diagnostic]);
         let ast = parse(&source, language_of(&source, options)?).map_err(located)?;
-        let (kind, system, discipline) = choose(&ast, options).map_err(located)?;
-        let program = check(&ast, discipline, Surroundings::none(ast.language))
+        let (kind, system, type_system) = choose(&ast, options).map_err(located)?;
+        let program = check(&ast, type_system, Surroundings::none(ast.language))
             .map_err(|errors| Error::new(&source, errors))?;
         Ok(Checked {
             source,
             program,
             system,
-            kind,
+            machine_kind: kind,
         })
     }
 
     pub fn compile(mut self, options: &Options) -> Result<Program, Error> {
         let located = |diagnostic| Error::new(&self.source, vec![diagnostic]);
-        if self.system.family.discipline.is_none() && self.kind.discipline.is_none() {
+        if self.system.family.type_system.is_none() && self.machine_kind.type_system.is_none() {
             self.program.erase_casts();
         }
-        let assembly = (self.kind.compile)(&mut self.program).map_err(|refusal| {
+        let assembly = (self.machine_kind.compile)(&mut self.program).map_err(|refusal| {
             // A program that no machine can run has an error, not a feature that this one lacks.
             let anywhere = Options {
                 casts: None,
@@ -234,18 +234,18 @@ impl Checked {
             self.source.clone(),
             self.program.symbols,
             assembly,
-            (self.kind, self.system),
+            (self.machine_kind, self.system),
             options.clone(),
         )
         .map_err(|BadCode { address, problem }| {
             Error::unplaced(
-                Fault::Static,
+                ErrorKind::Static,
                 format!("the compiler made bad code at *{}: {problem}", address.0),
             )
         })?;
         if program
             .initial
-            .core()
+            .runtime()
             .casts
             .shapes
             .borrow()
@@ -270,7 +270,7 @@ impl Checked {
 pub(crate) fn language_of(source: &Source, options: &Options) -> Result<Language, Error> {
     options.language.or_else(|| Language::of_file(source.name())).ok_or_else(|| {
         let unknown = Diagnostic::unplaced(
-            Fault::Static,
+            ErrorKind::Static,
             format!("cannot tell the language of `{}` from its name", source.name()),
         );
         unknown
@@ -316,7 +316,7 @@ impl Program {
         source: Rc<Source>,
         symbols: Symbols,
         assembly: Assembly,
-        (kind, system): (&'static Kind, &'static System),
+        (kind, system): (&'static MachineKind, &'static System),
         options: Options,
     ) -> Result<Program, BadCode> {
         assembly.check_references(&symbols)?;
@@ -328,9 +328,9 @@ impl Program {
                 Merging::Off
             },
         );
-        let core = Core::new(casts, &symbols, &assembly, options.max_memory);
+        let runtime = Runtime::new(casts, &symbols, &assembly, options.max_memory);
         let assembly = Rc::new(assembly);
-        let initial = (kind.load)(assembly.clone(), &symbols, core)?.into();
+        let initial = (kind.load)(assembly.clone(), &symbols, runtime)?.into();
         let options = Options {
             language: Some(symbols.language),
             ..options
@@ -340,7 +340,7 @@ impl Program {
             symbols: Rc::new(symbols),
             assembly,
             system,
-            kind,
+            machine_kind: kind,
             options,
             initial,
         })
@@ -373,17 +373,17 @@ impl Program {
         .listing()
     }
 
-    pub(crate) fn start(&self, world: &Rc<RefCell<World>>) -> Box<dyn Machine> {
-        let mut machine = self.initial.snapshot();
-        machine.core_mut().io = Io::new(world.clone());
+    pub(crate) fn start(&self, io_log: &Rc<RefCell<IoLog>>) -> Box<dyn Machine> {
+        let mut machine = self.initial.checkpoint();
+        machine.runtime_mut().io = Io::new(io_log.clone());
         machine
     }
 
     /// `sets, merged`, with the machine if it is not the default.
     pub(crate) fn setting(&self) -> String {
-        let machine = (!std::ptr::eq(self.kind, crate::machines::MACHINES[0]))
-            .then(|| format!(", on {}", self.kind.name));
-        let merging = self.system.family.discipline.map(|_| {
+        let machine = (!std::ptr::eq(self.machine_kind, crate::machines::MACHINES[0]))
+            .then(|| format!(", on {}", self.machine_kind.name));
+        let merging = self.system.family.type_system.map(|_| {
             if self.options.merge {
                 ", merged"
             } else {
@@ -400,14 +400,14 @@ impl Program {
 
     /// A machine that types its programs itself does so with spines.
     pub(crate) fn notation(&self) -> Notation {
-        self.kind
-            .discipline
+        self.machine_kind
+            .type_system
             .map_or(self.symbols.language.notation(), |_| Notation::Spine)
     }
 
     /// On such a machine, the judgement for the program and the type of each of its variables.
     pub(crate) fn typing(&self) -> Vec<String> {
-        if self.kind.discipline.is_none() {
+        if self.machine_kind.type_system.is_none() {
             return Vec::new();
         }
         let variable = |variable: &Variable| {

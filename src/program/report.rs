@@ -7,8 +7,8 @@ use super::{Describer, Program};
 use crate::casts::{Party, Rejection};
 use crate::check::Reason;
 use crate::machines::{Ending, Machine};
-use crate::runtime::{LONGEST_VALUE, Shower, Tag, Value};
-use crate::source::{Diagnostic, Fault, Position};
+use crate::runtime::{LONGEST_VALUE, Tag, Value, ValuePrinter};
+use crate::source::{Diagnostic, ErrorKind, Position};
 use crate::support::counted;
 
 /// How much of a value a message shows.
@@ -127,20 +127,20 @@ pub struct Stats {
 
 impl Stats {
     pub(crate) fn of(machine: &dyn Machine) -> Stats {
-        let core = machine.core();
-        let (counts, tally) = (core.counts, core.casts.tally);
+        let runtime = machine.runtime();
+        let (counts, counters) = (runtime.counts, runtime.casts.counters);
         Stats {
             steps: counts.steps,
             app: counts.app,
             tap: counts.tap,
             tca: counts.tca,
-            casts: tally.applied,
-            merges: tally.merges,
+            casts: counters.applied,
+            merges: counters.merges,
             max_dump: counts.max_dump,
             max_stack: counts.max_stack,
-            max_cast_size: tally.largest,
+            max_cast_size: counters.largest,
             closures: counts.closures,
-            peak_heap_bytes: core.peak_heap_bytes(),
+            peak_heap_bytes: runtime.peak_heap_bytes(),
         }
     }
 
@@ -204,7 +204,7 @@ fn kind_of(value: Value) -> ValueKind {
         Tag::Char => ValueKind::Char,
         Tag::Atom => ValueKind::Atom,
         Tag::String => ValueKind::String,
-        Tag::Tuple | Tag::Holder => ValueKind::Tuple,
+        Tag::Tuple | Tag::TupleWithFunction => ValueKind::Tuple,
         Tag::Closure => ValueKind::Function,
         Tag::Ref | Tag::Cell => ValueKind::Ref,
         Tag::Vector => ValueKind::Vector,
@@ -216,7 +216,7 @@ impl Report {
     /// A machine that has not ended is reported as cut off where it stands.
     pub(crate) fn of(program: &Program, machine: &dyn Machine, output: String) -> Report {
         let (describer, steps) = (Describer { program, machine }, machine.steps());
-        let here = program.assembly.lines[machine.location().address].span;
+        let here = program.assembly.instructions[machine.location().address].span;
         let limit = |message: String| {
             (
                 Outcome::Limit {
@@ -227,7 +227,7 @@ impl Report {
         };
         let (outcome, diagnostic) = match machine.ending() {
             Some(&Ending::Value(value)) => {
-                let text = Shower::new(&machine.core().heap, program.symbols.language)
+                let text = ValuePrinter::new(&machine.runtime().heap, program.symbols.language)
                     .show(value, LONGEST_VALUE);
                 (
                     Outcome::Value {
@@ -238,13 +238,13 @@ impl Report {
                 )
             }
             Some(Ending::Blame(rejection)) => {
-                let (demand, diagnostic) = (&rejection.failure.demand, describer.blame(rejection));
-                let blame = demand
+                let (check, diagnostic) = (&rejection.failure.check, describer.blame(rejection));
+                let blame = check
                     .site
                     .map(|site| &program.symbols.sites[site])
                     .map(|node| Blame {
                         position: program.position(node.span),
-                        party: demand.party,
+                        party: check.party,
                         label: node.label.as_deref().map(str::to_owned),
                     });
                 (
@@ -281,7 +281,7 @@ impl Report {
             place,
             static_type,
             casts,
-            machine: program.kind.name,
+            machine: program.machine_kind.name,
         }
     }
 
@@ -317,7 +317,7 @@ impl Describer<'_> {
         let part = |address: usize, expected: &str| {
             format!(
                 "its part {} does not fit {expected}",
-                show(self.machine.core().heap.cells[address])
+                show(self.machine.runtime().heap.cells[address])
             )
         };
         match (&failure.conflict, &failure.part, part_at) {
@@ -326,12 +326,12 @@ impl Describer<'_> {
                 format!(
                     "in {}, {}",
                     show(*value),
-                    part(*address, &failure.demand.expected)
+                    part(*address, &failure.check.expected)
                 ),
                 None,
             ),
             (_, inner, None) => (
-                format!("{} does not fit {}", show(*value), failure.demand.expected),
+                format!("{} does not fit {}", show(*value), failure.check.expected),
                 inner
                     .as_ref()
                     .map(|(address, expected)| part(*address, expected)),
@@ -349,12 +349,12 @@ impl Describer<'_> {
     }
 
     fn blame(self, rejection: &Rejection) -> Diagnostic {
-        let (program, demand) = (self.program, &rejection.failure.demand);
+        let (program, check) = (self.program, &rejection.failure.check);
         let (misfit, part) = self.misfit(rejection);
-        let here = program.assembly.lines[self.machine.location().address].span;
+        let here = program.assembly.instructions[self.machine.location().address].span;
         let mut diagnostic =
-            Diagnostic::unplaced(Fault::Static, format!("a cast failed: {misfit}"));
-        if let Some(node) = demand.site.map(|site| &program.symbols.sites[site]) {
+            Diagnostic::unplaced(ErrorKind::Static, format!("a cast failed: {misfit}"));
+        if let Some(node) = check.site.map(|site| &program.symbols.sites[site]) {
             let label = node
                 .label
                 .as_ref()
@@ -377,7 +377,7 @@ impl Describer<'_> {
         if diagnostic.span() != Some(here) {
             diagnostic = diagnostic.and_at(here, "the check failed here");
         }
-        let unlabelled = demand.site.is_none().then(|| {
+        let unlabelled = check.site.is_none().then(|| {
             format!(
                 "`{}` keeps no record of which cast is to blame",
                 program.system.name
@@ -385,7 +385,7 @@ impl Describer<'_> {
         });
         diagnostic.notes.extend(
             part.into_iter()
-                .chain(demand.party.map(|party| self.party(party).to_owned()))
+                .chain(check.party.map(|party| self.party(party).to_owned()))
                 .chain(unlabelled),
         );
         diagnostic

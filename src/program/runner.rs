@@ -6,23 +6,23 @@ use std::time::{Duration, Instant};
 
 use super::{Program, Report};
 use crate::machines::{Pause, Stops};
-use crate::runtime::World;
+use crate::runtime::IoLog;
 
 /// What a program that wants to read is given.
-pub enum Feed {
+pub enum InputSupply {
     Text(String),
     End,
     /// Nothing for now. The run pauses.
     Later,
 }
 
-impl Feed {
+impl InputSupply {
     /// Gives whether the run can go on.
-    pub fn into_world(self, world: &RefCell<World>) -> bool {
+    pub fn add_to_log(self, io_log: &RefCell<IoLog>) -> bool {
         match self {
-            Feed::Text(text) => world.borrow_mut().input.push_str(&text),
-            Feed::End => world.borrow_mut().input_ended = true,
-            Feed::Later => return false,
+            InputSupply::Text(text) => io_log.borrow_mut().input.push_str(&text),
+            InputSupply::End => io_log.borrow_mut().input_ended = true,
+            InputSupply::Later => return false,
         }
         true
     }
@@ -41,12 +41,12 @@ pub trait Host {
         true
     }
 
-    fn read(&mut self) -> Feed {
-        Feed::End
+    fn read(&mut self) -> InputSupply {
+        InputSupply::End
     }
 
     /// Lets the host take new output away, rather than leave it for the report.
-    fn drain(&mut self, _world: &mut World) {}
+    fn drain(&mut self, _world: &mut IoLog) {}
 }
 
 /// A host that never interrupts, and has no input to give.
@@ -104,20 +104,20 @@ impl Pacer {
 impl Program {
     /// Runs to the end, or to a limit. `input` is all that the program can read.
     pub fn run(&self, input: &str) -> Report {
-        self.run_in(&World::shared(input, true), &mut Unattended)
+        self.run_in(&IoLog::shared(input, true), &mut Unattended)
     }
 
-    pub(crate) fn run_in(&self, world: &Rc<RefCell<World>>, host: &mut dyn Host) -> Report {
+    pub(crate) fn run_in(&self, io_log: &Rc<RefCell<IoLog>>, host: &mut dyn Host) -> Report {
         let (mut machine, mut pacer, stops) =
-            (self.start(world), Pacer::default(), Stops::default());
+            (self.start(io_log), Pacer::default(), Stops::default());
         let limit = self.options.max_steps.unwrap_or(u64::MAX);
         loop {
             let before = machine.steps();
             let pause = machine.run(limit.min(before + pacer.allowance()), &stops);
             pacer.spend(machine.steps() - before);
-            host.drain(&mut world.borrow_mut());
+            host.drain(&mut io_log.borrow_mut());
             let goes_on = match pause {
-                Pause::NeedsInput => host.read().into_world(world),
+                Pause::NeedsInput => host.read().add_to_log(io_log),
                 Pause::Arrived => {
                     machine.steps() < limit
                         && host.proceed(Progress {
@@ -128,7 +128,7 @@ impl Program {
                 _ => false,
             };
             if !goes_on {
-                let output = world.borrow_mut().drain_output();
+                let output = io_log.borrow_mut().drain_output();
                 return Report::of(self, &*machine, output);
             }
         }

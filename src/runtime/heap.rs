@@ -184,7 +184,7 @@ impl Heap {
         }
         Value::object(
             if holds_function {
-                Tag::Holder
+                Tag::TupleWithFunction
             } else {
                 Tag::Tuple
             },
@@ -223,7 +223,7 @@ impl Heap {
     pub fn contents(&self, value: Value) -> std::ops::Range<usize> {
         let start = value.address();
         match value.tag() {
-            Tag::Tuple | Tag::Holder => start..start + value.length(),
+            Tag::Tuple | Tag::TupleWithFunction => start..start + value.length(),
             Tag::Closure => {
                 start
                     ..start

@@ -9,7 +9,7 @@ use crate::support::{Fnv, shortened};
 
 /// All that has passed between a program and the outside. Every copy of a run shares one.
 #[derive(Default)]
-pub struct World {
+pub struct IoLog {
     pub input: String,
     /// Whether no more input will come.
     pub input_ended: bool,
@@ -21,12 +21,12 @@ pub struct World {
     epoch: Option<Instant>,
 }
 
-impl World {
-    pub fn shared(input: &str, input_ended: bool) -> Rc<RefCell<World>> {
-        Rc::new(RefCell::new(World {
+impl IoLog {
+    pub fn shared(input: &str, input_ended: bool) -> Rc<RefCell<IoLog>> {
+        Rc::new(RefCell::new(IoLog {
             input: input.to_owned(),
             input_ended,
-            ..World::default()
+            ..IoLog::default()
         }))
     }
 
@@ -37,10 +37,10 @@ impl World {
     }
 }
 
-/// How far one copy of a run has got through its [`World`].
+/// How far one copy of a run has got through its [`IoLog`].
 #[derive(Clone, Default)]
 pub struct Io {
-    pub world: Rc<RefCell<World>>,
+    pub io_log: Rc<RefCell<IoLog>>,
     pub read: usize,
     pub readings: usize,
     pub written: usize,
@@ -51,29 +51,29 @@ pub struct Io {
 }
 
 impl Io {
-    pub fn new(world: Rc<RefCell<World>>) -> Self {
+    pub fn new(io_log: Rc<RefCell<IoLog>>) -> Self {
         Io {
-            world,
+            io_log,
             ..Io::default()
         }
     }
 
     /// Text that an earlier copy of the run has already printed is not printed again.
     pub fn print(&mut self, text: &str) {
-        let mut world = self.world.borrow_mut();
-        if self.written == world.drained + world.output.len() {
-            world.output.push_str(text);
+        let mut io_log = self.io_log.borrow_mut();
+        if self.written == io_log.drained + io_log.output.len() {
+            io_log.output.push_str(text);
         }
         self.written += text.len();
         self.digest.bytes(text.as_bytes());
     }
 
     pub fn read_char(&mut self) -> Result<char, Trap> {
-        let world = self.world.borrow();
-        let character = world.input[self.read..]
+        let io_log = self.io_log.borrow();
+        let character = io_log.input[self.read..]
             .chars()
             .next()
-            .ok_or_else(|| starved(&world, "a character"))?;
+            .ok_or_else(|| starved(&io_log, "a character"))?;
         self.read += character.len_utf8();
         Ok(character)
     }
@@ -84,12 +84,12 @@ impl Io {
         what: &str,
         parse: impl FnOnce(&str) -> Option<(T, usize)>,
     ) -> Result<T, Trap> {
-        let world = self.world.borrow();
-        let rest = world.input[self.read..].trim_start();
+        let io_log = self.io_log.borrow();
+        let rest = io_log.input[self.read..].trim_start();
         let word = match rest.split_once(char::is_whitespace) {
             Some((word, _)) => word,
-            None if world.input_ended && !rest.is_empty() => rest,
-            None => return Err(starved(&world, what)),
+            None if io_log.input_ended && !rest.is_empty() => rest,
+            None => return Err(starved(&io_log, what)),
         };
         let (value, length) = parse(word).ok_or_else(|| {
             Trap::Error(format!(
@@ -97,7 +97,7 @@ impl Io {
                 shortened(word, 40)
             ))
         })?;
-        self.read = world.input.len() - rest.len() + length;
+        self.read = io_log.input.len() - rest.len() + length;
         Ok(value)
     }
 
@@ -120,18 +120,18 @@ impl Io {
     }
 
     fn now(&mut self) -> u64 {
-        let mut world = self.world.borrow_mut();
-        if world.clock.len() == self.readings {
-            let elapsed = world.epoch.get_or_insert_with(Instant::now).elapsed();
-            world.clock.push(elapsed.as_nanos() as u64);
+        let mut io_log = self.io_log.borrow_mut();
+        if io_log.clock.len() == self.readings {
+            let elapsed = io_log.epoch.get_or_insert_with(Instant::now).elapsed();
+            io_log.clock.push(elapsed.as_nanos() as u64);
         }
         self.readings += 1;
-        world.clock[self.readings - 1]
+        io_log.clock[self.readings - 1]
     }
 }
 
-fn starved(world: &World, what: &str) -> Trap {
-    if world.input_ended {
+fn starved(io_log: &IoLog, what: &str) -> Trap {
+    if io_log.input_ended {
         Trap::Error(format!("expected {what}, but the input has ended"))
     } else {
         Trap::NeedsInput

@@ -11,8 +11,8 @@ mod value;
 
 pub use heap::{CellId, Heap, TestId};
 pub use integers::SmallOp;
-pub use io::{Io, World};
-pub use observer::{Event, Held, Journal, Log, Observer, Place, Side};
+pub use io::{Io, IoLog};
+pub use observer::{Event, Journal, Log, Observer, Place, PlacedCast, Side};
 pub use prims::{Trap, cell_index, float_op, primitive, small_equal};
-pub use show::{LONGEST_VALUE, Shower};
-pub use value::{CastId, RoutineId, Stamp, Tag, Value};
+pub use show::{LONGEST_VALUE, ValuePrinter};
+pub use value::{CastId, Header, RoutineId, Tag, Value};

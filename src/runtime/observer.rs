@@ -12,7 +12,7 @@ pub enum Place {
     /// In the instruction about to run.
     Code,
     /// Within a step: a value on its way from one place to another.
-    Flight,
+    InTransit,
     /// Within a step: the cast that guards a read or a write.
     Guard,
     /// Within a step: the cast that one part of a tuple is to get.
@@ -38,7 +38,7 @@ impl Place {
 
 /// A cast and where it is.
 #[derive(Clone, Copy, Debug)]
-pub struct Held {
+pub struct PlacedCast {
     pub cast: CastId,
     pub place: Place,
 }
@@ -63,29 +63,29 @@ pub enum Event {
     /// A new value.
     Make(Place),
     /// A cast of the program enters the state.
-    Load(Held),
+    Load(PlacedCast),
     /// `cast` is applied to `value`, which is at `at`, and leaves `result` on it. The value had
     /// `carried`, which is its own annotation if it is a function that had never been cast.
     Apply {
         value: Value,
         at: Place,
-        cast: Held,
+        cast: PlacedCast,
         carried: CastId,
         result: CastId,
         merged: bool,
     },
     /// Two casts become one, with no value involved. Without merging they are only chained.
     Merge {
-        first: Held,
-        second: Held,
-        result: Held,
+        first: PlacedCast,
+        second: PlacedCast,
+        result: PlacedCast,
         merged: bool,
     },
     /// A cast starts to wait on the dump.
-    Wait(Held),
+    Wait(PlacedCast),
     Split {
-        whole: Held,
-        part: Held,
+        whole: PlacedCast,
+        part: PlacedCast,
         side: Side,
     },
     /// The `Relocate` events that follow all happen at once.

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
 use super::integers::big_op;
-use super::{Heap, Io, LONGEST_VALUE, Shower, SmallOp, Tag, Value};
+use super::{Heap, Io, LONGEST_VALUE, SmallOp, Tag, Value, ValuePrinter};
 use crate::syntax::{Language, Literal, Prim, parse_float, parse_integer};
 use crate::types::Base;
 
@@ -31,7 +31,7 @@ impl Trap {
     ) -> Trap {
         Trap::Error(format!(
             "{what} expects {expected}, and is given {}",
-            Shower::new(heap, language).show(found, 80)
+            ValuePrinter::new(heap, language).show(found, 80)
         ))
     }
 }
@@ -126,7 +126,7 @@ pub fn cell_index(
             Ok(heap.contents(object).start + index.bits as usize)
         }
         Some(index) => {
-            let index = Shower::new(heap, language).show(index, 40);
+            let index = ValuePrinter::new(heap, language).show(index, 40);
             Err(Trap::Error(format!(
                 "index {index} is out of range for a vector of length {}",
                 object.length()
@@ -161,7 +161,7 @@ pub fn primitive(
     {
         return Err(wrong(describe(base), found, heap));
     }
-    let spelled = |value, heap: &Heap| Shower::new(heap, language).show(value, LONGEST_VALUE);
+    let spelled = |value, heap: &Heap| ValuePrinter::new(heap, language).show(value, LONGEST_VALUE);
     let mut print = |text: &str| {
         io.print(text);
         Ok(Value::UNIT)

@@ -11,7 +11,7 @@ pub const LONGEST_VALUE: usize = 16 << 20;
 /// Finding the digits of a larger integer takes seconds.
 const LONGEST_INTEGER_BITS: u64 = 1 << 21;
 
-pub struct Shower<'a> {
+pub struct ValuePrinter<'a> {
     heap: &'a Heap,
     language: Language,
     closure: &'a dyn Fn(Value) -> String,
@@ -23,9 +23,9 @@ enum Task {
     Rest(Value, usize),
 }
 
-impl<'a> Shower<'a> {
+impl<'a> ValuePrinter<'a> {
     pub fn new(heap: &'a Heap, language: Language) -> Self {
-        Shower {
+        ValuePrinter {
             heap,
             language,
             closure: &|_| "<fun>".to_owned(),
@@ -33,7 +33,7 @@ impl<'a> Shower<'a> {
     }
 
     pub fn with_closures(self, closure: &'a dyn Fn(Value) -> String) -> Self {
-        Shower { closure, ..self }
+        ValuePrinter { closure, ..self }
     }
 
     /// About `most` characters of the value. A cut is marked `…`, and a long one is explained.
@@ -84,8 +84,8 @@ impl<'a> Shower<'a> {
     /// What opens, separates and closes the parts of a compound value.
     fn brackets(&self, value: Value) -> Option<(&'static str, &'static str, &'static str)> {
         Some(match (value.tag(), self.language) {
-            (Tag::Tuple | Tag::Holder, Language::Grift) => ("(tuple", " ", ")"),
-            (Tag::Tuple | Tag::Holder, _) => ("(", ", ", ")"),
+            (Tag::Tuple | Tag::TupleWithFunction, Language::Grift) => ("(tuple", " ", ")"),
+            (Tag::Tuple | Tag::TupleWithFunction, _) => ("(", ", ", ")"),
             (Tag::Ref, Language::Grift) => ("(box ", "", ")"),
             (Tag::Ref, _) if self.heap.parts(value)[0].is(Tag::Ref) => ("ref (", "", ")"),
             (Tag::Ref, _) => ("ref ", "", ""),

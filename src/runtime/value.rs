@@ -38,7 +38,7 @@ pub enum Tag {
     /// A tuple with no function anywhere in it.
     Tuple,
     /// A tuple with a function somewhere in it.
-    Holder,
+    TupleWithFunction,
     Closure,
     Ref,
     Vector,
@@ -55,11 +55,11 @@ pub enum Tag {
 
 /// A tag and a cast together: the lower half of a value's head.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Stamp(pub u32);
+pub struct Header(pub u32);
 
-impl Stamp {
-    pub const fn bare(tag: Tag) -> Stamp {
-        Stamp(tag as u32)
+impl Header {
+    pub const fn bare(tag: Tag) -> Header {
+        Header(tag as u32)
     }
 
     #[inline(always)]
@@ -146,7 +146,7 @@ impl Value {
             6 => Big,
             7 => String,
             8 => Tuple,
-            9 => Holder,
+            9 => TupleWithFunction,
             10 => Closure,
             11 => Ref,
             12 => Vector,
@@ -171,12 +171,12 @@ impl Value {
 
     #[inline(always)]
     pub fn is_tuple(self) -> bool {
-        self.is(Tag::Tuple) || self.is(Tag::Holder)
+        self.is(Tag::Tuple) || self.is(Tag::TupleWithFunction)
     }
 
     #[inline(always)]
     pub fn holds_function(self) -> bool {
-        self.is(Tag::Holder) || self.is(Tag::Closure)
+        self.is(Tag::TupleWithFunction) || self.is(Tag::Closure)
     }
 
     /// Whether a cast stays on this value, to act when it is used.
@@ -197,17 +197,17 @@ impl Value {
 
     #[inline(always)]
     pub fn cast(self) -> CastId {
-        self.stamp().cast()
+        self.header().cast()
     }
 
     #[inline(always)]
-    pub fn layers(self) -> u32 {
+    pub fn unmerged_count(self) -> u32 {
         (self.head >> 32) as u32
     }
 
     #[inline(always)]
-    pub fn stamp(self) -> Stamp {
-        Stamp(self.head as u32)
+    pub fn header(self) -> Header {
+        Header(self.head as u32)
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use super::{Source, Span, visible};
 
 /// Why a program could not run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
+pub enum ErrorKind {
     Static,
     Unsupported,
     Limit,
@@ -26,7 +26,7 @@ pub struct Label {
 
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
-    pub fault: Fault,
+    pub kind: ErrorKind,
     pub message: String,
     /// The first is the place at fault.
     pub labels: Vec<Label>,
@@ -34,9 +34,9 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub fn unplaced(fault: Fault, message: impl Into<String>) -> Self {
+    pub fn unplaced(kind: ErrorKind, message: impl Into<String>) -> Self {
         Diagnostic {
-            fault,
+            kind,
             message: message.into(),
             labels: Vec::new(),
             notes: Vec::new(),
@@ -44,15 +44,15 @@ impl Diagnostic {
     }
 
     pub fn error(message: impl Into<String>, span: Span) -> Self {
-        Self::unplaced(Fault::Static, message).and_at(span, "")
+        Self::unplaced(ErrorKind::Static, message).and_at(span, "")
     }
 
     pub fn unsupported(message: impl Into<String>, span: Span) -> Self {
-        Self::unplaced(Fault::Unsupported, message).and_at(span, "")
+        Self::unplaced(ErrorKind::Unsupported, message).and_at(span, "")
     }
 
     pub fn limit(message: impl Into<String>, span: Span) -> Self {
-        Self::unplaced(Fault::Limit, message).and_at(span, "")
+        Self::unplaced(ErrorKind::Limit, message).and_at(span, "")
     }
 
     /// Sets the text under the place at fault.

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::{Fault, decode};
+use super::{ErrorKind, decode};
 
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
@@ -23,11 +23,11 @@ pub enum FileError {
 }
 
 impl FileError {
-    pub fn fault(&self) -> Fault {
+    pub fn kind(&self) -> ErrorKind {
         if matches!(self, FileError::TooLarge(..)) {
-            Fault::Limit
+            ErrorKind::Limit
         } else {
-            Fault::Static
+            ErrorKind::Static
         }
     }
 }

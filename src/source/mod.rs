@@ -7,7 +7,7 @@ mod ron_text;
 mod visible;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Fault, Paint};
+pub use diagnostic::{Diagnostic, ErrorKind, Paint};
 pub use file::{FileError, read_text, write_atomically};
 pub use ron_text::parse_ron;
 pub use visible::{ascii, visible, visible_lines};

@@ -3,7 +3,7 @@
 //! It covers what the semantics fixes, and nothing that a later release may word or lay out anew.
 
 use crate::debugger::Debugger;
-use crate::machines::{Frame, Role};
+use crate::machines::{Frame, PaneRole};
 use crate::runtime::{Heap, Tag, Value};
 use crate::support::Fnv;
 use crate::syntax::Literal;
@@ -43,15 +43,15 @@ pub fn of_state(debugger: &Debugger) -> String {
     .into_iter()
     .for_each(|number| hash.number(number));
     let top = machine.window(
-        debugger.pane_with(Role::Stack).unwrap_or(0),
+        debugger.pane_with(PaneRole::Stack).unwrap_or(0),
         Frame::Current,
         0..VALUES,
     );
     top.rows
         .iter()
         .filter_map(|row| row.content.value())
-        .for_each(|value| shape(value, &machine.core().heap, &mut hash));
-    hash.number(machine.core().io.digest.0);
+        .for_each(|value| shape(value, &machine.runtime().heap, &mut hash));
+    hash.number(machine.runtime().io.digest.0);
     format!("{:016x}", hash.0)
 }
 
@@ -71,7 +71,7 @@ fn shape(root: Value, heap: &Heap, hash: &mut Fnv) {
             }
             (Some(Literal::String(text)), _) => (b's', text.as_bytes().to_vec()),
             (Some(Literal::Atom(name)), _) => (b'a', name.text().as_bytes().to_vec()),
-            (_, Tag::Tuple | Tag::Holder) => {
+            (_, Tag::Tuple | Tag::TupleWithFunction) => {
                 pending.extend(heap.parts(value).iter().take(NODES_PER_VALUE).rev());
                 (b't', length)
             }

@@ -1,6 +1,6 @@
 //! Version 1 of the trace format: flat tables with ids, in types of its own.
 //!
-//! Every released version must keep opening. Change nothing here; add a version and a migration.
+//! Every released version must keep opening. CachedCast nothing here; add a version and a migration.
 
 use serde::{Deserialize, Serialize};
 

@@ -14,7 +14,7 @@ use self::format::{Outcome, Trace};
 pub use self::record::{Extent, record};
 pub use self::remembered::{read_breakpoints, write_breakpoints};
 pub use self::replay::{Replay, replay};
-use crate::source::{Diagnostic, Fault, Source, Span};
+use crate::source::{Diagnostic, ErrorKind, Source, Span};
 use crate::support::Fnv;
 
 pub const MAX_TRACE_BYTES: u64 = 128 << 20;
@@ -24,7 +24,7 @@ type Section = &'static str;
 
 /// What is wrong with a trace that is valid RON.
 struct Flaw {
-    fault: Fault,
+    kind: ErrorKind,
     section: Section,
     row: Option<usize>,
     problem: String,
@@ -33,7 +33,7 @@ struct Flaw {
 impl Flaw {
     fn in_section(section: Section, problem: impl std::fmt::Display) -> Flaw {
         Flaw {
-            fault: Fault::Static,
+            kind: ErrorKind::Static,
             section,
             row: None,
             problem: format!("not a valid trace: {problem}"),
@@ -49,7 +49,7 @@ impl Flaw {
 
     fn limit(problem: String) -> Flaw {
         Flaw {
-            fault: Fault::Limit,
+            kind: ErrorKind::Limit,
             section: "outcome",
             row: None,
             problem,
@@ -57,7 +57,7 @@ impl Flaw {
     }
 
     fn diagnostic(&self, file: &Source) -> Diagnostic {
-        Diagnostic::unplaced(self.fault, &self.problem)
+        Diagnostic::unplaced(self.kind, &self.problem)
             .and_at(section_span(file, self.section, self.row), "")
     }
 }

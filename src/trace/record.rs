@@ -4,10 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::format::{self as stored, Trace};
 use super::{MAX_TRACE_BYTES, digest, seals, store};
-use crate::debugger::{Debugger, Hindrance, RECENT};
+use crate::debugger::{Debugger, Interruption, RECENT};
 use crate::machines::Ending;
 use crate::program::{Error, Host, Report, Unattended};
-use crate::source::Fault;
+use crate::source::ErrorKind;
 use crate::support::{grouped, shortened};
 
 /// The most steps that a trace lists.
@@ -26,7 +26,7 @@ pub(super) fn steps(
     debugger: &mut Debugger,
     range: RangeInclusive<u64>,
     host: &mut dyn Host,
-) -> Result<Vec<stored::Step>, Hindrance> {
+) -> Result<Vec<stored::Step>, Interruption> {
     let records =
         debugger
             .timeline
@@ -54,11 +54,11 @@ pub(super) fn outcome(debugger: &Debugger) -> stored::Outcome {
     match machine.ending() {
         Some(Ending::Value(_)) => stored::Outcome::Value { step, value: text },
         Some(Ending::Blame(rejection)) => {
-            let demand = &rejection.failure.demand;
+            let check = &rejection.failure.check;
             stored::Outcome::Blame {
                 step,
-                cast: demand.site.map(|site| site.0),
-                party: demand.party.map(|party| party.name().to_owned()),
+                cast: check.site.map(|site| site.0),
+                party: check.party.map(|party| party.name().to_owned()),
                 message: text,
             }
         }
@@ -116,7 +116,7 @@ pub fn record(
     let listed = (*listed.start()).min(last + 1)..=(*listed.end()).min(last);
     if listed.end().saturating_sub(*listed.start()) >= MOST_STEPS {
         return Err(Error::unplaced(
-            Fault::Limit,
+            ErrorKind::Limit,
             format!("a trace lists at most {} steps", grouped(MOST_STEPS)),
         ));
     }
@@ -144,7 +144,7 @@ pub fn record(
     let text: String = text.split_inclusive(is_raw).map(escape).collect();
     if text.len() as u64 > MAX_TRACE_BYTES {
         return Err(Error::unplaced(
-            Fault::Limit,
+            ErrorKind::Limit,
             format!(
                 "the trace would be larger than the limit of {} MiB",
                 MAX_TRACE_BYTES >> 20
@@ -161,7 +161,7 @@ fn tables(
     digests: Vec<(u64, String)>,
     steps: Vec<stored::Step>,
 ) -> Trace {
-    let (program, world) = (&debugger.program, debugger.timeline.world.borrow());
+    let (program, io_log) = (&debugger.program, debugger.timeline.io_log.borrow());
     let symbols = &program.symbols;
     let variable = |(id, variable): (crate::check::VarId, &crate::check::Variable)| {
         (
@@ -171,7 +171,7 @@ fn tables(
             variable.ty.map(|ty| ty.0),
         )
     };
-    let line = |(address, line): (crate::machines::Address, &crate::machines::Line)| {
+    let line = |(address, line): (crate::machines::Address, &crate::machines::Instruction)| {
         (
             address.0,
             line.opcode.to_owned(),
@@ -184,7 +184,7 @@ fn tables(
         options: stored::Options {
             name: program.source.name().to_owned(),
             language: symbols.language.name().to_owned(),
-            machine: program.kind.name.to_owned(),
+            machine: program.machine_kind.name.to_owned(),
             casts: program.system.name.to_owned(),
             merge: program.options.merge,
             max_steps: program.options.max_steps,
@@ -200,9 +200,9 @@ fn tables(
             .map(str::to_owned)
             .collect(),
         input: stored::Input {
-            text: world.input.clone(),
-            ended: world.input_ended,
-            clock: world.clock.clone(),
+            text: io_log.input.clone(),
+            ended: io_log.input_ended,
+            clock: io_log.clock.clone(),
         },
         debugger: saved,
         types: symbols
@@ -219,7 +219,7 @@ fn tables(
             .iter()
             .map(store::routine)
             .collect(),
-        code: program.assembly.lines.iter().map(line).collect(),
+        code: program.assembly.instructions.iter().map(line).collect(),
         digests,
         steps,
         seals: Vec::new(),

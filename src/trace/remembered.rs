@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::format::Breakpoint;
 use super::{restore, store};
 use crate::debugger::Request;
-use crate::source::{Diagnostic, Fault, Source, parse_ron};
+use crate::source::{Diagnostic, ErrorKind, Source, parse_ron};
 
 const VERSION: u32 = 1;
 
@@ -30,7 +30,7 @@ pub fn write_breakpoints(program: &str, requests: &[Request]) -> String {
 }
 
 pub fn read_breakpoints(file: &Source) -> Result<Vec<Request>, Diagnostic> {
-    let refused = |problem| Diagnostic::unplaced(Fault::Static, problem);
+    let refused = |problem| Diagnostic::unplaced(ErrorKind::Static, problem);
     match parse_ron(file, "breakpoint file")? {
         Breakpoints {
             version: VERSION,

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::format::{self as stored, Trace};
 use super::{Flaw, digest, record, restore, seals};
-use crate::debugger::{Debugger, Hindrance, Timeline};
+use crate::debugger::{Debugger, Interruption, Timeline};
 use crate::machines::Ending;
-use crate::program::{Error, Feed, Host, Outcome, Progress, Report};
-use crate::runtime::World;
-use crate::source::{Diagnostic, Fault, Source, Span, parse_ron};
+use crate::program::{Error, Host, InputSupply, Outcome, Progress, Report};
+use crate::runtime::IoLog;
+use crate::source::{Diagnostic, ErrorKind, Source, Span, parse_ron};
 use crate::support::grouped;
 
 /// A run that was found to go as its trace says.
@@ -30,8 +30,8 @@ impl Host for Sealed<'_> {
         })
     }
 
-    fn read(&mut self) -> Feed {
-        Feed::Later
+    fn read(&mut self) -> InputSupply {
+        InputSupply::Later
     }
 }
 
@@ -98,7 +98,7 @@ pub fn replay(
     match (replayed, edited) {
         (Ok(replay), None) => Ok(replay),
         (Err(flaw), None) => Err(located(flaw.diagnostic(&file))),
-        (Err(flaw), Some(section)) if flaw.fault != Fault::Limit => Err(located(
+        (Err(flaw), Some(section)) if flaw.kind != ErrorKind::Limit => Err(located(
             flaw.diagnostic(&file)
                 .note(format!("its `{section}` has been edited")),
         )),
@@ -128,9 +128,9 @@ fn run(
         ));
     }
     let program = restore::program(trace, max_memory)?;
-    let world = World::shared(&trace.input.text, trace.input.ended);
-    world.borrow_mut().clock.clone_from(&trace.input.clock);
-    let (timeline, last) = (Timeline::new(&program, world), trace.outcome.step());
+    let io_log = IoLog::shared(&trace.input.text, trace.input.ended);
+    io_log.borrow_mut().clock.clone_from(&trace.input.clock);
+    let (timeline, last) = (Timeline::new(&program, io_log), trace.outcome.step());
     let (mut debugger, host) = (Debugger::on(program, timeline), &mut Sealed(host, last));
     let reach = if is_edited {
         MOST_DOUBTFUL_STEPS
@@ -182,8 +182,8 @@ fn verify(
         ..Flaw::in_row(section, row, "")
     };
     let hindered = |hindrance, debugger: &Debugger| match hindrance {
-        Hindrance::Interrupted => Flaw::limit("the replay was interrupted".to_owned()),
-        Hindrance::NeedsInput => diverges(
+        Interruption::Interrupted => Flaw::limit("the replay was interrupted".to_owned()),
+        Interruption::NeedsInput => diverges(
             "input",
             0,
             format!(

@@ -9,7 +9,7 @@ use super::{Flaw, Section};
 use crate::casts::System;
 use crate::check::{CastNode, Reason, SiteId, Symbols, VarId, Variable};
 use crate::debugger::{Request, Spec};
-use crate::machines::{Address, Assembly, BadCode, Kind, Line, Operand, Routine};
+use crate::machines::{Address, Assembly, BadCode, Instruction, MachineKind, Operand, Routine};
 use crate::program::{Options, Program};
 use crate::runtime::RoutineId;
 use crate::source::{Source, Span};
@@ -48,7 +48,7 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
     } = &trace.options;
     let in_options = |what, name: &str| Flaw::in_section("options", unknown(what, name));
     let language = Language::named(language).ok_or_else(|| in_options("language", language))?;
-    let kind = Kind::named(machine).ok_or_else(|| in_options("machine", machine))?;
+    let kind = MachineKind::named(machine).ok_or_else(|| in_options("machine", machine))?;
     let system = System::named(casts)
         .filter(|system| kind.families.contains(&system.family))
         .ok_or_else(|| in_options("cast system", casts))?;
@@ -115,7 +115,7 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
             .copied()
             .find(|known| known == opcode)
             .or_else(|| Prim::named(opcode).map(Prim::name));
-        Ok(Line {
+        Ok(Instruction {
             opcode: known.ok_or_else(|| unknown("opcode", opcode))?,
             operands: operands.iter().map(operand).collect::<Checked<_>>()?,
             span: span(*at)?,
@@ -147,7 +147,10 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
     let mut program = Program::assemble(
         source,
         symbols,
-        Assembly { routines, lines },
+        Assembly {
+            routines,
+            instructions: lines,
+        },
         (kind, system),
         options,
     )

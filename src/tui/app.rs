@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Look;
 use super::draw::{CastRow, Hints};
 use super::highlight::Highlighter;
-use super::layout::{Layout, PaneId, Wishes};
+use super::layout::{Layout, LayoutRequest, PaneId};
 use super::memory::Memory;
 use super::panel::Panel;
 use super::prompt::{Prompt, Purpose};
@@ -112,16 +112,16 @@ impl App {
         self.views.entry(pane).or_default()
     }
 
-    pub fn wishes(&self) -> Wishes<'static> {
+    pub fn request(&self) -> LayoutRequest<'static> {
         let debugger = self.debugger();
-        let prints = !debugger.timeline.world.borrow().output.is_empty();
+        let prints = !debugger.timeline.io_log.borrow().output.is_empty();
         let optional = [
             (PaneId::Watches, !self.watch_rows.is_empty()),
             (PaneId::Output, prints),
             (PaneId::Space, true),
         ];
-        Wishes {
-            machine: debugger.program.kind.panes,
+        LayoutRequest {
+            machine: debugger.program.machine_kind.panes,
             dock: [PaneId::Casts]
                 .into_iter()
                 .chain(
@@ -355,7 +355,7 @@ impl App {
     /// Brings every pane to the cursor.
     fn follow(&mut self) {
         self.cast_rows = CastRow::all(self.debugger());
-        (0..self.debugger().program.kind.panes.len())
+        (0..self.debugger().program.machine_kind.panes.len())
             .for_each(|pane| self.view(PaneId::Machine(pane)).top = 0);
         [PaneId::Casts, PaneId::Output]
             .into_iter()

@@ -15,7 +15,7 @@ use super::prompt::{Prompt, Purpose};
 use super::theme::Role;
 use crate::debugger::{Command, Fold, Outer, PaneRow, Request, Spec, Target};
 use crate::machines::{self, Address, Frame};
-use crate::program::{Feed, Host};
+use crate::program::{Host, InputSupply};
 use crate::support::Id;
 
 /// The columns at a pane's left in which a click sets a breakpoint.
@@ -59,10 +59,10 @@ impl App {
         match (key.code, prompt.purpose) {
             _ if key.code == KeyCode::Esc || is_control(key, 'c') => {}
             (_, Purpose::Input) if is_control(key, 'd') && text.is_empty() => {
-                self.feed(Feed::End, host)
+                self.feed(InputSupply::End, host)
             }
             (KeyCode::Backspace, Purpose::Command | Purpose::Search) if text.is_empty() => {}
-            (KeyCode::Enter, Purpose::Input) => self.feed(Feed::Text(text + "\n"), host),
+            (KeyCode::Enter, Purpose::Input) => self.feed(InputSupply::Text(text + "\n"), host),
             (KeyCode::Enter, Purpose::Search) => self.search(text),
             (KeyCode::Enter, Purpose::Command) if text.trim().is_empty() => {}
             (KeyCode::Enter, Purpose::Command) => {
@@ -80,8 +80,8 @@ impl App {
         }
     }
 
-    fn feed(&mut self, feed: Feed, host: &mut dyn Host) {
-        feed.into_world(&self.debugger().timeline.world);
+    fn feed(&mut self, feed: InputSupply, host: &mut dyn Host) {
+        feed.add_to_log(&self.debugger().timeline.io_log);
         self.console.debugger.resume(host);
         self.moved(host);
     }
@@ -125,7 +125,7 @@ impl App {
             Action::Prompt => self.prompt = Some(Prompt::new(Purpose::Command)),
             Action::Search => self.prompt = Some(Prompt::new(Purpose::Search)),
             Action::Focus(offset) => {
-                let panes = self.wishes().all();
+                let panes = self.request().all();
                 let index = panes
                     .iter()
                     .position(|&pane| pane == self.focus)
@@ -170,7 +170,7 @@ impl App {
                 self.marked = None;
                 let first = program
                     .assembly
-                    .lines
+                    .instructions
                     .iter()
                     .find(|(_, line)| program.source.line_of(line.span) == row + 1);
                 first.into_iter().for_each(|(address, _)| {
@@ -187,7 +187,9 @@ impl App {
                     .as_ref()
                     .and_then(|panel| panel.items.get(row)?.span),
             ),
-            PaneId::Machine(pane) if program.kind.panes[pane].role == machines::Role::Dump => {
+            PaneId::Machine(pane)
+                if program.machine_kind.panes[pane].role == machines::PaneRole::Dump =>
+            {
                 self.console.debugger.frame = self
                     .selected_row()
                     .and_then(|row| row.frame())
@@ -254,7 +256,10 @@ impl App {
             if is_on_code {
                 spec == Spec::Address(address)
             } else {
-                program.source.line_of(program.assembly.lines[address].span) == line
+                program
+                    .source
+                    .line_of(program.assembly.instructions[address].span)
+                    == line
             }
         };
         let existing = self.debugger().breakpoints.set.iter().find(|breakpoint| {
@@ -305,7 +310,7 @@ impl App {
             .panes
             .iter()
             .copied()
-            .find(|&(pane, area)| area.contains(at) && self.wishes().all().contains(&pane));
+            .find(|&(pane, area)| area.contains(at) && self.request().all().contains(&pane));
         match (mouse.kind, pane) {
             (
                 MouseEventKind::Down(MouseButton::Left) | MouseEventKind::Drag(MouseButton::Left),

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use crate::machines::{Pane, Role};
+use crate::machines::{Pane, PaneRole};
 
 /// From this width on, the machine's panes stand beside the source and the code.
 const WIDE: u16 = 140;
@@ -23,7 +23,7 @@ pub enum PaneId {
 }
 
 /// What there is to show.
-pub struct Wishes<'a> {
+pub struct LayoutRequest<'a> {
     pub machine: &'a [Pane],
     /// The panes of the bottom row, the most wanted first.
     pub dock: Vec<PaneId>,
@@ -57,7 +57,7 @@ fn shares(length: u16, weights: &[u16]) -> Vec<(u16, u16)> {
         .collect()
 }
 
-impl Wishes<'_> {
+impl LayoutRequest<'_> {
     pub fn all(&self) -> Vec<PaneId> {
         let machine = (0..self.machine.len()).map(PaneId::Machine);
         let dock = if self.panel.is_some() {
@@ -77,10 +77,10 @@ impl Wishes<'_> {
             PaneId::Source => 54,
             PaneId::Code => 29,
             PaneId::Machine(index) => match self.machine[index].role {
-                Role::Environment => 27,
-                Role::Stack => 19,
-                Role::Dump => 24,
-                Role::Text => 70,
+                PaneRole::Environment => 27,
+                PaneRole::Stack => 19,
+                PaneRole::Dump => 24,
+                PaneRole::Text => 70,
             },
             PaneId::Casts => 50,
             _ => 27,

@@ -32,8 +32,8 @@ pub use self::theme::Theme;
 use crate::console::Console;
 use crate::debugger::Command;
 use crate::examples::Example;
-use crate::program::{Error, Feed, Host, Progress};
-use crate::source::Fault;
+use crate::program::{Error, Host, InputSupply, Progress};
+use crate::source::ErrorKind;
 
 /// A motion that takes longer shows its progress, this often, and can be interrupted.
 const PATIENCE: Duration = Duration::from_millis(60);
@@ -142,13 +142,16 @@ impl Host for Desk {
         !self.is_interrupted
     }
 
-    fn read(&mut self) -> Feed {
-        Feed::Later
+    fn read(&mut self) -> InputSupply {
+        InputSupply::Later
     }
 }
 
 fn terminal_error(error: io::Error) -> Error {
-    Error::unplaced(Fault::Static, format!("cannot use the terminal: {error}"))
+    Error::unplaced(
+        ErrorKind::Static,
+        format!("cannot use the terminal: {error}"),
+    )
 }
 
 /// Lets the user choose an example, if they will.

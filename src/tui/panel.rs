@@ -106,7 +106,7 @@ impl Panel {
             .iter()
             .map(|(name, arguments, what)| format!("  {:32}{what}", format!("{name} {arguments}")));
         let rules = program
-            .kind
+            .machine_kind
             .rules
             .iter()
             .map(|rule| format!("  {:8}{:12}{}", rule.name, rule.ascii, rule.sentence));

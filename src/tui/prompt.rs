@@ -140,12 +140,12 @@ fn vocabulary(command: Option<&str>, debugger: &Debugger) -> Vec<String> {
                 .iter()
                 .filter_map(|routine| Some(routine.name?.to_string()));
             let opcodes = program
-                .kind
+                .machine_kind
                 .opcodes
                 .iter()
                 .map(|opcode| format!("op:{opcode}"));
             let rules = program
-                .kind
+                .machine_kind
                 .rules
                 .iter()
                 .map(|rule| format!("rule:{}", rule.ascii));

@@ -8,7 +8,7 @@ use ratatui::style::{Color, Modifier, Style};
 use serde::{Deserialize, Deserializer};
 
 use crate::program::Error;
-use crate::source::{Diagnostic, Fault, Source, parse_ron, read_text};
+use crate::source::{Diagnostic, ErrorKind, Source, parse_ron, read_text};
 
 const VERSION: u32 = 1;
 const MAX_THEME_BYTES: u64 = 1 << 20;
@@ -102,7 +102,7 @@ impl Theme {
             }
             None => {
                 let (error, names) = (
-                    Diagnostic::unplaced(Fault::Static, format!("there is no theme `{name}`")),
+                    Diagnostic::unplaced(ErrorKind::Static, format!("there is no theme `{name}`")),
                     BUILT_IN.map(|(name, _)| name),
                 );
                 return Err(error

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::layers::Recipe;
 use super::table::CastTable;
-use super::{CastSystem, Demand, Effect, Failure, Party, Reach, SharedShapes, Split, Style};
+use super::{CastSystem, CheckInfo, Effect, Failure, Party, SharedShapes, Split, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Side, Value};
 use crate::types::simple::Widening;
@@ -192,7 +192,7 @@ impl Coercions {
             .is_early
             .then(|| format!("its casts would take a value of type `{found}` to `{expected}`"));
         Failure {
-            demand: Demand {
+            check: CheckInfo {
                 site: Some(clash.site),
                 party: None,
                 expected,
@@ -245,7 +245,7 @@ impl CastSystem for Coercions {
         value: Value,
         cast: CastId,
         _: &mut Heap,
-    ) -> Result<(Effect, Reach), Failure> {
+    ) -> Result<(Effect, Validity), Failure> {
         let whole = if value.cast().is_some() {
             self.merge(value.cast(), cast)
         } else {
@@ -257,10 +257,11 @@ impl CastSystem for Coercions {
         let injection = Coercion::only(None, end);
         Ok(match (middle, end) {
             (_, End::Fail(clash)) => return Err(self.failure(clash)),
-            (Middle::IntFloat, _) => (Effect::Widen(self.carried(injection)), Reach::ThisValue),
-            (Middle::Tuple, _) if value.is_tuple() => {
-                (Effect::Parts(parts, self.carried(injection)), Reach::Parts)
-            }
+            (Middle::IntFloat, _) => (Effect::Widen(self.carried(injection)), Validity::ThisValue),
+            (Middle::Tuple, _) if value.is_tuple() => (
+                Effect::Parts(parts, self.carried(injection)),
+                Validity::SamePartClasses,
+            ),
             _ => (
                 Effect::Carry(self.carried(Coercion {
                     projection: None,
@@ -268,12 +269,12 @@ impl CastSystem for Coercions {
                     parts,
                     end,
                 })),
-                Reach::Kind,
+                Validity::SameClass,
             ),
         })
     }
 
-    fn split(&mut self, cast: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Reach) {
+    fn split(&mut self, cast: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Validity) {
         let split = match self.table[cast].parts.split_last() {
             Some((&result, arguments)) => Split {
                 arguments: arguments.into(),
@@ -284,7 +285,7 @@ impl CastSystem for Coercions {
                 result: IDENTITY,
             },
         };
-        (split, Reach::Kind)
+        (split, Validity::SameClass)
     }
 
     fn guard(&mut self, cast: CastId, side: Side) -> CastId {
@@ -347,8 +348,8 @@ impl CastSystem for Coercions {
         )
     }
 
-    fn demands(&mut self, cast: CastId, _: Style) -> Vec<Demand> {
-        let demand = |(site, ty)| Demand {
+    fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
+        let demand = |(site, ty)| CheckInfo {
             site: Some(site),
             party: None,
             expected: self.types.brief(ty, self.notation),

@@ -7,12 +7,12 @@ mod step;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::core::Roots;
+use super::dump::Dump;
 use super::environment::Environment;
-use super::waiting::Dump;
+use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, Call, Content, Core, Depths, Frame, Kind, Line, Location, Machine,
-    NeedsInput, Operand, Pane, Role, Row, Rule, Window,
+    Address, Assembly, BadCode, CallKind, Content, Depths, Frame, Instruction, Location, Machine,
+    MachineKind, NeedsInput, Operand, Pane, PaneRole, Row, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, THREESOMES};
 use crate::check::{Symbols, VarId};
@@ -20,12 +20,12 @@ use crate::runtime::{Log, RoutineId, Value};
 use crate::support::{Id, Table};
 use crate::syntax::{Language, Prim};
 
-pub static KIND: Kind = Kind {
+pub static KIND: MachineKind = MachineKind {
     name: "ecd",
     summary: "Siek's environment, control and dump machine",
     languages: &[Language::Grad],
     families: &[&COERCIONS, &THREESOMES],
-    discipline: None,
+    type_system: None,
     rules: step::ALL,
     opcodes: &[
         "call", "tap", "tca", "return", "cast", "let", "rec", "if", "jump", "pair", "fst", "snd",
@@ -35,11 +35,11 @@ pub static KIND: Kind = Kind {
     panes: &[
         Pane {
             title: "Environment",
-            role: Role::Environment,
+            role: PaneRole::Environment,
         },
         Pane {
             title: "Dump",
-            role: Role::Dump,
+            role: PaneRole::Dump,
         },
     ],
     spell: compile::spell,
@@ -85,11 +85,11 @@ struct Ecd {
     assembly: Rc<Assembly>,
     /// Each statement's cast, where it has one.
     casts: Rc<Table<Address, Value>>,
-    core: Core,
+    runtime: Runtime,
     state: State,
 }
 
-fn is_well_formed(line: &Line) -> bool {
+fn is_well_formed(line: &Instruction) -> bool {
     let atoms = |operands: &[Operand], count: usize| {
         operands.len() == count && operands.iter().all(Operand::is_atom)
     };
@@ -114,10 +114,14 @@ fn is_well_formed(line: &Line) -> bool {
     }
 }
 
-fn load(assembly: Rc<Assembly>, _: &Symbols, mut core: Core) -> Result<Box<dyn Machine>, BadCode> {
+fn load(
+    assembly: Rc<Assembly>,
+    _: &Symbols,
+    mut runtime: Runtime,
+) -> Result<Box<dyn Machine>, BadCode> {
     assembly.check_unary_functions()?;
     if let Some((address, line)) = assembly
-        .lines
+        .instructions
         .iter()
         .find(|(_, line)| !is_well_formed(line))
     {
@@ -128,11 +132,14 @@ fn load(assembly: Rc<Assembly>, _: &Symbols, mut core: Core) -> Result<Box<dyn M
     }
     let mut lasts = (0..assembly.routines.len())
         .map(|routine| Address::at(assembly.addresses(RoutineId::at(routine)).end - 1));
-    if let Some(last) = lasts.find(|&last| !KIND.terminators.contains(&assembly.lines[last].opcode))
-    {
+    if let Some(last) = lasts.find(|&last| {
+        !KIND
+            .terminators
+            .contains(&assembly.instructions[last].opcode)
+    }) {
         return BadCode::at(last, "the routine runs off its end");
     }
-    let casts = Rc::new(core.casts_of_lines(&assembly));
+    let casts = Rc::new(runtime.casts_of_instructions(&assembly));
     let state = State {
         pc: Address(0),
         mode: Mode::Statement,
@@ -142,7 +149,7 @@ fn load(assembly: Rc<Assembly>, _: &Symbols, mut core: Core) -> Result<Box<dyn M
     Ok(Box::new(Ecd {
         assembly,
         casts,
-        core,
+        runtime,
         state,
     }))
 }
@@ -182,30 +189,30 @@ impl Ecd {
 }
 
 impl Machine for Ecd {
-    fn core(&self) -> &Core {
-        &self.core
+    fn runtime(&self) -> &Runtime {
+        &self.runtime
     }
 
-    fn core_mut(&mut self) -> &mut Core {
-        &mut self.core
+    fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         let stepped = self.transition(&mut log);
         let rule = self
-            .core
+            .runtime
             .conclude(stepped, [&step::BLAME, &step::ERROR], self.depths())?;
-        self.core.finish_step(&mut self.state, &mut log);
+        self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
 
     fn tidy(&mut self) {
-        self.core.tidy(&mut self.state);
+        self.runtime.tidy(&mut self.state);
     }
 
     fn location(&self) -> Location {
         let opcode = match self.state.mode {
-            Mode::Statement => self.assembly.lines[self.state.pc].opcode,
+            Mode::Statement => self.assembly.instructions[self.state.pc].opcode,
             Mode::Wrapper {
                 domain: Some(_), ..
             } => "cast",
@@ -213,9 +220,9 @@ impl Machine for Ecd {
             Mode::Returning(_) => "return",
         };
         let call = if opcode == "call" {
-            Some(Call::Nested)
+            Some(CallKind::Nested)
         } else {
-            matches!(opcode, "tap" | "tca").then_some(Call::Tail)
+            matches!(opcode, "tap" | "tca").then_some(CallKind::Tail)
         };
         Location {
             address: self.state.pc,
@@ -235,7 +242,7 @@ impl Machine for Ecd {
 
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
         match (KIND.panes[pane].role, frame, self.state.mode) {
-            (Role::Dump, ..) => self.state.dump.window(rows, |index, caller| {
+            (PaneRole::Dump, ..) => self.state.dump.window(rows, |index, caller| {
                 Content::Phrase(vec![
                     Content::Variable(caller.variable),
                     Content::Text(" in ".to_owned()),
@@ -273,12 +280,12 @@ impl Machine for Ecd {
                     .collect();
                 Window::over(all.len(), rows, |row| all[row].clone())
             }
-            _ => self.environment(frame).window(&self.core.heap, rows),
+            _ => self.environment(frame).window(&self.runtime.heap, rows),
         }
     }
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.environment(frame).scope(&self.core.heap)
+        self.environment(frame).scope(&self.runtime.heap)
     }
 
     fn pending(&self) -> Vec<Content> {

@@ -1,11 +1,11 @@
 //! The transitions, to be read beside the last table of the paper's part 4.
 
 use super::{Caller, Ecd, Mode};
-use crate::machines::core::Fault;
+use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
-use crate::machines::waiting::Waiting;
+use crate::machines::runtime::StepFailure;
 use crate::machines::{Address, Ending, Operand, Rule};
-use crate::runtime::{Event, Held, Log, Observer, Place, Side, Value};
+use crate::runtime::{Event, Log, Observer, Place, PlacedCast, Side, Value};
 use crate::syntax::Prim;
 
 crate::machines::rules! {
@@ -30,7 +30,7 @@ pub const DOMAIN: Place = Place::Slot(2);
 pub const CODOMAIN: Place = Place::Slot(3);
 pub const RESULT: Place = Place::Slot(4);
 
-type Stepped = Result<&'static Rule, Fault>;
+type Stepped = Result<&'static Rule, StepFailure>;
 
 impl Ecd {
     pub(super) fn transition(&mut self, log: &mut Log) -> Stepped {
@@ -43,10 +43,10 @@ impl Ecd {
                 domain: Some(domain),
                 codomain,
             } => {
-                let argument = self.core.casts.apply(
+                let argument = self.runtime.casts.apply(
                     (argument, ARGUMENT),
                     (domain, DOMAIN),
-                    &mut self.core.heap,
+                    &mut self.runtime.heap,
                     log,
                 )?;
                 self.state.mode = Mode::Wrapper {
@@ -68,10 +68,10 @@ impl Ecd {
         }
     }
 
-    fn evaluate(&mut self, atom: &Operand, to: Place, log: &mut Log) -> Result<Value, Fault> {
+    fn evaluate(&mut self, atom: &Operand, to: Place, log: &mut Log) -> Result<Value, StepFailure> {
         self.state
             .environment
-            .evaluate(atom, to, &mut self.core, log)
+            .evaluate(atom, to, &mut self.runtime, log)
     }
 
     fn callee_and_argument(
@@ -79,12 +79,12 @@ impl Ecd {
         callee: &Operand,
         argument: &Operand,
         log: &mut Log,
-    ) -> Result<(Value, Value), Fault> {
+    ) -> Result<(Value, Value), StepFailure> {
         let (callee, argument) = (
             self.evaluate(callee, CALLEE, log)?,
             self.evaluate(argument, ARGUMENT, log)?,
         );
-        self.core
+        self.runtime
             .require_function(callee)
             .map(|()| (callee, argument))
     }
@@ -93,7 +93,7 @@ impl Ecd {
     fn own_cast(&self, log: &mut Log) -> (Value, Place) {
         let cast = self.casts[self.state.pc];
         log.see(|| {
-            Event::Load(Held {
+            Event::Load(PlacedCast {
                 cast: cast.cast(),
                 place: Place::Code,
             })
@@ -103,7 +103,7 @@ impl Ecd {
 
     fn statement(&mut self, log: &mut Log) -> Stepped {
         let (assembly, next) = (self.assembly.clone(), Address(self.state.pc.0 + 1));
-        let line = &assembly.lines[self.state.pc];
+        let line = &assembly.instructions[self.state.pc];
         let (variable, value, rule) = match (line.opcode, &line.operands[..]) {
             ("call", &[Operand::Binds(variable), ref callee, ref argument]) => {
                 let (callee, argument) = self.callee_and_argument(callee, argument, log)?;
@@ -115,12 +115,12 @@ impl Ecd {
                     },
                     log,
                 );
-                self.core.counts.app += 1;
+                self.runtime.counts.app += 1;
                 return self.enter(callee, argument, &CALL, log);
             }
             ("tap", [callee, argument]) => {
                 let (callee, argument) = self.callee_and_argument(callee, argument, log)?;
-                self.core.counts.tap += 1;
+                self.runtime.counts.tap += 1;
                 return self.enter(callee, argument, &TAIL, log);
             }
             ("tca", [callee, argument, ..]) => {
@@ -137,7 +137,7 @@ impl Ecd {
             }
             ("if", &[ref subject, Operand::Target(otherwise)]) => {
                 let subject = self.evaluate(subject, RESULT, log)?;
-                self.state.pc = if self.core.is_true(subject)? {
+                self.state.pc = if self.runtime.is_true(subject)? {
                     next
                 } else {
                     otherwise
@@ -152,7 +152,7 @@ impl Ecd {
                 (self.state.environment, self.state.pc) = (
                     self.state.environment.bind_recursive(
                         line,
-                        &mut self.core,
+                        &mut self.runtime,
                         log,
                         Environment::close,
                     ),
@@ -167,9 +167,9 @@ impl Ecd {
                 let (value, cast) = (self.evaluate(value, RESULT, log)?, self.own_cast(log));
                 (
                     variable,
-                    self.core
+                    self.runtime
                         .casts
-                        .apply((value, RESULT), cast, &mut self.core.heap, log)?,
+                        .apply((value, RESULT), cast, &mut self.runtime.heap, log)?,
                     &CAST,
                 )
             }
@@ -181,7 +181,7 @@ impl Ecd {
         (self.state.environment, self.state.pc) = (
             self.state
                 .environment
-                .bind(variable, (value, RESULT), &mut self.core.heap, log),
+                .bind(variable, (value, RESULT), &mut self.runtime.heap, log),
             next,
         );
         Ok(rule)
@@ -192,17 +192,17 @@ impl Ecd {
         opcode: &str,
         operands: &[Operand],
         log: &mut Log,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, StepFailure> {
         let values = operands
             .iter()
             .enumerate()
             .map(|(index, operand)| self.evaluate(operand, Place::slot(index), log))
             .collect::<Result<Vec<_>, _>>()?;
         match Prim::named(opcode) {
-            Some(prim) => self.core.prim(prim, &values, Place::slot, RESULT, log),
-            None if opcode == "pair" => Ok(self.core.tuple(&values, Place::slot, RESULT, log)),
+            Some(prim) => self.runtime.prim(prim, &values, Place::slot, RESULT, log),
+            None if opcode == "pair" => Ok(self.runtime.tuple(&values, Place::slot, RESULT, log)),
             None => self
-                .core
+                .runtime
                 .project(values[0], (opcode == "snd").into(), RESULT, log),
         }
     }
@@ -214,8 +214,8 @@ impl Ecd {
         cast: (Value, Place),
         log: &mut Log,
     ) -> Stepped {
-        self.state.dump.wait(cast, &mut self.core.casts, log);
-        self.core.counts.tca += 1;
+        self.state.dump.wait(cast, &mut self.runtime.casts, log);
+        self.runtime.counts.tca += 1;
         self.enter(callee, argument, &CAST_TAIL, log)
     }
 
@@ -231,19 +231,19 @@ impl Ecd {
         if callee.cast().is_some() {
             let mut halves = Vec::new();
             let (inner, cast, _) =
-                self.core
+                self.runtime
                     .casts
-                    .split(callee, &[argument], &mut self.core.heap, &mut halves);
+                    .split(callee, &[argument], &mut self.runtime.heap, &mut halves);
             for (half, place, side) in [
                 (halves[0], DOMAIN, Side::Argument),
                 (halves[1], CODOMAIN, Side::Result),
             ] {
                 log.see(|| Event::Split {
-                    whole: Held {
+                    whole: PlacedCast {
                         cast,
                         place: CALLEE,
                     },
-                    part: Held {
+                    part: PlacedCast {
                         cast: half.cast(),
                         place,
                     },
@@ -260,7 +260,7 @@ impl Ecd {
         }
         let (routine, heap) = (
             &self.assembly.routines[callee.routine()],
-            &mut self.core.heap,
+            &mut self.runtime.heap,
         );
         self.state.environment = Environment::of_closure(callee, heap).bind(
             routine.parameters[0],
@@ -275,10 +275,10 @@ impl Ecd {
     /// Casts that have piled up unmerged take a step each.
     fn return_value(&mut self, mut result: Value, log: &mut Log) -> Stepped {
         if let Some(cast) = self.state.dump.cast_at(0) {
-            result = self
-                .core
-                .casts
-                .apply((result, RESULT), cast, &mut self.core.heap, log)?;
+            result =
+                self.runtime
+                    .casts
+                    .apply((result, RESULT), cast, &mut self.runtime.heap, log)?;
             self.state.dump.pop();
         }
         if self.state.dump.cast_at(0).is_some() {
@@ -287,17 +287,17 @@ impl Ecd {
         }
         self.state.mode = Mode::Statement;
         match self.state.dump.pop() {
-            Some(Waiting::Frame(Caller {
+            Some(DumpEntry::Frame(Caller {
                 variable,
                 call,
                 environment,
             })) => {
                 (self.state.environment, self.state.pc) = (
-                    environment.bind(variable, (result, RESULT), &mut self.core.heap, log),
+                    environment.bind(variable, (result, RESULT), &mut self.runtime.heap, log),
                     Address(call.0 + 1),
                 );
             }
-            _ => self.core.ending = Some(Ending::Value(result)),
+            _ => self.runtime.ending = Some(Ending::Value(result)),
         }
         Ok(&RETURN)
     }

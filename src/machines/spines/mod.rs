@@ -15,15 +15,15 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use self::typing::Typing;
-use super::core::Roots;
+use super::dump::Dump;
 use super::environment::Environment;
-use super::waiting::Dump;
+use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, Call, Content, Core, Depths, Frame, Kind, Location, Machine,
-    NeedsInput, Operand, Pane, Role, Row, Rule, Window,
+    Address, Assembly, BadCode, CallKind, Content, Depths, Frame, Location, Machine, MachineKind,
+    NeedsInput, Operand, Pane, PaneRole, Row, Rule, Runtime, Window,
 };
 use crate::casts::ERASED;
-use crate::check::{Discipline, Symbols, VarId};
+use crate::check::{Symbols, TypeSystem, VarId};
 use crate::runtime::{Log, Place, Value};
 use crate::syntax::Language;
 
@@ -32,28 +32,28 @@ const SPINE_PANE: usize = 2;
 const PANES: &[Pane] = &[
     Pane {
         title: "Environment",
-        role: Role::Environment,
+        role: PaneRole::Environment,
     },
     Pane {
         title: "Stack",
-        role: Role::Stack,
+        role: PaneRole::Stack,
     },
     Pane {
         title: "Spine",
-        role: Role::Stack,
+        role: PaneRole::Stack,
     },
     Pane {
         title: "Dump",
-        role: Role::Dump,
+        role: PaneRole::Dump,
     },
 ];
 
-pub static KRIVINE: Kind = Kind {
+pub static KRIVINE: MachineKind = MachineKind {
     name: "krivine",
     summary: "Choi and Ohori's Krivine machine, for simply typed programs",
     languages: &[Language::Grad],
     families: &[&ERASED],
-    discipline: Some(Discipline::Simple),
+    type_system: Some(TypeSystem::Simple),
     rules: step::KRIVINE_RULES,
     opcodes: &[
         "Acc",
@@ -78,10 +78,10 @@ pub static KRIVINE: Kind = Kind {
     panes: PANES,
     spell: super::spaced,
     compile: |program| compile::compile(program, Variant::Krivine),
-    load: |assembly, symbols, core| load(assembly, symbols, core, Variant::Krivine),
+    load: |assembly, symbols, runtime| load(assembly, symbols, runtime, Variant::Krivine),
 };
 
-pub static ZINC: Kind = Kind {
+pub static ZINC: MachineKind = MachineKind {
     name: "zinc",
     summary: "Leroy's ZINC machine as Choi and Ohori type it",
     rules: step::ZINC_RULES,
@@ -90,7 +90,7 @@ pub static ZINC: Kind = Kind {
         "Fst", "Snd",
     ],
     compile: |program| compile::compile(program, Variant::Zinc),
-    load: |assembly, symbols, core| load(assembly, symbols, core, Variant::Zinc),
+    load: |assembly, symbols, runtime| load(assembly, symbols, runtime, Variant::Zinc),
     ..KRIVINE
 };
 
@@ -132,14 +132,14 @@ struct Spines {
     variant: Variant,
     assembly: Rc<Assembly>,
     typing: Rc<Typing>,
-    core: Core,
+    runtime: Runtime,
     state: State,
 }
 
 fn load(
     assembly: Rc<Assembly>,
     symbols: &Symbols,
-    core: Core,
+    runtime: Runtime,
     variant: Variant,
 ) -> Result<Box<dyn Machine>, BadCode> {
     let typing = Rc::new(Typing::of(&assembly, symbols, variant)?);
@@ -156,7 +156,7 @@ fn load(
         variant,
         assembly,
         typing,
-        core,
+        runtime,
         state,
     }))
 }
@@ -201,35 +201,35 @@ fn stack_window(
 }
 
 impl Machine for Spines {
-    fn core(&self) -> &Core {
-        &self.core
+    fn runtime(&self) -> &Runtime {
+        &self.runtime
     }
 
-    fn core_mut(&mut self) -> &mut Core {
-        &mut self.core
+    fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         let stepped = self.transition(&mut log);
         let rule = self
-            .core
+            .runtime
             .conclude(stepped, [&step::ERROR; 2], self.depths())?;
-        self.core.finish_step(&mut self.state, &mut log);
+        self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
 
     fn tidy(&mut self) {}
 
     fn location(&self) -> Location {
-        let opcode = self.assembly.lines[self.state.pc].opcode;
+        let opcode = self.assembly.instructions[self.state.pc].opcode;
         let call = match opcode {
-            "Install" | "Reduce" => Some(Call::Nested),
-            "TailInstall" => Some(Call::Tail),
+            "Install" | "Reduce" => Some(CallKind::Nested),
+            "TailInstall" => Some(CallKind::Tail),
             "Return"
                 if self.variant == Variant::Zinc
                     && self.state.spine.len() > self.state.spine_base =>
             {
-                Some(Call::Tail)
+                Some(CallKind::Tail)
             }
             _ => None,
         };
@@ -254,19 +254,21 @@ impl Machine for Spines {
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
         let state = &self.state;
         match PANES[pane].role {
-            Role::Stack if pane == SPINE_PANE => {
+            PaneRole::Stack if pane == SPINE_PANE => {
                 stack_window(&state.spine, state.spine_base, step::spine_place, rows)
             }
-            Role::Stack => stack_window(&state.locals, state.locals_base, step::local_place, rows),
-            Role::Dump => state.dump.window(rows, |index, saved| {
+            PaneRole::Stack => {
+                stack_window(&state.locals, state.locals_base, step::local_place, rows)
+            }
+            PaneRole::Dump => state.dump.window(rows, |index, saved| {
                 Content::Frame(Frame::Waiting(index), saved.call)
             }),
-            _ => self.environment(frame).window(&self.core.heap, rows),
+            _ => self.environment(frame).window(&self.runtime.heap, rows),
         }
     }
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.environment(frame).scope(&self.core.heap)
+        self.environment(frame).scope(&self.runtime.heap)
     }
 
     fn typing(&self, address: Address) -> Option<String> {

@@ -1,10 +1,10 @@
 //! Figures 5 and 9: the transitions. The code is well typed, so no stack that they pop is empty.
 
 use super::{Saved, Spines, Variant};
-use crate::machines::core::Fault;
+use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
-use crate::machines::waiting::Waiting;
-use crate::machines::{Address, Core, Ending, Operand, Rule};
+use crate::machines::runtime::StepFailure;
+use crate::machines::{Address, Ending, Operand, Rule, Runtime};
 use crate::runtime::{Log, Observer, Place, RoutineId, Value};
 use crate::syntax::Prim;
 
@@ -75,9 +75,15 @@ pub fn spine_place(index: usize) -> Place {
 }
 
 /// `cls(E, C)`. A ZINC closure can start at any `Grab`, so it holds the address too.
-fn closure(environment: Environment, routine: RoutineId, code: Address, core: &mut Core) -> Value {
-    core.counts.closures += 1;
-    core.heap
+fn closure(
+    environment: Environment,
+    routine: RoutineId,
+    code: Address,
+    runtime: &mut Runtime,
+) -> Value {
+    runtime.counts.closures += 1;
+    runtime
+        .heap
         .closure(routine, [environment.0, Value::int(code.0.into())])
 }
 
@@ -89,27 +95,34 @@ impl Spines {
         )
     }
 
-    pub(super) fn transition(&mut self, log: &mut Log) -> Result<&'static Rule, Fault> {
+    pub(super) fn transition(&mut self, log: &mut Log) -> Result<&'static Rule, StepFailure> {
         let (assembly, is_zinc) = (self.assembly.clone(), self.variant == Variant::Zinc);
-        let (line, state) = (&assembly.lines[self.state.pc], &mut self.state);
+        let (line, state) = (&assembly.instructions[self.state.pc], &mut self.state);
         let (top, has_spine) = (
             local_place(state.locals.len()),
             state.spine.len() > state.spine_base,
         );
-        let close = |environment, routine, core: &mut Core| {
-            closure(environment, routine, assembly.routines[routine].entry, core)
+        let close = |environment, routine, runtime: &mut Runtime| {
+            closure(
+                environment,
+                routine,
+                assembly.routines[routine].entry,
+                runtime,
+            )
         };
         let rule = match (line.opcode, line.operands.first()) {
             ("Acc" | "Const", Some(atom)) => {
-                state
-                    .locals
-                    .push(state.environment.evaluate(atom, top, &mut self.core, log)?);
+                state.locals.push(
+                    state
+                        .environment
+                        .evaluate(atom, top, &mut self.runtime, log)?,
+                );
                 if line.opcode == "Acc" { &ACC } else { &CONST }
             }
             ("MkCls", Some(&Operand::Routine(routine))) => {
                 state
                     .locals
-                    .push(close(state.environment, routine, &mut self.core));
+                    .push(close(state.environment, routine, &mut self.runtime));
                 log.made(top);
                 &MAKE_CLOSURE
             }
@@ -127,7 +140,7 @@ impl Spines {
                 state.environment =
                     state
                         .environment
-                        .bind(variable, argument, &mut self.core.heap, log);
+                        .bind(variable, argument, &mut self.runtime.heap, log);
                 if is_zinc { &GRAB_ABS } else { &GRAB }
             }
             ("Grab", _) => {
@@ -135,7 +148,7 @@ impl Spines {
                     state.environment,
                     assembly.routine_at(state.pc),
                     state.pc,
-                    &mut self.core,
+                    &mut self.runtime,
                 ));
                 log.made(top);
                 return Ok(self.give_back(&GRAB_CLO));
@@ -156,7 +169,7 @@ impl Spines {
             }
             ("Return" | "TailInstall", _) => {
                 let (function, _) = self.pop_local();
-                self.core.counts.tap += 1;
+                self.runtime.counts.tap += 1;
                 return Ok(
                     self.install(function, if is_zinc { &RETURN_INS } else { &TAIL_INSTALL })
                 );
@@ -166,14 +179,14 @@ impl Spines {
                 self.state.environment =
                     self.state
                         .environment
-                        .bind(variable, value, &mut self.core.heap, log);
+                        .bind(variable, value, &mut self.runtime.heap, log);
                 &LET
             }
             ("Rec", _) => {
                 state.environment =
                     state
                         .environment
-                        .bind_recursive(line, &mut self.core, log, close);
+                        .bind_recursive(line, &mut self.runtime, log, close);
                 &REC
             }
             ("Pop", _) => {
@@ -195,7 +208,7 @@ impl Spines {
         Ok(rule)
     }
 
-    fn operation(&mut self, opcode: &str, log: &mut Log) -> Result<&'static Rule, Fault> {
+    fn operation(&mut self, opcode: &str, log: &mut Log) -> Result<&'static Rule, StepFailure> {
         let prim = Prim::named(opcode);
         let first =
             self.state.locals.len() - prim.map_or(1 + usize::from(opcode == "Pair"), Prim::arity);
@@ -203,11 +216,14 @@ impl Spines {
             local_place(first + index)
         });
         let result = match prim {
-            Some(prim) => self.core.prim(prim, operands, place_of, place_of(0), log)?,
-            None if opcode == "Pair" => self.core.tuple(operands, place_of, place_of(0), log),
-            None => self
-                .core
-                .project(operands[0], (opcode == "Snd").into(), place_of(0), log)?,
+            Some(prim) => self
+                .runtime
+                .prim(prim, operands, place_of, place_of(0), log)?,
+            None if opcode == "Pair" => self.runtime.tuple(operands, place_of, place_of(0), log),
+            None => {
+                self.runtime
+                    .project(operands[0], (opcode == "Snd").into(), place_of(0), log)?
+            }
         };
         self.state.locals.truncate(first);
         self.state.locals.push(result);
@@ -227,12 +243,12 @@ impl Spines {
             log,
         );
         state.locals_base = state.locals.len();
-        self.core.counts.app += 1;
+        self.runtime.counts.app += 1;
     }
 
     fn install(&mut self, function: Value, rule: &'static Rule) -> &'static Rule {
-        self.state.environment = Environment::of_closure(function, &self.core.heap);
-        self.state.pc = Address(self.core.heap.parts(function)[1].bits as u32);
+        self.state.environment = Environment::of_closure(function, &self.runtime.heap);
+        self.state.pc = Address(self.runtime.heap.parts(function)[1].bits as u32);
         rule
     }
 
@@ -240,7 +256,7 @@ impl Spines {
     fn give_back(&mut self, rule: &'static Rule) -> &'static Rule {
         let state = &mut self.state;
         match state.dump.pop() {
-            Some(Waiting::Frame(Saved {
+            Some(DumpEntry::Frame(Saved {
                 environment,
                 call,
                 locals_base,
@@ -253,7 +269,7 @@ impl Spines {
                     state.spine_base,
                 ) = (environment, Address(call.0 + 1), locals_base, spine_base);
             }
-            _ => self.core.ending = state.locals.last().copied().map(Ending::Value),
+            _ => self.runtime.ending = state.locals.last().copied().map(Ending::Value),
         }
         rule
     }

@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::Spines;
 use crate::generate::Recipe;
 use crate::machines::{Ending, Operand};
-use crate::runtime::{Tag, Value, World};
+use crate::runtime::{IoLog, Tag, Value};
 use crate::support::Id;
 use crate::types::{Base, Node, TypeId};
 use crate::{Options, Program};
@@ -30,7 +30,7 @@ fn has_type(machine: &Spines, value: Value, ty: TypeId) -> bool {
             value.is_tuple()
                 && parts
                     .iter()
-                    .zip(machine.core.heap.parts(value))
+                    .zip(machine.runtime.heap.parts(value))
                     .all(|(&ty, &part)| has_type(machine, part, ty))
         }
         _ => value.is(Tag::Closure),
@@ -41,7 +41,7 @@ fn has_type(machine: &Spines, value: Value, ty: TypeId) -> bool {
 fn every_state_is_well_typed() {
     for program in programs() {
         assert_eq!(program.static_type(), "Int");
-        let mut machine = program.start(&World::shared("", true));
+        let mut machine = program.start(&IoLog::shared("", true));
         while machine.ending().is_none() {
             let spines: &Spines = (&*machine as &dyn Any).downcast_ref().unwrap();
             let (state, typing) = (&spines.state, &spines.typing);
@@ -51,7 +51,7 @@ fn every_state_is_well_typed() {
             let held = |variable| {
                 state
                     .environment
-                    .find(variable, &spines.core.heap)
+                    .find(variable, &spines.runtime.heap)
                     .unwrap()
                     .0
             };
@@ -97,8 +97,8 @@ fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck(
         for _ in 0..20 {
             let mut assembly = (*program.assembly).clone();
             let (mut lines, at) = (
-                assembly.lines.items().to_vec(),
-                rng.usize(..assembly.lines.len() - 1),
+                assembly.instructions.items().to_vec(),
+                rng.usize(..assembly.instructions.len() - 1),
             );
             if rng.bool() {
                 lines.swap(at, at + 1);
@@ -118,7 +118,7 @@ fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck(
                     .for_each(|routine| shift(&mut routine.entry));
                 assembly.routines = routines.into_iter().collect();
             }
-            assembly.lines = lines.into_iter().collect();
+            assembly.instructions = lines.into_iter().collect();
             let options = Options {
                 max_steps: Some(100_000),
                 ..program.options.clone()
@@ -127,7 +127,7 @@ fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck(
                 program.source.clone(),
                 (*program.symbols).clone(),
                 assembly,
-                (program.kind, program.system),
+                (program.machine_kind, program.system),
                 options,
             ) else {
                 refused += 1;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Variant;
 use crate::check::{Symbols, VarId};
-use crate::machines::{Address, Assembly, BadCode, Line, Operand};
+use crate::machines::{Address, Assembly, BadCode, Instruction, Operand};
 use crate::runtime::RoutineId;
 use crate::support::{Id, Interner, Table, index_type};
 use crate::syntax::Prim;
@@ -56,7 +56,7 @@ impl Typing {
             types: symbols.types.clone(),
             stacks: Interner::default(),
             scopes: Table::default(),
-            judgements: vec![None; assembly.lines.len()],
+            judgements: vec![None; assembly.instructions.len()],
         };
         let mut checker = Checker {
             variant,
@@ -239,7 +239,7 @@ impl Checker<'_> {
             let first = ways.next().ok_or("nothing leads to this instruction")?;
             let mut judgement = ways.try_fold(first, |one, other| self.join(one, other))?;
             self.typing.judgements[at.index()] = Some(judgement);
-            let line = &assembly.lines[at];
+            let line = &assembly.instructions[at];
             self.instruction(line, &mut judgement)?;
             for target in line.targets() {
                 jumps
@@ -257,7 +257,7 @@ impl Checker<'_> {
     }
 
     /// Turns the judgement before the instruction into the one after it.
-    fn instruction(&mut self, line: &Line, judgement: &mut Judgement) -> Checked<()> {
+    fn instruction(&mut self, line: &Instruction, judgement: &mut Judgement) -> Checked<()> {
         let is_krivine = self.variant == Variant::Krivine;
         let pushed = match (line.opcode, &line.operands[..]) {
             ("Acc", &[Operand::Name(variable)]) => {

@@ -5,7 +5,7 @@
 
 use crate::check::{CastProgram, Condition, Function, TermId, TermKind};
 use crate::machines::emitter::{Emitter, recursive_operands};
-use crate::machines::{Assembly, Line, Operand, Routine};
+use crate::machines::{Assembly, Instruction, Operand, Routine};
 use crate::source::Diagnostic;
 use crate::support::deep;
 use crate::syntax::Prim;
@@ -113,7 +113,7 @@ impl Compiler<'_> {
 }
 
 /// How many of a node's first operands are reduced before it is. `None` if it is ill formed.
-pub fn strict_operands(line: &Line) -> Option<usize> {
+pub fn strict_operands(line: &Instruction) -> Option<usize> {
     use Operand::{Binds, Site, Type};
     let is_term = |operand: &Operand| operand.is_atom() || matches!(operand, Operand::Target(_));
     let (strict, terms) = match (line.opcode, &line.operands[..]) {

@@ -12,12 +12,12 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use self::step::Redex;
-use super::core::Roots;
+use super::dump::Dump;
 use super::environment::Environment;
-use super::waiting::Dump;
+use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, Content, Core, Depths, Frame, Kind, Location, Machine, NeedsInput,
-    Operand, Pane, Role, Rule, Window,
+    Address, Assembly, BadCode, Content, Depths, Frame, Location, Machine, MachineKind, NeedsInput,
+    Operand, Pane, PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
@@ -25,12 +25,12 @@ use crate::runtime::{Log, RoutineId, TestId, Value};
 use crate::support::{Id, Table};
 use crate::syntax::Language;
 
-pub static KIND: Kind = Kind {
+pub static KIND: MachineKind = MachineKind {
     name: "terms",
     summary: "small-step reduction of the term itself",
     languages: &[Language::Gcl, Language::Grad],
     families: &[&SET_THEORETIC, &COERCIONS, &THREESOMES, &UNIONS, &ERASED],
-    discipline: None,
+    type_system: None,
     rules: step::ALL,
     opcodes: &[
         "app", "cast", "let", "rec", "seq", "if", "ifz", "ifis", "pair", "fst", "snd", "term",
@@ -40,11 +40,11 @@ pub static KIND: Kind = Kind {
     panes: &[
         Pane {
             title: "Term",
-            role: Role::Text,
+            role: PaneRole::Text,
         },
         Pane {
             title: "Context",
-            role: Role::Dump,
+            role: PaneRole::Dump,
         },
     ],
     spell: super::spaced,
@@ -93,17 +93,17 @@ struct Terms {
     strict: Rc<Table<Address, usize>>,
     casts: Rc<Table<Address, Value>>,
     tests: Rc<Table<Address, TestId>>,
-    core: Core,
+    runtime: Runtime,
     state: State,
 }
 
 fn load(
     assembly: Rc<Assembly>,
     symbols: &Symbols,
-    mut core: Core,
+    mut runtime: Runtime,
 ) -> Result<Box<dyn Machine>, BadCode> {
     assembly.check_unary_functions()?;
-    let strict = assembly.lines.iter().map(|(address, line)| {
+    let strict = assembly.instructions.iter().map(|(address, line)| {
         // Operands that come first in the table cannot lead round in a circle.
         let is_earlier =
             |operand: &Operand| !matches!(*operand, Operand::Target(target) if target >= address);
@@ -111,23 +111,23 @@ fn load(
         let is_placed = is_last == (line.opcode == "term")
             && line
                 .targets()
-                .all(|target| assembly.lines[target].opcode != "term");
+                .all(|target| assembly.instructions[target].opcode != "term");
         let strict = compile::strict_operands(line)
             .filter(|&strict| is_placed && line.operands[..strict].iter().all(is_earlier));
         strict.map_or_else(|| BadCode::at(address, "this is no node of a term"), Ok)
     });
     let (strict, casts) = (
         Rc::new(strict.collect::<Result<_, _>>()?),
-        Rc::new(core.casts_of_lines(&assembly)),
+        Rc::new(runtime.casts_of_instructions(&assembly)),
     );
-    let test = |line: &super::Line| {
+    let test = |line: &super::Instruction| {
         if let Some(&Operand::Type(ty)) = line.operands.get(1) {
-            core.casts.load_test(&symbols.types, ty)
+            runtime.casts.load_test(&symbols.types, ty)
         } else {
             TestId(0)
         }
     };
-    let tests = Rc::new(assembly.lines.items().iter().map(test).collect());
+    let tests = Rc::new(assembly.instructions.items().iter().map(test).collect());
     let root = Address::at(assembly.addresses(RoutineId(0)).end - 1);
     let focus = Focus::Term {
         parent: root,
@@ -147,7 +147,7 @@ fn load(
         strict,
         casts,
         tests,
-        core,
+        runtime,
         state,
     };
     terms
@@ -203,34 +203,34 @@ impl Terms {
 }
 
 impl Machine for Terms {
-    fn core(&self) -> &Core {
-        &self.core
+    fn runtime(&self) -> &Runtime {
+        &self.runtime
     }
 
-    fn core_mut(&mut self) -> &mut Core {
-        &mut self.core
+    fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
         let reduced = self.reduce(&mut log);
-        let rule = self
-            .core
-            .conclude(reduced, [&step::CAST_FAIL, &step::ERROR], self.depths())?;
+        let rule =
+            self.runtime
+                .conclude(reduced, [&step::CAST_FAIL, &step::ERROR], self.depths())?;
         self.locate();
-        self.core.finish_step(&mut self.state, &mut log);
+        self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
 
     fn tidy(&mut self) {
-        self.core.tidy(&mut self.state);
+        self.runtime.tidy(&mut self.state);
     }
 
     fn location(&self) -> Location {
         let (own, is_node) = (
-            self.assembly.lines[self.state.at].opcode,
+            self.assembly.instructions[self.state.at].opcode,
             matches!(self.redex(), Some(Redex::Node(_))),
         );
-        let call = (is_node && own == "app").then_some(super::Call::Tail);
+        let call = (is_node && own == "app").then_some(super::CallKind::Tail);
         Location {
             address: self.state.at,
             opcode: if is_node { own } else { "cast" },
@@ -248,13 +248,16 @@ impl Machine for Terms {
     }
 
     fn window(&self, pane: usize, _: Frame, rows: Range<usize>) -> Window {
-        if KIND.panes[pane].role == Role::Text {
+        if KIND.panes[pane].role == PaneRole::Text {
             let all = self.term_rows();
             return Window::over(all.len(), rows, |row| all[row].clone());
         }
         self.state.context.window(rows, |index, node| {
             Content::Phrase(vec![
-                Content::Text(format!("{} in ", self.assembly.lines[node.address].opcode)),
+                Content::Text(format!(
+                    "{} in ",
+                    self.assembly.instructions[node.address].opcode
+                )),
                 Content::Frame(Frame::Waiting(index), node.address),
             ])
         })
@@ -273,6 +276,6 @@ impl Machine for Terms {
             (_, Focus::Term { environment, .. }) => environment,
             (_, Focus::Value(_)) => innermost().map_or(Environment::EMPTY, |node| node.environment),
         };
-        environment.scope(&self.core.heap)
+        environment.scope(&self.runtime.heap)
     }
 }

@@ -2,8 +2,8 @@
 
 use super::step::Redex;
 use super::{Focus, Node, Terms};
+use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
-use crate::machines::waiting::Waiting;
 use crate::machines::{Content, Operand, Row};
 use crate::runtime::{Place, Value};
 use crate::support::grouped;
@@ -80,7 +80,7 @@ impl Terms {
     fn subterm(&self, operand: &Operand, environment: Environment, depth: usize) -> Printed {
         let bound = operand
             .variable()
-            .and_then(|variable| environment.find(variable, &self.core.heap));
+            .and_then(|variable| environment.find(variable, &self.runtime.heap));
         match (operand, bound, depth.checked_sub(1)) {
             (Operand::Name(_), Some((value, _)), _) => Printed::value(value),
             (Operand::Target(_), _, None) => Printed(text("…"), false),
@@ -102,7 +102,7 @@ impl Terms {
 
     /// A node, of whose operands the first are `given`.
     fn node(&self, node: Node, given: Vec<Printed>, depth: usize) -> Printed {
-        let line = &self.assembly.lines[node.address];
+        let line = &self.assembly.instructions[node.address];
         let skipped = if line.opcode == "rec" {
             line.operands.len() - 1
         } else {
@@ -190,7 +190,7 @@ impl Terms {
                 index,
                 environment,
             } => self.subterm(
-                &self.assembly.lines[parent].operands[index],
+                &self.assembly.instructions[parent].operands[index],
                 environment,
                 depth + 1,
             ),
@@ -222,8 +222,8 @@ impl Terms {
                 term
             };
             term = match *entry {
-                Waiting::Cast(operand) => term.under_cast(cast(operand)),
-                Waiting::Frame(node) => {
+                DumpEntry::Cast(operand) => term.under_cast(cast(operand)),
+                DumpEntry::Frame(node) => {
                     let given = self
                         .values_of(node, std::mem::replace(&mut end, node.base))
                         .into_iter()

@@ -2,11 +2,11 @@
 
 use super::{Focus, Node, Terms};
 use crate::casts::Merging;
-use crate::machines::core::Fault;
+use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
-use crate::machines::waiting::Waiting;
+use crate::machines::runtime::StepFailure;
 use crate::machines::{Address, Ending, Operand, Rule};
-use crate::runtime::{Event, Held, Log, Observer, Place, Side, Value};
+use crate::runtime::{Event, Log, Observer, Place, PlacedCast, Side, Value};
 use crate::support::Id;
 use crate::syntax::Prim;
 
@@ -49,7 +49,7 @@ impl Terms {
         let context = &self.state.context;
         match (self.state.focus, context.cast_at(0)) {
             (_, Some(_))
-                if context.cast_at(1).is_some() && self.core.casts.merging == Merging::On =>
+                if context.cast_at(1).is_some() && self.runtime.casts.merging == Merging::On =>
             {
                 Some(Redex::Casts)
             }
@@ -59,14 +59,14 @@ impl Terms {
         }
     }
 
-    pub(super) fn reduce(&mut self, log: &mut Log) -> Result<&'static Rule, Fault> {
+    pub(super) fn reduce(&mut self, log: &mut Log) -> Result<&'static Rule, StepFailure> {
         let rule = match (self.redex(), self.state.context.cast_at(0)) {
             (Some(Redex::Node(node)), _) => self.contract(node, log)?,
             (Some(Redex::Cast(value)), Some(cast)) => {
-                self.state.focus = Focus::Value(self.core.casts.apply(
+                self.state.focus = Focus::Value(self.runtime.casts.apply(
                     (value, FOCUS),
                     cast,
-                    &mut self.core.heap,
+                    &mut self.runtime.heap,
                     log,
                 )?);
                 self.state.context.pop();
@@ -82,7 +82,7 @@ impl Terms {
             (_, Some(inner)) => {
                 self.state.context.pop();
                 self.state.cast_sources.pop();
-                self.state.context.wait(inner, &mut self.core.casts, log);
+                self.state.context.wait(inner, &mut self.runtime.casts, log);
                 &MERGE
             }
             _ => unreachable!("a run ends when its term is a value"),
@@ -98,15 +98,15 @@ impl Terms {
     }
 
     /// Reduces a node whose first operands are values.
-    fn contract(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, Fault> {
+    fn contract(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, StepFailure> {
         let assembly = self.assembly.clone();
         let (line, operands) = (
-            &assembly.lines[node.address],
+            &assembly.instructions[node.address],
             &self.state.operands[node.base..],
         );
-        let (place_of, core, first) = (
+        let (place_of, runtime, first) = (
             |index| operand_place(node.base + index),
-            &mut self.core,
+            &mut self.runtime,
             operands.first().copied().unwrap_or(Value::UNIT),
         );
         let last = line.operands.len().saturating_sub(1);
@@ -119,18 +119,18 @@ impl Terms {
         let (focus, rule) = match (line.opcode, line.operands.get(1)) {
             ("app", _) => return self.apply(node, log),
             ("pair", _) => (
-                Focus::Value(core.tuple(operands, place_of, FOCUS, log)),
+                Focus::Value(runtime.tuple(operands, place_of, FOCUS, log)),
                 &PAIR,
             ),
             ("fst" | "snd", _) => (
-                Focus::Value(core.project(first, (line.opcode == "snd").into(), FOCUS, log)?),
+                Focus::Value(runtime.project(first, (line.opcode == "snd").into(), FOCUS, log)?),
                 &PROJECT,
             ),
             ("let", Some(&Operand::Binds(variable))) => (
                 subterm(
                     last,
                     node.environment
-                        .bind(variable, (first, place_of(0)), &mut core.heap, log),
+                        .bind(variable, (first, place_of(0)), &mut runtime.heap, log),
                 ),
                 &LET,
             ),
@@ -138,23 +138,23 @@ impl Terms {
                 subterm(
                     last,
                     node.environment
-                        .bind_recursive(line, core, log, Environment::close),
+                        .bind_recursive(line, runtime, log, Environment::close),
                 ),
                 &REC,
             ),
             ("seq", _) => (subterm(last, node.environment), &SEQUENCE),
-            ("if", _) => (branch(core.is_true(first)?), &BRANCH),
+            ("if", _) => (branch(runtime.is_true(first)?), &BRANCH),
             ("ifz", _) => (branch(first.bare() == Value::int(0)), &BRANCH),
             ("ifis", _) => (
-                branch(core.casts.shapes.borrow_mut().fits(
+                branch(runtime.casts.shapes.borrow_mut().fits(
                     first,
                     self.tests[node.address],
-                    &mut core.heap,
+                    &mut runtime.heap,
                 )),
                 &BRANCH,
             ),
             (name, _) => (
-                Focus::Value(core.prim(
+                Focus::Value(runtime.prim(
                     Prim::named(name).unwrap_or(Prim::Unreachable),
                     operands,
                     place_of,
@@ -169,17 +169,17 @@ impl Terms {
         Ok(rule)
     }
 
-    fn apply(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, Fault> {
+    fn apply(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, StepFailure> {
         let (callee, argument) = (
             self.state.operands[node.base],
             self.state.operands[node.base + 1],
         );
-        self.core.require_function(callee)?;
+        self.runtime.require_function(callee)?;
         self.state.operands.truncate(node.base);
         // BETA: (μ f x. E) V ↪ E[x := V]
         if !callee.cast().is_some() {
             let (heap, parameter) = (
-                &mut self.core.heap,
+                &mut self.runtime.heap,
                 self.assembly.routines[callee.routine()].parameters[0],
             );
             let environment = Environment::of_closure(callee, heap).bind(
@@ -193,23 +193,23 @@ impl Terms {
                 index: 0,
                 environment,
             };
-            self.core.counts.app += 1;
+            self.runtime.counts.app += 1;
             return Ok(&BETA);
         }
         // BETA⟨⟩: U⟨τ⟩ V ↪ (U V⟨argument's⟩)⟨result's⟩
         let mut halves = Vec::new();
         let (inner, cast, _) =
-            self.core
+            self.runtime
                 .casts
-                .split(callee, &[argument], &mut self.core.heap, &mut halves);
-        let whole = Held {
+                .split(callee, &[argument], &mut self.runtime.heap, &mut halves);
+        let whole = PlacedCast {
             cast,
             place: operand_place(node.base),
         };
         let wrap = |this: &mut Self, half: Value, side, log: &mut Log| {
             log.see(|| Event::Split {
                 whole,
-                part: Held {
+                part: PlacedCast {
                     cast: half.cast(),
                     place: Place::Code,
                 },
@@ -233,7 +233,7 @@ impl Terms {
 
     /// Moves the focus to the next redex. It goes on from the last one, so the cost does not grow
     /// with the context.
-    pub(super) fn refocus(&mut self, log: &mut Log) -> Result<(), Fault> {
+    pub(super) fn refocus(&mut self, log: &mut Log) -> Result<(), StepFailure> {
         let assembly = self.assembly.clone();
         while self.redex().is_none() {
             let node = match self.state.focus {
@@ -241,11 +241,11 @@ impl Terms {
                     parent,
                     index,
                     environment,
-                } => match assembly.lines[parent].operands[index] {
-                    Operand::Target(address) if assembly.lines[address].opcode == "cast" => {
+                } => match assembly.instructions[parent].operands[index] {
+                    Operand::Target(address) if assembly.instructions[address].opcode == "cast" => {
                         log.see(|| Event::Within(address.0));
                         log.see(|| {
-                            Event::Load(Held {
+                            Event::Load(PlacedCast {
                                 cast: self.casts[address].cast(),
                                 place: Place::Code,
                             })
@@ -265,14 +265,18 @@ impl Terms {
                     },
                     ref atom => {
                         log.see(|| Event::Within(parent.0));
-                        self.state.focus =
-                            Focus::Value(environment.evaluate(atom, FOCUS, &mut self.core, log)?);
+                        self.state.focus = Focus::Value(environment.evaluate(
+                            atom,
+                            FOCUS,
+                            &mut self.runtime,
+                            log,
+                        )?);
                         continue;
                     }
                 },
                 Focus::Value(value) => {
-                    let Some(Waiting::Frame(node)) = self.state.context.pop() else {
-                        self.core.ending = Some(Ending::Value(value));
+                    let Some(DumpEntry::Frame(node)) = self.state.context.pop() else {
+                        self.runtime.ending = Some(Ending::Value(value));
                         return Ok(());
                     };
                     log.copied(FOCUS, operand_place(self.state.operands.len()));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::check::{SiteId, Symbols, VarId};
-use crate::machines::{Address, Assembly, BadCode, Core, Line, Operand};
+use crate::machines::{Address, Assembly, BadCode, Instruction, Operand, Runtime};
 use crate::runtime::{CastId, Heap, RoutineId, TestId, Value};
 use crate::support::{Id, Table, index_type};
 use crate::syntax::Prim;
@@ -109,10 +109,10 @@ fn access(operand: &Operand) -> Option<Access> {
 }
 
 fn decode(
-    line: &Line,
+    line: &Instruction,
     symbols: &Symbols,
     sites: &Table<SiteId, CastId>,
-    core: &mut Core,
+    runtime: &mut Runtime,
 ) -> Option<Instr> {
     use Operand::*;
     let (count, rest) = match &line.operands[..] {
@@ -124,13 +124,13 @@ fn decode(
             Heap::immediate(literal).map_or(Instr::Literal, Instr::Constant)
         }
         ("push", &[Routine(routine)]) => Instr::Closure(routine),
-        ("push", &[Site(site)]) => Instr::PushCast(core.cast_for(&[site], sites)),
+        ("push", &[Site(site)]) => Instr::PushCast(runtime.cast_for(&[site], sites)),
         ("push", [variable]) => Instr::Variable(access(variable)?),
         ("app", _) if rest.is_empty() => Instr::App(count),
         ("tap", _) if rest.is_empty() => Instr::Tap(count),
         ("tca", _) if !rest.is_empty() && line.sites().count() == rest.len() => Instr::Tca(
             count,
-            core.cast_for(&line.sites().collect::<Vec<_>>(), sites),
+            runtime.cast_for(&line.sites().collect::<Vec<_>>(), sites),
         ),
         ("cast", []) => Instr::Cast,
         ("ret", []) => Instr::Ret,
@@ -146,9 +146,10 @@ fn decode(
         ("proj", [Count(_)]) => Instr::Project(count),
         ("if", &[Target(target)]) => Instr::Branch(Test::True, target),
         ("ifz", &[Target(target)]) => Instr::Branch(Test::Zero, target),
-        ("ifis", &[Type(ty), Target(target)]) => {
-            Instr::Branch(Test::Is(core.casts.load_test(&symbols.types, ty)), target)
-        }
+        ("ifis", &[Type(ty), Target(target)]) => Instr::Branch(
+            Test::Is(runtime.casts.load_test(&symbols.types, ty)),
+            target,
+        ),
         ("jump", &[Target(target)]) => Instr::Jump(target),
         ("loop", &[Target(target)]) => Instr::Loop(target),
         ("next", &[Target(target)]) => Instr::Next(target),
@@ -165,10 +166,10 @@ impl Code {
         assembly: Rc<Assembly>,
         symbols: &Symbols,
         sites: &Table<SiteId, CastId>,
-        core: &mut Core,
+        runtime: &mut Runtime,
     ) -> Result<Code, BadCode> {
-        let decode = |(address, line): (Address, &Line)| {
-            decode(line, symbols, sites, core).map_or_else(
+        let decode = |(address, line): (Address, &Instruction)| {
+            decode(line, symbols, sites, runtime).map_or_else(
                 || {
                     BadCode::at(
                         address,
@@ -191,7 +192,7 @@ impl Code {
             }),
             None => BadCode::at(routine.entry, "only variables can be captured"),
         };
-        let defined = |line: &Line| {
+        let defined = |line: &Instruction| {
             if let ("let", &[Operand::Global(_, variable)]) = (line.opcode, &line.operands[..]) {
                 Some(variable)
             } else {
@@ -200,7 +201,7 @@ impl Code {
         };
         let mut code = Code {
             instrs: assembly
-                .lines
+                .instructions
                 .iter()
                 .map(decode)
                 .collect::<Result<_, _>>()?,
@@ -210,7 +211,12 @@ impl Code {
                 .iter()
                 .map(callee)
                 .collect::<Result<_, _>>()?,
-            globals: assembly.lines.items().iter().filter_map(defined).collect(),
+            globals: assembly
+                .instructions
+                .items()
+                .iter()
+                .filter_map(defined)
+                .collect(),
             only_arity: None,
             layouts: Table::default(),
             scopes: Table::default(),
@@ -284,7 +290,7 @@ impl Code {
                 || BadCode::at(address, "the instruction does not fit the stack it finds"),
                 Ok,
             )?;
-            for target in assembly.lines[address].targets() {
+            for target in assembly.instructions[address].targets() {
                 let expected = self
                     .layouts
                     .get(target)
@@ -317,7 +323,7 @@ impl Code {
     /// The frame after an instruction, or `None` if the instruction cannot run on `before`.
     fn after(&mut self, address: Address, routine: RoutineId, before: Layout) -> Option<Layout> {
         let assembly = self.assembly.clone();
-        let line = &assembly.lines[address];
+        let line = &assembly.instructions[address];
         let innermost = before.scope.map(|scope| self.scopes[scope]);
         let operands = before.slots - innermost.map_or(0, |scope| scope.slot + 1);
         let replacing = |popped: u32, pushed: u32| {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::check::{CastProgram, Condition, Function, Loop, SiteId, TermId, TermKind, VarId};
-use crate::machines::{Address, Assembly, Line, Operand, Routine};
+use crate::machines::{Address, Assembly, Instruction, Operand, Routine};
 use crate::runtime::RoutineId;
 use crate::source::Span;
 use crate::support::{Id, Symbol, deep};
@@ -12,7 +12,7 @@ use crate::support::{Id, Symbol, deep};
 #[derive(Default)]
 struct Unit {
     routine: Routine,
-    lines: Vec<Line>,
+    lines: Vec<Instruction>,
     /// The number of slots in use.
     depth: u32,
     variables: FxHashMap<VarId, Operand>,
@@ -23,7 +23,7 @@ struct Compiler<'a> {
     unit: Unit,
     /// The routines around the current one, outermost first.
     outer: Vec<Unit>,
-    done: Vec<(Routine, Vec<Line>)>,
+    done: Vec<(Routine, Vec<Instruction>)>,
     first_routine: usize,
     globals: FxHashMap<VarId, u32>,
 }
@@ -70,7 +70,7 @@ impl<'a> Compiler<'a> {
         span: Span,
         (popped, pushed): (usize, u32),
     ) {
-        self.unit.lines.push(Line {
+        self.unit.lines.push(Instruction {
             opcode,
             operands,
             span,
@@ -92,7 +92,7 @@ impl<'a> Compiler<'a> {
         Address::at(self.unit.lines.len())
     }
 
-    /// Points the jump at `jump` to the next instruction.
+    /// StopConditions the jump at `jump` to the next instruction.
     fn land(&mut self, jump: Address) {
         let target = Operand::Target(self.here());
         self.unit.lines[jump.index()].operands.push(target);

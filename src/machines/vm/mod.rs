@@ -3,7 +3,7 @@
 
 mod code;
 mod compile;
-mod paths;
+mod jit;
 mod probe;
 mod rules;
 mod state;
@@ -14,26 +14,26 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use self::code::{Code, Instr};
-use self::paths::Paths;
+use self::jit::Jit;
 pub use self::probe::Probe;
 use self::state::State;
 use self::step::Stepper;
-use super::core::Roots;
+use super::runtime::Roots;
 use super::{
-    Assembly, BadCode, Content, Core, Depths, Ending, Frame, Kind, Location, Machine, NeedsInput,
-    Pane, Role, Rule, Stops, Window,
+    Assembly, BadCode, Content, Depths, Ending, Frame, Location, Machine, MachineKind, NeedsInput,
+    Pane, PaneRole, Rule, Runtime, Stops, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
 use crate::runtime::{Log, Observer, Value};
 use crate::syntax::Language;
 
-pub static KIND: Kind = Kind {
+pub static KIND: MachineKind = MachineKind {
     name: "vm",
     summary: "the stack machine of Castagna, Duboc, Lanvin and Siek",
     languages: &Language::ALL,
     families: &[&SET_THEORETIC, &COERCIONS, &THREESOMES, &UNIONS, &ERASED],
-    discipline: None,
+    type_system: None,
     rules: rules::ALL,
     opcodes: code::OPCODES,
     terminators: &["tap", "tca", "ret", "jump", "next", "halt"],
@@ -41,15 +41,15 @@ pub static KIND: Kind = Kind {
     panes: &[
         Pane {
             title: "Environment",
-            role: Role::Environment,
+            role: PaneRole::Environment,
         },
         Pane {
             title: "Stack",
-            role: Role::Stack,
+            role: PaneRole::Stack,
         },
         Pane {
             title: "Dump",
-            role: Role::Dump,
+            role: PaneRole::Dump,
         },
     ],
     spell: super::spaced,
@@ -59,23 +59,23 @@ pub static KIND: Kind = Kind {
 
 struct Vm {
     code: Rc<Code>,
-    core: Core,
+    runtime: Runtime,
     state: State,
-    paths: Paths,
+    jit: Jit,
 }
 
 impl Clone for Vm {
     fn clone(&self) -> Self {
         Vm {
             code: self.code.clone(),
-            core: self.core.clone(),
+            runtime: self.runtime.clone(),
             state: self.state.clone(),
-            paths: Paths::default(),
+            jit: Jit::default(),
         }
     }
 
     fn clone_from(&mut self, other: &Self) {
-        self.core.clone_from(&other.core);
+        self.runtime.clone_from(&other.runtime);
         self.state.clone_from(&other.state);
     }
 }
@@ -83,10 +83,10 @@ impl Clone for Vm {
 fn load(
     assembly: Rc<Assembly>,
     symbols: &Symbols,
-    mut core: Core,
+    mut runtime: Runtime,
 ) -> Result<Box<dyn Machine>, BadCode> {
-    let sites = core.sites.clone();
-    let code = Code::load(assembly, symbols, &sites, &mut core)?;
+    let sites = runtime.sites.clone();
+    let code = Code::load(assembly, symbols, &sites, &mut runtime)?;
     let state = State::new(
         vec![Value::UNSET; code.globals.len()],
         &[],
@@ -94,46 +94,46 @@ fn load(
     );
     Ok(Box::new(Vm {
         code: Rc::new(code),
-        core,
+        runtime,
         state,
-        paths: Paths::default(),
+        jit: Jit::default(),
     }))
 }
 
 impl Vm {
     fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
-        let watch = self.paths.watch(&self.code, &self.core, &self.state);
+        let watch = self.jit.watch(&self.code, &self.runtime, &self.state);
         let rule = Stepper {
             code: &self.code,
-            core: &mut self.core,
+            runtime: &mut self.runtime,
             state: &mut self.state,
             observer,
         }
         .step()?;
         if let Some(watch) = watch {
-            self.paths
-                .record(watch, rule, &self.code, &mut self.core, &self.state);
+            self.jit
+                .record(watch, rule, &self.code, &mut self.runtime, &self.state);
         }
-        self.core.finish_step(&mut self.state, observer);
+        self.runtime.finish_step(&mut self.state, observer);
         self.notice_halt();
         Ok(rule)
     }
 
     /// Running out of code is a final state, not a step.
     fn notice_halt(&mut self) {
-        if matches!(self.code.instrs[self.state.pc], Instr::Halt) && self.core.ending.is_none() {
-            self.core.ending = Some(Ending::Value(self.state.top()));
+        if matches!(self.code.instrs[self.state.pc], Instr::Halt) && self.runtime.ending.is_none() {
+            self.runtime.ending = Some(Ending::Value(self.state.top()));
         }
     }
 }
 
 impl Machine for Vm {
-    fn core(&self) -> &Core {
-        &self.core
+    fn runtime(&self) -> &Runtime {
+        &self.runtime
     }
 
-    fn core_mut(&mut self) -> &mut Core {
-        &mut self.core
+    fn runtime_mut(&mut self) -> &mut Runtime {
+        &mut self.runtime
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
@@ -144,14 +144,14 @@ impl Machine for Vm {
         }
     }
 
-    fn hurry(&mut self, until: u64, stops: &Stops) {
-        self.paths
-            .hurry(until, stops, &self.code, &mut self.core, &mut self.state);
+    fn run_compiled(&mut self, until: u64, stops: &Stops) {
+        self.jit
+            .run_compiled(until, stops, &self.code, &mut self.runtime, &mut self.state);
         self.notice_halt();
     }
 
     fn tidy(&mut self) {
-        self.core.tidy(&mut self.state);
+        self.runtime.tidy(&mut self.state);
     }
 
     fn location(&self) -> Location {
@@ -180,8 +180,8 @@ impl Machine for Vm {
 
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
         match KIND.panes[pane].role {
-            Role::Environment => view::environment(self, frame, rows),
-            Role::Stack => view::stack(self, rows),
+            PaneRole::Environment => view::environment(self, frame, rows),
+            PaneRole::Stack => view::stack(self, rows),
             _ => view::dump(&self.state, rows),
         }
     }

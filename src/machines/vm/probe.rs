@@ -7,7 +7,7 @@ use super::compile;
 use super::state::State;
 use super::step::Stepper;
 use crate::check::{CastProgram, SiteId, VarId};
-use crate::machines::{Assembly, Core, Ending, Kind, Line, Machine, Routine};
+use crate::machines::{Assembly, Ending, Instruction, Machine, MachineKind, Routine, Runtime};
 use crate::runtime::{CastId, RoutineId, Value};
 use crate::source::Span;
 use crate::support::{Table, grouped};
@@ -28,7 +28,12 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn new(program: CastProgram, parameters: &[VarId], host: &Assembly, kind: &Kind) -> Probe {
+    pub fn new(
+        program: CastProgram,
+        parameters: &[VarId],
+        host: &Assembly,
+        kind: &MachineKind,
+    ) -> Probe {
         let mut base = Assembly::default();
         if std::ptr::eq(kind, &super::KIND) {
             base = host.clone();
@@ -39,7 +44,7 @@ impl Probe {
                 ..Routine::default()
             };
             let body = || {
-                vec![Line {
+                vec![Instruction {
                     opcode: FOREIGN,
                     operands: Vec::new(),
                     span: Span::default(),
@@ -67,72 +72,91 @@ impl Probe {
         &mut self,
         host: &mut dyn Machine,
         arguments: &[Value],
-        look: impl FnOnce(&Core, &Ending) -> R,
+        look: impl FnOnce(&Runtime, &Ending) -> R,
     ) -> R {
         let globals = host.globals().to_vec();
-        let core = host.core_mut();
+        let runtime = host.runtime_mut();
         let saved = (
-            core.counts,
-            core.casts.tally,
-            core.ending.take(),
-            core.casts.annotations.clone(),
-            core.heap.room,
+            runtime.counts,
+            runtime.casts.counters,
+            runtime.ending.take(),
+            runtime.casts.annotations.clone(),
+            runtime.heap.room,
         );
-        let io = std::mem::take(&mut core.io);
-        core.io.world.borrow_mut().input_ended = true;
-        (core.casts.learns, core.touched_cell, core.heap.room) = (false, None, MOST_BYTES);
-        core.heap.lend();
-        let ending = self.run(core, globals, arguments);
-        let seen = look(core, &ending);
-        core.heap.take_back();
+        let io = std::mem::take(&mut runtime.io);
+        runtime.io.io_log.borrow_mut().input_ended = true;
         (
-            core.counts,
-            core.casts.tally,
-            core.ending,
-            core.casts.annotations,
-            core.heap.room,
+            runtime.casts.learns,
+            runtime.touched_cell,
+            runtime.heap.room,
+        ) = (false, None, MOST_BYTES);
+        runtime.heap.lend();
+        let ending = self.run(runtime, globals, arguments);
+        let seen = look(runtime, &ending);
+        runtime.heap.take_back();
+        (
+            runtime.counts,
+            runtime.casts.counters,
+            runtime.ending,
+            runtime.casts.annotations,
+            runtime.heap.room,
         ) = saved;
-        (core.casts.learns, core.io) = (true, io);
+        (runtime.casts.learns, runtime.io) = (true, io);
         seen
     }
 
-    fn run(&mut self, core: &mut Core, globals: Vec<Value>, arguments: &[Value]) -> Ending {
+    fn run(&mut self, runtime: &mut Runtime, globals: Vec<Value>, arguments: &[Value]) -> Ending {
         if self
             .loaded
             .as_ref()
-            .is_none_or(|(.., era)| !Rc::ptr_eq(era, &core.casts.era.0))
+            .is_none_or(|(.., generation)| !Rc::ptr_eq(generation, &runtime.casts.generation.0))
         {
-            let own = core.casts.load(&self.program.symbols, core.sites.next_id());
-            let sites: Table<SiteId, _> = core.sites.items().iter().copied().chain(own).collect();
+            let own = runtime
+                .casts
+                .load(&self.program.symbols, runtime.sites.next_id());
+            let sites: Table<SiteId, _> =
+                runtime.sites.items().iter().copied().chain(own).collect();
             let annotations = self
                 .assembly
                 .routines
                 .items()
                 .iter()
                 .map(|routine| routine.annotation.map_or(CastId::NONE, |site| sites[site]));
-            self.loaded = Code::load(self.assembly.clone(), &self.program.symbols, &sites, core)
-                .ok()
-                .map(|code| (code, annotations.collect(), core.casts.era.0.clone()));
+            self.loaded = Code::load(
+                self.assembly.clone(),
+                &self.program.symbols,
+                &sites,
+                runtime,
+            )
+            .ok()
+            .map(|code| {
+                (
+                    code,
+                    annotations.collect(),
+                    runtime.casts.generation.0.clone(),
+                )
+            });
         }
         let Some((code, annotations, _)) = &self.loaded else {
             return Ending::Error("the expression cannot be compiled".to_owned());
         };
-        core.casts.annotations = annotations.clone();
-        let (frame, heap_before) = ([&[Value::UNIT], arguments].concat(), core.heap.bytes());
+        runtime.casts.annotations = annotations.clone();
+        let (frame, heap_before) = ([&[Value::UNIT], arguments].concat(), runtime.heap.bytes());
         let state = &mut State::new(globals, &frame, code.callees[self.routine].entry);
         let mut stepper = Stepper {
             code,
-            core,
+            runtime,
             state,
             observer: &mut (),
         };
         for _ in 0..MOST_STEPS {
             let starved = stepper.step().is_err();
-            if let Some(ending) = stepper.core.ending.take() {
+            if let Some(ending) = stepper.runtime.ending.take() {
                 return ending;
             }
             if starved
-                || stepper.core.heap.bytes() - heap_before + stepper.core.io.written > MOST_BYTES
+                || stepper.runtime.heap.bytes() - heap_before + stepper.runtime.io.written
+                    > MOST_BYTES
             {
                 return Ending::Limit("gave up: the expression takes too much memory".to_owned());
             }

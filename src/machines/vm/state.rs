@@ -7,8 +7,8 @@
 use super::code::Code;
 use crate::casts::{Casts, Merging};
 use crate::machines::Address;
-use crate::machines::core::Roots;
-use crate::runtime::{CastId, Event, Held, Observer, Place, Value};
+use crate::machines::runtime::Roots;
+use crate::runtime::{CastId, Event, Observer, Place, PlacedCast, Value};
 
 /// The vector grows by this many slots, and keeps this many free above the top.
 pub const HEADROOM: usize = 256;
@@ -34,7 +34,7 @@ impl Entry {
         Entry {
             pc: Entry::CAST,
             base: operand.cast().0,
-            casts: operand.layers(),
+            casts: operand.unmerged_count(),
             below: below as u32,
         }
     }
@@ -168,10 +168,10 @@ impl State {
         if let (Merging::On, Some(awaited)) = (casts.merging, self.awaited()) {
             let place = Place::dump(self.dump.len() - 1);
             let merged = casts.merge((cast, Place::Code), (awaited, place), place, observer);
-            return self.fold(merged.cast(), cast.layers());
+            return self.fold(merged.cast(), cast.unmerged_count());
         }
         let layers = if casts.merging == Merging::On {
-            cast.layers().max(1)
+            cast.unmerged_count().max(1)
         } else {
             1
         };
@@ -179,7 +179,7 @@ impl State {
             let place = Place::dump(self.dump.len());
             observer.copied(Place::Code, place);
             observer.see(|| {
-                Event::Wait(Held {
+                Event::Wait(PlacedCast {
                     cast: single,
                     place,
                 })
@@ -192,7 +192,7 @@ impl State {
     pub fn start_waiting(&mut self, cast: Value) {
         self.dump.push(Entry::waiting(cast, self.below));
         self.waiting += 1;
-        self.folded += u64::from(cast.layers() - 1);
+        self.folded += u64::from(cast.unmerged_count() - 1);
     }
 
     /// Makes the cast on top of the dump `merged`, which stands for `layers` more casts.
@@ -209,7 +209,7 @@ impl State {
     #[inline(always)]
     pub fn stop_waiting(&mut self, cast: Value) {
         self.waiting -= 1;
-        self.folded -= u64::from(cast.layers() - 1);
+        self.folded -= u64::from(cast.unmerged_count() - 1);
     }
 
     /// Makes room for `extra` more slots. Gives whether that took memory.

@@ -3,17 +3,17 @@
 use super::code::{Access, Code, Instr, Test};
 use super::rules::*;
 use super::state::{Call, Entry, Pending, State};
-use crate::machines::core::Fault;
-use crate::machines::{Address, Core, Depths, Ending, NeedsInput, Operand, Rule};
-use crate::runtime::{Event, Held, Observer, Place, RoutineId, Side, Tag, Trap, Value};
+use crate::machines::runtime::StepFailure;
+use crate::machines::{Address, Depths, Ending, NeedsInput, Operand, Rule, Runtime};
+use crate::runtime::{Event, Observer, Place, PlacedCast, RoutineId, Side, Tag, Trap, Value};
 use crate::support::counted;
 use crate::syntax::Prim;
 
-type Stepped = Result<&'static Rule, Fault>;
+type Stepped = Result<&'static Rule, StepFailure>;
 
 pub struct Stepper<'a, O> {
     pub code: &'a Code,
-    pub core: &'a mut Core,
+    pub runtime: &'a mut Runtime,
     pub state: &'a mut State,
     pub observer: &'a mut O,
 }
@@ -28,7 +28,7 @@ impl<O: Observer> Stepper<'_, O> {
             stack: self.state.operands(self.code),
             ..Depths::default()
         };
-        self.core.conclude(stepped, [&CAST_FAIL, &ERROR], depths)
+        self.runtime.conclude(stepped, [&CAST_FAIL, &ERROR], depths)
     }
 
     fn transition(&mut self) -> Stepped {
@@ -62,13 +62,16 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     fn instruction(&mut self, instr: Instr) -> Stepped {
-        let (top, line) = (self.state.top, &self.code.assembly.lines[self.state.pc]);
+        let (top, line) = (
+            self.state.top,
+            &self.code.assembly.instructions[self.state.pc],
+        );
         let rule = match instr {
             Instr::App(arguments) => return self.call(arguments, Call::Nested { casts: 0 }),
             Instr::Tap(arguments) => return self.call(arguments, Call::Tail),
             Instr::Tca(arguments, cast) => {
                 self.observer.see(|| {
-                    Event::Load(Held {
+                    Event::Load(PlacedCast {
                         cast: cast.cast(),
                         place: Place::Code,
                     })
@@ -92,7 +95,7 @@ impl<O: Observer> Stepper<'_, O> {
                 let [Operand::Literal(literal)] = &line.operands[..] else {
                     unreachable!("decoded from a literal")
                 };
-                let value = self.core.heap.literal(literal);
+                let value = self.runtime.heap.literal(literal);
                 self.push_new(value)
             }
             Instr::Variable(access) => {
@@ -108,7 +111,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             Instr::PushCast(cast) => {
                 self.observer.see(|| {
-                    Event::Load(Held {
+                    Event::Load(PlacedCast {
                         cast: cast.cast(),
                         place: Place::slot(top),
                     })
@@ -138,7 +141,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             Instr::Tuple(count) => {
                 let first = top - count as usize;
-                let tuple = self.core.tuple(
+                let tuple = self.runtime.tuple(
                     &self.state.values[first..top],
                     |index| Place::slot(first + index),
                     Place::slot(first),
@@ -147,7 +150,7 @@ impl<O: Observer> Stepper<'_, O> {
                 self.replace_from(first, tuple, &PAIR)
             }
             Instr::Project(index) => {
-                let part = self.core.project(
+                let part = self.runtime.project(
                     self.state.top(),
                     index,
                     Place::slot(top - 1),
@@ -157,7 +160,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             Instr::Prim(prim) => {
                 let first = top - prim.arity();
-                let result = self.core.prim(
+                let result = self.runtime.prim(
                     prim,
                     &self.state.values[first..top],
                     |index| Place::slot(first + index),
@@ -174,7 +177,7 @@ impl<O: Observer> Stepper<'_, O> {
     fn call(&mut self, arguments: u32, call: Call) -> Stepped {
         let at = self.state.top - arguments as usize - 1;
         let callee = self.state.values[at];
-        self.core.require_function(callee)?;
+        self.runtime.require_function(callee)?;
         let arity = self.code.callees[callee.routine()].arity;
         if arity != arguments {
             return Err(Trap::Error(format!(
@@ -197,18 +200,19 @@ impl<O: Observer> Stepper<'_, O> {
                     below: self.state.below as u32,
                 });
                 (self.state.base, self.state.below) = (at, below);
-                self.core.counts.app += 1;
+                self.runtime.counts.app += 1;
                 return self.enter(at, &BETA_STAR);
             }
             // tβ⋆: the callee takes over the caller's frame.
             Call::Tail | Call::AfterCast if is_plain => {
-                self.core.counts.tap += u64::from(matches!(call, Call::Tail));
+                self.runtime.counts.tap += u64::from(matches!(call, Call::Tail));
                 return self.enter(at, &TAIL_STAR);
             }
             // cβ⋆: the cast joins the one waiting on the dump, so a tail call never grows it.
             Call::CastTail(cast) if is_plain => {
-                self.state.wait(cast, &mut self.core.casts, self.observer);
-                self.core.counts.tca += 1;
+                self.state
+                    .wait(cast, &mut self.runtime.casts, self.observer);
+                self.runtime.counts.tca += 1;
                 self.state.pending = Pending::Call {
                     uncast: 0,
                     arguments,
@@ -218,8 +222,8 @@ impl<O: Observer> Stepper<'_, O> {
             }
             // β□: cast; app; cast, with the result's cast under the callee.
             Call::Nested { casts } => {
-                let result = self.split(at, Place::Flight);
-                self.insert(at, result, Place::Flight);
+                let result = self.split(at, Place::InTransit);
+                self.insert(at, result, Place::InTransit);
                 (&BETA_BOX, Call::Nested { casts: casts + 1 })
             }
             // tβ□: cast; tca τ.
@@ -228,11 +232,11 @@ impl<O: Observer> Stepper<'_, O> {
             }
             // cβ□: cast; tca (τ ; κ).
             Call::CastTail(cast) => {
-                let result = self.split(at, Place::Flight);
+                let result = self.split(at, Place::InTransit);
                 (
                     &CAST_TAIL_BOX,
-                    Call::CastTail(self.core.casts.merge(
-                        (result, Place::Flight),
+                    Call::CastTail(self.runtime.casts.merge(
+                        (result, Place::InTransit),
                         (cast, Place::Code),
                         Place::Code,
                         self.observer,
@@ -266,14 +270,14 @@ impl<O: Observer> Stepper<'_, O> {
     /// the result's cast, which is to be at `result_at`.
     fn split(&mut self, at: usize, result_at: Place) -> Value {
         let (callee, mut casts) = (self.state.values[at], Vec::new());
-        let (inner, cast, _) = self.core.casts.split(
+        let (inner, cast, _) = self.runtime.casts.split(
             callee,
             &self.state.values[at + 1..self.state.top],
-            &mut self.core.heap,
+            &mut self.runtime.heap,
             &mut casts,
         );
         let (whole, result) = (
-            Held {
+            PlacedCast {
                 cast,
                 place: Place::slot(at),
             },
@@ -282,7 +286,7 @@ impl<O: Observer> Stepper<'_, O> {
         for (index, &part) in casts.iter().enumerate() {
             self.observer.see(|| Event::Split {
                 whole,
-                part: Held {
+                part: PlacedCast {
                     cast: part.cast(),
                     place: Place::Guard,
                 },
@@ -292,7 +296,7 @@ impl<O: Observer> Stepper<'_, O> {
         }
         self.observer.see(|| Event::Split {
             whole,
-            part: Held {
+            part: PlacedCast {
                 cast: result.cast(),
                 place: result_at,
             },
@@ -305,7 +309,7 @@ impl<O: Observer> Stepper<'_, O> {
     fn ret(&mut self) -> Stepped {
         let (result, top) = (self.state.top(), self.state.top);
         let Some(entry) = self.state.dump.pop() else {
-            self.core.ending = Some(Ending::Value(result));
+            self.runtime.ending = Some(Ending::Value(result));
             return Ok(&RETURN_STAR);
         };
         match entry.cast() {
@@ -330,12 +334,12 @@ impl<O: Observer> Stepper<'_, O> {
     fn cast(&mut self, at: usize, then: Pending) -> Stepped {
         let (operand, value) = (self.state.values[at], self.state.values[at + 1]);
         if !operand.is(Tag::Cast) {
-            return Err(self.core.wrong_operand("`cast`", "a cast", operand));
+            return Err(self.runtime.wrong_operand("`cast`", "a cast", operand));
         }
-        let cast = self.core.casts.apply(
+        let cast = self.runtime.casts.apply(
             (value, Place::slot(at + 1)),
             (operand, Place::slot(at)),
-            &mut self.core.heap,
+            &mut self.runtime.heap,
             self.observer,
         )?;
         self.state.values[at + 1] = cast;
@@ -351,17 +355,16 @@ impl<O: Observer> Stepper<'_, O> {
 
     fn branch(&mut self, test: Test, otherwise: Address) -> Stepped {
         let subject = self.state.top();
-        let holds = match test {
-            Test::True => self.core.is_true(subject)?,
-            Test::Zero => subject.bare() == Value::int(0),
-            Test::Is(test) => {
-                self.core
-                    .casts
-                    .shapes
-                    .borrow_mut()
-                    .fits(subject, test, &mut self.core.heap)
-            }
-        };
+        let holds =
+            match test {
+                Test::True => self.runtime.is_true(subject)?,
+                Test::Zero => subject.bare() == Value::int(0),
+                Test::Is(test) => self.runtime.casts.shapes.borrow_mut().fits(
+                    subject,
+                    test,
+                    &mut self.runtime.heap,
+                ),
+            };
         self.state.top -= 1;
         self.jump(
             if holds {
@@ -375,11 +378,11 @@ impl<O: Observer> Stepper<'_, O> {
 
     fn test_loop(&mut self, exit: Address) -> Stepped {
         let index = self.state.top - 3;
-        let goes_on = self.core.prim(
+        let goes_on = self.runtime.prim(
             Prim::Less,
             &self.state.values[index..index + 2],
-            |_| Place::Flight,
-            Place::Flight,
+            |_| Place::InTransit,
+            Place::InTransit,
             &mut (),
         )?;
         self.jump(
@@ -394,10 +397,10 @@ impl<O: Observer> Stepper<'_, O> {
 
     fn next_iteration(&mut self, head: Address) -> Stepped {
         let (top, index) = (self.state.top, self.state.top - 4);
-        self.state.values[index] = self.core.prim(
+        self.state.values[index] = self.runtime.prim(
             Prim::Succ,
             &self.state.values[index..=index],
-            |_| Place::Flight,
+            |_| Place::InTransit,
             Place::slot(index),
             self.observer,
         )?;
@@ -416,7 +419,7 @@ impl<O: Observer> Stepper<'_, O> {
             Access::Global(index) => index as usize,
             Access::Captured(index) => {
                 let address = self.state.values[self.state.base].address() + index as usize;
-                return (self.core.heap.cells[address], Place::heap(address));
+                return (self.runtime.heap.cells[address], Place::heap(address));
             }
         };
         (self.state.values[slot], Place::slot(slot))
@@ -424,8 +427,8 @@ impl<O: Observer> Stepper<'_, O> {
 
     /// A closure whose captured values are still to be filled in.
     fn open_closure(&mut self, routine: RoutineId) -> Value {
-        self.core.counts.closures += 1;
-        self.core.heap.closure(
+        self.runtime.counts.closures += 1;
+        self.runtime.heap.closure(
             routine,
             self.code.callees[routine]
                 .captures
@@ -441,14 +444,14 @@ impl<O: Observer> Stepper<'_, O> {
             .zip(closure.address()..)
         {
             let (value, from) = self.variable(access);
-            self.core.heap.cells[address] = value;
+            self.runtime.heap.cells[address] = value;
             self.observer.copied(from, Place::heap(address));
         }
     }
 
     fn reserve(&mut self, slots: usize) {
         if self.state.reserve(slots) {
-            self.core.audit_soon();
+            self.runtime.audit_soon();
         }
     }
 

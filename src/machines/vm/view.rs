@@ -11,12 +11,12 @@ use crate::runtime::{Place, RoutineId, Tag, Value};
 
 pub fn location(code: &Code, state: &State) -> Location {
     let call = match code.instrs[state.pc] {
-        Instr::App(_) => Some(machines::Call::Nested),
-        Instr::Tap(_) | Instr::Tca(..) => Some(machines::Call::Tail),
+        Instr::App(_) => Some(machines::CallKind::Nested),
+        Instr::Tap(_) | Instr::Tca(..) => Some(machines::CallKind::Tail),
         _ => None,
     };
     let (opcode, call) = match state.pending {
-        Pending::None => (code.assembly.lines[state.pc].opcode, call),
+        Pending::None => (code.assembly.instructions[state.pc].opcode, call),
         Pending::Call {
             uncast: 0,
             call: next,
@@ -92,7 +92,10 @@ type Bound = (Operand, Place, Value);
 /// The parameters and locals, outermost first, and then the captured variables.
 fn own_variables(
     Vm {
-        code, core, state, ..
+        code,
+        runtime,
+        state,
+        ..
     }: &Vm,
     frame: Frame,
 ) -> Vec<Bound> {
@@ -117,7 +120,7 @@ fn own_variables(
             (
                 Operand::Captured(index, variable),
                 Place::heap(address),
-                core.heap.cells[address],
+                runtime.heap.cells[address],
             )
         }));
     }

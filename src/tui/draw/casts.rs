@@ -16,9 +16,9 @@ pub struct CastRow {
 
 impl CastRow {
     pub fn all(debugger: &Debugger) -> Vec<CastRow> {
-        let story = debugger.story();
-        let digits = story.last().map_or(0, |last| grouped(last.step).len());
-        story
+        let cast_log = debugger.cast_log();
+        let digits = cast_log.last().map_or(0, |last| grouped(last.step).len());
+        cast_log
             .iter()
             .flat_map(|entry| rows_of(entry, debugger, digits))
             .collect()

@@ -34,7 +34,9 @@ impl CodeRow {
         if row == header_row(low) {
             CodeRow::Header(RoutineId::at(low))
         } else {
-            CodeRow::Instruction(Address::at((row - low - 1).min(assembly.lines.len() - 1)))
+            CodeRow::Instruction(Address::at(
+                (row - low - 1).min(assembly.instructions.len() - 1),
+            ))
         }
     }
 
@@ -48,7 +50,7 @@ impl CodeRow {
     pub fn span(self, assembly: &Assembly) -> Span {
         match self {
             CodeRow::Header(routine) => assembly.routines[routine].span,
-            CodeRow::Instruction(address) => assembly.lines[address].span,
+            CodeRow::Instruction(address) => assembly.instructions[address].span,
         }
     }
 }
@@ -68,8 +70,8 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
     let (program, describer, here) = (&debugger.program, debugger.describer(), debugger.address());
     let assembly = &program.assembly;
     let (total, digits) = (
-        assembly.lines.len() + assembly.routines.len(),
-        assembly.lines.len().to_string().len(),
+        assembly.instructions.len() + assembly.routines.len(),
+        assembly.instructions.len().to_string().len(),
     );
     // The line that the run is on needs no second mark.
     let marked_line = Some(selected_line).filter(|&line| {
@@ -78,8 +80,8 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
     let row = |row| match CodeRow::at(assembly, row) {
         CodeRow::Header(routine) => Text::of(Role::Title, describer.header(routine)),
         CodeRow::Instruction(address) => {
-            let line = &assembly.lines[address];
-            let stops_here = |points: &crate::machines::Points| {
+            let line = &assembly.instructions[address];
+            let stops_here = |points: &crate::machines::StopConditions| {
                 points.addresses.contains(&address) || points.opcodes.contains(&line.opcode)
             };
             let dot = breakpoint_dot(

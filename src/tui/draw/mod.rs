@@ -32,10 +32,10 @@ pub fn frame(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
         look: &look,
     };
     lists::measure_panel(app, canvas);
-    if !app.wishes().all().contains(&app.focus) {
+    if !app.request().all().contains(&app.focus) {
         app.focus = PaneId::Source;
     }
-    app.layout = app.wishes().arrange(canvas.buffer.area);
+    app.layout = app.request().arrange(canvas.buffer.area);
     for (pane, area) in app.layout.panes.clone() {
         contents(app, canvas, pane, inside(area));
         border(app, canvas, pane, area);
@@ -91,7 +91,8 @@ fn contents(app: &mut App, canvas: &mut Canvas, pane: PaneId, area: Rect) {
         PaneId::Space => return space::draw(app.debugger(), canvas, area),
         PaneId::Panel => return lists::draw_panel(app, canvas, area),
         PaneId::Machine(index)
-            if app.debugger().program.kind.panes[index].role == crate::machines::Role::Text =>
+            if app.debugger().program.machine_kind.panes[index].role
+                == crate::machines::PaneRole::Text =>
         {
             return lists::draw_running_text(app, canvas, index, area);
         }
@@ -123,11 +124,11 @@ fn contents(app: &mut App, canvas: &mut Canvas, pane: PaneId, area: Rect) {
 }
 
 fn title(app: &App, pane: PaneId) -> String {
-    let (debugger, kind) = (app.debugger(), app.debugger().program.kind);
+    let (debugger, kind) = (app.debugger(), app.debugger().program.machine_kind);
     match pane {
         PaneId::Code => kind.code_title.to_owned(),
         PaneId::Machine(index)
-            if kind.panes[index].role == crate::machines::Role::Environment
+            if kind.panes[index].role == crate::machines::PaneRole::Environment
                 && debugger.frame != Frame::Current =>
         {
             format!(

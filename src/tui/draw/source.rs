@@ -25,7 +25,7 @@ impl Hints {
     pub fn of(program: &Program) -> Hints {
         let is_inserted = |node: &&crate::check::CastNode| {
             matches!(node.reason, Reason::Inserted { .. })
-                && program.system.family.discipline.is_some()
+                && program.system.family.type_system.is_some()
         };
         let mut hints: Vec<_> = program
             .symbols
@@ -75,7 +75,7 @@ pub fn draw(app: &mut App, canvas: &mut Canvas, area: Rect) {
             .iter()
             .map(|&address| {
                 (
-                    source.line_of(program.assembly.lines[address].span),
+                    source.line_of(program.assembly.instructions[address].span),
                     breakpoint.request.enabled,
                 )
             })

@@ -3,13 +3,13 @@
 use std::cell::Cell;
 use std::sync::atomic::{Ordering, compiler_fence};
 
-use super::Paths;
+use super::Jit;
 use super::op::{
     Action, Bill, Call, Capture, ExitId, HURRIED, Input, Link, Op, OpId, Question, Register,
 };
 use crate::machines::vm::code::Code;
 use crate::machines::vm::state::{Entry, HEADROOM, State};
-use crate::machines::{Address, Core, Stops};
+use crate::machines::{Address, Runtime, Stops};
 use crate::runtime::{Place, SmallOp, Tag, Value, float_op, primitive};
 use crate::support::Id;
 use crate::syntax::Prim;
@@ -37,7 +37,7 @@ pub enum Left {
 }
 
 pub struct Run<'a> {
-    pub paths: &'a Paths,
+    pub jit: &'a Jit,
     pub code: &'a Code,
     pub stops: &'a Stops,
     /// The steps that may still be counted.
@@ -45,15 +45,15 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// Gives the steps counted. The frames are left as the exit and the dump's entries picture them.
-    pub fn from(mut self, start: ExitId, core: &mut Core, state: &mut State) -> (Left, u32) {
+    /// Gives the steps counted. The frames are left as the exit and the dump's entries snapshot them.
+    pub fn from(mut self, start: ExitId, runtime: &mut Runtime, state: &mut State) -> (Left, u32) {
         let (mut values, fuel) = (std::mem::take(&mut state.values), self.fuel);
         let mut counts = [0; 4];
         let left = self.run(
             start,
             Cell::from_mut(&mut values[..]).as_slice_of_cells(),
             &mut counts,
-            core,
+            runtime,
             state,
         );
         state.values = values;
@@ -61,15 +61,15 @@ impl Run<'_> {
             counts,
             ..Bill::default()
         }
-        .pay(core);
+        .pay(runtime);
         (left, fuel - self.fuel)
     }
 
     /// Whether the dump may take one more entry, which it is then counted to have.
     #[cold]
-    fn deepen(&self, core: &mut Core, state: &State) -> bool {
+    fn deepen(&self, runtime: &mut Runtime, state: &State) -> bool {
         let goes_on = !self.stops.points.dump_depths.contains(&state.dump.len());
-        core.counts.max_dump = core
+        runtime.counts.max_dump = runtime
             .counts
             .max_dump
             .max(state.dump.len() + usize::from(goes_on));
@@ -82,10 +82,10 @@ impl Run<'_> {
         start: ExitId,
         values: &[Cell<Value>],
         counts: &mut [u32; 4],
-        core: &mut Core,
+        runtime: &mut Runtime,
         state: &mut State,
     ) -> Left {
-        let (all, links) = (&self.paths.ops[..], &self.paths.links[..]);
+        let (all, links) = (&self.jit.ops[..], &self.jit.links[..]);
         let watched_depth = self
             .stops
             .points
@@ -94,7 +94,7 @@ impl Run<'_> {
             .copied()
             .min()
             .unwrap_or(usize::MAX);
-        let mut unremarkable_depth = watched_depth.min(core.counts.max_dump);
+        let mut unremarkable_depth = watched_depth.min(runtime.counts.max_dump);
         let Some(mut frame) = window(values, state.base) else {
             return Left::Paused(start);
         };
@@ -147,7 +147,7 @@ impl Run<'_> {
             macro_rules! input {
                 ($input:expr) => {{
                     let value = get($input.register);
-                    require!(value.stamp() == $input.stamp);
+                    require!(value.header() == $input.header);
                     value
                 }};
             }
@@ -156,7 +156,7 @@ impl Run<'_> {
                     let Some(result): Option<Value> = $result else {
                         go!(op.exit)
                     };
-                    set(op.stamp.on(result.bits, 0));
+                    set(op.header.on(result.bits, 0));
                 }};
             }
             macro_rules! integers {
@@ -191,7 +191,7 @@ impl Run<'_> {
             }
             macro_rules! allocate {
                 ($cells:expr) => {
-                    pause_unless!(core.heap.cells.len() + $cells <= core.heap.cell_limit())
+                    pause_unless!(runtime.heap.cells.len() + $cells <= runtime.heap.cell_limit())
                 };
             }
             // Gives the address of an element of a mutable object.
@@ -204,7 +204,7 @@ impl Run<'_> {
             }
             macro_rules! read {
                 ($address:expr) => {{
-                    let held = cell(core, $address);
+                    let held = cell(runtime, $address);
                     pause_unless!(!held.is_bare(Tag::Unset));
                     set(held);
                 }};
@@ -212,8 +212,8 @@ impl Run<'_> {
             macro_rules! deepen {
                 () => {
                     if state.dump.len() >= unremarkable_depth {
-                        pause_unless!(self.deepen(core, state));
-                        unremarkable_depth = watched_depth.min(core.counts.max_dump);
+                        pause_unless!(self.deepen(runtime, state));
+                        unremarkable_depth = watched_depth.min(runtime.counts.max_dump);
                     }
                 };
             }
@@ -229,9 +229,9 @@ impl Run<'_> {
                         counts[index].wrapping_add($bill.counts[index])
                     });
                     let height = state.below + usize::from($bill.peak);
-                    if height > core.counts.max_stack {
+                    if height > runtime.counts.max_stack {
                         std::hint::cold_path();
-                        core.counts.max_stack = height;
+                        runtime.counts.max_stack = height;
                     }
                 }};
             }
@@ -301,7 +301,7 @@ impl Run<'_> {
                 &Action::Operand(cast, layers) => set(Value::operand(cast, layers.count(get))),
                 &Action::Global(index) => set(values[index as usize].get()),
                 &Action::Captured(closure, index) => {
-                    set(cell(core, get(closure).address() + index as usize))
+                    set(cell(runtime, get(closure).address() + index as usize))
                 }
                 Action::Guard(a) => _ = input!(a),
                 &Action::GuardArity(callee, count) => {
@@ -326,7 +326,7 @@ impl Run<'_> {
                 Action::Floats(prim, a, b) => floats!(*prim, a, b),
                 Action::Widen(a) => stamped!(Some(Value::float(input!(a).as_int() as f64))),
                 Action::Decide(question, answer) => {
-                    set(op.stamp.on((question.answer(get) == *answer).into(), 0))
+                    set(op.header.on((question.answer(get) == *answer).into(), 0))
                 }
 
                 Action::IfLess(a, b, fork) => fork!(Question::Less(*a, *b), fork),
@@ -334,87 +334,88 @@ impl Run<'_> {
                 Action::IfWithin(a, interval, fork) => fork!(Question::Within(*a, *interval), fork),
                 Action::IfFloats(prim, a, b, fork) => fork!(Question::Floats(*prim, *a, *b), fork),
                 &Action::IfFits(subject, test, (always, sometimes), ref fork) => {
-                    let (subject, heap) = (get(subject), &mut core.heap);
-                    let has_tag = |tags: u32| tags.wrapping_shr(subject.stamp().0) & 1 != 0;
-                    fork!(on if has_tag(sometimes) { core.casts.shapes.borrow_mut().fits(subject, test, heap) } else { has_tag(always) }, fork);
+                    let (subject, heap) = (get(subject), &mut runtime.heap);
+                    let has_tag = |tags: u32| tags.wrapping_shr(subject.header().0) & 1 != 0;
+                    fork!(on if has_tag(sometimes) { runtime.casts.shapes.borrow_mut().fits(subject, test, heap) } else { has_tag(always) }, fork);
                 }
 
                 &Action::Pair(first, second) => {
                     allocate!(2);
-                    set(core.heap.tuple([copy(first), copy(second)]));
+                    set(runtime.heap.tuple([copy(first), copy(second)]));
                 }
                 Action::Tuple(parts) => {
                     allocate!(parts.len());
-                    set(core.heap.tuple(parts.iter().map(|&part| copy(part))));
+                    set(runtime.heap.tuple(parts.iter().map(|&part| copy(part))));
                 }
                 Action::Closure(routine, captures) => {
                     allocate!(captures.len());
-                    let closure = core.heap.closure(*routine, []);
+                    let closure = runtime.heap.closure(*routine, []);
                     for capture in captures {
-                        core.heap.cells.push(match *capture {
+                        runtime.heap.cells.push(match *capture {
                             Capture::Register(register) => copy(register),
                             Capture::Inherited(from, index) => {
-                                cell(core, get(from).address() + index as usize)
+                                cell(runtime, get(from).address() + index as usize)
                             }
                         });
                     }
-                    core.counts.closures += 1;
+                    runtime.counts.closures += 1;
                     set(closure);
                 }
                 &Action::Project(tuple, index) => {
                     let tuple = get(tuple);
                     pause_unless!(tuple.is_tuple() && (index as usize) < tuple.length());
-                    set(cell(core, tuple.address() + index as usize));
+                    set(cell(runtime, tuple.address() + index as usize));
                 }
                 &Action::ProjectStamped(tuple, index) => {
                     let tuple = input!(tuple);
                     pause_unless!((index as usize) < tuple.length());
-                    set(cell(core, tuple.address() + index as usize));
+                    set(cell(runtime, tuple.address() + index as usize));
                 }
-                Action::Length(vector) => set(op.stamp.on(input!(vector).length() as u64, 0)),
+                Action::Length(vector) => set(op.header.on(input!(vector).length() as u64, 0)),
                 Action::Read(object, index) => read!(element!(object, input!(index).bits)),
                 Action::ReadAt(object, index) => read!(element!(object, u64::from(*index))),
                 Action::Write(object, index, value) => {
-                    core.heap.cells[element!(object, input!(index).bits)] = copy(*value)
+                    runtime.heap.cells[element!(object, input!(index).bits)] = copy(*value)
                 }
                 Action::WriteAt(object, index, value) => {
-                    core.heap.cells[element!(object, u64::from(*index))] = copy(*value)
+                    runtime.heap.cells[element!(object, u64::from(*index))] = copy(*value)
                 }
 
                 Action::Recast(subject, change, layers) => {
                     let result = change.on(input!(subject), layers.count(get));
-                    core.casts.note_layers(result);
+                    runtime.casts.note_layers(result);
                     set(result);
                 }
                 Action::GuardParts(pair, kinds) => {
-                    let Some([first, second]) = parts(get(pair.register), *pair, core) else {
+                    let Some([first, second]) = parts(get(pair.register), *pair, runtime) else {
                         go!(op.exit)
                     };
                     require!(kinds[0].includes(first) && kinds[1].includes(second));
                 }
                 Action::CopyPair(pair, copy) => {
-                    let Some([first, second]) = parts(get(pair.register), *pair, core) else {
+                    let Some([first, second]) = parts(get(pair.register), *pair, runtime) else {
                         go!(op.exit)
                     };
                     let ([(first_kind, on_first), (second_kind, on_second)], layers) =
                         (&copy.parts, copy.layers.count(get));
                     require!(first_kind.includes(first) && second_kind.includes(second));
                     allocate!(2);
-                    set(op
-                        .stamp
-                        .on(Value::object(Tag::Tuple, core.heap.cells.len(), 2).bits, 0));
+                    set(op.header.on(
+                        Value::object(Tag::Tuple, runtime.heap.cells.len(), 2).bits,
+                        0,
+                    ));
                     let (first, second) =
                         (on_first.on(first, layers), on_second.on(second, layers));
-                    core.casts.note_layers(first);
-                    core.casts.note_layers(second);
-                    core.heap.cells.push(first);
-                    core.heap.cells.push(second);
+                    runtime.casts.note_layers(first);
+                    runtime.casts.note_layers(second);
+                    runtime.heap.cells.push(first);
+                    runtime.heap.cells.push(second);
                 }
                 &Action::StartWaiting(cast, layers) => {
                     require!(state.awaited().is_none());
                     deepen!();
                     state.start_waiting(Value::operand(cast, layers.count(get).max(1)));
-                    core.counts.tca += 1;
+                    runtime.counts.tca += 1;
                 }
                 &Action::Fold([stored, merged], layers, calls) => {
                     require!(
@@ -423,15 +424,15 @@ impl Run<'_> {
                             .is_some_and(|awaited| awaited.cast() == stored)
                     );
                     state.fold(merged, layers.count(get));
-                    core.counts.tca += u64::from(calls);
-                    core.casts.tally.merges += u64::from(calls);
+                    runtime.counts.tca += u64::from(calls);
+                    runtime.casts.counters.merges += u64::from(calls);
                 }
                 &Action::Wait(cast) => {
                     if state.awaited().is_none() {
                         deepen!();
                     }
-                    state.wait(get(cast), &mut core.casts, &mut ());
-                    core.counts.tca += 1;
+                    state.wait(get(cast), &mut runtime.casts, &mut ());
+                    runtime.counts.tca += 1;
                 }
                 &Action::StopWaiting(expected) => {
                     let Some(awaited) = state.awaited() else {
@@ -509,10 +510,10 @@ impl Run<'_> {
                 }
                 Action::Leave => return Left::Paused(op.exit),
                 Action::Audit => pause_unless!(
-                    !core.heap.is_due() && !core.casts.shapes.borrow().types.exhausted()
+                    !runtime.heap.is_due() && !runtime.casts.shapes.borrow().types.exhausted()
                 ),
                 Action::Primitive(..) | Action::Cast(..) | Action::Merge(..) => {
-                    pause_unless!(generic(op, frame, core).is_some())
+                    pause_unless!(generic(op, frame, runtime).is_some())
                 }
                 &Action::Split(callee, count) => {
                     require!(get(callee).is(Tag::Closure) && get(callee).cast().is_some());
@@ -523,7 +524,7 @@ impl Run<'_> {
                         op,
                         &frame[usize::from(callee.0)..][..=usize::from(count)],
                         frame,
-                        core,
+                        runtime,
                     );
                 }
             }
@@ -539,17 +540,17 @@ fn window(values: &[Cell<Value>], base: usize) -> Option<&Frame> {
 }
 
 #[inline(always)]
-fn cell(core: &Core, address: usize) -> Value {
-    let cell = &core.heap.cells[address];
+fn cell(runtime: &Runtime, address: usize) -> Value {
+    let cell = &runtime.heap.cells[address];
     narrowly(|| *cell)
 }
 
 #[inline(always)]
-fn parts(pair: Value, input: Input, core: &Core) -> Option<[Value; 2]> {
-    if pair.stamp() != input.stamp || pair.length() != 2 {
+fn parts(pair: Value, input: Input, runtime: &Runtime) -> Option<[Value; 2]> {
+    if pair.header() != input.header || pair.length() != 2 {
         return None;
     }
-    let [first, second] = core.heap.cells.get(pair.address()..pair.address() + 2)? else {
+    let [first, second] = runtime.heap.cells.get(pair.address()..pair.address() + 2)? else {
         return None;
     };
     Some([narrowly(|| *first), narrowly(|| *second)])
@@ -557,35 +558,36 @@ fn parts(pair: Value, input: Input, core: &Core) -> Option<[Value; 2]> {
 
 /// The ops that hand their work to the code that the rules use. One that fails changes nothing.
 #[inline(never)]
-fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
+fn generic(op: &Op, frame: &Frame, runtime: &mut Runtime) -> Option<()> {
     let get = |register: Register| frame[usize::from(register.0)].get();
-    let anywhere = |register| (get(register), Place::Flight);
+    let anywhere = |register| (get(register), Place::InTransit);
     let result = match op.action {
         Action::Primitive(prim, operands) => primitive(
             prim,
             &operands.map(get)[..prim.arity()],
-            &mut core.heap,
-            &mut core.io,
-            core.language,
+            &mut runtime.heap,
+            &mut runtime.io,
+            runtime.language,
         )
         .ok()?,
         Action::Cast(subject, operand) if get(operand).is(Tag::Cast) => {
-            let (tally, cells) = (core.casts.tally, core.heap.cells.len());
-            let applied = core.casts.apply(
+            let (counters, cells) = (runtime.casts.counters, runtime.heap.cells.len());
+            let applied = runtime.casts.apply(
                 anywhere(subject),
                 anywhere(operand),
-                &mut core.heap,
+                &mut runtime.heap,
                 &mut (),
             );
             if applied.is_err() {
-                core.casts.tally = tally;
-                core.heap.cells.truncate(cells);
+                runtime.casts.counters = counters;
+                runtime.heap.cells.truncate(cells);
             }
             applied.ok()?
         }
         Action::Merge(first, second) => {
-            core.casts
-                .merge(anywhere(first), anywhere(second), Place::Flight, &mut ())
+            runtime
+                .casts
+                .merge(anywhere(first), anywhere(second), Place::InTransit, &mut ())
         }
         _ => return None,
     };
@@ -595,10 +597,11 @@ fn generic(op: &Op, frame: &Frame, core: &mut Core) -> Option<()> {
 
 /// `call` is the callee and its arguments.
 #[inline(never)]
-fn split(op: &Op, call: &[Cell<Value>], frame: &Frame, core: &mut Core) {
+fn split(op: &Op, call: &[Cell<Value>], frame: &Frame, runtime: &mut Runtime) {
     let (call, mut operands): (Vec<_>, _) = (call.iter().map(Cell::get).collect(), Vec::new());
-    core.casts
-        .split(call[0], &call[1..], &mut core.heap, &mut operands);
+    runtime
+        .casts
+        .split(call[0], &call[1..], &mut runtime.heap, &mut operands);
     frame[usize::from(op.to.0)..]
         .iter()
         .zip(operands)

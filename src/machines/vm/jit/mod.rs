@@ -3,17 +3,17 @@
 //! The rules are in `step.rs`. When a place has been reached a few times, the steps that the rules
 //! take from there are recorded, as a straight path of [`op::Op`]s that have the same effect for as
 //! long as values keep their stamps and branches their direction. Pushes, `let`s and most casts
-//! need no op at all. An op that finds things otherwise takes its exit, whose [`Picture`] gives the
+//! need no op at all. An op that finds things otherwise takes its exit, whose [`Snapshot`] gives the
 //! exact state to carry on from by the rules. An exit that is taken often gets a path of its own.
 
 mod builder;
 mod calls;
 mod casts;
 mod op;
-mod picture;
 mod prims;
 mod record;
 mod run;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 
@@ -21,12 +21,12 @@ use std::rc::Rc;
 
 use self::builder::Builder;
 use self::op::{ExitId, Op, OpId};
-use self::picture::{Exit, Picture};
 use self::record::{Before, Progress, Recorder};
 use self::run::{Left, Run};
+use self::snapshot::{Exit, Snapshot};
 use super::code::{Code, Instr};
 use super::state::{Entry, Pending, State};
-use crate::machines::{Address, Core, Points, Rule, Stops};
+use crate::machines::{Address, Rule, Runtime, StopConditions, Stops};
 use crate::support::Id;
 
 /// A path is recorded when its start has been reached this often.
@@ -54,9 +54,9 @@ enum Landmark {
 
 /// A cache: a copy of a machine starts with an empty one.
 #[derive(Default)]
-pub struct Paths {
+pub struct Jit {
     /// Ops hold cast ids, and pass by no stop, so they last only as long as these do.
-    valid_for: Option<(Rc<()>, Rc<Points>)>,
+    valid_for: Option<(Rc<()>, Rc<StopConditions>)>,
     ops: Vec<Op>,
     /// By [`ExitId`]: the path that goes on from there.
     links: Vec<OpId>,
@@ -92,23 +92,23 @@ fn landmarks(code: &Code) -> Vec<Landmark> {
     landmarks
 }
 
-impl Paths {
-    /// See [`crate::machines::Machine::hurry`].
-    pub fn hurry(
+impl Jit {
+    /// See [`crate::machines::Machine::run_compiled`].
+    pub fn run_compiled(
         &mut self,
         until: u64,
         stops: &Stops,
         code: &Code,
-        core: &mut Core,
+        runtime: &mut Runtime,
         state: &mut State,
     ) {
-        let fuel = (until - core.counts.steps).min(LONGEST_RUN.into()) as u32;
+        let fuel = (until - runtime.counts.steps).min(LONGEST_RUN.into()) as u32;
         let may_stop_anywhere =
             stops.leaving.is_some() || state.dump.len() - state.waiting < stops.fewer_calls_than;
         if fuel <= LONGEST_PATH || may_stop_anywhere || !matches!(state.pending, Pending::None) {
             return;
         }
-        self.prepare(stops, code, core);
+        self.prepare(stops, code, runtime);
         let here = ExitId::of(state.pc);
         if self.recording.is_some()
             || self.landmarks[here.index()] < Landmark::Resumption && !self.is_linked(here)
@@ -116,46 +116,48 @@ impl Paths {
             return;
         }
         if !self.is_linked(here) {
-            return self.warm(here, code, core);
+            return self.warm(here, code, runtime);
         }
         let run = Run {
-            paths: self,
+            jit: self,
             code,
             stops,
             fuel: fuel - LONGEST_PATH,
         };
-        let (left, mut spent) = run.from(here, core, state);
+        let (left, mut spent) = run.from(here, runtime, state);
         let (Left::Astray(exit) | Left::Paused(exit)) = left;
         self.settle_dump(state);
         match self.exit(exit) {
-            Some(Exit { picture, .. }) => spent += picture.restore(core, state),
-            None => Picture::arrive(exit.address(), code, state),
+            Some(Exit { snapshot, .. }) => spent += snapshot.restore(runtime, state),
+            None => Snapshot::arrive(exit.address(), code, state),
         }
         if state.reserve(0) {
-            core.audit_soon();
+            runtime.audit_soon();
         }
-        core.finish_steps(spent, state, &mut ());
+        runtime.finish_steps(spent, state, &mut ());
         if let Left::Astray(exit) = left {
-            self.warm(exit, code, core);
+            self.warm(exit, code, runtime);
         }
     }
 
-    fn prepare(&mut self, stops: &Stops, code: &Code, core: &Core) {
+    fn prepare(&mut self, stops: &Stops, code: &Code, runtime: &Runtime) {
         match &mut self.valid_for {
-            Some((era, points))
-                if Rc::ptr_eq(era, &core.casts.era.0) && Rc::ptr_eq(points, &stops.points) => {}
-            Some((era, points))
-                if Rc::ptr_eq(era, &core.casts.era.0) && *points == stops.points =>
+            Some((generation, points))
+                if Rc::ptr_eq(generation, &runtime.casts.generation.0)
+                    && Rc::ptr_eq(points, &stops.points) => {}
+            Some((generation, points))
+                if Rc::ptr_eq(generation, &runtime.casts.generation.0)
+                    && *points == stops.points =>
             {
                 *points = stops.points.clone();
             }
             _ => {
-                *self = Paths {
-                    valid_for: Some((core.casts.era.0.clone(), stops.points.clone())),
+                *self = Jit {
+                    valid_for: Some((runtime.casts.generation.0.clone(), stops.points.clone())),
                     links: vec![OpId::NONE; code.instrs.len()],
                     heat: vec![0; code.instrs.len()],
                     landmarks: landmarks(code),
-                    ..Paths::default()
+                    ..Jit::default()
                 };
             }
         }
@@ -172,7 +174,7 @@ impl Paths {
     }
 
     /// Notes that the machine is at `start`, which has no path.
-    fn warm(&mut self, start: ExitId, code: &Code, core: &Core) {
+    fn warm(&mut self, start: ExitId, code: &Code, runtime: &Runtime) {
         let heat = &mut self.heat[start.index()];
         if *heat < HOT {
             *heat += 1;
@@ -187,7 +189,7 @@ impl Paths {
                 start,
                 origin,
                 first_exit,
-                core.counts.steps,
+                runtime.counts.steps,
             )));
         }
     }
@@ -204,10 +206,10 @@ impl Paths {
             if is_cast || entry.pc.0 & op::HURRIED == 0 {
                 return;
             }
-            let Some(Exit { picture, .. }) = self.exit(ExitId(entry.casts)) else {
+            let Some(Exit { snapshot, .. }) = self.exit(ExitId(entry.casts)) else {
                 return;
             };
-            let (pc, casts) = picture.restore_caller(&mut state.values[entry.base as usize..]);
+            let (pc, casts) = snapshot.restore_caller(&mut state.values[entry.base as usize..]);
             *entry = Entry {
                 pc,
                 casts,
@@ -218,15 +220,16 @@ impl Paths {
 
     /// Takes the recording out for one step, if there is one and it is in step with the machine.
     #[inline]
-    pub fn watch(&mut self, code: &Code, core: &Core, state: &State) -> Option<Watch> {
+    pub fn watch(&mut self, code: &Code, runtime: &Runtime, state: &State) -> Option<Watch> {
         // Tampered code can define a name twice, and paths count on definitions that last.
         if matches!(code.instrs[state.pc], Instr::Define(index) if state.values[index as usize] != crate::runtime::Value::UNSET)
         {
             self.valid_for = None;
         }
-        let (builder, (era, _)) = (self.recording.take()?, self.valid_for.as_ref()?);
-        (builder.step == core.counts.steps && Rc::ptr_eq(era, &core.casts.era.0))
-            .then(|| Watch(builder, Before::of(code, core, state)))
+        let (builder, (generation, _)) = (self.recording.take()?, self.valid_for.as_ref()?);
+        (builder.step == runtime.counts.steps
+            && Rc::ptr_eq(generation, &runtime.casts.generation.0))
+        .then(|| Watch(builder, Before::of(code, runtime, state)))
     }
 
     /// Adds the step that has just been taken to the recording.
@@ -235,17 +238,17 @@ impl Paths {
         Watch(mut builder, before): Watch,
         rule: &Rule,
         code: &Code,
-        core: &mut Core,
+        runtime: &mut Runtime,
         state: &State,
     ) {
-        let Some((_, points)) = self.valid_for.as_ref().filter(|_| core.ending.is_none()) else {
+        let Some((_, points)) = self.valid_for.as_ref().filter(|_| runtime.ending.is_none()) else {
             return;
         };
         let recorder = Recorder {
             builder: &mut builder,
             before: &before,
             code,
-            core,
+            runtime,
             state,
             points,
             landmarks: &self.landmarks,

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use super::{Content, Depths, Row, Window};
 use crate::casts::{Casts, Merging};
-use crate::runtime::{Event, Held, Observer, Place, Value};
+use crate::runtime::{Event, Observer, Place, PlacedCast, Value};
 
 #[derive(Clone, Copy)]
-pub enum Waiting<Frame> {
+pub enum DumpEntry<Frame> {
     Frame(Frame),
     /// As an operand.
     Cast(Value),
@@ -16,7 +16,7 @@ pub enum Waiting<Frame> {
 
 #[derive(Clone)]
 pub struct Dump<Frame> {
-    pub entries: Vec<Waiting<Frame>>,
+    pub entries: Vec<DumpEntry<Frame>>,
     casts: usize,
     /// How many more casts there would be without merging.
     folded: u64,
@@ -35,7 +35,7 @@ impl<Frame> Default for Dump<Frame> {
 impl<Frame: Copy> Dump<Frame> {
     pub fn push_frame(&mut self, frame: Frame, observer: &mut impl Observer) {
         observer.made(Place::dump(self.entries.len()));
-        self.entries.push(Waiting::Frame(frame));
+        self.entries.push(DumpEntry::Frame(frame));
     }
 
     /// Puts one cast, which is at `from`, on top as it is.
@@ -43,7 +43,7 @@ impl<Frame: Copy> Dump<Frame> {
         let place = Place::dump(self.entries.len());
         observer.copied(from, place);
         observer.see(|| {
-            Event::Wait(Held {
+            Event::Wait(PlacedCast {
                 cast: cast.cast(),
                 place,
             })
@@ -52,19 +52,19 @@ impl<Frame: Copy> Dump<Frame> {
     }
 
     fn put(&mut self, cast: Value) {
-        self.entries.push(Waiting::Cast(cast));
+        self.entries.push(DumpEntry::Cast(cast));
         (self.casts, self.folded) = (
             self.casts + 1,
-            self.folded + u64::from(cast.layers().saturating_sub(1)),
+            self.folded + u64::from(cast.unmerged_count().saturating_sub(1)),
         );
     }
 
-    pub fn pop(&mut self) -> Option<Waiting<Frame>> {
+    pub fn pop(&mut self) -> Option<DumpEntry<Frame>> {
         self.entries.pop().inspect(|entry| {
-            if let Waiting::Cast(cast) = entry {
+            if let DumpEntry::Cast(cast) = entry {
                 (self.casts, self.folded) = (
                     self.casts - 1,
-                    self.folded - u64::from(cast.layers().saturating_sub(1)),
+                    self.folded - u64::from(cast.unmerged_count().saturating_sub(1)),
                 );
             }
         })
@@ -73,7 +73,7 @@ impl<Frame: Copy> Dump<Frame> {
     /// The cast so many entries under the top, and its place.
     pub fn cast_at(&self, depth: usize) -> Option<(Value, Place)> {
         let index = self.entries.len().checked_sub(depth + 1)?;
-        if let Waiting::Cast(cast) = self.entries[index] {
+        if let DumpEntry::Cast(cast) = self.entries[index] {
             Some((cast, Place::dump(index)))
         } else {
             None
@@ -81,7 +81,7 @@ impl<Frame: Copy> Dump<Frame> {
     }
 
     pub fn frame(&self, index: usize) -> Option<Frame> {
-        if let Some(&Waiting::Frame(frame)) = self.entries.get(index) {
+        if let Some(&DumpEntry::Frame(frame)) = self.entries.get(index) {
             Some(frame)
         } else {
             None
@@ -131,8 +131,8 @@ impl<Frame: Copy> Dump<Frame> {
     ) {
         for entry in &mut self.entries {
             visitor(match entry {
-                Waiting::Frame(frame) => value_of(frame),
-                Waiting::Cast(cast) => cast,
+                DumpEntry::Frame(frame) => value_of(frame),
+                DumpEntry::Cast(cast) => cast,
             });
         }
     }
@@ -146,8 +146,8 @@ impl<Frame: Copy> Dump<Frame> {
         Window::over(self.entries.len(), rows, |row| {
             let index = self.entries.len() - 1 - row;
             let content = match self.entries[index] {
-                Waiting::Frame(frame) => show(index, frame),
-                Waiting::Cast(cast) => Content::Value(cast),
+                DumpEntry::Frame(frame) => show(index, frame),
+                DumpEntry::Cast(cast) => Content::Value(cast),
             };
             Row::of(content, Some(Place::dump(index)))
         })

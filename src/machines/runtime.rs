@@ -36,24 +36,24 @@ pub enum Ending {
 }
 
 /// Why a step has no next state.
-pub enum Fault {
+pub enum StepFailure {
     Trap(Trap),
     Rejected(Box<Rejection>),
 }
 
-impl From<Trap> for Fault {
+impl From<Trap> for StepFailure {
     fn from(trap: Trap) -> Self {
-        Fault::Trap(trap)
+        StepFailure::Trap(trap)
     }
 }
 
-impl From<Box<Rejection>> for Fault {
+impl From<Box<Rejection>> for StepFailure {
     fn from(rejection: Box<Rejection>) -> Self {
-        Fault::Rejected(rejection)
+        StepFailure::Rejected(rejection)
     }
 }
 
-/// What a machine holds outside its core.
+/// What a machine holds outside its runtime.
 pub trait Roots {
     /// Visits every value, and every cast as an operand.
     fn visit(&mut self, visitor: impl FnMut(&mut Value));
@@ -61,7 +61,7 @@ pub trait Roots {
     fn bytes(&self) -> usize;
 }
 
-pub struct Core {
+pub struct Runtime {
     pub heap: Heap,
     pub casts: Casts,
     pub io: Io,
@@ -83,7 +83,7 @@ pub struct Core {
     next_audit: u32,
 }
 
-impl Clone for Core {
+impl Clone for Runtime {
     fn clone(&self) -> Self {
         self.around(self.heap.clone())
     }
@@ -94,7 +94,7 @@ impl Clone for Core {
     }
 }
 
-impl Core {
+impl Runtime {
     pub fn new(
         mut casts: Casts,
         symbols: &Symbols,
@@ -115,7 +115,7 @@ impl Core {
             .iter()
             .map(|routine| routine.captures.len() as u32)
             .collect();
-        Core {
+        Runtime {
             heap: Heap::new(captures, memory_limit),
             casts,
             io: Io::default(),
@@ -133,7 +133,7 @@ impl Core {
     }
 
     fn around(&self, heap: Heap) -> Self {
-        Core {
+        Runtime {
             heap,
             casts: self.casts.clone(),
             io: self.io.clone(),
@@ -156,22 +156,22 @@ impl Core {
     }
 
     /// For each line, one cast operand for the sites among its operands.
-    pub fn casts_of_lines(&mut self, assembly: &Assembly) -> Table<Address, Value> {
+    pub fn casts_of_instructions(&mut self, assembly: &Assembly) -> Table<Address, Value> {
         let compiled = self.sites.clone();
         assembly
-            .lines
+            .instructions
             .items()
             .iter()
             .map(|line| self.cast_for(&line.sites().collect::<Vec<_>>(), &compiled))
             .collect()
     }
 
-    pub fn wrong_operand(&self, what: &str, expected: &str, found: Value) -> Fault {
+    pub fn wrong_operand(&self, what: &str, expected: &str, found: Value) -> StepFailure {
         Trap::wrong_operand(what, expected, found, &self.heap, self.language).into()
     }
 
     /// Whether a conditional on a Boolean takes its first branch.
-    pub fn is_true(&self, subject: Value) -> Result<bool, Fault> {
+    pub fn is_true(&self, subject: Value) -> Result<bool, StepFailure> {
         if subject.is(Tag::Bool) {
             Ok(subject.as_bool())
         } else {
@@ -186,7 +186,7 @@ impl Core {
         index: u32,
         to: Place,
         observer: &mut impl Observer,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, StepFailure> {
         match tuple.is_tuple() && (index as usize) < tuple.length() {
             true => {
                 observer.copied(Place::heap(tuple.address() + index as usize), to);
@@ -201,7 +201,7 @@ impl Core {
         }
     }
 
-    pub fn require_function(&self, callee: Value) -> Result<(), Fault> {
+    pub fn require_function(&self, callee: Value) -> Result<(), StepFailure> {
         if callee.is(Tag::Closure) {
             Ok(())
         } else {
@@ -233,7 +233,7 @@ impl Core {
         place_of: impl Fn(usize) -> Place,
         to: Place,
         observer: &mut impl Observer,
-    ) -> Result<Value, Fault> {
+    ) -> Result<Value, StepFailure> {
         let (side, index) = match prim {
             Prim::Deref | Prim::ForceCell => (Side::Read, None),
             Prim::Assign | Prim::FillCell => (Side::Write, None),
@@ -264,21 +264,21 @@ impl Core {
         } else {
             (operands[last], place_of(last))
         };
-        observer.copied(from, Place::Flight);
+        observer.copied(from, Place::InTransit);
         let value = self.casts.guard(
             (object, place_of(0)),
             side,
-            (value, Place::Flight),
+            (value, Place::InTransit),
             &mut self.heap,
             observer,
         )?;
         if side == Side::Read {
-            observer.copied(Place::Flight, to);
+            observer.copied(Place::InTransit, to);
             return Ok(value);
         }
         self.changed_cell = self.touched_cell.filter(|_| held.bare() != value.bare());
         self.heap.write(address, value);
-        observer.copied(Place::Flight, cell);
+        observer.copied(Place::InTransit, cell);
         observer.made(to);
         Ok(Value::UNIT)
     }
@@ -288,14 +288,14 @@ impl Core {
     #[inline]
     pub fn conclude(
         &mut self,
-        stepped: Result<&'static Rule, Fault>,
+        stepped: Result<&'static Rule, StepFailure>,
         [blame, error]: [&'static Rule; 2],
         depths: Depths,
     ) -> Result<&'static Rule, NeedsInput> {
         self.counts.max_stack = self.counts.max_stack.max(depths.stack);
         self.counts.max_dump = self.counts.max_dump.max(depths.dump);
         stepped.or_else(|fault| {
-            let rule = if matches!(fault, Fault::Rejected(_)) {
+            let rule = if matches!(fault, StepFailure::Rejected(_)) {
                 blame
             } else {
                 error
@@ -305,13 +305,13 @@ impl Core {
     }
 
     #[cold]
-    fn fail(&mut self, fault: Fault) -> Result<(), NeedsInput> {
+    fn fail(&mut self, fault: StepFailure) -> Result<(), NeedsInput> {
         self.ending = Some(match fault {
-            Fault::Trap(Trap::NeedsInput) => return Err(NeedsInput),
-            Fault::Trap(Trap::Error(message)) => Ending::Error(message),
-            Fault::Trap(Trap::Limit(message)) => Ending::Limit(message),
-            Fault::Trap(Trap::OutOfMemory) => self.out_of_memory(),
-            Fault::Rejected(rejection) => Ending::Blame(rejection.into()),
+            StepFailure::Trap(Trap::NeedsInput) => return Err(NeedsInput),
+            StepFailure::Trap(Trap::Error(message)) => Ending::Error(message),
+            StepFailure::Trap(Trap::Limit(message)) => Ending::Limit(message),
+            StepFailure::Trap(Trap::OutOfMemory) => self.out_of_memory(),
+            StepFailure::Rejected(rejection) => Ending::Blame(rejection.into()),
         });
         Ok(())
     }
@@ -408,13 +408,13 @@ impl Core {
     }
 
     fn bytes_outside_heap(&self, roots: &impl Roots) -> usize {
-        let world = self.io.world.borrow();
+        let io_log = self.io.io_log.borrow();
         let types = self.casts.shapes.borrow().types.bytes();
         roots.bytes()
             + self.casts.bytes()
             + self.heap.verdict_bytes()
             + types
-            + world.output.len().min(self.io.written)
+            + io_log.output.len().min(self.io.written)
     }
 
     pub fn peak_heap_bytes(&self) -> usize {

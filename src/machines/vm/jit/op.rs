@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::casts::{Change, Kind};
+use crate::casts::{CachedCast, ValueClass};
 use crate::machines::Address;
-use crate::runtime::{CastId, RoutineId, Stamp, TestId, Value, float_op};
+use crate::runtime::{CastId, Header, RoutineId, TestId, Value, float_op};
 use crate::support::index_type;
 use crate::syntax::Prim;
 
@@ -52,11 +52,11 @@ impl From<ExitId> for Link {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Register(pub u8);
 
-/// A register, and the stamp that its value must have.
+/// A register, and the header that its value must have.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Input {
     pub register: Register,
-    pub stamp: Stamp,
+    pub header: Header,
 }
 
 /// How many casts an operand stands for: those of the value in a register, and so many more.
@@ -70,7 +70,7 @@ impl Layers {
     #[inline(always)]
     pub fn count(self, get: impl Fn(Register) -> Value) -> u32 {
         self.register.map_or(self.more, |register| {
-            get(register).layers().saturating_add(self.more)
+            get(register).unmerged_count().saturating_add(self.more)
         })
     }
 }
@@ -152,7 +152,7 @@ pub enum Capture {
 }
 
 pub struct PairCopy {
-    pub parts: [(Kind, Change); 2],
+    pub parts: [(ValueClass, CachedCast); 2],
     pub layers: Layers,
 }
 
@@ -171,7 +171,7 @@ pub struct Call {
     pub bill: Bill,
 }
 
-/// Those that give a number, a Boolean or a copied pair put the op's stamp on it.
+/// Those that give a number, a Boolean or a copied pair put the op's header on it.
 #[repr(u8)]
 pub enum Action {
     Constant(Value),
@@ -221,8 +221,8 @@ pub enum Action {
     Write(Input, Input, Register),
     WriteAt(Input, u32, Register),
 
-    Recast(Input, Change, Layers),
-    GuardParts(Input, Box<[Kind; 2]>),
+    Recast(Input, CachedCast, Layers),
+    GuardParts(Input, Box<[ValueClass; 2]>),
     CopyPair(Input, Box<PairCopy>),
     /// Casts the first by the second, whatever they are.
     Cast(Register, Register),
@@ -279,7 +279,7 @@ pub struct Op {
     pub action: Action,
     /// Where the result goes.
     pub to: Register,
-    pub stamp: Stamp,
+    pub header: Header,
     /// Taken, with nothing done, if the op cannot run.
     pub exit: ExitId,
 }

@@ -1,10 +1,10 @@
 //! Records the steps of primitives.
 
 use super::op::{Action, Input, Interval, Question, Register};
-use super::picture::Source;
 use super::record::{Recorded, Recorder, Seen};
+use super::snapshot::Source;
 use crate::casts::Merging;
-use crate::runtime::{Side, SmallOp, Stamp, Tag, Value, float_op, small_equal};
+use crate::runtime::{Header, Side, SmallOp, Tag, Value, float_op, small_equal};
 use crate::syntax::Prim;
 
 const NOTHING: Seen = (Source::Constant(Value::int(1)), Value::int(1));
@@ -65,7 +65,7 @@ impl Recorder<'_> {
     }
 
     fn input(&mut self, (source, value): Seen) -> Option<Input> {
-        self.builder.bits(source, value.stamp())
+        self.builder.bits(source, value.header())
     }
 
     /// The primitives that have ops of their own, on the values that those take.
@@ -75,14 +75,14 @@ impl Recorder<'_> {
         }
         let are_ints = a.1.is(Tag::Int) && b.1.is(Tag::Int);
         let is_small = are_ints && SmallOp::apply(prim, a.1.as_int(), b.1.as_int()).is_some();
-        let top = self.builder.picture.slots.len();
+        let top = self.builder.snapshot.slots.len();
         let action: fn(Prim, Input, Input) -> Action = match (prim, b.0) {
             (Prim::Not, _) => {
                 let (question, answer) = match a.0 {
                     Source::Answer(question, answer, _) => (question, !answer),
                     _ => (Question::Within(self.input(a)?, Interval::only(0)), true),
                 };
-                return Some(Source::Answer(question, answer, result.stamp()));
+                return Some(Source::Answer(question, answer, result.header()));
             }
             (Prim::Equal | Prim::NotEqual | Prim::Differ, _) if small_equal(a.1, b.1).is_some() => {
                 let Source::Answer(question, answer, _) = self.equal(a, b)? else {
@@ -91,7 +91,7 @@ impl Recorder<'_> {
                 return Some(Source::Answer(
                     question,
                     answer == (prim == Prim::Equal),
-                    result.stamp(),
+                    result.header(),
                 ));
             }
             _ if is_small && result.is(Tag::Bool) => return self.compare(prim, a, b),
@@ -121,7 +121,7 @@ impl Recorder<'_> {
                 return Some(Source::Answer(
                     Question::Floats(prim, self.input(a)?, self.input(b)?),
                     true,
-                    result.stamp(),
+                    result.header(),
                 ));
             }
             (Prim::VectorLength, _) => |_, vector, _| Action::Length(vector),
@@ -135,7 +135,7 @@ impl Recorder<'_> {
         };
         self.builder.absorb(&[first, second]);
         self.builder
-            .compute(action(prim, first, second), Some(result.stamp()))
+            .compute(action(prim, first, second), Some(result.header()))
     }
 
     /// The sum is for `slot`.
@@ -145,7 +145,7 @@ impl Recorder<'_> {
         self.builder.compute_for(
             slot,
             Action::AddConstant(input, addend),
-            Some(Stamp::bare(Tag::Int)),
+            Some(Header::bare(Tag::Int)),
         )
     }
 
@@ -166,7 +166,7 @@ impl Recorder<'_> {
             }
             _ => (Question::Equal(first, self.input(b)?), true),
         };
-        Some(Source::Answer(question, answer, Stamp::bare(Tag::Bool)))
+        Some(Source::Answer(question, answer, Header::bare(Tag::Bool)))
     }
 
     /// A constant if the stamps decide it.
@@ -177,7 +177,7 @@ impl Recorder<'_> {
             _ => Question::Equal(first, self.input(b)?),
         };
         Some(if a.1.tag() == b.1.tag() {
-            Source::Answer(question, true, Stamp::bare(Tag::Bool))
+            Source::Answer(question, true, Header::bare(Tag::Bool))
         } else {
             Source::Constant(Value::bool(false))
         })
@@ -185,7 +185,7 @@ impl Recorder<'_> {
 
     /// The inputs for an element of a mutable object. A constant index needs none.
     fn element(&mut self, object: Seen, index: Seen) -> Option<(Input, Result<Input, u32>)> {
-        if object.1.cast().is_some() && self.core.casts.merging == Merging::Off {
+        if object.1.cast().is_some() && self.runtime.casts.merging == Merging::Off {
             return None;
         }
         let index = if let Source::Constant(index) = index.0 {
@@ -200,13 +200,13 @@ impl Recorder<'_> {
     fn guard(&mut self, (source, object): Seen, side: Side) -> Option<Option<Seen>> {
         let cast = Some(object.cast())
             .filter(|carried| carried.is_some())
-            .map(|carried| self.core.casts.guard_of(carried, side));
+            .map(|carried| self.runtime.casts.guard_of(carried, side));
         let Some(cast) = cast.filter(|cast| cast.is_some()) else {
             return Some(None);
         };
         Some(Some((
             Source::Operand(cast, self.builder.layers(source)?),
-            Value::operand(cast, object.layers()),
+            Value::operand(cast, object.unmerged_count()),
         )))
     }
 
@@ -226,7 +226,7 @@ impl Recorder<'_> {
         };
         let held = (
             self.builder.fetch(action, None)?,
-            self.core.heap.parts(object.1)[index.1.bits as usize],
+            self.runtime.heap.parts(object.1)[index.1.bits as usize],
         );
         let (source, recorded) = self.cast(held, guard, self.state.top())?;
         self.push(source).map(|_| recorded)

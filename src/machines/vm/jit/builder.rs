@@ -1,9 +1,9 @@
-//! Builds a path: keeps its picture, picks registers, and puts off moves and tests until they are
+//! Builds a path: keeps its snapshot, picks registers, and puts off moves and tests until they are
 //! needed. A method that gives `None` has run out of registers.
 
 use super::op::{Action, ExitId, Fork, Input, Layers, Op, Register};
-use super::picture::{Exit, Picture, Source};
-use crate::runtime::Stamp;
+use super::snapshot::{Exit, Snapshot, Source};
+use crate::runtime::Header;
 use crate::support::Id;
 
 pub struct Builder {
@@ -12,11 +12,11 @@ pub struct Builder {
     pub exits: Vec<Exit>,
     /// The step that the machine is at.
     pub step: u64,
-    pub picture: Picture,
+    pub snapshot: Snapshot,
     pub origin: Exit,
     /// Where to go back to when a test fails: a state from before any untested assumption.
-    fallback: Picture,
-    /// The stamps that the picture assumes, and that no op has tested yet.
+    fallback: Snapshot,
+    /// The stamps that the snapshot assumes, and that no op has tested yet.
     assumed: Vec<Input>,
     /// Registers that the current step is still to read.
     reserved: Vec<Register>,
@@ -27,14 +27,14 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(start: ExitId, origin: Exit, first_exit: ExitId, step: u64) -> Self {
-        let (picture, fallback) = (origin.picture.clone(), origin.picture.clone());
+        let (snapshot, fallback) = (origin.snapshot.clone(), origin.snapshot.clone());
         let (ops, exits, assumed, reserved) = Default::default();
         Builder {
             start,
             ops,
             exits,
             step,
-            picture,
+            snapshot,
             origin,
             fallback,
             assumed,
@@ -56,7 +56,7 @@ impl Builder {
     }
 
     fn is_at_start(&self) -> bool {
-        self.fallback.bill.steps == self.origin.picture.bill.steps
+        self.fallback.bill.steps == self.origin.snapshot.bill.steps
     }
 
     /// Ends the path where the rules can safely take over.
@@ -65,11 +65,11 @@ impl Builder {
         self.test(Action::Leave);
     }
 
-    /// Says that the picture shows a state of the machine, between two steps.
+    /// Says that the snapshot shows a state of the machine, between two steps.
     pub fn rest(&mut self) {
         self.reserved.clear();
         if self.assumed.is_empty() {
-            self.fallback.clone_from(&self.picture);
+            self.fallback.clone_from(&self.snapshot);
         }
     }
 
@@ -79,12 +79,12 @@ impl Builder {
     }
 
     /// For a test after which the machine would be as `other` shows, had it gone the other way.
-    pub fn fork(&mut self, expected: bool, other: Picture) -> Fork {
+    pub fn fork(&mut self, expected: bool, other: Snapshot) -> Fork {
         Fork {
             expected,
             other: self
                 .exit_to(Exit {
-                    picture: other,
+                    snapshot: other,
                     depth: self.origin.depth.saturating_add(1),
                     retries: 0,
                 })
@@ -100,18 +100,18 @@ impl Builder {
             1
         };
         self.exit_to(Exit {
-            picture: self.fallback.clone(),
+            snapshot: self.fallback.clone(),
             depth: self.origin.depth.saturating_add(1),
             retries,
         })
     }
 
-    fn push(&mut self, action: Action, to: Register, stamp: Stamp) {
+    fn push(&mut self, action: Action, to: Register, header: Header) {
         let exit = self.retreat();
         self.ops.push(Op {
             action,
             to,
-            stamp,
+            header,
             exit,
         });
     }
@@ -119,7 +119,7 @@ impl Builder {
     /// Tests what is still assumed.
     pub fn confirm(&mut self) {
         for input in std::mem::take(&mut self.assumed) {
-            self.push(Action::Guard(input), Register(0), input.stamp);
+            self.push(Action::Guard(input), Register(0), input.header);
             self.is_last_movable = false;
         }
     }
@@ -127,42 +127,42 @@ impl Builder {
     /// Adds an op that gives no value.
     pub fn test(&mut self, action: Action) {
         self.confirm();
-        self.push(action, Register(0), Stamp::default());
+        self.push(action, Register(0), Header::default());
         self.is_last_movable = false;
     }
 
-    /// Adds the last op of a step. Its value is for the slot above the picture's top.
-    pub fn compute(&mut self, action: Action, stamp: Option<Stamp>) -> Option<Source> {
-        self.compute_for(self.picture.slots.len(), action, stamp)
+    /// Adds the last op of a step. Its value is for the slot above the snapshot's top.
+    pub fn compute(&mut self, action: Action, header: Option<Header>) -> Option<Source> {
+        self.compute_for(self.snapshot.slots.len(), action, header)
     }
 
     pub fn compute_for(
         &mut self,
         slot: usize,
         action: Action,
-        stamp: Option<Stamp>,
+        header: Option<Header>,
     ) -> Option<Source> {
         self.confirm();
-        let to = self.vacant(slot, 1, |this, register| this.picture.reads(register))?;
-        Some(self.write(action, to, stamp))
+        let to = self.vacant(slot, 1, |this, register| this.snapshot.reads(register))?;
+        Some(self.write(action, to, header))
     }
 
     /// Adds an op that changes nothing but spare registers, so that the step may still fail after it.
-    pub fn fetch(&mut self, action: Action, stamp: Option<Stamp>) -> Option<Source> {
+    pub fn fetch(&mut self, action: Action, header: Option<Header>) -> Option<Source> {
         let to = self.spare(1)?;
-        Some(self.write(action, to, stamp))
+        Some(self.write(action, to, header))
     }
 
-    pub fn write(&mut self, action: Action, to: Register, stamp: Option<Stamp>) -> Source {
+    pub fn write(&mut self, action: Action, to: Register, header: Option<Header>) -> Source {
         self.is_last_movable = !matches!(action, Action::Split(..));
-        self.push(action, to, stamp.unwrap_or_default());
-        Source::held(to, stamp)
+        self.push(action, to, header.unwrap_or_default());
+        Source::held(to, header)
     }
 
     /// The first of `count` registers in a row that nothing needs.
     pub fn spare(&mut self, count: usize) -> Option<Register> {
-        let first = self.vacant(self.picture.slots.len(), count, |this, register| {
-            this.picture.reads(register)
+        let first = self.vacant(self.snapshot.slots.len(), count, |this, register| {
+            this.snapshot.reads(register)
                 || this.fallback.reads(register)
                 || this.reserved.contains(&register)
                 || this.assumed.iter().any(|input| input.register == register)
@@ -186,23 +186,23 @@ impl Builder {
             .map(|first| Register(first as u8))
     }
 
-    /// Takes the top slot out of the picture.
+    /// Takes the top slot out of the snapshot.
     pub fn pop(&mut self) -> Option<Source> {
-        let source = self.picture.slots.pop()?;
+        let source = self.snapshot.slots.pop()?;
         self.reserved.extend(source.reads());
         Some(source)
     }
 
     pub fn remove(&mut self, slots: std::ops::Range<usize>) {
         self.reserved
-            .extend(self.picture.slots.drain(slots).flat_map(Source::reads));
+            .extend(self.snapshot.slots.drain(slots).flat_map(Source::reads));
     }
 
-    /// `source`, taken to have the stamp that its value has now.
-    pub fn assume(&mut self, source: Source, now: Stamp) -> Source {
-        let Source::Held {
+    /// `source`, taken to have the header that its value has now.
+    pub fn assume(&mut self, source: Source, now: Header) -> Source {
+        let Source::PlacedCast {
             register,
-            stamp: None,
+            header: None,
             head: None,
         } = source
         else {
@@ -210,34 +210,34 @@ impl Builder {
         };
         if !self.assumed.contains(&Input {
             register,
-            stamp: now,
+            header: now,
         }) {
             self.assumed.push(Input {
                 register,
-                stamp: now,
+                header: now,
             });
         }
         let known = Source::held(register, Some(now));
-        self.picture
+        self.snapshot
             .slots
             .iter_mut()
-            .chain(&mut self.picture.tail_cast)
+            .chain(&mut self.snapshot.tail_cast)
             .filter(|slot| **slot == source)
             .for_each(|slot| *slot = known);
         known
     }
 
-    /// A register with the bits of `source`, whose stamp is assumed.
-    pub fn bits(&mut self, source: Source, now: Stamp) -> Option<Input> {
+    /// A register with the bits of `source`, whose header is assumed.
+    pub fn bits(&mut self, source: Source, now: Header) -> Option<Input> {
         match self.assume(source, now) {
-            Source::Held {
+            Source::PlacedCast {
                 register,
-                stamp: Some(stamp),
+                header: Some(header),
                 ..
-            } => Some(Input { register, stamp }),
+            } => Some(Input { register, header }),
             other => Some(Input {
                 register: self.register(other)?,
-                stamp: now,
+                header: now,
             }),
         }
     }
@@ -265,12 +265,12 @@ impl Builder {
     fn load(&mut self, source: Source, to: Register) -> Source {
         let action = match source {
             Source::Constant(value) => Action::Constant(value),
-            Source::Held {
+            Source::PlacedCast {
                 register,
                 head: None,
                 ..
             } => Action::Move(register),
-            Source::Held {
+            Source::PlacedCast {
                 register,
                 head: Some(head),
                 ..
@@ -282,20 +282,20 @@ impl Builder {
         self.ops.push(Op {
             action,
             to,
-            stamp: source.stamp().unwrap_or_default(),
+            header: source.header().unwrap_or_default(),
             exit: self.start,
         });
         self.is_last_movable = true;
-        Source::held(to, source.stamp())
+        Source::held(to, source.header())
     }
 
     pub fn layers(&self, source: Source) -> Option<Layers> {
         match source {
             Source::Constant(value) => Some(Layers {
                 register: None,
-                more: value.layers(),
+                more: value.unmerged_count(),
             }),
-            Source::Held {
+            Source::PlacedCast {
                 head: Some(head), ..
             } => Some(Layers {
                 register: None,
@@ -309,17 +309,18 @@ impl Builder {
     }
 
     fn is_read_by_others(&self, register: Register, slot: usize) -> bool {
-        let sources = self.picture.sources().enumerate();
+        let sources = self.snapshot.sources().enumerate();
         sources
             .filter(|&(other, _)| other != slot)
             .any(|(_, source)| source.reads().any(|read| read == register))
     }
 
     /// Has the last op write its value straight to `slot`, with the head that it has there. The
-    /// picture must come to rest before anything can fail.
+    /// snapshot must come to rest before anything can fail.
     pub fn redirect(&mut self, slot: usize) -> bool {
         let home = Register(slot as u8);
-        let Some(&source @ Source::Held { register, head, .. }) = self.picture.slots.get(slot)
+        let Some(&source @ Source::PlacedCast { register, head, .. }) =
+            self.snapshot.slots.get(slot)
         else {
             return false;
         };
@@ -335,11 +336,11 @@ impl Builder {
         };
         match head.map(u32::try_from) {
             None => {}
-            Some(Ok(stamp)) if last.action.uses_stamp() => last.stamp = Stamp(stamp),
+            Some(Ok(header)) if last.action.uses_stamp() => last.header = Header(header),
             Some(_) => return false,
         }
         last.to = home;
-        self.picture.slots[slot] = Source::held(home, source.stamp());
+        self.snapshot.slots[slot] = Source::held(home, source.header());
         true
     }
 
@@ -348,9 +349,9 @@ impl Builder {
     pub fn flush(&mut self, wanted: impl Fn(usize) -> bool) -> Option<()> {
         self.confirm();
         let is_astray = |this: &Self, slot: usize| {
-            wanted(slot) && this.picture.slots[slot].register() != Some(Register(slot as u8))
+            wanted(slot) && this.snapshot.slots[slot].register() != Some(Register(slot as u8))
         };
-        let mut astray: Vec<_> = (0..self.picture.slots.len())
+        let mut astray: Vec<_> = (0..self.snapshot.slots.len())
             .filter(|&slot| is_astray(self, slot))
             .collect();
         astray.retain(|&slot| !self.redirect(slot));
@@ -362,22 +363,22 @@ impl Builder {
             {
                 Some(next) => {
                     let slot = astray.remove(next);
-                    self.picture.slots[slot] =
-                        self.load(self.picture.slots[slot], Register(slot as u8));
+                    self.snapshot.slots[slot] =
+                        self.load(self.snapshot.slots[slot], Register(slot as u8));
                 }
                 // The moves go round in a circle: get whatever is in the way out of it.
                 None => {
                     let reads_home = |&other: &usize| {
                         other != first
-                            && self.picture.slots[other]
+                            && self.snapshot.slots[other]
                                 .reads()
                                 .any(|read| usize::from(read.0) == first)
                     };
                     let (other, to) = (
-                        (0..self.picture.slots.len()).find(reads_home)?,
+                        (0..self.snapshot.slots.len()).find(reads_home)?,
                         self.spare(1)?,
                     );
-                    self.picture.slots[other] = self.load(self.picture.slots[other], to);
+                    self.snapshot.slots[other] = self.load(self.snapshot.slots[other], to);
                 }
             }
         }

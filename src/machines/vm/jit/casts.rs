@@ -1,9 +1,9 @@
 //! Records the steps that apply a cast.
 
 use super::op::{Action, Fork, Input, Interval, PairCopy};
-use super::picture::Source;
 use super::record::{Recorded, Recorder, Seen};
-use crate::casts::{Change, Foresight, Kind};
+use super::snapshot::Source;
+use crate::casts::{CachedCast, Specialization, ValueClass};
 use crate::runtime::Value;
 
 impl Recorder<'_> {
@@ -13,7 +13,7 @@ impl Recorder<'_> {
         self.builder.remove(slot..slot + 2);
         let (source, recorded) =
             self.cast(subject, operand, self.state.values[self.state.base + slot])?;
-        self.builder.picture.slots.insert(slot, source);
+        self.builder.snapshot.slots.insert(slot, source);
         Some(recorded)
     }
 
@@ -29,12 +29,12 @@ impl Recorder<'_> {
         {
             return Some((constant, Recorded::Billed));
         }
-        let foresight = (!self.is_wary()).then(|| {
-            self.core
+        let specialization = (!self.is_wary()).then(|| {
+            self.runtime
                 .casts
-                .foresee(subject.1, operand.1.cast(), &mut self.core.heap)
+                .specialize(subject.1, operand.1.cast(), &mut self.runtime.heap)
         });
-        let Some(foresight) = foresight.flatten() else {
+        let Some(specialization) = specialization.flatten() else {
             let registers = (
                 self.builder.register(subject.0)?,
                 self.builder.register(operand.0)?,
@@ -42,31 +42,35 @@ impl Recorder<'_> {
             let action = (!self.points.merges).then_some(Action::Cast(registers.0, registers.1))?;
             return Some((self.builder.compute(action, None)?, Recorded::Generic));
         };
-        let operand = (self.builder.assume(operand.0, operand.1.stamp()), operand.1);
+        let operand = (
+            self.builder.assume(operand.0, operand.1.header()),
+            operand.1,
+        );
         let (_, layers) = operand.0.operand()?;
-        let source = match foresight {
-            Foresight::Change(kind, change) => match self.changed(subject, operand, (kind, change))
-            {
-                Some(source) => source,
-                None => {
-                    let input = self.whole(subject)?;
-                    self.builder
-                        .compute(Action::Recast(input, change, layers), Some(change.stamp))?
+        let source = match specialization {
+            Specialization::Cached(kind, change) => {
+                match self.changed(subject, operand, (kind, change)) {
+                    Some(source) => source,
+                    None => {
+                        let input = self.whole(subject)?;
+                        self.builder
+                            .compute(Action::Recast(input, change, layers), Some(change.header))?
+                    }
                 }
-            },
-            Foresight::PairPasses(kinds) => {
-                let input = self.builder.bits(subject.0, subject.1.stamp())?;
+            }
+            Specialization::PairPasses(kinds) => {
+                let input = self.builder.bits(subject.0, subject.1.header())?;
                 self.builder.absorb(&[input]);
                 self.builder
                     .test(Action::GuardParts(input, Box::new(kinds)));
                 subject.0
             }
-            Foresight::PairCopied(stamp, parts) => {
-                let input = self.builder.bits(subject.0, subject.1.stamp())?;
+            Specialization::PairCopied(header, parts) => {
+                let input = self.builder.bits(subject.0, subject.1.header())?;
                 self.builder.absorb(&[input]);
                 let copy = PairCopy { parts, layers };
                 self.builder
-                    .compute(Action::CopyPair(input, Box::new(copy)), Some(stamp))?
+                    .compute(Action::CopyPair(input, Box::new(copy)), Some(header))?
             }
         };
         Some((source, Recorded::Billed))
@@ -75,21 +79,21 @@ impl Recorder<'_> {
     /// A cast in a step that may still fail, and so one that must need no op.
     pub fn cast_in_passing(&mut self, subject: Seen, operand: Seen) -> Option<Source> {
         match self
-            .core
+            .runtime
             .casts
-            .foresee(subject.1, operand.1.cast(), &mut self.core.heap)?
+            .specialize(subject.1, operand.1.cast(), &mut self.runtime.heap)?
         {
-            Foresight::Change(kind, change) => self.changed(subject, operand, (kind, change)),
+            Specialization::Cached(kind, change) => self.changed(subject, operand, (kind, change)),
             _ => None,
         }
     }
 
-    /// The value after `change`, if its new head is the same whenever its stamp is.
+    /// The value after `change`, if its new head is the same whenever its header is.
     fn changed(
         &mut self,
         (source, value): Seen,
         operand: Seen,
-        (kind, change): (Kind, Change),
+        (kind, change): (ValueClass, CachedCast),
     ) -> Option<Source> {
         let source = self.assume_kind(source, kind);
         let has_known_layers = !value.cast().is_some()
@@ -100,22 +104,22 @@ impl Recorder<'_> {
         if change.stacks && !(has_known_layers && operand.0.operand()?.1.register.is_none()) {
             return None;
         }
-        let result = change.on(value, operand.1.layers());
+        let result = change.on(value, operand.1.unmerged_count());
         match source {
             Source::Constant(constant) => Some(Source::Constant(Value {
                 bits: constant.bits,
                 ..result
             })),
             Source::Answer(question, answer, _) => {
-                Some(Source::Answer(question, answer, result.stamp()))
+                Some(Source::Answer(question, answer, result.header()))
             }
-            Source::Held {
-                register, stamp, ..
+            Source::PlacedCast {
+                register, header, ..
             } => {
-                let is_as_held = stamp == Some(result.stamp()) && !change.stacks;
-                Some(Source::Held {
+                let is_as_held = header == Some(result.header()) && !change.stacks;
+                Some(Source::PlacedCast {
                     register,
-                    stamp,
+                    header,
                     head: (!is_as_held).then_some(result.head),
                 })
             }
@@ -123,22 +127,22 @@ impl Recorder<'_> {
         }
     }
 
-    /// A register with the whole value, whose stamp the next op tests.
+    /// A register with the whole value, whose header the next op tests.
     fn whole(&mut self, (source, value): Seen) -> Option<Input> {
-        let source = self.builder.assume(source, value.stamp());
+        let source = self.builder.assume(source, value.header());
         let input = Input {
             register: self.builder.register(source)?,
-            stamp: value.stamp(),
+            header: value.header(),
         };
         self.builder.absorb(&[input]);
         Some(input)
     }
 
     /// `source`, taken to be always of the kind that it is now.
-    pub fn assume_kind(&mut self, source: Source, kind: Kind) -> Source {
-        let source = self.builder.assume(source, kind.stamp);
+    pub fn assume_kind(&mut self, source: Source, kind: ValueClass) -> Source {
+        let source = self.builder.assume(source, kind.header);
         if kind.mask != 0 && !matches!(source, Source::Constant(_)) {
-            match self.builder.bits(source, kind.stamp) {
+            match self.builder.bits(source, kind.header) {
                 Some(input) => {
                     let fork = Fork {
                         expected: true,

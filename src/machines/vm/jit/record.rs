@@ -3,13 +3,13 @@
 
 use super::builder::Builder;
 use super::op::{Action, Bill, Capture, ExitId, Interval, Question, Register};
-use super::picture::{Picture, Source};
+use super::snapshot::{Snapshot, Source};
 use super::{LONGEST_PATH, Landmark};
 use crate::machines::vm::code::{Access, Code, Instr, Test};
 use crate::machines::vm::state::{Call, Pending, State};
 use crate::machines::vm::view::location;
-use crate::machines::{Address, Core, Location, Points, Rule};
-use crate::runtime::{RoutineId, Stamp, Tag, Value};
+use crate::machines::{Address, Location, Rule, Runtime, StopConditions};
+use crate::runtime::{Header, RoutineId, Tag, Value};
 use crate::support::Id;
 use crate::syntax::Prim;
 
@@ -37,17 +37,17 @@ pub struct Before {
     counts: [u64; 4],
 }
 
-fn counts(core: &Core) -> [u64; 4] {
+fn counts(runtime: &Runtime) -> [u64; 4] {
     [
-        core.counts.app,
-        core.counts.tap,
-        core.casts.tally.applied,
-        core.casts.tally.merges,
+        runtime.counts.app,
+        runtime.counts.tap,
+        runtime.casts.counters.applied,
+        runtime.casts.counters.merges,
     ]
 }
 
 impl Before {
-    pub fn of(code: &Code, core: &Core, state: &State) -> Before {
+    pub fn of(code: &Code, runtime: &Runtime, state: &State) -> Before {
         let frame = state.values[state.base..state.top]
             .iter()
             .copied()
@@ -59,7 +59,7 @@ impl Before {
             frame,
             below: state.below,
             awaited: state.awaited(),
-            counts: counts(core),
+            counts: counts(runtime),
         }
     }
 }
@@ -87,10 +87,10 @@ pub struct Recorder<'a> {
     pub builder: &'a mut Builder,
     pub before: &'a Before,
     pub code: &'a Code,
-    pub core: &'a mut Core,
+    pub runtime: &'a mut Runtime,
     /// The state after the step.
     pub state: &'a State,
-    pub points: &'a Points,
+    pub points: &'a StopConditions,
     pub landmarks: &'a [Landmark],
 }
 
@@ -98,14 +98,14 @@ impl Recorder<'_> {
     pub fn record(mut self, rule: &Rule) -> Progress {
         let is_watched = self.points.at(self.before.location)
             || self.points.has_rule(rule)
-            || self.points.merges && counts(self.core)[3] > self.before.counts[3];
+            || self.points.merges && counts(self.runtime)[3] > self.before.counts[3];
         let is_large = self
             .before
             .frame
             .len()
             .max(self.state.top - self.state.base)
             > MOST_SLOTS;
-        let is_long = u32::from(self.builder.picture.bill.steps) + 1 >= LONGEST_PATH;
+        let is_long = u32::from(self.builder.snapshot.bill.steps) + 1 >= LONGEST_PATH;
         if is_watched || is_large || is_long || self.builder.origin.retries > HOPELESS {
             return Progress::Stuck;
         }
@@ -120,23 +120,23 @@ impl Recorder<'_> {
         }
         let mut bill = self.bill();
         if recorded != Recorded::Billed {
-            bill.counts[2..].copy_from_slice(&self.builder.picture.bill.counts[2..]);
+            bill.counts[2..].copy_from_slice(&self.builder.snapshot.bill.counts[2..]);
         }
         bill.peak = bill
             .peak
             .max((self.state.operands(self.code) - self.state.below) as u16);
         let builder = &mut *self.builder;
         (
-            builder.picture.pc,
-            builder.picture.pending,
-            builder.picture.bill,
+            builder.snapshot.pc,
+            builder.snapshot.pending,
+            builder.snapshot.bill,
         ) = (self.state.pc, self.state.pending, bill);
         debug_assert_eq!(
-            builder.picture.slots.len(),
+            builder.snapshot.slots.len(),
             self.state.top - self.state.base
         );
         builder.step += 1;
-        builder.redirect(builder.picture.slots.len().saturating_sub(1));
+        builder.redirect(builder.snapshot.slots.len().saturating_sub(1));
         builder.rest();
         if recorded == Recorded::Generic {
             builder.test(Action::Audit);
@@ -154,13 +154,13 @@ impl Recorder<'_> {
     fn ends_here(&self) -> bool {
         let builder = &self.builder;
         let is_root = builder.start.index() < self.landmarks.len();
-        let is_long = u32::from(builder.picture.bill.steps) > LONGEST_PATH * 3 / 4;
+        let is_long = u32::from(builder.snapshot.bill.steps) > LONGEST_PATH * 3 / 4;
         matches!(self.state.pending, Pending::None)
             && match self.landmarks[self.state.pc.index()] {
                 Landmark::Head => {
                     !is_root
                         || builder.ops.len() >= UNROLLED
-                        || u32::from(builder.picture.bill.steps) > LONGEST_PATH / 2
+                        || u32::from(builder.snapshot.bill.steps) > LONGEST_PATH / 2
                 }
                 Landmark::Join => builder.origin.depth >= BUSHY || is_long,
                 _ => is_long,
@@ -169,7 +169,7 @@ impl Recorder<'_> {
 
     /// The path's bill with this step on it, but for the height of the stack.
     pub fn bill(&self) -> Bill {
-        let (bill, now) = (self.builder.picture.bill, counts(self.core));
+        let (bill, now) = (self.builder.snapshot.bill, counts(self.runtime));
         let counts = std::array::from_fn(|index| {
             bill.counts[index] + (now[index] - self.before.counts[index]) as u32
         });
@@ -186,17 +186,17 @@ impl Recorder<'_> {
     }
 
     pub fn seen(&self, slot: usize) -> Seen {
-        (self.builder.picture.slots[slot], self.before.frame[slot])
+        (self.builder.snapshot.slots[slot], self.before.frame[slot])
     }
 
-    /// Takes the top slot out of the picture, and gives the value that it had too.
+    /// Takes the top slot out of the snapshot, and gives the value that it had too.
     pub fn pop(&mut self) -> Option<Seen> {
         let source = self.builder.pop()?;
-        Some((source, self.before.frame[self.builder.picture.slots.len()]))
+        Some((source, self.before.frame[self.builder.snapshot.slots.len()]))
     }
 
     pub fn push(&mut self, source: Source) -> Option<Recorded> {
-        self.builder.picture.slots.push(source);
+        self.builder.snapshot.slots.push(source);
         Some(Recorded::Billed)
     }
 
@@ -245,8 +245,8 @@ impl Recorder<'_> {
             Instr::Next(_) if !self.state.values[self.state.top - 3].is(Tag::Int) => return None,
             Instr::Next(_) => {
                 let index = self.seen(top - 4);
-                self.builder.picture.slots[top - 4] = Source::Constant(Value::UNIT);
-                self.builder.picture.slots[top - 4] = self.add_constant(index, 1, top - 4)?;
+                self.builder.snapshot.slots[top - 4] = Source::Constant(Value::UNIT);
+                self.builder.snapshot.slots[top - 4] = self.add_constant(index, 1, top - 4)?;
                 let accumulator = self.builder.pop()?;
                 self.builder.pop().map(|_| accumulator)?
             }
@@ -273,12 +273,12 @@ impl Recorder<'_> {
 
     fn variable(&mut self, access: Access) -> Option<Source> {
         match access {
-            Access::Local(slot) => self.builder.picture.slots.get(slot as usize).copied(),
+            Access::Local(slot) => self.builder.snapshot.slots.get(slot as usize).copied(),
             Access::Global(index) => {
                 let value = self.state.values[index as usize];
-                let stamp = (!value.is(Tag::Unset)).then(|| value.stamp());
+                let header = (!value.is(Tag::Unset)).then(|| value.header());
                 self.constant(value)
-                    .or_else(|| self.builder.fetch(Action::Global(index), stamp))
+                    .or_else(|| self.builder.fetch(Action::Global(index), header))
             }
             Access::Captured(index) => {
                 let closure = self.own_closure()?;
@@ -288,7 +288,7 @@ impl Recorder<'_> {
     }
 
     fn own_closure(&mut self) -> Option<Register> {
-        if let Source::Held { register, .. } = self.builder.picture.slots[0] {
+        if let Source::PlacedCast { register, .. } = self.builder.snapshot.slots[0] {
             Some(register)
         } else {
             None
@@ -311,7 +311,7 @@ impl Recorder<'_> {
             .collect::<Option<_>>()?;
         self.builder.compute(
             Action::Closure(routine, captures),
-            Some(Stamp::bare(Tag::Closure)),
+            Some(Header::bare(Tag::Closure)),
         )
     }
 
@@ -335,7 +335,7 @@ impl Recorder<'_> {
     }
 
     fn project(&mut self, index: u32) -> Option<Source> {
-        let Source::Held { register, .. } = self.builder.pop()? else {
+        let Source::PlacedCast { register, .. } = self.builder.pop()? else {
             return None;
         };
         let assumed = self.builder.is_assumed(register);
@@ -350,7 +350,7 @@ impl Recorder<'_> {
 
     fn branch(&mut self, test: Test, otherwise: Address) -> Option<Recorded> {
         let (subject, value) = self.pop()?;
-        let truth = Stamp::bare(Tag::Bool);
+        let truth = Header::bare(Tag::Bool);
         let holds = match (test, subject) {
             (_, Source::Constant(_)) => subject,
             (Test::True, Source::Answer(..)) => subject,
@@ -359,7 +359,7 @@ impl Recorder<'_> {
             }
             (Test::True | Test::Zero, _) => {
                 let (input, is_zero) = (
-                    self.builder.bits(subject, value.stamp())?,
+                    self.builder.bits(subject, value.header())?,
                     matches!(test, Test::Zero),
                 );
                 match value.is(Tag::Int) == is_zero {
@@ -372,7 +372,7 @@ impl Recorder<'_> {
             (Test::Is(test), _) => {
                 let (register, masks) = (
                     self.builder.register(subject)?,
-                    self.core.casts.shapes.borrow().masks(test),
+                    self.runtime.casts.shapes.borrow().masks(test),
                 );
                 let (holds, other) = self.other_way(otherwise)?;
                 let fork = self.builder.fork(holds, other);
@@ -385,15 +385,15 @@ impl Recorder<'_> {
     }
 
     /// Whether the branch went on, and the state that it would have led to if it had done otherwise.
-    fn other_way(&self, target: Address) -> Option<(bool, Picture)> {
+    fn other_way(&self, target: Address) -> Option<(bool, Snapshot)> {
         let next = Address(self.before.location.address.0 + 1);
         let went_on = self.state.pc == next;
-        let picture = Picture {
+        let snapshot = Snapshot {
             pc: if went_on { target } else { next },
             bill: self.bill(),
-            ..self.builder.picture.clone()
+            ..self.builder.snapshot.clone()
         };
-        (next != target).then_some((went_on, picture))
+        (next != target).then_some((went_on, snapshot))
     }
 
     /// Records a step that goes on if `condition` is true, and to `target` if not.

@@ -3,38 +3,38 @@
 use super::op::{Bill, Layers, Question, Register};
 use crate::machines::vm::code::Code;
 use crate::machines::vm::state::{Call, Pending, State};
-use crate::machines::{Address, Core};
-use crate::runtime::{CastId, Stamp, Tag, Value};
+use crate::machines::{Address, Runtime};
+use crate::runtime::{CastId, Header, Tag, Value};
 
 /// How to get the value that belongs in a slot.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Source {
     /// Nothing that the collector moves.
     Constant(Value),
-    Held {
+    PlacedCast {
         register: Register,
-        /// The stamp on what the register holds, if that is known.
-        stamp: Option<Stamp>,
+        /// The header on what the register holds, if that is known.
+        header: Option<Header>,
         /// The head that casts have since given it.
         head: Option<u64>,
     },
     Operand(CastId, Layers),
     /// 1 if the question has this answer, else 0.
-    Answer(Question, bool, Stamp),
+    Answer(Question, bool, Header),
 }
 
 impl Source {
-    pub fn held(register: Register, stamp: Option<Stamp>) -> Source {
-        Source::Held {
+    pub fn held(register: Register, header: Option<Header>) -> Source {
+        Source::PlacedCast {
             register,
-            stamp,
+            header,
             head: None,
         }
     }
 
     /// The register that holds the value just as it is.
     pub fn register(self) -> Option<Register> {
-        if let Source::Held {
+        if let Source::PlacedCast {
             register,
             head: None,
             ..
@@ -49,34 +49,36 @@ impl Source {
     pub fn reads(self) -> impl Iterator<Item = Register> {
         let registers = match self {
             Source::Constant(_) => [None; 2],
-            Source::Held { register, .. } => [Some(register), None],
+            Source::PlacedCast { register, .. } => [Some(register), None],
             Source::Operand(_, layers) => [layers.register, None],
             Source::Answer(question, ..) => question.inputs().map(|input| Some(input.register)),
         };
         registers.into_iter().flatten()
     }
 
-    pub fn stamp(self) -> Option<Stamp> {
+    pub fn header(self) -> Option<Header> {
         match self {
-            Source::Constant(value) => Some(value.stamp()),
-            Source::Held { stamp, head, .. } => head.map(|head| Stamp(head as u32)).or(stamp),
-            Source::Operand(cast, _) => Some(Value::operand(cast, 0).stamp()),
-            Source::Answer(.., stamp) => Some(stamp),
+            Source::Constant(value) => Some(value.header()),
+            Source::PlacedCast { header, head, .. } => {
+                head.map(|head| Header(head as u32)).or(header)
+            }
+            Source::Operand(cast, _) => Some(Value::operand(cast, 0).header()),
+            Source::Answer(.., header) => Some(header),
         }
     }
 
     /// The cast and its layers, if this is an operand whose cast is known.
     pub fn operand(self) -> Option<(CastId, Layers)> {
         let cast = self
-            .stamp()
-            .filter(|stamp| stamp.on(0, 0).is(Tag::Cast))?
+            .header()
+            .filter(|header| header.on(0, 0).is(Tag::Cast))?
             .cast();
         match self {
             Source::Constant(value) => Some((
                 cast,
                 Layers {
                     register: None,
-                    more: value.layers(),
+                    more: value.unmerged_count(),
                 },
             )),
             Source::Operand(_, layers) => Some((cast, layers)),
@@ -94,13 +96,13 @@ impl Source {
         let get = |register: Register| frame[usize::from(register.0)];
         match self {
             Source::Constant(value) => value,
-            Source::Held { register, head, .. } => head.map_or(get(register), |head| Value {
+            Source::PlacedCast { register, head, .. } => head.map_or(get(register), |head| Value {
                 head,
                 ..get(register)
             }),
             Source::Operand(cast, layers) => Value::operand(cast, layers.count(get)),
-            Source::Answer(question, answer, stamp) => {
-                stamp.on((question.answer(get) == answer).into(), 0)
+            Source::Answer(question, answer, header) => {
+                header.on((question.answer(get) == answer).into(), 0)
             }
         }
     }
@@ -118,7 +120,7 @@ pub struct Awaited {
 }
 
 #[derive(Clone)]
-pub struct Picture {
+pub struct Snapshot {
     pub pc: Address,
     pub pending: Pending,
     pub slots: Vec<Source>,
@@ -131,7 +133,7 @@ pub struct Picture {
 
 #[derive(Clone)]
 pub struct Exit {
-    pub picture: Picture,
+    pub snapshot: Snapshot,
     /// How many exits lie between the last count of the steps and this one.
     pub depth: u8,
     /// How many paths from this very state have been turned back at their first test.
@@ -144,7 +146,7 @@ impl Exit {
         let slots = (0..code.layouts[pc].slots)
             .map(|slot| Source::held(Register(slot as u8), None))
             .collect();
-        let picture = Picture {
+        let snapshot = Snapshot {
             pc,
             pending: Pending::None,
             slots,
@@ -153,7 +155,7 @@ impl Exit {
             bill: Bill::default(),
         };
         Exit {
-            picture,
+            snapshot,
             depth: 0,
             retries: 0,
         }
@@ -162,16 +164,16 @@ impl Exit {
 
 impl Bill {
     #[inline(always)]
-    pub fn pay(self, core: &mut Core) {
+    pub fn pay(self, runtime: &mut Runtime) {
         let [app, tap, applied, merges] = self.counts.map(u64::from);
-        core.counts.app += app;
-        core.counts.tap += tap;
-        core.casts.tally.applied += applied;
-        core.casts.tally.merges += merges;
+        runtime.counts.app += app;
+        runtime.counts.tap += tap;
+        runtime.casts.counters.applied += applied;
+        runtime.casts.counters.merges += merges;
     }
 }
 
-impl Picture {
+impl Snapshot {
     pub fn sources(&self) -> impl Iterator<Item = Source> {
         self.slots.iter().copied().chain(self.tail_cast)
     }
@@ -191,8 +193,8 @@ impl Picture {
         );
     }
 
-    /// Makes the state what the picture shows. Gives the steps that were still to be counted.
-    pub fn restore(&self, core: &mut Core, state: &mut State) -> u32 {
+    /// Makes the state what the snapshot shows. Gives the steps that were still to be counted.
+    pub fn restore(&self, runtime: &mut Runtime, state: &mut State) -> u32 {
         (state.pc, state.pending, state.top) =
             (self.pc, self.pending, state.base + self.slots.len());
         let frame = &mut state.values[state.base..];
@@ -215,18 +217,18 @@ impl Picture {
         }) = self.awaited
         {
             state.fold(merged, layers);
-            core.counts.tca += u64::from(calls);
-            core.casts.tally.merges += u64::from(calls);
+            runtime.counts.tca += u64::from(calls);
+            runtime.casts.counters.merges += u64::from(calls);
         }
-        self.bill.pay(core);
-        core.counts.max_stack = core
+        self.bill.pay(runtime);
+        runtime.counts.max_stack = runtime
             .counts
             .max_stack
             .max(state.below + usize::from(self.bill.peak));
         self.bill.steps.into()
     }
 
-    /// For the picture of a return: fills in the frame under the result, and gives the address of the
+    /// For the snapshot of a return: fills in the frame under the result, and gives the address of the
     /// call and the number of casts that follow it.
     pub fn restore_caller(&self, frame: &mut [Value]) -> (Address, u32) {
         // Under a call, no slot reads one that has yet to be filled in, other than itself.

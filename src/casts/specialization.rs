@@ -1,24 +1,24 @@
 //! What a cast will do to other values like one that it has just accepted.
 
 use super::memo::Key;
-use super::{Casts, Effect, Reach};
-use crate::runtime::{CastId, Heap, Stamp, Tag, Value};
+use super::{Casts, Effect, Validity};
+use crate::runtime::{CastId, Header, Heap, Tag, Value};
 
 /// What a cast does to every value of one kind: it gives it another head.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Change {
-    pub stamp: Stamp,
+pub struct CachedCast {
+    pub header: Header,
     /// Whether the value had a cast, or an annotation, to merge with.
     pub merges: bool,
     /// Whether the cast stays on the value, and so adds to its layers.
     pub stacks: bool,
 }
 
-impl Change {
-    pub(super) fn new(value: Value, before: CastId, after: CastId) -> Change {
+impl CachedCast {
+    pub(super) fn new(value: Value, before: CastId, after: CastId) -> CachedCast {
         let [merges, stacks] = [before, after].map(|cast| value.keeps_casts() && cast.is_some());
-        Change {
-            stamp: value.with_cast(after, 0).stamp(),
+        CachedCast {
+            header: value.with_cast(after, 0).header(),
             merges,
             stacks,
         }
@@ -29,76 +29,81 @@ impl Change {
     pub fn on(self, value: Value, layers: u32) -> Value {
         let layers = if self.stacks {
             value
-                .layers()
+                .unmerged_count()
                 .max(self.merges.into())
                 .saturating_add(layers)
         } else {
             0
         };
-        self.stamp.on(value.bits, layers)
+        self.header.on(value.bits, layers)
     }
 }
 
-/// A kind of value, in the sense of [`Reach`]: those with this stamp whose bits agree under the mask.
+/// A kind of value, in the sense of [`Validity`]: those with this header whose bits agree under the mask.
 #[derive(Clone, Copy)]
-pub struct Kind {
-    pub stamp: Stamp,
+pub struct ValueClass {
+    pub header: Header,
     pub mask: u64,
     pub bits: u64,
 }
 
-impl Kind {
+impl ValueClass {
     #[inline(always)]
     pub fn includes(self, value: Value) -> bool {
-        value.stamp() == self.stamp && value.bits & self.mask == self.bits
+        value.header() == self.header && value.bits & self.mask == self.bits
     }
 }
 
-pub enum Foresight {
-    Change(Kind, Change),
-    /// Every pair with this one's stamp, whose parts are of these kinds, passes as it is.
-    PairPasses([Kind; 2]),
-    /// Every such pair is copied. The copy has this stamp, and its parts these changes.
-    PairCopied(Stamp, [(Kind, Change); 2]),
+pub enum Specialization {
+    Cached(ValueClass, CachedCast),
+    /// Every pair with this one's header, whose parts are of these kinds, passes as it is.
+    PairPasses([ValueClass; 2]),
+    /// Every such pair is copied. The copy has this header, and its parts these changes.
+    PairCopied(Header, [(ValueClass, CachedCast); 2]),
 }
 
 impl Casts {
-    pub fn kind_of(&self, value: Value) -> Kind {
+    pub fn class_of(&self, value: Value) -> ValueClass {
         let is_annotated = || self.annotations.iter().any(|cast| cast.is_some());
         let mask = match value.tag() {
             Tag::Bool | Tag::Atom => u64::MAX,
             Tag::Closure if !value.cast().is_some() && is_annotated() => u64::MAX << 32,
             _ => 0,
         };
-        Kind {
-            stamp: value.stamp(),
+        ValueClass {
+            header: value.header(),
             mask,
             bits: value.bits & mask,
         }
     }
 
-    /// `cast` must have been applied to `value`, so that its results are already in the tally.
-    pub fn foresee(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Option<Foresight> {
+    /// `cast` must have been applied to `value`, so that its results are already in the counters.
+    pub fn specialize(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Option<Specialization> {
         if let Some((kind, change)) = self.change(value, cast, heap) {
-            return Some(Foresight::Change(kind, change));
+            return Some(Specialization::Cached(kind, change));
         }
         let parts = <[Value; 2]>::try_from(heap.parts(value))
             .ok()
             .filter(|_| value.is_tuple())?;
-        let kinds = parts.map(|part| self.kind_of(part));
+        let kinds = parts.map(|part| self.class_of(part));
         match self.system.get_mut().apply(value, cast, heap).ok()? {
-            (Effect::Carry(carried), Reach::Parts) if carried == value.cast() => {
-                Some(Foresight::PairPasses(kinds))
+            (Effect::Carry(carried), Validity::SamePartClasses) if carried == value.cast() => {
+                Some(Specialization::PairPasses(kinds))
             }
-            (Effect::Parts(casts, carried), Reach::Parts) => {
+            (Effect::Parts(casts, carried), Validity::SamePartClasses) => {
                 let mut part = |side: usize| {
                     Some((
                         kinds[side],
                         self.change(parts[side], *casts.get(side)?, heap)?.1,
                     ))
                 };
-                Some(Foresight::PairCopied(
-                    value.with_cast(carried, 0).stamp(),
+                Some(Specialization::PairCopied(
+                    value.with_cast(carried, 0).header(),
                     [part(0)?, part(1)?],
                 ))
             }
@@ -107,9 +112,14 @@ impl Casts {
     }
 
     /// The kind takes in both Booleans if the cast treats them alike.
-    fn change(&mut self, value: Value, cast: CastId, heap: &mut Heap) -> Option<(Kind, Change)> {
+    fn change(
+        &mut self,
+        value: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Option<(ValueClass, CachedCast)> {
         let (kind, change) = (
-            self.kind_of(value),
+            self.class_of(value),
             self.applied.get(Key::kind(cast, value))?,
         );
         let opposite = value.is(Tag::Bool).then(|| {
@@ -122,10 +132,10 @@ impl Casts {
                 heap,
             )
         });
-        let is_alike = matches!(opposite, Some(Ok((Effect::Carry(carried), _))) if carried == change.stamp.cast());
+        let is_alike = matches!(opposite, Some(Ok((Effect::Carry(carried), _))) if carried == change.header.cast());
         Some((
             if is_alike {
-                Kind {
+                ValueClass {
                     mask: 0,
                     bits: 0,
                     ..kind

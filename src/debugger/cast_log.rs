@@ -43,7 +43,7 @@ struct Notable<'a> {
 
 impl Debugger {
     /// Oldest first. It depends on the step alone, not on the way there.
-    pub fn story(&self) -> Vec<Entry> {
+    pub fn cast_log(&self) -> Vec<Entry> {
         let notables = self.notables();
         notables[notables.len().saturating_sub(MOST_ENTRIES)..]
             .iter()
@@ -84,7 +84,7 @@ impl Debugger {
             sites,
         }: &Notable,
     ) -> Entry {
-        let (describer, casts) = (self.describer(), &self.timeline.machine.core().casts);
+        let (describer, casts) = (self.describer(), &self.timeline.machine.runtime().casts);
         let cast = |cast| describer.cast(cast);
         let merge = |operands: [CastId; 2], result: CastId| {
             let operand = |side: usize| {
@@ -189,7 +189,7 @@ impl Debugger {
             Event::Wait(held) => (format!("{} waits on the dump", cast(held.cast)), None),
             _ => (String::new(), None),
         };
-        let span = self.program.assembly.lines[*address].span;
+        let span = self.program.assembly.instructions[*address].span;
         Entry {
             step: record.step,
             rule: record.rule,

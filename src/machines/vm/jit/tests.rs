@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use crate::generate::Recipe;
 use crate::machines::vm::Vm;
-use crate::machines::{Address, Frame, Machine, Pause, Points, Stops};
-use crate::runtime::{Shower, World};
+use crate::machines::{Address, Frame, Machine, Pause, StopConditions, Stops};
+use crate::runtime::{IoLog, ValuePrinter};
 use crate::{Options, Program, Stats};
 
 fn program(name: &str, text: &str, casts: &str, merge: bool) -> Program {
@@ -22,15 +22,15 @@ fn program(name: &str, text: &str, casts: &str, merge: bool) -> Program {
 /// All that there is to see. Cast ids are left out, as recording may number casts differently.
 fn state(program: &Program, machine: &dyn Machine) -> String {
     let vm: &Vm = (machine as &dyn Any).downcast_ref().unwrap();
-    let (core, state) = (&vm.core, &vm.state);
+    let (runtime, state) = (&vm.runtime, &vm.state);
     let show = |value: crate::runtime::Value| {
         let cast = Some(value.cast())
             .filter(|cast| cast.is_some())
-            .map(|cast| core.casts.show(cast, program.style()));
+            .map(|cast| runtime.casts.show(cast, program.style()));
         format!(
             "{} {cast:?} {}",
-            Shower::new(&core.heap, core.language).show(value, 60),
-            value.layers()
+            ValuePrinter::new(&runtime.heap, runtime.language).show(value, 60),
+            value.unmerged_count()
         )
     };
     let values: Vec<_> = state.values[..state.top]
@@ -57,9 +57,9 @@ fn state(program: &Program, machine: &dyn Machine) -> String {
         machine.location(),
         machine.depths(),
         Stats::of(machine),
-        core.casts.tally,
-        core.heap.bytes(),
-        core.io.digest.0,
+        runtime.casts.counters,
+        runtime.heap.bytes(),
+        runtime.io.digest.0,
         scope,
     );
     format!(
@@ -70,11 +70,11 @@ fn state(program: &Program, machine: &dyn Machine) -> String {
 
 /// Gives how many steps were taken on paths, and how many in all.
 fn race(program: &Program, input: &str, seed: u64) -> (u64, u64) {
-    let [mut quick, mut plain] = [0; 2].map(|_| program.start(&World::shared(input, true)));
+    let [mut quick, mut plain] = [0; 2].map(|_| program.start(&IoLog::shared(input, true)));
     let (stops, mut rng, mut hurried) = (Stops::default(), fastrand::Rng::with_seed(seed), 0);
     while quick.ending().is_none() && quick.steps() < 150_000 {
         let before = quick.steps();
-        quick.hurry(before + rng.u64(490..2_000), &stops);
+        quick.run_compiled(before + rng.u64(490..2_000), &stops);
         hurried += quick.steps() - before;
         if quick.steps() == before {
             quick.step(None).unwrap();
@@ -179,7 +179,7 @@ fn written_programs_rest_in_the_states_of_the_rules() {
 
 /// The first stops of a run, with no path taken where slices are short.
 fn stops_of(program: &Program, input: &str, stops: &Stops, slice: u64) -> Vec<u64> {
-    let (mut machine, mut found) = (program.start(&World::shared(input, true)), Vec::new());
+    let (mut machine, mut found) = (program.start(&IoLog::shared(input, true)), Vec::new());
     while machine.ending().is_none() && machine.steps() < 12_000 {
         if let Pause::Stopped(_) = machine.run((machine.steps() + slice).min(12_000), stops) {
             found.push(machine.steps());
@@ -192,24 +192,26 @@ fn stops_of(program: &Program, input: &str, stops: &Stops, slice: u64) -> Vec<u6
 fn paths_pass_by_no_stop() {
     let mut rng = fastrand::Rng::with_seed(3);
     for (program, input) in files() {
-        let rule = program.kind.rules[rng.usize(1..10)];
+        let rule = program.machine_kind.rules[rng.usize(1..10)];
         let all = [
-            Points {
-                addresses: vec![Address(rng.u32(..program.assembly.lines.len() as u32))],
-                ..Points::default()
+            StopConditions {
+                addresses: vec![Address(
+                    rng.u32(..program.assembly.instructions.len() as u32),
+                )],
+                ..StopConditions::default()
             },
-            Points {
+            StopConditions {
                 opcodes: vec![["cast", "tca", "ret", "tap"][rng.usize(..4)]],
-                ..Points::default()
+                ..StopConditions::default()
             },
-            Points {
+            StopConditions {
                 rules: vec![rule],
                 dump_depths: vec![rng.usize(1..12)],
-                ..Points::default()
+                ..StopConditions::default()
             },
-            Points {
+            StopConditions {
                 merges: true,
-                ..Points::default()
+                ..StopConditions::default()
             },
         ];
         let by_depth = Stops {

@@ -1,19 +1,19 @@
 //! Records calls and returns, and what they do to casts.
 
 use super::op::{self, Action, Bill, ExitId, Layers, Register, Target};
-use super::picture::{Awaited, Exit, Picture, Source};
 use super::record::{Recorded, Recorder};
-use crate::casts::{Merging, Reach};
+use super::snapshot::{Awaited, Exit, Snapshot, Source};
+use crate::casts::{Merging, Validity};
 use crate::machines::vm::state::{Call, Pending};
-use crate::runtime::{Stamp, Tag, Value};
+use crate::runtime::{Header, Tag, Value};
 
 impl Recorder<'_> {
     pub fn call(&mut self, arguments: u32, call: Call) -> Option<Recorded> {
         let at = self.before.frame.len() - arguments as usize - 1;
-        if let (Call::CastTail(cast), None) = (call, self.builder.picture.tail_cast) {
-            self.builder.picture.tail_cast = Some(Source::Constant(cast));
+        if let (Call::CastTail(cast), None) = (call, self.builder.snapshot.tail_cast) {
+            self.builder.snapshot.tail_cast = Some(Source::Constant(cast));
         }
-        let is_merging = self.core.casts.merging == Merging::On;
+        let is_merging = self.runtime.casts.merging == Merging::On;
         match call {
             _ if self.before.frame[at].cast().is_some() => {
                 is_merging.then(|| self.split(at, call))?
@@ -35,7 +35,7 @@ impl Recorder<'_> {
     /// β⋆.
     fn nested(&mut self, at: usize) -> Option<Recorded> {
         self.pay_awaited();
-        let slots = self.builder.picture.slots.clone();
+        let slots = self.builder.snapshot.slots.clone();
         let stays = |slot: usize| {
             slots[slot].reads().all(|read| {
                 usize::from(read.0) == slot
@@ -56,22 +56,22 @@ impl Recorder<'_> {
                 slot > at || !stays(slot)
             }
         })?;
-        let (bill, mut picture) = (self.bill(), self.builder.picture.clone());
-        let (callee, home) = (picture.slots[at], Register(at as u8));
-        picture.slots.truncate(at);
-        picture.slots.push(Source::held(home, None));
+        let (bill, mut snapshot) = (self.bill(), self.builder.snapshot.clone());
+        let (callee, home) = (snapshot.slots[at], Register(at as u8));
+        snapshot.slots.truncate(at);
+        snapshot.slots.push(Source::held(home, None));
         let (pc, pending) = self.state.dump.last()?.resumption();
-        let picture = Picture {
+        let snapshot = Snapshot {
             pc,
             pending,
             awaited: None,
             bill: Bill::default(),
-            ..picture
+            ..snapshot
         };
         let resume = self
             .builder
             .exit_to(Exit {
-                picture,
+                snapshot,
                 depth: 0,
                 retries: 0,
             })
@@ -96,7 +96,7 @@ impl Recorder<'_> {
 
     /// tβ⋆. A path goes on into a callee that it knows.
     fn tail(&mut self, at: usize) -> Option<Recorded> {
-        if let Source::Constant(_) = self.builder.picture.slots[at] {
+        if let Source::Constant(_) = self.builder.snapshot.slots[at] {
             self.builder.remove(0..at);
             return Some(Recorded::Billed);
         }
@@ -105,7 +105,7 @@ impl Recorder<'_> {
         if arguments > 1 {
             self.builder.flush(|_| true)?;
         }
-        let slots = self.builder.picture.slots.clone();
+        let slots = self.builder.snapshot.slots.clone();
         let callee = self.builder.register(slots[at])?;
         let first = if arguments == 0 {
             callee
@@ -125,14 +125,14 @@ impl Recorder<'_> {
     /// cβ⋆.
     fn wait(&mut self, at: usize, cast: Value) -> Option<Recorded> {
         self.builder
-            .assume(self.builder.picture.slots[at], Stamp::bare(Tag::Closure));
+            .assume(self.builder.snapshot.slots[at], Header::bare(Tag::Closure));
         self.check_arity(at);
-        let source = self.builder.picture.tail_cast?;
+        let source = self.builder.snapshot.tail_cast?;
         let (stored, merged) = (
             self.before.awaited.map(Value::cast),
             self.state.awaited()?.cast(),
         );
-        match (source.operand(), self.builder.picture.awaited) {
+        match (source.operand(), self.builder.snapshot.awaited) {
             (
                 Some((
                     _,
@@ -143,7 +143,7 @@ impl Recorder<'_> {
                 )),
                 Some(awaited),
             ) if more < 1 << 16 => {
-                self.builder.picture.awaited = Some(Awaited {
+                self.builder.snapshot.awaited = Some(Awaited {
                     merged,
                     calls: awaited.calls + 1,
                     layers: awaited.layers + more,
@@ -157,7 +157,7 @@ impl Recorder<'_> {
                         Action::Fold([stored, merged], layers, 1)
                     }),
                 );
-                self.builder.picture.awaited = Some(Awaited {
+                self.builder.snapshot.awaited = Some(Awaited {
                     stored: merged,
                     merged,
                     calls: 0,
@@ -171,25 +171,25 @@ impl Recorder<'_> {
                     .register(source)
                     .filter(|_| !self.points.merges)?;
                 self.builder.test(Action::Wait(register));
-                self.builder.picture.awaited = None;
+                self.builder.snapshot.awaited = None;
             }
         }
-        self.builder.picture.tail_cast = None;
+        self.builder.snapshot.tail_cast = None;
         Some(Recorded::Waited)
     }
 
     /// Makes sure that the callee takes as many arguments as it is given.
     fn check_arity(&mut self, at: usize) {
         let (callee, count) = (
-            self.builder.picture.slots[at],
+            self.builder.snapshot.slots[at],
             self.before.frame.len() - at - 1,
         );
-        if let (Source::Held { register, .. }, None) = (callee, self.code.only_arity) {
+        if let (Source::PlacedCast { register, .. }, None) = (callee, self.code.only_arity) {
             self.builder.test(Action::GuardArity(register, count as u8));
         }
     }
 
-    /// Brings the dump up to date with the cast tail calls that have been put off. The picture must
+    /// Brings the dump up to date with the cast tail calls that have been put off. The snapshot must
     /// show the state before the step.
     pub fn pay_awaited(&mut self) {
         if let Some(Awaited {
@@ -197,7 +197,7 @@ impl Recorder<'_> {
             merged,
             calls: calls @ 1..,
             layers,
-        }) = self.builder.picture.awaited
+        }) = self.builder.snapshot.awaited
         {
             self.builder.test(Action::Fold(
                 [stored, merged],
@@ -207,7 +207,7 @@ impl Recorder<'_> {
                 },
                 calls,
             ));
-            self.builder.picture.awaited = Some(Awaited {
+            self.builder.snapshot.awaited = Some(Awaited {
                 stored: merged,
                 merged,
                 calls: 0,
@@ -221,13 +221,13 @@ impl Recorder<'_> {
     fn split(&mut self, at: usize, call: Call) -> Option<Recorded> {
         let (frame, top) = (&self.before.frame, self.before.frame.len());
         let mut operands = Vec::new();
-        let (.., reach) = self.core.casts.split(
+        let (.., reach) = self.runtime.casts.split(
             frame[at],
             &frame[at + 1..],
-            &mut self.core.heap,
+            &mut self.runtime.heap,
             &mut operands,
         );
-        let is_generic = reach != Reach::Kind || self.is_wary();
+        let is_generic = reach != Validity::SameClass || self.is_wary();
         let mut operands: Vec<_> = if is_generic {
             self.builder.flush(|_| true)?;
             let first = self.builder.spare(operands.len())?;
@@ -242,12 +242,12 @@ impl Recorder<'_> {
         } else {
             let callee = self
                 .builder
-                .assume(self.builder.picture.slots[at], frame[at].stamp());
+                .assume(self.builder.snapshot.slots[at], frame[at].header());
             self.check_arity(at);
             for (slot, &argument) in frame.iter().enumerate().skip(at + 1) {
                 self.assume_kind(
-                    self.builder.picture.slots[slot],
-                    self.core.casts.kind_of(argument),
+                    self.builder.snapshot.slots[slot],
+                    self.runtime.casts.class_of(argument),
                 );
             }
             let layers = self.builder.layers(callee)?;
@@ -260,14 +260,14 @@ impl Recorder<'_> {
             };
             operands.iter().map(source).collect()
         };
-        let (result, slots) = (operands.pop()?, &mut self.builder.picture.slots);
+        let (result, slots) = (operands.pop()?, &mut self.builder.snapshot.slots);
         slots[at] = match slots[at] {
             Source::Constant(closure) => Source::Constant(closure.bare()),
-            Source::Held {
-                register, stamp, ..
-            } => Source::Held {
+            Source::PlacedCast {
+                register, header, ..
+            } => Source::PlacedCast {
                 register,
-                stamp,
+                header,
                 head: Some(frame[at].bare().head),
             },
             _ => return None,
@@ -278,7 +278,7 @@ impl Recorder<'_> {
             .for_each(|(index, operand)| slots.insert(at + 1 + 2 * index, operand));
         match call {
             Call::Nested { .. } => slots.insert(at, result),
-            Call::Tail | Call::AfterCast => self.builder.picture.tail_cast = Some(result),
+            Call::Tail | Call::AfterCast => self.builder.snapshot.tail_cast = Some(result),
             Call::CastTail(_) => return self.merge_tail_cast(result),
         }
         Some(Recorded::Billed)
@@ -292,7 +292,7 @@ impl Recorder<'_> {
         else {
             return None;
         };
-        let tail_cast = self.builder.picture.tail_cast?;
+        let tail_cast = self.builder.snapshot.tail_cast?;
         let (source, recorded) = match (result.operand(), tail_cast.operand()) {
             (Some((_, first)), Some((_, second)))
                 if first.register.is_none() || second.register.is_none() =>
@@ -312,7 +312,7 @@ impl Recorder<'_> {
                 (self.builder.compute(action, None)?, Recorded::Generic)
             }
         };
-        self.builder.picture.tail_cast = Some(source);
+        self.builder.snapshot.tail_cast = Some(source);
         Some(recorded)
     }
 
@@ -327,13 +327,13 @@ impl Recorder<'_> {
             self.builder.test(Action::Return(result, self.bill()));
             return Some(Recorded::Final);
         };
-        let stamp = (!self.is_wary()).then(|| awaited.stamp());
+        let header = (!self.is_wary()).then(|| awaited.header());
         let operand = self
             .builder
-            .compute(Action::StopWaiting(stamp.map(Stamp::cast)), stamp)?;
-        let picture = &mut self.builder.picture;
-        picture.slots.insert(picture.slots.len() - 1, operand);
-        picture.awaited = None;
+            .compute(Action::StopWaiting(header.map(Header::cast)), header)?;
+        let snapshot = &mut self.builder.snapshot;
+        snapshot.slots.insert(snapshot.slots.len() - 1, operand);
+        snapshot.awaited = None;
         Some(Recorded::Billed)
     }
 }
