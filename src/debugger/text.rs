@@ -169,7 +169,7 @@ impl Debugger {
                 format!("at {}: {}", source.position(span), source.excerpt(span, 80)),
             ],
         );
-        section(self.program.machine_kind.code_title, self.code_lines());
+        section(self.timeline.machine.kind().code_title, self.code_lines());
         for (index, pane) in self.program.machine_kind.panes.iter().enumerate() {
             let (rows, total) = self.pane(index, &Unfolded::default(), 0..MOST_ROWS);
             section(

@@ -144,6 +144,8 @@ pub struct Depths {
 }
 
 pub trait Machine: Any + Checkpoint {
+    fn kind(&self) -> &'static MachineKind;
+
     fn runtime(&self) -> &Runtime;
 
     fn runtime_mut(&mut self) -> &mut Runtime;

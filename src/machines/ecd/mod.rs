@@ -189,6 +189,10 @@ impl Ecd {
 }
 
 impl Machine for Ecd {
+    fn kind(&self) -> &'static MachineKind {
+        &KIND
+    }
+
     fn runtime(&self) -> &Runtime {
         &self.runtime
     }

@@ -201,6 +201,13 @@ fn stack_window(
 }
 
 impl Machine for Spines {
+    fn kind(&self) -> &'static MachineKind {
+        match self.variant {
+            Variant::Krivine => &KRIVINE,
+            Variant::Zinc => &ZINC,
+        }
+    }
+
     fn runtime(&self) -> &Runtime {
         &self.runtime
     }

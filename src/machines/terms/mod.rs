@@ -203,6 +203,10 @@ impl Terms {
 }
 
 impl Machine for Terms {
+    fn kind(&self) -> &'static MachineKind {
+        &KIND
+    }
+
     fn runtime(&self) -> &Runtime {
         &self.runtime
     }

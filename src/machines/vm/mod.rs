@@ -128,6 +128,10 @@ impl Vm {
 }
 
 impl Machine for Vm {
+    fn kind(&self) -> &'static MachineKind {
+        &KIND
+    }
+
     fn runtime(&self) -> &Runtime {
         &self.runtime
     }
