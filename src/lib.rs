@@ -1,10 +1,11 @@
 //! Space-efficient gradual typing machines, and a time-travelling debugger over them.
 //!
 //! [`Program`] loads and runs a `.gcl`, `.grad` or `.grift` program under any of the cast systems.
-//! [`Console`] steps through a run in both directions, with the commands of the debugger.
+//! [`Console`] steps through a run in both directions. It answers in typed values, and also takes
+//! any command of the debugger as text.
 //!
 //! ```
-//! use castscope::{Console, Options, Program};
+//! use castscope::{Console, Direction, Motion, Options, Program, StopReason};
 //!
 //! let text = "
 //!     let rec odd : Int -> ? = fun n -> if n = 0 then false else even (n - 1)
@@ -18,8 +19,9 @@
 //! assert_eq!((report.stats.merges, report.stats.max_dump), (1000, 2));
 //!
 //! let mut console = program.debug("");
-//! console.execute("merge")?;
-//! assert_eq!(console.execute("print n")?, "1000\n");
+//! let stop = console.travel(Motion::Merge, Direction::Forward);
+//! assert_eq!((stop.reason, &*stop.place.function), (StopReason::Merge, "even"));
+//! assert_eq!(console.evaluate("n")?.text, "1000");
 //! assert!(console.execute("backtrace")?.contains("⟨Bool ∧ ?⟩"));
 //!
 //! let (_, replayed) = Console::replay(&program.record("")?)?;
@@ -78,6 +80,10 @@ pub use casts::Party;
 #[doc(hidden)]
 pub use cli::main;
 pub use console::Console;
+pub use debugger::{
+    ConditionProblem, Direction, Finding, FindingKind, Motion, PrintedValue, SourcePlace,
+    StackEntry, Stop, StopReason,
+};
 pub use program::{Blame, Error, Options, Outcome, Program, Report, Stats, ValueKind};
 pub use source::Position;
 pub use syntax::Language;

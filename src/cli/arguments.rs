@@ -88,9 +88,6 @@ pub enum Action {
         /// Run it again without a screen, and check that it goes as recorded
         #[arg(long)]
         verify: bool,
-        /// Verify, and print the object that `run --json` would
-        #[arg(long)]
-        json: bool,
         #[command(flatten)]
         script: Script,
     },
@@ -157,6 +154,10 @@ pub struct Script {
     /// Run the commands, print plain text, and exit
     #[arg(long)]
     pub batch: bool,
+    /// With --batch, print one JSON object for each command. On `replay` without --batch: verify,
+    /// and print the object that `run --json` would
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use super::arguments::{Script, Shared};
 use super::running::open_trace;
-use super::streams::{Streams, print};
+use super::streams::{Streams, print, print_line};
 use super::{Finished, Status, usage};
-use crate::console::Console;
-use crate::debugger::{Command, Debugger, Outer, Request};
+use crate::console::{Command, CommandError, Console, Reply, json, text};
+use crate::debugger::{Debugger, Request};
 use crate::program::{Error, Program};
 use crate::source::visible_lines;
 use crate::tui::{self, Look, Theme};
@@ -71,35 +71,75 @@ fn look(shared: &Shared) -> Result<Look, Error> {
 }
 
 fn drive(mut console: Console, script: &Script, shared: &Shared) -> Finished {
-    let mistake =
-        |flag: &str, text: &str, problem: String| usage(format!("{problem} (in `{flag} {text}`)"));
-    let commands = script
-        .commands
-        .iter()
-        .map(|text| Command::parse(text).map_err(|problem| mistake("-x", text, problem)));
-    let commands = commands.collect::<Result<Vec<_>, _>>()?;
+    if script.json {
+        if !script.batch {
+            return Err(usage(
+                "`--json` needs `--batch`; `run --json` runs a program to its end",
+            ));
+        }
+        set_breakpoints(&mut console, script)?;
+        return Ok(json_batch(&mut console, script, shared));
+    }
+    let mut commands = Vec::new();
+    for text in &script.commands {
+        let command = Command::parse(text);
+        commands.push(command.map_err(|error| usage(format!("{error} (in `-x {text}`)")))?);
+    }
+    set_breakpoints(&mut console, script)?;
+    if script.batch {
+        return Ok(text_batch(&mut console, commands, shared));
+    }
+    tui::debug(console, commands, look(shared)?)?;
+    Ok(Status::Done)
+}
+
+fn set_breakpoints(console: &mut Console, script: &Script) -> Result<(), Error> {
     for text in &script.breakpoints {
         Request::parse(text)
             .and_then(|request| console.debugger.set_breakpoint(request))
-            .map_err(|problem| mistake("-b", text, problem))?;
+            .map_err(|error| usage(format!("{error} (in `-b {text}`)")))?;
     }
-    if !script.batch {
-        return tui::debug(console, commands, look(shared)?).map(|()| Status::Done);
-    }
-    let (mut status, mut streams) = (Status::Done, Streams::quiet());
-    for command in commands
-        .into_iter()
-        .take_while(|command| *command != Command::Outer(Outer::Quit))
-    {
-        let text = console
-            .respond(command, &mut streams)
-            .and_then(|response| response.into_text());
+    Ok(())
+}
+
+fn text_batch(console: &mut Console, commands: Vec<Command>, shared: &Shared) -> Status {
+    let mut status = Status::Done;
+    let mut streams = Streams::quiet();
+    for command in commands {
+        if command == Command::Quit {
+            break;
+        }
+        let reply = console.respond(command, &mut streams);
         streams.finish();
-        print(&visible_lines(&console.fresh_output()));
-        match text {
-            Ok(text) => _ = shared.print(&text),
-            Err(error) => status = shared.report(&error),
+        print(&visible_lines(&text::on_own_lines(console.take_output())));
+        match reply.and_then(|reply| text::reply(&reply)) {
+            Ok(text) => {
+                shared.print(&text);
+            }
+            Err(error) => status = shared.report(&error.into()),
         }
     }
-    Ok(status)
+    status
+}
+
+/// A command that does not parse gets its object like any other, so that each `-x` has one.
+fn json_batch(console: &mut Console, script: &Script, shared: &Shared) -> Status {
+    let mut status = Status::Done;
+    let mut streams = Streams::quiet();
+    for text in &script.commands {
+        let mut result =
+            Command::parse(text).and_then(|command| console.respond(command, &mut streams));
+        if let Ok(Reply::Screen(_)) = result {
+            result = Err(CommandError::NeedsScreen);
+        }
+        streams.finish();
+        let output = console.take_output();
+        print_line(&json::response(text, &result, console.step(), &output).to_string());
+        match result {
+            Ok(Reply::Quit) => break,
+            Ok(_) => {}
+            Err(error) => status = shared.report(&error.into()),
+        }
+    }
+    status
 }

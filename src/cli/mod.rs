@@ -71,13 +71,14 @@ pub fn main() -> ExitCode {
             | Action::Profile { subject }
             | Action::Lattice { subject, .. },
         ) => subject.json,
-        Some(Action::Replay { json, .. }) => *json,
+        Some(Action::Replay { verify, script, .. }) => script.json && (*verify || !script.batch),
         _ => false,
     };
     let finished = match command {
         Some(_)
             if file.is_some()
                 || script.batch
+                || script.json
                 || !script.breakpoints.is_empty()
                 || !script.commands.is_empty() =>
         {
@@ -108,8 +109,10 @@ fn dispatch(action: Action, shared: &Shared) -> Finished {
             steps,
         } => running::record(&file, &output, steps, shared),
         Action::Replay {
-            file, verify, json, ..
-        } if verify || json => running::verify(&file, json, shared),
+            file,
+            verify,
+            script,
+        } if verify || script.json && !script.batch => running::verify(&file, script.json, shared),
         Action::Replay { file, script, .. } => debugging::replay(&file, &script, shared),
         Action::Compare { subject, machines } => analyses::compare(&subject, machines, shared),
         Action::Profile { subject } => analyses::profile(&subject, shared),

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::arguments::{Shared, Subject};
 use super::streams::{Streams, complain, print, print_line};
 use super::{Finished, Status};
-use crate::console::{guard_trace, write_beside};
+use crate::console::{check_trace_path, write_beside};
 use crate::debugger::Debugger;
 use crate::program::{Error, Outcome, Report};
 use crate::source::{Source, read_text, visible};
@@ -69,7 +69,7 @@ pub fn record(
     shared: &Shared,
 ) -> Finished {
     let program = shared.load(file)?;
-    guard_trace(&program, output)?;
+    check_trace_path(&program, output)?;
     let (mut debugger, mut streams) = (
         Debugger::new(program.clone(), shared.io_log()?),
         Streams::quiet().catch_interrupt(),

@@ -1,58 +1,64 @@
-//! What the recent steps did with casts, in words: the Casts pane, and the sentence for the last step.
+//! What the recent steps did with casts: the entries of the Casts pane, and the sentence that says
+//! what the last step did.
 
 use super::Debugger;
-use super::origins::{Origins, Sites};
-use super::timeline::Record;
-use crate::check::SiteId;
+use super::provenance::{Origins, Sites};
+use super::record::Record;
 use crate::machines::{Address, Rule};
 use crate::runtime::{CastId, Event, Place, Side};
-use crate::source::Span;
+use crate::source::{Position, Span};
 
-const MOST_ENTRIES: usize = 100;
-/// How many sites are named for one operand of a merge.
-const MOST_SITES: usize = 4;
+const MAX_ENTRIES: usize = 100;
 
-/// One side of a merge.
-pub struct MergeOperand {
-    pub cast: String,
-    pub sites: Vec<SiteId>,
-}
-
-pub struct Merge {
-    pub operands: [MergeOperand; 2],
-    pub result: String,
-    pub rules: Vec<&'static str>,
-}
-
-pub struct Entry {
+/// One thing that a step did with casts.
+#[derive(Clone, Debug)]
+pub struct CastLogEntry {
     pub step: u64,
     pub rule: &'static Rule,
+    /// What happened, as a phrase.
     pub text: String,
-    /// Of the instruction.
+    /// The span of the instruction, and the line on which it starts.
     pub span: Span,
+    pub line: usize,
     pub merge: Option<Merge>,
 }
 
-/// An event worth telling, with the sites of its operands as far as the recent steps show them.
-struct Notable<'a> {
+/// Two casts that became one.
+#[derive(Clone, Debug)]
+pub struct Merge {
+    pub operands: [MergeOperand; 2],
+    pub result: String,
+    /// The cast system's rules that gave the result.
+    pub rules: Vec<&'static str>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MergeOperand {
+    pub cast: String,
+    /// The program's casts that went into it, in the order of the source.
+    pub sites: Vec<(Span, Position)>,
+}
+
+/// An event that gets an entry.
+struct CastEvent<'a> {
     record: &'a Record,
     address: Address,
     event: Event,
+    /// The sites of its two operands, as far as the recent steps show them.
     sites: [Sites; 2],
 }
 
 impl Debugger {
     /// Oldest first. It depends on the step alone, not on the way there.
-    pub fn cast_log(&self) -> Vec<Entry> {
-        let notables = self.notables();
-        notables[notables.len().saturating_sub(MOST_ENTRIES)..]
-            .iter()
-            .map(|notable| self.entry(notable))
-            .collect()
+    pub fn cast_log(&self) -> Vec<CastLogEntry> {
+        let events = self.cast_events();
+        let shown = &events[events.len().saturating_sub(MAX_ENTRIES)..];
+        shown.iter().map(|event| self.log_entry(event)).collect()
     }
 
-    fn notables(&self) -> Vec<Notable<'_>> {
-        let (mut origins, mut notables) = (Origins::default(), Vec::new());
+    fn cast_events(&self) -> Vec<CastEvent<'_>> {
+        let mut origins = Origins::default();
+        let mut events = Vec::new();
         for record in &self.timeline.recent {
             for (address, event) in record.located() {
                 let sites = origins.see(event, address, &self.program.assembly);
@@ -63,7 +69,7 @@ impl Debugger {
                         | Event::Wait(_)
                         | Event::Split { .. }
                 ) {
-                    notables.push(Notable {
+                    events.push(CastEvent {
                         record,
                         address,
                         event,
@@ -72,103 +78,91 @@ impl Debugger {
                 }
             }
         }
-        notables
+        events
     }
 
-    fn entry(
-        &self,
-        Notable {
-            record,
-            address,
-            event,
-            sites,
-        }: &Notable,
-    ) -> Entry {
-        let (describer, casts) = (self.describer(), &self.timeline.machine.runtime().casts);
-        let cast = |cast| describer.cast(cast);
-        let merge = |operands: [CastId; 2], result: CastId| {
-            let operand = |side: usize| {
-                let mut sites = sites[side].to_vec();
-                sites.extend(
-                    casts
-                        .sites(operands[side])
-                        .into_iter()
-                        .map(|(site, _)| site),
-                );
-                sites.sort_by_key(|&site| self.program.symbols.sites[site].span);
-                sites.dedup();
-                MergeOperand {
-                    cast: cast(operands[side]),
-                    sites,
-                }
-            };
-            Merge {
-                operands: [0, 1].map(operand),
-                result: cast(result),
-                rules: casts.merge_rules(operands[0], operands[1]),
-            }
-        };
-        let (text, merge) = match *event {
-            Event::Merge {
-                first,
-                second,
-                result,
-                merged: true,
-            } => {
-                let text = format!(
+    fn log_entry(&self, cast_event: &CastEvent) -> CastLogEntry {
+        let span = self.program.assembly.instructions[cast_event.address].span;
+        let merge = merged_casts(cast_event.event)
+            .map(|(operands, result)| self.merge(operands, &cast_event.sites, result));
+        let text = match (&merge, cast_event.event) {
+            (Some(merge), event) => {
+                let [first, second] = &merge.operands;
+                let sum = format!(
                     "{} merges with {} into {}",
-                    cast(first.cast),
-                    cast(second.cast),
-                    cast(result.cast)
+                    first.cast, second.cast, merge.result
                 );
-                (text, Some(merge([first.cast, second.cast], result.cast)))
+                match event {
+                    Event::Apply { value, .. } => {
+                        format!("on {}, {sum}", self.describer().past_value(value))
+                    }
+                    _ => sum,
+                }
             }
-            Event::Merge { first, second, .. } => (
+            (None, event) => self.phrase_without_merge(event),
+        };
+        CastLogEntry {
+            step: cast_event.record.step,
+            rule: cast_event.record.rule,
+            text,
+            span,
+            line: self.program.source.line_of(span),
+            merge,
+        }
+    }
+
+    fn merge(&self, operands: [CastId; 2], sites: &[Sites; 2], result: CastId) -> Merge {
+        let casts = &self.timeline.machine.runtime().casts;
+        Merge {
+            operands: [0, 1].map(|side| self.merge_operand(operands[side], &sites[side])),
+            result: self.describer().cast(result),
+            rules: casts.merge_rules(operands[0], operands[1]),
+        }
+    }
+
+    /// Its sites are those that were seen to go into it, and those that it can blame.
+    fn merge_operand(&self, cast: CastId, seen: &Sites) -> MergeOperand {
+        let blamable = self.timeline.machine.runtime().casts.sites(cast);
+        let mut sites = seen.to_vec();
+        sites.extend(blamable.into_iter().map(|(site, _)| site));
+        let span_of = |site| self.program.symbols.sites[site].span;
+        sites.sort_by_key(|&site| span_of(site));
+        sites.dedup();
+        MergeOperand {
+            cast: self.describer().cast(cast),
+            sites: sites
+                .into_iter()
+                .map(|site| (span_of(site), self.program.position(span_of(site))))
+                .collect(),
+        }
+    }
+
+    fn phrase_without_merge(&self, event: Event) -> String {
+        let describer = self.describer();
+        let show = |cast| describer.cast(cast);
+        match event {
+            Event::Merge { first, second, .. } => {
                 format!(
                     "{} goes in front of {}",
-                    cast(first.cast),
-                    cast(second.cast)
-                ),
-                None,
-            ),
-            Event::Apply {
-                value,
-                cast: applied,
-                carried,
-                result,
-                merged: true,
-                ..
-            } => {
-                let text = format!(
-                    "on {}, {} merges with {} into {}",
-                    describer.past_value(value),
-                    cast(carried),
-                    cast(applied.cast),
-                    cast(result)
-                );
-                (text, Some(merge([carried, applied.cast], result)))
+                    show(first.cast),
+                    show(second.cast)
+                )
             }
             Event::Apply {
                 value,
-                cast: applied,
+                cast,
                 carried,
                 result,
                 ..
             } => {
-                let had = if value.cast().is_some() && !value.keeps_casts() {
-                    format!(" {}", cast(carried))
-                } else {
-                    String::new()
-                };
                 let verb = if result.is_some() { "wraps" } else { "passes" };
-                (
-                    format!(
-                        "{} {verb} {}{had}",
-                        cast(applied.cast),
-                        describer.past_value(value)
-                    ),
-                    None,
-                )
+                let phrase = format!("{} {verb} {}", show(cast.cast), describer.past_value(value));
+                let is_injected = value.cast().is_some() && !value.keeps_casts();
+                if is_injected {
+                    format!("{phrase} {}", show(carried))
+                } else {
+                    phrase
+                }
             }
             Event::Split { whole, part, side } => {
                 let purpose = match side {
@@ -177,42 +171,11 @@ impl Debugger {
                     Side::Read => "a read",
                     Side::Write => "a write",
                 };
-                (
-                    format!(
-                        "{} for {purpose} splits off {}",
-                        cast(part.cast),
-                        cast(whole.cast)
-                    ),
-                    None,
-                )
+                let part = show(part.cast);
+                format!("{part} for {purpose} splits off {}", show(whole.cast))
             }
-            Event::Wait(held) => (format!("{} waits on the dump", cast(held.cast)), None),
-            _ => (String::new(), None),
-        };
-        let span = self.program.assembly.instructions[*address].span;
-        Entry {
-            step: record.step,
-            rule: record.rule,
-            text,
-            span,
-            merge,
-        }
-    }
-
-    /// `from 6:10, 3:8`.
-    pub fn sites_text(&self, sites: &[SiteId]) -> String {
-        let places = sites.iter().take(MOST_SITES).map(|&site| {
-            self.program
-                .position(self.program.symbols.sites[site].span)
-                .to_string()
-        });
-        let places: Vec<_> = places
-            .chain((sites.len() > MOST_SITES).then(|| "…".to_owned()))
-            .collect();
-        if places.is_empty() {
-            String::new()
-        } else {
-            format!("from {}", places.join(", "))
+            Event::Wait(waiting) => format!("{} waits on the dump", show(waiting.cast)),
+            _ => String::new(),
         }
     }
 
@@ -221,12 +184,39 @@ impl Debugger {
         let Some(last) = self.timeline.recent.back() else {
             return "The machine is at the start of the program.".to_owned();
         };
-        let merges_on_dump = |event: &Event| matches!(event, Event::Merge { result, merged: true, .. } if matches!(result.place, Place::Dump(_)));
-        let more = match last.merges() {
-            true if last.events.iter().any(merges_on_dump) => " It merges with the waiting cast.",
-            true => " Two casts merge into one.",
-            false => "",
+        let merges_on_dump = last.events.iter().any(|event| match event {
+            Event::Merge { result, merged, .. } => {
+                *merged && matches!(result.place, Place::Dump(_))
+            }
+            _ => false,
+        });
+        let about_merge = if merges_on_dump {
+            " It merges with the waiting cast."
+        } else if last.merges() {
+            " Two casts merge into one."
+        } else {
+            ""
         };
-        format!("{}: {}{more}", last.rule.name, last.rule.sentence)
+        format!("{}: {}{about_merge}", last.rule.name, last.rule.sentence)
+    }
+}
+
+/// The operands and the result, if `event` is a merge.
+fn merged_casts(event: Event) -> Option<([CastId; 2], CastId)> {
+    match event {
+        Event::Merge {
+            first,
+            second,
+            result,
+            merged: true,
+        } => Some(([first.cast, second.cast], result.cast)),
+        Event::Apply {
+            cast,
+            carried,
+            result,
+            merged: true,
+            ..
+        } => Some(([carried, cast.cast], result)),
+        _ => None,
     }
 }

@@ -1,98 +1,106 @@
-//! Copies of the machine, from which any later step can be reached again.
+//! Checkpoints: copies of the machine, from which any later step can be reached by running again.
+//!
+//! They share a budget of memory. When it is used up, checkpoints are dropped so that they stay
+//! dense near the cursor, where the next motion is likely to go, and evenly spread elsewhere.
 
 use std::collections::BTreeMap;
 
 use crate::machines::Machine;
 
 const BUDGET_BYTES: usize = 256 << 20;
-const MOST_CHECKPOINTS: usize = 2_048;
-/// The fewest steps between two checkpoints that are taken in passing.
-const SHORTEST_GAP: u64 = 1 << 18;
-/// A checkpoint in passing must be earned by this many steps per byte, so that copying stays a
-/// small share of the time.
+const MAX_CHECKPOINTS: usize = 2_048;
+/// The fewest steps between two checkpoints that are taken in the course of a run.
+const MIN_GAP: u64 = 1 << 18;
+/// A run must take this many steps for each byte that it copies, so that copying stays a small
+/// share of its time.
 const STEPS_PER_BYTE: u64 = 4;
+
+struct Checkpoint {
+    machine: Box<dyn Machine>,
+    /// What it counts against the budget.
+    bytes: usize,
+}
 
 pub struct Checkpoints {
     /// Step 0 is always here.
-    saved: BTreeMap<u64, (Box<dyn Machine>, usize)>,
+    by_step: BTreeMap<u64, Checkpoint>,
     bytes: usize,
 }
 
 impl Checkpoints {
     pub fn new(start: &dyn Machine) -> Self {
+        let first = Checkpoint {
+            machine: start.checkpoint(),
+            bytes: 0,
+        };
         Checkpoints {
-            saved: BTreeMap::from([(0, (start.checkpoint(), 0))]),
+            by_step: BTreeMap::from([(0, first)]),
             bytes: 0,
         }
     }
 
+    /// The memory that they hold together.
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
     /// The last one at or before `step`.
     pub fn before(&self, step: u64) -> &dyn Machine {
-        let (_, (machine, _)) = self
-            .saved
-            .range(..=step)
-            .next_back()
-            .expect("step 0 is never dropped");
-        &**machine
+        let last = self.by_step.range(..=step).next_back();
+        let (_, checkpoint) = last.expect("step 0 is never dropped");
+        &*checkpoint.machine
     }
 
     /// Takes one if the last is far enough behind, and the next far enough ahead.
     pub fn offer(&mut self, machine: &dyn Machine) {
-        let (step, gap) = (
-            machine.steps(),
-            SHORTEST_GAP.max(machine.checkpoint_bytes() as u64 * STEPS_PER_BYTE),
-        );
-        let gap = gap.max(self.average_gap() / 2);
-        if self
-            .saved
-            .range(step.saturating_sub(gap - 1)..step + gap / 2)
-            .next()
-            .is_none()
-        {
+        let step = machine.steps();
+        let gap = MIN_GAP
+            .max(machine.checkpoint_bytes() as u64 * STEPS_PER_BYTE)
+            .max(self.average_gap() / 2);
+        let nearby = step.saturating_sub(gap - 1)..step + gap / 2;
+        if self.by_step.range(nearby).next().is_none() {
             self.take(machine);
         }
     }
 
+    /// Takes one, and drops others to make room for it.
     pub fn take(&mut self, machine: &dyn Machine) {
-        let (step, bytes) = (machine.steps(), machine.checkpoint_bytes());
-        if bytes > BUDGET_BYTES || machine.ending().is_some() || self.saved.contains_key(&step) {
+        let step = machine.steps();
+        let bytes = machine.checkpoint_bytes();
+        if bytes > BUDGET_BYTES || machine.ending().is_some() || self.by_step.contains_key(&step) {
             return;
         }
-        while self.bytes + bytes > BUDGET_BYTES || self.saved.len() >= MOST_CHECKPOINTS {
-            self.drop_one(step);
+        while self.bytes + bytes > BUDGET_BYTES || self.by_step.len() >= MAX_CHECKPOINTS {
+            let Some(dropped) = self.least_useful(step) else {
+                break;
+            };
+            if let Some(checkpoint) = self.by_step.remove(&dropped) {
+                self.bytes -= checkpoint.bytes;
+            }
         }
-        self.saved.insert(step, (machine.checkpoint(), bytes));
+        let machine = machine.checkpoint();
+        self.by_step.insert(step, Checkpoint { machine, bytes });
         self.bytes += bytes;
     }
 
     fn average_gap(&self) -> u64 {
-        self.saved
-            .last_key_value()
-            .map_or(0, |(&last, _)| last / self.saved.len() as u64)
+        let last_step = self.by_step.keys().next_back().copied().unwrap_or(0);
+        last_step / self.by_step.len() as u64
     }
 
-    /// Drops the one that leaves the smallest gap. Gaps near `cursor` count for more, so that
-    /// checkpoints stay dense there, and even elsewhere.
-    fn drop_one(&mut self, cursor: u64) {
-        let (steps, horizon): (Vec<_>, _) = (
-            self.saved.keys().copied().collect(),
-            8 * self.average_gap() + 1,
-        );
+    /// The step of the checkpoint whose loss would leave the smallest gap, relative to its distance
+    /// from `cursor`. Beyond a few average gaps, distance makes no more difference.
+    fn least_useful(&self, cursor: u64) -> Option<u64> {
+        let steps: Vec<u64> = self.by_step.keys().copied().collect();
+        let max_distance = 8 * self.average_gap() + 1;
         let loss = |index: usize| {
-            let gap = steps
-                .get(index + 1)
-                .copied()
-                .unwrap_or(cursor.max(steps[index]))
-                - steps[index - 1];
-            gap as f64 / (steps[index].abs_diff(cursor) + 1).min(horizon) as f64
+            let step = steps[index];
+            let next = steps.get(index + 1).copied().unwrap_or(cursor.max(step));
+            let gap = next - steps[index - 1];
+            let distance = (step.abs_diff(cursor) + 1).min(max_distance);
+            gap as f64 / distance as f64
         };
-        let cheapest = (1..steps.len()).min_by(|&a, &b| loss(a).total_cmp(&loss(b)));
-        self.bytes -= cheapest
-            .and_then(|index| self.saved.remove(&steps[index]))
-            .map_or(self.bytes, |(_, bytes)| bytes);
+        let index = (1..steps.len()).min_by(|&one, &other| loss(one).total_cmp(&loss(other)))?;
+        Some(steps[index])
     }
 }

@@ -15,42 +15,43 @@ const LONGEST_PRINTED: usize = 2_000;
 const MOST_CACHED: usize = 256;
 
 /// Why an expression has no value.
-#[derive(Clone, Debug)]
-pub struct Refusal {
-    pub message: String,
-    pub cause: Cause,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum EvaluationError {
     /// A variable is not in scope here.
-    Unbound,
-    Static,
+    #[error("{0}")]
+    Unbound(String),
+    /// It does not parse, or is ill typed.
+    #[error("{0}")]
+    Static(String),
     /// It ran, and failed or did not end.
-    Run,
+    #[error("{0}")]
+    Run(String),
 }
 
-impl From<&Diagnostic> for Refusal {
+impl From<&Diagnostic> for EvaluationError {
     fn from(error: &Diagnostic) -> Self {
-        let message = error
-            .notes
-            .iter()
-            .fold(error.message.clone(), |message, note| {
-                format!("{message}; {note}")
-            });
-        Refusal {
-            message,
-            cause: if error.message.starts_with(crate::check::UNBOUND) {
-                Cause::Unbound
-            } else {
-                Cause::Static
-            },
+        let mut clauses = vec![error.message.clone()];
+        clauses.extend(error.notes.iter().cloned());
+        if error.message.starts_with(crate::check::UNBOUND) {
+            EvaluationError::Unbound(clauses.join("; "))
+        } else {
+            EvaluationError::Static(clauses.join("; "))
         }
     }
 }
 
-pub struct Evaluation {
+/// The value of an expression.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PrintedValue {
+    /// The value in the language's own spelling, without casts, and cut short if it is long.
     pub text: String,
+    /// The expression's static type.
+    pub static_type: String,
+}
+
+pub struct Evaluation {
+    pub value: PrintedValue,
     /// Whether the value counts as true, if it is a truth value at all.
     pub truth: Option<bool>,
     /// The mutable cells that the expression names, if it does.
@@ -62,13 +63,14 @@ struct Compiled {
     /// Where in the scope each of the probe's parameters is.
     arguments: Vec<usize>,
     reads_cell: bool,
+    static_type: String,
 }
 
 pub struct Evaluator {
     program: Program,
     /// The program's aliases and its checker, worked out at the first use.
     setting: Option<(Ast, TypeSystem)>,
-    compiled: FxHashMap<(String, Vec<VarId>), Result<Compiled, Refusal>>,
+    compiled: FxHashMap<(String, Vec<VarId>), Result<Compiled, EvaluationError>>,
 }
 
 impl Evaluator {
@@ -80,7 +82,12 @@ impl Evaluator {
         }
     }
 
-    fn check(&mut self, text: &str, visible: &[VarId]) -> Result<CastProgram, Vec<Diagnostic>> {
+    fn check(
+        &mut self,
+        text: &str,
+        visible: &[VarId],
+        narrows: bool,
+    ) -> Result<CastProgram, Vec<Diagnostic>> {
         let program = &self.program;
         let (aliases, type_system) = self.setting.get_or_insert_with(|| {
             let ast = parse(&program.source, program.symbols.language)
@@ -117,7 +124,7 @@ impl Evaluator {
                 )]);
             }
             // A test around the frame may have narrowed a variable, so let its value decide.
-            for &variable in visible {
+            for &variable in visible.iter().filter(|_| narrows) {
                 let ty = symbols.variables[variable].ty.unwrap_or_default();
                 symbols.variables[variable].ty =
                     Some(symbols.types.add(Node::Intersection(vec![ty, TypeId::DYN])));
@@ -146,7 +153,7 @@ impl Evaluator {
     }
 
     /// Refuses an expression that could not be evaluated in any frame.
-    pub fn validate(&mut self, text: &str) -> Result<(), Refusal> {
+    pub fn validate(&mut self, text: &str) -> Result<(), EvaluationError> {
         let all: Vec<_> = self
             .program
             .symbols
@@ -164,19 +171,23 @@ impl Evaluator {
             .collect();
         parse_expression(text, Ast::new(self.program.symbols.language), &[])
             .or_else(|_| parse_expression(text, Ast::new(self.program.symbols.language), &names))
-            .map_err(|error| Refusal::from(&error))?;
-        let errors = self.check(text, &all).err().unwrap_or_default();
+            .map_err(|error| EvaluationError::from(&error))?;
+        let errors = self.check(text, &all, true).err().unwrap_or_default();
         errors
             .iter()
-            .map(Refusal::from)
-            .find(|refusal| refusal.cause == Cause::Unbound)
+            .map(EvaluationError::from)
+            .find(|refusal| matches!(refusal, EvaluationError::Unbound(_)))
             .map_or(Ok(()), Err)
     }
 
-    fn compile(&mut self, text: &str, visible: &[VarId]) -> Result<Compiled, Refusal> {
+    fn compile(&mut self, text: &str, visible: &[VarId]) -> Result<Compiled, EvaluationError> {
         let fragment = self
-            .check(text, visible)
-            .map_err(|errors| Refusal::from(&errors[0]))?;
+            .check(text, visible, true)
+            .map_err(|errors| EvaluationError::from(&errors[0]))?;
+        let declared = self.check(text, visible, false);
+        let symbols = &declared.as_ref().unwrap_or(&fragment).symbols;
+        let ty = symbols.ty.unwrap_or_default();
+        let static_type = symbols.types.show(ty, self.program.notation());
         let is_used = |variable: VarId| {
             fragment
                 .terms
@@ -203,6 +214,7 @@ impl Evaluator {
             ),
             arguments,
             reads_cell,
+            static_type,
         })
     }
 
@@ -211,7 +223,7 @@ impl Evaluator {
         text: &str,
         machine: &mut dyn Machine,
         frame: Frame,
-    ) -> Result<Evaluation, Refusal> {
+    ) -> Result<Evaluation, EvaluationError> {
         let (visible, values): (Vec<_>, Vec<_>) = machine.scope(frame).into_iter().unzip();
         let key = (text.to_owned(), visible);
         if !self.compiled.contains_key(&key) {
@@ -225,6 +237,7 @@ impl Evaluator {
             probe,
             arguments,
             reads_cell,
+            static_type,
         } = self
             .compiled
             .get_mut(&key)
@@ -243,17 +256,12 @@ impl Evaluator {
                 }
             })
             .collect();
-        let refused = |message: String| {
-            Err(Refusal {
-                message,
-                cause: Cause::Run,
-            })
-        };
+        let refused = |message: String| Err(EvaluationError::Run(message));
         if arguments.iter().any(|argument| argument.is(Tag::Unset)) {
             return refused("a variable has no value yet".to_owned());
         }
         probe.evaluate(machine, &arguments, |runtime, ending| match ending {
-            &Ending::Value(value) => Ok(evaluation(value, runtime, *reads_cell)),
+            &Ending::Value(value) => Ok(evaluation(value, runtime, *reads_cell, static_type)),
             Ending::Blame(rejection) => {
                 let value =
                     ValuePrinter::new(&runtime.heap, runtime.language).show(rejection.value, 100);
@@ -267,7 +275,7 @@ impl Evaluator {
     }
 }
 
-fn evaluation(value: Value, runtime: &Runtime, reads_cell: bool) -> Evaluation {
+fn evaluation(value: Value, runtime: &Runtime, reads_cell: bool, static_type: &str) -> Evaluation {
     let truth = match value.tag() {
         Tag::Bool => Some(value.as_bool()),
         // As for its `if`, 0 is what `=` gives for equal.
@@ -288,5 +296,10 @@ fn evaluation(value: Value, runtime: &Runtime, reads_cell: bool) -> Evaluation {
     if text.ends_with('…') {
         text.push_str(" (cut short)");
     }
-    Evaluation { text, truth, cells }
+    let static_type = static_type.to_owned();
+    Evaluation {
+        value: PrintedValue { text, static_type },
+        truth,
+        cells,
+    }
 }

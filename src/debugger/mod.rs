@@ -1,95 +1,109 @@
-//! Time, breakpoints, commands and explanations. Knows no terminal, and not which machine it drives.
+//! The debugger: time travel, breakpoints, evaluation and explanations. It answers in typed values,
+//! and knows neither the terminal nor which machine it drives.
+//!
+//! | word | meaning |
+//! |---|---|
+//! | step | one transition of the machine. Step N is also the state after N of them |
+//! | cursor | the step at which the run is paused |
+//! | motion | a move of the cursor, in either direction, which ends in a [`Stop`] |
+//! | checkpoint | a copy of the machine. Going back restores one, and runs again from it |
+//! | record | one step with its events: every move of a value or a cast |
+//! | frame | a call that is running or waiting. Expressions are evaluated in the selected one |
+//! | finding | one line of an explanation, with a step and a place to go to |
+//!
+//! ```text
+//! set_breakpoint(odd if n < 4)       the table resolves it to the address of odd's body
+//! travel(Continue, Forward)          the timeline runs; each time the machine is at that address
+//!                                    the evaluator tests n < 4; it holds at step 27
+//! stop()                             Stop { step: 27, reason: Breakpoint, place: odd 5:6 }
+//! travel(Steps(1), Backward)         restores the checkpoint at step 0, and runs 26 steps
+//! ```
 
 mod breakpoints;
 mod cast_log;
 mod checkpoints;
-mod command;
+mod count;
+mod error;
 mod evaluate;
-mod execute;
+mod frames;
 mod motion;
-mod origins;
 mod panes;
+mod preview;
 mod provenance;
+mod record;
 mod samples;
-mod text;
+mod state;
+mod stop;
 mod timeline;
+mod watches;
 mod why;
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
-pub use self::breakpoints::{Breakpoint, Breakpoints, Request, Spec};
-pub use self::cast_log::Entry;
-pub use self::command::{COMMANDS, Command, Outer, Target};
+use self::breakpoints::Breakpoints;
+pub use self::breakpoints::{Breakpoint, BreakpointInfo, Number, Request, Spec};
+pub use self::cast_log::{CastLogEntry, MergeOperand};
+pub use self::count::{parse_count, parse_index};
+pub use self::error::{DebugError, UnknownName};
 use self::evaluate::Evaluator;
-pub use self::execute::Reply;
+pub use self::evaluate::{EvaluationError, PrintedValue};
+pub use self::frames::{Backtrace, SourcePlace, StackEntry};
 use self::motion::Goal;
-pub use self::motion::{Arrival, Direction, Motion};
-pub use self::origins::Origins;
+pub use self::motion::{Direction, Motion};
 pub use self::panes::{Fold, PaneRow, Unfolded};
+pub use self::provenance::Origins;
+pub use self::record::{HeapMoves, Record, located};
 pub use self::samples::Sample;
-pub use self::timeline::{Interruption, RECENT, Timeline, located};
-pub use self::why::{Explanation, Finding};
-use crate::machines::{Address, Frame, PaneRole, Pause, Stops};
-use crate::program::{Describer, Host, InputSupply, Program, Progress};
+pub use self::state::{CodeView, OutcomeView, StateView};
+pub use self::stop::{ConditionProblem, Stop, StopReason};
+use self::timeline::Timeline;
+pub use self::timeline::{Interruption, RECENT};
+pub use self::watches::WatchValue;
+pub use self::why::{Explanation, Finding, FindingKind};
+use crate::machines::Frame;
+use crate::program::{Describer, Program};
 use crate::runtime::IoLog;
-use crate::source::Span;
 
-/// How long a look ahead may keep the user waiting.
-const GLANCE: Duration = Duration::from_millis(12);
-
+/// One run of a program, paused.
 pub struct Debugger {
     pub program: Program,
     pub timeline: Timeline,
     pub breakpoints: Breakpoints,
+    /// The steps that the user has named.
     pub marks: BTreeMap<String, u64>,
+    /// The selected frame.
     pub frame: Frame,
-    pub arrival: Arrival,
+    /// Why the last motion ended.
+    pub stop_reason: StopReason,
     /// Steps at which a breakpoint is known to be hit.
     pub breakpoint_steps: BTreeSet<u64>,
+    /// The last answer of `why`, whose lines `jump` goes to.
     explanation: Explanation,
     evaluator: Evaluator,
+    /// The motion that is waiting for input.
     suspended: Option<Goal>,
 }
 
-/// A host that has no input to give, and a moment to spare.
-struct Glance(Instant);
-
-impl Host for Glance {
-    /// The first steps are always taken, so that a short run is known whole even on a busy machine.
-    fn proceed(&mut self, progress: Progress) -> bool {
-        progress.step < 256 || self.0.elapsed() < GLANCE
-    }
-
-    fn read(&mut self) -> InputSupply {
-        InputSupply::Later
-    }
-}
-
 impl Debugger {
+    /// A debugger at step 0.
     pub fn new(program: Program, io_log: Rc<RefCell<IoLog>>) -> Self {
-        let timeline = Timeline::new(&program, io_log);
-        Self::on(program, timeline)
-    }
-
-    /// A debugger over a run that has already been started.
-    pub fn on(program: Program, timeline: Timeline) -> Self {
         Debugger {
+            timeline: Timeline::new(&program, io_log),
             evaluator: Evaluator::new(&program),
             program,
-            timeline,
             breakpoints: Breakpoints::default(),
             marks: BTreeMap::new(),
             frame: Frame::Current,
-            arrival: Arrival::Moved,
+            stop_reason: StopReason::Step,
             breakpoint_steps: BTreeSet::new(),
             explanation: Explanation::default(),
             suspended: None,
         }
     }
 
+    /// The cursor.
     pub fn step(&self) -> u64 {
         self.timeline.step()
     }
@@ -101,67 +115,26 @@ impl Debugger {
         }
     }
 
-    /// Where the selected frame is in the code.
-    pub fn address(&self) -> Address {
-        let machine = &self.timeline.machine;
-        let waiting = |(pane, index): (usize, usize)| {
-            let row = machine.depths().dump.checked_sub(index + 1)?;
-            machine
-                .window(pane, Frame::Current, row..row + 1)
-                .rows
-                .first()?
-                .content
-                .frame()
-        };
-        self.pane_with(PaneRole::Dump)
-            .zip(self.frame.index())
-            .and_then(waiting)
-            .map_or(machine.location().address, |(_, address)| address)
+    /// Lets `look` see what the program has printed up to the cursor.
+    pub fn with_output<R>(&self, look: impl FnOnce(&str) -> R) -> R {
+        let written = self.timeline.machine.runtime().io.written;
+        let io_log = self.timeline.io_log.borrow();
+        look(io_log.output.get(..written).unwrap_or_default())
     }
 
-    /// Where the selected frame is in the source.
-    pub fn span(&self) -> Span {
-        self.program.assembly.instructions[self.address()].span
+    pub fn marked_step(&self, name: &str) -> Result<u64, UnknownName> {
+        let names = self.marks.keys().map(String::as_str);
+        let step = self.marks.get(name).copied();
+        step.ok_or_else(|| UnknownName::new("mark", name, names))
     }
 
-    /// Runs ahead for a moment and comes back, so that a short run's length and shape are known.
-    pub fn look_ahead(&mut self) {
-        let cursor = self.step();
-        if self.timeline.end.is_none() && self.timeline.frontier == cursor {
-            let _ = self
-                .timeline
-                .advance(u64::MAX, &Stops::default(), &mut Glance(Instant::now()));
-            self.settle(cursor);
-        }
-    }
-
-    /// Finds where the breakpoints are hit, as far as a moment allows.
-    pub fn survey_breakpoints(&mut self) {
-        const SLICE: u64 = 1 << 10;
-        const MOST_HITS: usize = 512;
-        let mut breakpoints = self.breakpoints.clone();
-        let stops = Stops {
-            points: Rc::new(breakpoints.points()),
-            ..Stops::default()
-        };
-        let (mut scout, mut glance) = (self.timeline.scout(), Glance(Instant::now()));
-        self.breakpoint_steps.clear();
-        while stops.any()
-            && self.breakpoint_steps.len() < MOST_HITS
-            && glance.proceed(Progress {
-                step: scout.steps(),
-                goal: None,
-            })
-        {
-            match scout.run(self.timeline.frontier.min(scout.steps() + SLICE), &stops) {
-                Pause::Stopped(effects) => self.breakpoint_steps.extend(
-                    breakpoints
-                        .hit(&mut *scout, effects, &mut self.evaluator)
-                        .map(|_| scout.steps()),
-                ),
-                Pause::Arrived if scout.steps() < self.timeline.frontier => {}
-                _ => break,
-            }
+    /// Evaluates `expression` in the selected frame.
+    pub fn print(&mut self, expression: &str) -> Result<PrintedValue, DebugError> {
+        let machine = &mut *self.timeline.machine;
+        match self.evaluator.evaluate(expression, machine, self.frame) {
+            Ok(evaluation) => Ok(evaluation.value),
+            Err(error @ EvaluationError::Unbound(_)) => Err(DebugError::OutOfReach(error)),
+            Err(error) => Err(error.into()),
         }
     }
 }

@@ -2,26 +2,36 @@
 
 use std::rc::Rc;
 
-use super::Debugger;
 use super::timeline::Interruption;
+use super::{Debugger, StopReason};
 use crate::machines::{CallKind, Frame, StepEffects, StopConditions, Stops};
 use crate::program::{Host, Unattended};
 
+/// Which way a motion goes through the run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Direction {
+    /// Towards the end.
     Forward,
+    /// Towards the start.
     Backward,
 }
 
+/// How far a motion goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Motion {
+    /// This many transitions.
     Steps(u64),
-    /// Over a call.
+    /// One transition, or over a whole call.
     Next,
     /// Out of this call.
     Finish,
+    /// To another source line.
     Line,
+    /// To a breakpoint, or to either end of the run.
     Continue,
+    /// To a merge of two casts.
     Merge,
 }
 
@@ -35,19 +45,6 @@ pub(super) enum Goal {
         direction: Direction,
         breakpoints: bool,
     },
-}
-
-/// Why the cursor is where it is.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Arrival {
-    Moved,
-    Merge,
-    Breakpoint(String),
-    /// There was nothing earlier to go to.
-    Start,
-    End,
-    Interrupted,
-    NeedsInput,
 }
 
 impl Debugger {
@@ -143,12 +140,12 @@ impl Debugger {
 
     fn pursue(&mut self, goal: Goal, host: &mut dyn Host) {
         let start = self.step();
-        let arrival = match &goal {
+        let reason = match &goal {
             &Goal::Step(step) => self.timeline.seek(step, host).map(|()| {
                 if step == 0 {
-                    Arrival::Start
+                    StopReason::Start
                 } else {
-                    Arrival::Moved
+                    StopReason::Step
                 }
             }),
             Goal::Stop {
@@ -162,21 +159,21 @@ impl Debugger {
             Goal::Stop { direction, .. } => direction == Direction::Backward,
         };
         // An interrupted search backwards has nothing to show for itself.
-        let rest_at = if arrival.is_err() && is_backward {
+        let rest_at = if reason.is_err() && is_backward {
             start
         } else {
             self.step()
         };
         self.settle(rest_at);
-        self.suspended = Some(goal).filter(|_| arrival == Err(Interruption::NeedsInput));
+        self.suspended = Some(goal).filter(|_| reason == Err(Interruption::NeedsInput));
         self.frame = Frame::Current;
-        self.arrival = match arrival {
-            Err(Interruption::Interrupted) => Arrival::Interrupted,
-            Err(Interruption::NeedsInput) => Arrival::NeedsInput,
-            Ok(_) if self.timeline.is_at_end() => Arrival::End,
-            Ok(arrival) => arrival,
+        self.stop_reason = match reason {
+            Err(Interruption::Interrupted) => StopReason::Interrupted,
+            Err(Interruption::NeedsInput) => StopReason::NeedsInput,
+            Ok(_) if self.timeline.is_at_end() => self.reason_at_end(),
+            Ok(reason) => reason,
         };
-        if let Arrival::Breakpoint(_) = self.arrival {
+        if let StopReason::Breakpoint { .. } = self.stop_reason {
             self.breakpoint_steps.insert(self.step());
         }
     }
@@ -192,10 +189,10 @@ impl Debugger {
         direction: Direction,
         breakpoints: bool,
         host: &mut dyn Host,
-    ) -> Result<Arrival, Interruption> {
+    ) -> Result<StopReason, Interruption> {
         let mut all = own.clone();
         if breakpoints {
-            all.points = Rc::new(self.breakpoints.points());
+            all.points = Rc::new(self.breakpoints.conditions());
             self.count_hits(&all.points, host)?;
         }
         // Whether a stop is the motion's own, or a breakpoint that holds.
@@ -203,21 +200,20 @@ impl Debugger {
             let machine = &mut *this.timeline.machine;
             let hit = breakpoints
                 .then(|| this.breakpoints.hit(machine, effects, &mut this.evaluator))
-                .flatten()
-                .map(Arrival::Breakpoint);
+                .flatten();
             let is_over = own
                 .ends_motion(machine.location(), machine.depths())
-                .then_some(Arrival::Moved);
+                .then_some(StopReason::Step);
             hit.or(is_over)
-                .or(own.points.after(effects).then_some(Arrival::Merge))
+                .or(own.points.after(effects).then_some(StopReason::Merge))
         };
         if direction == Direction::Forward {
             while let Some(effects) = self.timeline.advance(u64::MAX, &all, host)? {
-                if let Some(arrival) = judge(self, effects) {
-                    return Ok(arrival);
+                if let Some(reason) = judge(self, effects) {
+                    return Ok(reason);
                 }
             }
-            return Ok(Arrival::End);
+            return Ok(StopReason::Step);
         }
         // Looks at ever longer stretches before the cursor, for the last stop in each.
         let (mut last, mut stretch) = (self.step().saturating_sub(1), 256);
@@ -229,15 +225,15 @@ impl Debugger {
             self.timeline.jump(first, host)?;
             while let Some(effects) = self.timeline.advance(last, &all, host)? {
                 found = judge(self, effects)
-                    .map(|arrival| (self.step(), arrival))
+                    .map(|reason| (self.step(), reason))
                     .or(found);
             }
-            if let Some((step, arrival)) = found {
-                return self.timeline.seek(step, host).map(|()| arrival);
+            if let Some((step, reason)) = found {
+                return self.timeline.seek(step, host).map(|()| reason);
             }
             (last, stretch) = (first, stretch.saturating_mul(32));
         }
-        self.timeline.seek(0, host).map(|()| Arrival::Start)
+        self.timeline.seek(0, host).map(|()| StopReason::Start)
     }
 
     /// Counts the hits of breakpoints with `after` over the steps before the cursor.

@@ -1,30 +1,37 @@
-//! A machine's panes as rows of text, a window at a time, with values unfolded where asked.
+//! A machine's panes as rows, with the values that the user has unfolded shown part by part.
+//!
+//! A pane may have millions of rows, so only those in a window are ever made. A *root* is a row as
+//! the machine gives it. An unfolded root is followed by a row for each of its parts, which may be
+//! unfolded in turn.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Debugger;
+use super::provenance::Flow;
 use crate::check::VarId;
-use crate::machines::{Content, Frame, PaneRole, Row};
-use crate::runtime::{Event, Place, Tag, Value};
-use crate::support::{Id, grouped};
+use crate::machines::{Content, Frame, Row, Window};
+use crate::runtime::{Place, Tag, Value};
+use crate::support::grouped;
 
 /// How many more parts of a value each unfolding shows.
-const PAGE: usize = 16;
+const PARTS_PER_PAGE: usize = 16;
 
-/// A row of a pane, and then the parts that lead into its value.
-pub type Path = Vec<usize>;
+/// The index of a root, and then of each part that leads into its value.
+pub type RowPath = Vec<usize>;
 
-/// Which values of a pane are open, and how many parts each shows.
+/// Which values of a pane are unfolded.
 #[derive(Default)]
 pub struct Unfolded {
-    open: BTreeMap<Path, usize>,
-    /// The variable that each open row had. It closes when another takes its place.
+    /// How many parts each shows.
+    parts_shown: BTreeMap<RowPath, usize>,
+    /// The variable that each unfolded root had. It folds up when another takes its place.
     variables: BTreeMap<usize, Option<VarId>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fold {
+    /// It has no parts.
     Leaf,
     Closed,
     Open,
@@ -34,46 +41,31 @@ pub enum Fold {
 
 #[derive(Clone, Debug)]
 pub struct PaneRow {
-    pub path: Path,
+    pub path: RowPath,
+    /// How the code refers to it, such as `c0`. Empty if it does not.
     pub index: String,
+    /// Empty if it is no variable.
     pub name: String,
     pub text: String,
     pub static_type: Option<String>,
     pub fold: Fold,
     /// Whether the last step wrote it.
     pub is_changed: bool,
+    /// As the machine gave it.
     pub row: Row,
 }
 
 impl PaneRow {
-    /// The cast that the row holds or carries, and where.
+    /// The cast that the row holds, or the value that carries one, and where it is.
     pub fn cast(&self) -> Option<(Place, Value)> {
-        self.row.place.zip(
-            self.row
-                .content
-                .value()
-                .filter(|value| value.cast().is_some()),
-        )
+        let value = self.row.content.value()?;
+        value.cast().is_some().then_some((self.row.place?, value))
     }
 
+    /// The waiting call that the row stands for.
     pub fn frame(&self) -> Option<Frame> {
-        self.row.content.frame().map(|(frame, _)| frame)
-    }
-
-    pub fn plain(&self) -> String {
-        let ty = self
-            .static_type
-            .as_ref()
-            .map(|ty| format!(" : {ty}"))
-            .unwrap_or_default();
-        let name = if self.name.is_empty() {
-            String::new()
-        } else {
-            format!("{}{ty} = ", self.name)
-        };
-        format!("{} {name}{}", self.index, self.text)
-            .trim_start()
-            .to_owned()
+        let (frame, _) = self.row.content.frame()?;
+        Some(frame)
     }
 }
 
@@ -82,33 +74,32 @@ impl Unfolded {
     pub fn toggle(&mut self, row: &PaneRow) {
         match row.fold {
             Fold::Leaf => {}
-            Fold::Open => self.open.retain(|path, _| !path.starts_with(&row.path)),
+            Fold::Open => {
+                self.parts_shown
+                    .retain(|path, _| !path.starts_with(&row.path));
+            }
             Fold::More => {
-                *self
-                    .open
-                    .entry(row.path[..row.path.len() - 1].to_vec())
-                    .or_default() += PAGE
+                let whole = row.path[..row.path.len() - 1].to_vec();
+                *self.parts_shown.entry(whole).or_default() += PARTS_PER_PAGE;
             }
             Fold::Closed => {
                 if let [root] = row.path[..] {
-                    self.open.retain(|path, _| path[0] != root);
+                    self.parts_shown.retain(|path, _| path[0] != root);
                     self.variables.insert(root, row.row.variable);
                 }
-                self.open.insert(row.path.clone(), PAGE);
+                self.parts_shown.insert(row.path.clone(), PARTS_PER_PAGE);
             }
         }
+    }
+
+    /// In ascending order.
+    fn roots(&self) -> impl Iterator<Item = usize> {
+        let root_paths = self.parts_shown.keys().filter(|path| path.len() == 1);
+        root_paths.map(|path| path[0])
     }
 }
 
 impl Debugger {
-    pub fn pane_with(&self, role: PaneRole) -> Option<usize> {
-        self.program
-            .machine_kind
-            .panes
-            .iter()
-            .position(|pane| pane.role == role)
-    }
-
     /// The rows of a pane within `wanted`, and how many it has in all.
     pub fn pane(
         &self,
@@ -116,151 +107,144 @@ impl Debugger {
         unfolded: &Unfolded,
         wanted: Range<usize>,
     ) -> (Vec<PaneRow>, usize) {
-        let window = |rows| self.timeline.machine.window(pane, self.frame, rows);
-        let (mut rows, mut shown, mut next_root) = (Vec::new(), 0, 0);
-        let total = window(0..0).total;
-        let open_roots = unfolded.open.keys().filter_map(|path| {
-            if let [root] = path[..] {
-                Some(root)
-            } else {
-                None
+        let root_count = self.roots(pane, 0..0).total;
+        let mut rows = Vec::new();
+        // The pane is runs of folded roots, each followed by one unfolded root or by the end.
+        let mut rows_before = 0;
+        let mut run_start = 0;
+        let open_roots = unfolded.roots().filter(|&root| root < root_count);
+        for run_end in open_roots.chain([root_count]) {
+            let first = run_start + wanted.start.saturating_sub(rows_before);
+            let end = run_start.saturating_add(wanted.end.saturating_sub(rows_before));
+            let folded = self.roots(pane, first..end.min(run_end)).rows;
+            for (root, row) in (first..).zip(folded) {
+                rows.push(self.pane_row(vec![root], row));
             }
-        });
-        for root in open_roots.filter(|&root| root < total).chain([total]) {
-            // The closed rows before this root, as far as they are wanted.
-            let closed = next_root + wanted.start.saturating_sub(shown)
-                ..root.min(next_root.saturating_add(wanted.end.saturating_sub(shown)));
-            rows.extend(
-                closed
-                    .clone()
-                    .zip(window(closed).rows)
-                    .map(|(index, row)| self.pane_row(vec![index], row)),
-            );
-            shown += root - next_root;
-            for row in window(root..root + 1).rows {
-                let mut tree = Vec::new();
-                let is_same = unfolded.variables.get(&root) == Some(&row.variable);
-                self.unfold(
-                    self.pane_row(vec![root], row),
-                    if is_same {
-                        &unfolded.open
-                    } else {
-                        const { &BTreeMap::new() }
-                    },
-                    &mut tree,
-                );
-                let lines = tree.len();
-                rows.extend(
-                    tree.into_iter()
-                        .zip(shown..)
-                        .filter(|(_, line)| wanted.contains(line))
-                        .map(|(row, _)| row),
-                );
-                shown += lines;
+            rows_before += run_end - run_start;
+
+            for row in self.unfolded_root(pane, run_end, unfolded) {
+                if wanted.contains(&rows_before) {
+                    rows.push(row);
+                }
+                rows_before += 1;
             }
-            next_root = root + 1;
+            run_start = run_end + 1;
         }
-        (rows, shown)
+        (rows, rows_before)
     }
 
-    fn unfold(&self, row: PaneRow, open: &BTreeMap<Path, usize>, tree: &mut Vec<PaneRow>) {
-        let (Some(value), Some(&count), Fold::Closed) =
-            (row.row.content.value(), open.get(&row.path), row.fold)
-        else {
-            return tree.push(row);
+    fn roots(&self, pane: usize, wanted: Range<usize>) -> Window {
+        self.timeline.machine.window(pane, self.frame, wanted)
+    }
+
+    /// The row of `root` and those of its parts. Empty past the end of the pane.
+    fn unfolded_root(&self, pane: usize, root: usize, unfolded: &Unfolded) -> Vec<PaneRow> {
+        let Some(row) = self.roots(pane, root..root + 1).rows.pop() else {
+            return Vec::new();
         };
-        let (heap, path) = (&self.timeline.machine.runtime().heap, row.path.clone());
-        let (parts, under) = (heap.contents(value), |index| [&path[..], &[index]].concat());
+        let is_same_variable = unfolded.variables.get(&root) == Some(&row.variable);
+        let row = self.pane_row(vec![root], row);
+        if !is_same_variable {
+            return vec![row];
+        }
+        let mut tree = Vec::new();
+        self.unfold(row, unfolded, &mut tree);
+        tree
+    }
+
+    /// Adds `row` to `tree`, and under it the parts of it that are unfolded.
+    fn unfold(&self, row: PaneRow, unfolded: &Unfolded, tree: &mut Vec<PaneRow>) {
+        let shown = unfolded.parts_shown.get(&row.path);
+        let (Some(value), Some(&shown), Fold::Closed) = (row.row.content.value(), shown, row.fold)
+        else {
+            tree.push(row);
+            return;
+        };
+        let path = row.path.clone();
+        let path_of_part = |index| [&path[..], &[index]].concat();
         tree.push(PaneRow {
             fold: Fold::Open,
             ..row
         });
-        let routine = value
-            .is(Tag::Closure)
-            .then(|| &self.program.assembly.routines.items()[value.routine().index()]);
-        for (index, address) in parts.clone().enumerate().take(count) {
-            let variable = routine.and_then(|routine| routine.captures[index].variable());
+
+        let heap = &self.timeline.machine.runtime().heap;
+        let parts = heap.contents(value);
+        for (index, address) in parts.clone().enumerate().take(shown) {
             let part = Row {
                 index: index.to_string(),
-                variable,
+                variable: self.captured_variable(value, index),
                 content: Content::Value(heap.cells[address]),
                 place: Some(Place::heap(address)),
             };
-            self.unfold(self.pane_row(under(index), part), open, tree);
+            self.unfold(self.pane_row(path_of_part(index), part), unfolded, tree);
         }
-        if let Some(more @ 1..) = parts.len().checked_sub(count) {
-            let rest = Row::of(
-                Content::Text(format!("… {} more", grouped(more as u64))),
-                None,
-            );
+        if parts.len() > shown {
+            let more = format!("… {} more", grouped((parts.len() - shown) as u64));
+            let rest = Row::of(Content::Text(more), None);
             tree.push(PaneRow {
                 fold: Fold::More,
-                ..self.pane_row(under(count), rest)
+                ..self.pane_row(path_of_part(shown), rest)
             });
         }
     }
 
-    /// A closure unfolds if it captures variables one by one.
-    fn unfolds(&self, value: Value) -> bool {
-        !value.is(Tag::Closure)
-            || self.program.assembly.routines[value.routine()]
-                .captures
-                .iter()
-                .all(|source| source.variable().is_some())
+    /// The variable that is part `index` of `value`, if that is a closure.
+    fn captured_variable(&self, value: Value, index: usize) -> Option<VarId> {
+        if !value.is(Tag::Closure) {
+            return None;
+        }
+        self.program.assembly.routines[value.routine()].captures[index].variable()
     }
 
-    fn pane_row(&self, path: Path, row: Row) -> PaneRow {
-        let (describer, heap) = (self.describer(), &self.timeline.machine.runtime().heap);
-        let variable = row
-            .variable
-            .map(|variable| self.program.symbols.variables[variable]);
-        let parts = row
+    /// The addresses of the parts into which `value` unfolds. A closure unfolds only if it captures
+    /// variables one by one.
+    fn visible_parts(&self, value: Value) -> Range<usize> {
+        let parts = self.timeline.machine.runtime().heap.contents(value);
+        let is_variable = |index| self.captured_variable(value, index).is_some();
+        if value.is(Tag::Closure) && !(0..parts.len()).all(is_variable) {
+            return 0..0;
+        }
+        parts
+    }
+
+    fn pane_row(&self, path: RowPath, row: Row) -> PaneRow {
+        let describer = self.describer();
+        let variable = row.variable.map(|id| self.program.symbols.variables[id]);
+        let has_parts = row
             .content
             .value()
-            .filter(|&value| self.unfolds(value))
-            .map_or(0..0, |value| heap.contents(value));
-        let is_mutable = row
-            .content
-            .value()
-            .is_some_and(|value| value.is(Tag::Ref) || value.is(Tag::Vector));
-        let is_written = |place| {
-            Some(place) == row.place
-                || is_mutable
-                    && matches!(place, Place::Heap(address) if parts.contains(&(address as usize)))
-        };
+            .is_some_and(|value| !self.visible_parts(value).is_empty());
         PaneRow {
             path,
             index: row.index.clone(),
-            name: variable
-                .map(|variable| variable.name.to_string())
-                .unwrap_or_default(),
+            name: variable.map_or_else(String::new, |variable| variable.name.to_string()),
             text: describer.content(&row.content),
             static_type: variable
                 .and_then(|variable| variable.ty)
                 .map(|ty| describer.ty(ty)),
-            fold: if parts.is_empty() {
-                Fold::Leaf
-            } else {
-                Fold::Closed
-            },
-            is_changed: self.last_written().any(is_written),
+            fold: if has_parts { Fold::Closed } else { Fold::Leaf },
+            is_changed: self.was_just_written(&row),
             row,
         }
     }
 
-    fn last_written(&self) -> impl Iterator<Item = Place> {
-        self.timeline
-            .recent
-            .back()
-            .into_iter()
-            .flat_map(|record| &record.events)
-            .filter_map(|event| match *event {
-                Event::Copy { to, .. } | Event::Make(to) | Event::Apply { at: to, .. } => Some(to),
-                Event::Load(held)
-                | Event::Wait(held)
-                | Event::Merge { result: held, .. }
-                | Event::Split { whole: held, .. } => Some(held.place),
-                Event::Within(_) | Event::Collecting | Event::Relocate { .. } => None,
-            })
+    /// Whether the last step wrote the row's place, or a cell of the mutable object that it holds.
+    fn was_just_written(&self, row: &Row) -> bool {
+        let Some(last) = self.timeline.recent.back() else {
+            return false;
+        };
+        let cells = match row.content.value() {
+            Some(value) if value.is(Tag::Ref) || value.is(Tag::Vector) => self.visible_parts(value),
+            _ => 0..0,
+        };
+        last.events.iter().any(|&event| {
+            let Some(Flow::Transfer(transfer)) = Flow::of(event) else {
+                return false;
+            };
+            match transfer.changed_place() {
+                Place::Heap(address) if cells.contains(&(address as usize)) => true,
+                place => Some(place) == row.place,
+            }
+        })
     }
 }

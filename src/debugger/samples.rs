@@ -1,32 +1,37 @@
-//! The size of a run's state over time, at a resolution that falls as the run grows.
+//! The size of a run's state over time, which the Space pane plots.
+//!
+//! Samples are evenly spaced. When there are too many, every other one is dropped, so the
+//! resolution falls as the run grows and the memory stays the same.
 
 use crate::machines::Machine;
 
-const MOST_SAMPLES: usize = 2_048;
+const MAX_SAMPLES: usize = 2_048;
 
+/// The size of the state at one step, beside what it would be if casts did not merge.
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
     pub step: u64,
+    /// The depth of the dump.
     pub dump: u64,
     pub unmerged_dump: u64,
-    /// The largest cast so far.
+    /// The size of the largest cast so far.
     pub cast: u64,
     pub unmerged_cast: u64,
-    /// The merges so far.
+    /// The number of merges so far.
     pub merges: u64,
 }
 
 impl Sample {
     pub fn of(machine: &dyn Machine) -> Sample {
-        let (depths, counters) = (machine.depths(), machine.runtime().casts.counters);
+        let depths = machine.depths();
+        let counters = machine.runtime().casts.counters;
         let cast = counters.largest as u64;
-        let unmerged_cast = cast.max(counters.largest_unmerged.into());
         Sample {
             step: machine.steps(),
             dump: depths.dump as u64,
             unmerged_dump: depths.unmerged_dump,
             cast,
-            unmerged_cast,
+            unmerged_cast: cast.max(counters.largest_unmerged.into()),
             merges: counters.merges,
         }
     }
@@ -55,12 +60,13 @@ impl Samples {
         self.taken.len() as u64 * self.interval
     }
 
+    /// Takes a sample if one is due at the machine's step.
     pub fn offer(&mut self, machine: &dyn Machine) {
         if machine.steps() != self.next_step() {
             return;
         }
         self.taken.push(Sample::of(machine));
-        if self.taken.len() == MOST_SAMPLES {
+        if self.taken.len() == MAX_SAMPLES {
             self.interval *= 2;
             self.taken
                 .retain(|sample| sample.step.is_multiple_of(self.interval));

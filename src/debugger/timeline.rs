@@ -1,108 +1,89 @@
-//! A run that can be entered at any step: checkpoints, and running again from them.
+//! A run that can be entered at any step.
+//!
+//! A machine only runs forwards. To go back, the timeline restores the last checkpoint before the
+//! target and runs again from there. That repeats the run exactly, since input and clock readings
+//! come from a log. The *cursor* is the step that the machine is at, and the *frontier* is the
+//! furthest step that it has ever reached.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::checkpoints::Checkpoints;
+use super::record::{HeapMoves, Record};
 use super::samples::Samples;
-use crate::machines::{Address, Ending, Machine, Pause, Rule, StepEffects, Stops};
+use crate::machines::{Ending, Machine, Pause, StepEffects, Stops};
 use crate::program::{Host, Pacer, Program, Progress};
-use crate::runtime::{Event, IoLog, Journal};
+use crate::runtime::IoLog;
 
-/// How many steps before the cursor are known in full.
+/// How many steps before the cursor are kept as records.
 pub const RECENT: usize = 1_000;
 /// How far before those a checkpoint is left, so that stepping back is quick.
-const LEAD: u64 = 1 << 13;
+const CHECKPOINT_LEAD: u64 = 1 << 13;
+/// Handling a stop takes about as long as this many steps.
+const STOP_COST: u64 = 64;
 
-/// One step, in full.
-pub struct Record {
-    /// The step's number, which is that of the state after it.
-    pub step: u64,
-    pub rule: &'static Rule,
-    pub address: Address,
-    pub events: Vec<Event>,
-}
-
-impl Record {
-    /// Each event, with the instruction that it is about.
-    pub fn located(&self) -> impl Iterator<Item = (Address, Event)> {
-        located(self.address, &self.events)
-    }
-
-    pub fn merges(&self) -> bool {
-        self.events.iter().any(|event| {
-            matches!(
-                event,
-                Event::Merge { merged: true, .. } | Event::Apply { merged: true, .. }
-            )
-        })
-    }
-}
-
-pub fn located(address: Address, events: &[Event]) -> impl Iterator<Item = (Address, Event)> {
-    events.iter().scan(address, |address, &event| {
-        if let Event::Within(other) = event {
-            *address = Address(other);
-        }
-        Some((*address, event))
-    })
-}
-
-/// Why a move fell short.
+/// Why a motion fell short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interruption {
+    /// The host asked to stop.
     Interrupted,
+    /// The program reads, and the host has nothing to give it yet.
     NeedsInput,
 }
 
 pub struct Timeline {
+    /// The machine at the cursor.
     pub machine: Box<dyn Machine>,
     pub io_log: Rc<RefCell<IoLog>>,
     pub samples: Samples,
-    /// The furthest step that has been run.
     pub frontier: u64,
     /// The last step, once it is known.
     pub end: Option<u64>,
-    /// Whether the last step is a failure.
+    /// Whether the run is known to end without a value.
     pub fails: bool,
     /// The steps that led to the cursor. After [`Timeline::seek`] these are the last [`RECENT`].
     pub recent: VecDeque<Record>,
-    /// Set if the run ended at a limit of its machine.
-    shortage: Option<String>,
+    /// The message of the limit on memory that ended the run, if one did. Memory is measured at
+    /// other steps each time, so a repeated run is told where to end.
+    limit_message: Option<String>,
     checkpoints: Checkpoints,
-    limit: u64,
+    max_steps: u64,
     pacer: Pacer,
 }
 
 impl Timeline {
     pub fn new(program: &Program, io_log: Rc<RefCell<IoLog>>) -> Self {
         let machine = program.start(&io_log);
-        let (samples, checkpoints) = (Samples::new(&*machine), Checkpoints::new(&*machine));
-        let limit = program.options.max_steps.unwrap_or(u64::MAX);
         let mut timeline = Timeline {
+            samples: Samples::new(&*machine),
+            checkpoints: Checkpoints::new(&*machine),
             machine,
             io_log,
-            samples,
             frontier: 0,
             end: None,
             fails: false,
             recent: VecDeque::new(),
-            shortage: None,
-            checkpoints,
-            limit,
+            limit_message: None,
+            max_steps: program.options.max_steps.unwrap_or(u64::MAX),
             pacer: Pacer::default(),
         };
         timeline.note_position();
         timeline
     }
 
+    /// The cursor.
     pub fn step(&self) -> u64 {
         self.machine.steps()
     }
 
     pub fn is_at_end(&self) -> bool {
-        self.machine.ending().is_some() || self.step() >= self.limit
+        self.machine.ending().is_some() || self.step() >= self.max_steps
+    }
+
+    /// The last step, or while that is unknown the limit on steps.
+    fn last_possible_step(&self) -> u64 {
+        self.end.unwrap_or(self.max_steps)
     }
 
     pub fn checkpoint_bytes(&self) -> usize {
@@ -114,31 +95,30 @@ impl Timeline {
         self.checkpoints.before(step).steps()
     }
 
-    /// A second machine at step 0, for looking ahead without moving the cursor.
-    pub fn scout(&self) -> Box<dyn Machine> {
+    /// A second machine at step 0, for looking at the run without moving the cursor.
+    pub fn machine_at_start(&self) -> Box<dyn Machine> {
         self.checkpoints.before(0).checkpoint()
     }
 
+    /// Brings what is known of the run up to date, after the machine has moved.
     fn note_position(&mut self) {
+        let step = self.step();
         self.samples.offer(&*self.machine);
-        self.frontier = self.frontier.max(self.step());
+        self.frontier = self.frontier.max(step);
+
         let runtime = self.machine.runtime_mut();
         runtime.proven_steps = self.frontier;
-        if let (Some(message), None) = (
-            self.shortage
-                .as_ref()
-                .filter(|_| self.end == Some(runtime.counts.steps)),
-            &runtime.ending,
-        ) {
-            runtime.ending = Some(Ending::Limit(message.clone()));
+        if self.end == Some(step) && runtime.ending.is_none() {
+            runtime.ending = self.limit_message.clone().map(Ending::Limit);
         }
+
         if self.is_at_end() {
-            (self.end, self.frontier) = (Some(self.step()), self.step());
+            self.end = Some(step);
+            self.frontier = step;
             self.fails = !matches!(self.machine.ending(), Some(Ending::Value(_)));
-            self.shortage = if let Some(Ending::Limit(message)) = self.machine.ending() {
-                Some(message.clone())
-            } else {
-                None
+            self.limit_message = match self.machine.ending() {
+                Some(Ending::Limit(message)) => Some(message.clone()),
+                _ => None,
             };
         }
     }
@@ -147,16 +127,19 @@ impl Timeline {
     fn pace(&mut self, steps: u64, goal: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let progress = Progress {
             step: self.step(),
-            goal: (goal < self.limit).then_some(goal).or(self.end),
+            goal: if goal < self.max_steps {
+                Some(goal)
+            } else {
+                self.end
+            },
         };
         if self.pacer.spend(steps) && !host.proceed(progress) {
-            Err(Interruption::Interrupted)
-        } else {
-            Ok(())
+            return Err(Interruption::Interrupted);
         }
+        Ok(())
     }
 
-    fn feed(&mut self, host: &mut dyn Host) -> Result<(), Interruption> {
+    fn read_input(&mut self, host: &mut dyn Host) -> Result<(), Interruption> {
         if host.read().add_to_log(&self.io_log) {
             Ok(())
         } else {
@@ -164,63 +147,61 @@ impl Timeline {
         }
     }
 
-    /// Runs forwards to step `until` or the end, or to a stop, whose effects it gives.
+    /// Runs forwards to step `until`, to the end, or to one of `stops`. At a stop, gives the effects
+    /// of the step that led to it.
     pub fn advance(
         &mut self,
         until: u64,
         stops: &Stops,
         host: &mut dyn Host,
     ) -> Result<Option<StepEffects>, Interruption> {
-        /// Whoever handles a stop does about this many steps' worth of work.
-        const STOP_COST: u64 = 64;
         while self.step() < until && !self.is_at_end() {
-            let before = self.step();
+            let start = self.step();
+            let mut slice_end = until
+                .min(self.last_possible_step())
+                .min(start + self.pacer.allowance());
+            if self.samples.next_step() > start {
+                slice_end = slice_end.min(self.samples.next_step());
+            }
+
             self.recent.clear();
-            let next_sample = Some(self.samples.next_step())
-                .filter(|&next| next > before)
-                .unwrap_or(u64::MAX);
-            let pause = self.machine.run(
-                until
-                    .min(self.end.unwrap_or(self.limit))
-                    .min(next_sample)
-                    .min(before + self.pacer.allowance()),
-                stops,
-            );
+            let pause = self.machine.run(slice_end, stops);
             self.note_position();
             self.checkpoints.offer(&*self.machine);
-            let paced = self.pace(
-                self.step() - before
-                    + if matches!(pause, Pause::Stopped(_)) {
-                        STOP_COST
-                    } else {
-                        0
-                    },
-                until,
-                host,
-            );
+
+            let steps = self.step() - start;
             match pause {
-                Pause::Stopped(effects) if paced.is_ok() => return Ok(Some(effects)),
-                Pause::NeedsInput => self.feed(host)?,
-                _ => paced?,
+                Pause::Stopped(effects) => {
+                    self.pace(steps + STOP_COST, until, host)?;
+                    return Ok(Some(effects));
+                }
+                Pause::NeedsInput => self.read_input(host)?,
+                Pause::Arrived | Pause::Ended => self.pace(steps, until, host)?,
             }
         }
         Ok(None)
     }
 
-    /// Moves to `target`, or to the end if that comes first, without regard to [`Timeline::recent`].
+    /// Moves to `target`, or to the end if that comes first. It does not keep [`Timeline::recent`].
     pub fn jump(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let checkpoint = self.checkpoints.before(target);
-        if !(checkpoint.steps()..=target).contains(&self.step()) {
+        let is_on_the_way = (checkpoint.steps()..=target).contains(&self.step());
+        if !is_on_the_way {
             self.machine.restore(checkpoint);
             self.machine.runtime_mut().proven_steps = self.frontier;
             self.recent.clear();
         }
-        self.advance(target, &Stops::default(), host).map(drop)
+        self.advance(target, &Stops::default(), host)?;
+        Ok(())
     }
 
     /// Jumps, and leaves a checkpoint there if it was far from the last one.
-    pub fn jump_and_keep(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
-        let is_far = target - self.checkpoint_before(target) > LEAD;
+    pub fn jump_and_checkpoint(
+        &mut self,
+        target: u64,
+        host: &mut dyn Host,
+    ) -> Result<(), Interruption> {
+        let is_far = target - self.checkpoint_before(target) > CHECKPOINT_LEAD;
         self.jump(target, host)?;
         if is_far {
             self.checkpoints.take(&*self.machine);
@@ -228,24 +209,29 @@ impl Timeline {
         Ok(())
     }
 
-    /// Moves to `target`, or to the end if that comes first, with the steps before it on record.
+    /// Moves to `target`, or to the end if that comes first, and records the steps before it in
+    /// [`Timeline::recent`].
     pub fn seek(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
-        let mut target = target.min(self.end.unwrap_or(self.limit));
-        let is_on_record = |this: &Self| this.recent.len() as u64 == this.step().min(RECENT as u64);
-        if !(is_on_record(self) && (self.step()..=self.step() + RECENT as u64).contains(&target)) {
+        let mut target = target.min(self.last_possible_step());
+        let has_records = self.recent.len() as u64 == self.step().min(RECENT as u64);
+        let is_just_ahead = (self.step()..=self.step() + RECENT as u64).contains(&target);
+
+        if !(has_records && is_just_ahead) {
             if target > self.frontier {
+                // The run may end before the target.
                 self.jump(target, host)?;
                 target = self.step();
             }
             let first = target.saturating_sub(RECENT as u64);
-            if first - self.checkpoint_before(first) > 2 * LEAD {
-                self.jump_and_keep(first - LEAD, host)?;
+            if first - self.checkpoint_before(first) > 2 * CHECKPOINT_LEAD {
+                self.jump_and_checkpoint(first - CHECKPOINT_LEAD, host)?;
             }
             self.jump(first, host)?;
             self.recent.clear();
         }
+
         while self.step() < target && !self.is_at_end() {
-            let record = self.record_step(false, host)?;
+            let record = self.record_step(HeapMoves::Skipped, host)?;
             if self.recent.len() == RECENT {
                 self.recent.pop_front();
             }
@@ -254,46 +240,33 @@ impl Timeline {
         Ok(())
     }
 
-    /// Takes one step, and gives all that it did. The caller keeps [`Timeline::recent`] true.
-    pub fn record_step(
+    fn record_step(
         &mut self,
-        follows_heap: bool,
+        heap_moves: HeapMoves,
         host: &mut dyn Host,
     ) -> Result<Record, Interruption> {
         loop {
-            let (mut journal, address) = (
-                Journal {
-                    events: Vec::new(),
-                    follows_heap,
-                },
-                self.machine.location().address,
-            );
-            if let Ok(rule) = self.machine.step(Some(&mut journal)) {
+            if let Ok(record) = Record::of_step(&mut *self.machine, heap_moves) {
                 self.note_position();
-                return Ok(Record {
-                    step: self.step(),
-                    rule,
-                    address,
-                    events: journal.events,
-                });
+                return Ok(record);
             }
-            self.feed(host)?;
+            self.read_input(host)?;
         }
     }
 
-    /// The steps after `from` up to `to`, in full. The cursor is left at `to`.
+    /// The records of the steps after `from`, up to and including `to`. The cursor is left at `to`.
     pub fn records(
         &mut self,
         from: u64,
         to: u64,
-        follows_heap: bool,
+        heap_moves: HeapMoves,
         host: &mut dyn Host,
     ) -> Result<Vec<Record>, Interruption> {
-        self.jump_and_keep(from, host)?;
+        self.jump_and_checkpoint(from, host)?;
         self.recent.clear();
         let mut records = Vec::new();
         while self.step() < to && !self.is_at_end() {
-            records.push(self.record_step(follows_heap, host)?);
+            records.push(self.record_step(heap_moves, host)?);
             self.pace(1, to, host)?;
         }
         Ok(records)

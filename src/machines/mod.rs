@@ -8,6 +8,7 @@ mod assembly;
 mod dump;
 mod ecd;
 mod emitter;
+mod entries;
 mod environment;
 mod runtime;
 mod spines;
@@ -21,15 +22,16 @@ use std::ops::Range;
 use std::rc::Rc;
 
 pub use self::assembly::{Address, Assembly, BadCode, Instruction, Operand, Routine};
+pub use self::entries::{body_entry, line_entries};
 pub use self::runtime::{Ending, Runtime};
 pub use self::stops::{CellWatch, StepEffects, StopConditions, Stops};
 pub use self::view::{Content, Frame, Pane, PaneRole, Row, Window};
 pub use self::vm::Probe;
 use crate::casts::Family;
 use crate::check::{CastProgram, Symbols, TypeSystem, VarId};
-use crate::runtime::{Log, Value};
+use crate::runtime::{Log, Place, Value};
 use crate::source::Diagnostic;
-use crate::syntax::Language;
+use crate::syntax::{Language, Prim};
 
 /// Every machine. The first is the default.
 pub static MACHINES: &[&MachineKind] = &[
@@ -71,6 +73,11 @@ fn spaced(_: &str, operands: &[String]) -> String {
 pub type Loader = fn(Rc<Assembly>, &Symbols, Runtime) -> Result<Box<dyn Machine>, BadCode>;
 
 impl MachineKind {
+    /// The index of the first pane with this role.
+    pub fn pane_with(&self, role: PaneRole) -> Option<usize> {
+        self.panes.iter().position(|pane| pane.role == role)
+    }
+
     pub fn named(name: &str) -> Option<&'static MachineKind> {
         MACHINES
             .iter()
@@ -186,6 +193,21 @@ pub trait Machine: Any + Checkpoint {
     /// What the machine's type system says of the code at `address`, if it has one.
     fn typing(&self, _address: Address) -> Option<String> {
         None
+    }
+
+    /// The operands of the instruction that runs next, from left to right.
+    fn operands(&self) -> Vec<(Value, Place)> {
+        let location = self.location();
+        let count = match Prim::named(location.opcode) {
+            Some(prim) => prim.arity(),
+            None => 1 + usize::from(location.call.is_some()),
+        };
+        let Some(stack) = self.kind().pane_with(PaneRole::Stack) else {
+            return Vec::new();
+        };
+        let rows = self.window(stack, Frame::Current, 0..count).rows;
+        let operand = |row: &Row| row.content.value().zip(row.place);
+        rows.iter().rev().filter_map(operand).collect()
     }
 
     /// The one loop behind `run`, the debugger and replay.

@@ -43,7 +43,7 @@ pub fn of_state(debugger: &Debugger) -> String {
     .into_iter()
     .for_each(|number| hash.number(number));
     let top = machine.window(
-        debugger.pane_with(PaneRole::Stack).unwrap_or(0),
+        machine.kind().pane_with(PaneRole::Stack).unwrap_or(0),
         Frame::Current,
         0..VALUES,
     );

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::format::{self as stored, Trace};
 use super::{MAX_TRACE_BYTES, digest, seals, store};
-use crate::debugger::{Debugger, Interruption, RECENT};
+use crate::debugger::{Debugger, HeapMoves, Interruption, RECENT};
 use crate::machines::Ending;
 use crate::program::{Error, Host, Report, Unattended};
 use crate::source::ErrorKind;
@@ -27,10 +27,12 @@ pub(super) fn steps(
     range: RangeInclusive<u64>,
     host: &mut dyn Host,
 ) -> Result<Vec<stored::Step>, Interruption> {
-    let records =
-        debugger
-            .timeline
-            .records(range.start().saturating_sub(1), *range.end(), false, host)?;
+    let records = debugger.timeline.records(
+        range.start().saturating_sub(1),
+        *range.end(),
+        HeapMoves::Skipped,
+        host,
+    )?;
     Ok(records
         .iter()
         .map(|record| stored::Step {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::format::{self as stored, Trace};
 use super::{Flaw, digest, record, restore, seals};
-use crate::debugger::{Debugger, Interruption, Timeline};
+use crate::debugger::{Debugger, Interruption};
 use crate::machines::Ending;
 use crate::program::{Error, Host, InputSupply, Outcome, Progress, Report};
 use crate::runtime::IoLog;
@@ -130,8 +130,9 @@ fn run(
     let program = restore::program(trace, max_memory)?;
     let io_log = IoLog::shared(&trace.input.text, trace.input.ended);
     io_log.borrow_mut().clock.clone_from(&trace.input.clock);
-    let (timeline, last) = (Timeline::new(&program, io_log), trace.outcome.step());
-    let (mut debugger, host) = (Debugger::on(program, timeline), &mut Sealed(host, last));
+    let last = trace.outcome.step();
+    let mut debugger = Debugger::new(program, io_log);
+    let host = &mut Sealed(host, last);
     let reach = if is_edited {
         MOST_DOUBTFUL_STEPS
     } else {

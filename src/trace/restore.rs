@@ -232,7 +232,7 @@ fn operand(operand: &stored::Operand) -> Checked<Operand> {
 
 pub fn breakpoint(breakpoint: &stored::Breakpoint) -> Checked<Request> {
     Ok(Request {
-        spec: Spec::parse(&breakpoint.at)?,
+        spec: Spec::parse(&breakpoint.at).map_err(|error| error.to_string())?,
         condition: breakpoint.condition.clone(),
         after: breakpoint.after,
         enabled: breakpoint.enabled,

@@ -14,8 +14,8 @@ use super::panel::Panel;
 use super::prompt::{Prompt, Purpose};
 use super::theme::{Role, Theme};
 use super::view::View;
-use crate::console::{Console, Response};
-use crate::debugger::{Arrival, Command, Debugger, Direction, Explanation, Motion, Outer, Reply};
+use crate::console::{Command, Console, Reply, Restart, ScreenCommand, text};
+use crate::debugger::{Debugger, Direction, Explanation, Motion, StopReason, WatchValue};
 use crate::program::{Error, Host};
 use crate::source::{Paint, Span};
 use crate::support::Id;
@@ -46,7 +46,7 @@ pub struct App {
     /// The errors of the last reload that failed, by line.
     pub load_errors: Vec<(usize, String)>,
     pub cast_rows: Vec<CastRow>,
-    pub watch_rows: Vec<String>,
+    pub watches: Vec<WatchValue>,
     /// As of the last frame.
     pub layout: Layout,
     pub timeline_area: Rect,
@@ -76,7 +76,7 @@ impl App {
             marked: None,
             load_errors: Vec::new(),
             cast_rows: Vec::new(),
-            watch_rows: Vec::new(),
+            watches: Vec::new(),
             layout: Layout::default(),
             timeline_area: Rect::default(),
             is_done: false,
@@ -116,7 +116,7 @@ impl App {
         let debugger = self.debugger();
         let prints = !debugger.timeline.io_log.borrow().output.is_empty();
         let optional = [
-            (PaneId::Watches, !self.watch_rows.is_empty()),
+            (PaneId::Watches, !self.watches.is_empty()),
             (PaneId::Output, prints),
             (PaneId::Space, true),
         ];
@@ -143,69 +143,71 @@ impl App {
     }
 
     pub fn execute(&mut self, command: Command, host: &mut dyn Host) {
-        let title = match command {
-            Command::Help => return self.open(Panel::help(&self.debugger().program), 0),
-            Command::Why(None) => return self.why(host),
-            Command::Backtrace => "Backtrace",
-            Command::Breakpoints => "Breakpoints",
-            Command::State => "State",
-            Command::Stats => "Stats",
-            _ => "Reply",
-        };
-        let sets_breakpoints = matches!(
-            command,
-            Command::Break(_) | Command::Delete(_) | Command::Enable(..) | Command::Watch(_)
-        );
-        let (selects_frame, reloads) = (
-            matches!(command, Command::Frame(_)),
-            command == Command::Outer(Outer::Reload),
-        );
-        match self.console.respond(command, host) {
-            Err(error) => self.failed(&error, reloads),
-            Ok(Response::Replied(Reply::Moved(_))) => self.moved(host),
-            Ok(Response::Replied(Reply::Jumped(_, finding))) => {
-                self.follow();
-                self.mark(finding.span);
-            }
-            Ok(Response::Replied(Reply::Text(lines))) => self.show(title, lines),
-            Ok(Response::Replied(Reply::Explained(explanation))) => {
-                self.open(Panel::why(&explanation, true), explanation.culprit)
-            }
-            Ok(Response::Replied(Reply::Deferred(outer))) => self.for_the_screen(outer),
-            Ok(Response::Compared(comparison)) => self.open(Panel::comparison(&comparison), 1),
-            Ok(Response::Profiled(_)) => self
-                .console
-                .profile
-                .as_ref()
-                .map(|profile| Panel::profile(profile, &self.debugger().program))
-                .into_iter()
-                .for_each(|panel| self.open(panel, 1)),
-            Ok(Response::Restarted(message)) => {
-                self.started();
-                self.message = Some((Role::Screen, message));
-            }
+        if command == Command::Why(None) {
+            // What is explained depends on the selected row.
+            self.why(host);
+            return;
         }
-        if sets_breakpoints {
-            self.breakpoints_changed();
-        } else if selects_frame {
-            self.show_frame();
+        let is_reload = command == Command::Restart(Restart::Reload);
+        match self.console.respond(command, host) {
+            Ok(reply) => self.present(reply, host),
+            Err(error) => self.failed(&error.into(), is_reload),
         }
     }
 
-    fn for_the_screen(&mut self, outer: Outer) {
-        match outer {
-            Outer::Theme(_) if !self.look.colour => {
-                self.message = Some((
-                    Role::Error,
-                    "colour is off; `--color always` turns it on".to_owned(),
-                ))
+    fn present(&mut self, reply: Reply, host: &mut dyn Host) {
+        match reply {
+            Reply::Stopped(_) => self.moved(host),
+            Reply::Jumped(_, finding) => {
+                self.follow();
+                self.mark(finding.span);
             }
-            Outer::Theme(name) => match Theme::load(&name) {
+            Reply::Explained(explanation) => {
+                self.open(Panel::why(&explanation, true), explanation.culprit);
+            }
+            Reply::Comparison(comparison) => self.open(Panel::comparison(&comparison), 1),
+            Reply::Profile(profile) => {
+                self.open(Panel::profile(&profile, &self.debugger().program), 1);
+            }
+            Reply::Help(_) => self.open(Panel::help(&self.debugger().program), 0),
+            Reply::Restarted { .. } => {
+                self.started();
+                self.message = text::lines(&reply).pop().map(|line| (Role::Screen, line));
+            }
+            Reply::Screen(command) => self.screen_command(command),
+            Reply::Quit => self.is_done = true,
+            Reply::BreakpointSet(_)
+            | Reply::WatchSet(_)
+            | Reply::Deleted { .. }
+            | Reply::Switched { .. } => {
+                self.show("Reply", text::lines(&reply));
+                self.breakpoints_changed();
+            }
+            Reply::FrameSelected { .. } => {
+                self.show("Reply", text::lines(&reply));
+                self.show_frame();
+            }
+            Reply::Backtrace(_) => self.show("Backtrace", text::lines(&reply)),
+            Reply::Breakpoints { .. } => self.show("Breakpoints", text::lines(&reply)),
+            Reply::State(_) => self.show("State", text::lines(&reply)),
+            Reply::Stats { .. } => self.show("Stats", text::lines(&reply)),
+            Reply::Value(_) | Reply::NoValue(_) | Reply::Marks(_) | Reply::Saved { .. } => {
+                self.show("Reply", text::lines(&reply));
+            }
+        }
+    }
+
+    fn screen_command(&mut self, command: ScreenCommand) {
+        match command {
+            ScreenCommand::Theme(_) if !self.look.colour => {
+                let message = "colour is off; `--color always` turns it on";
+                self.message = Some((Role::Error, message.to_owned()));
+            }
+            ScreenCommand::Theme(name) => match Theme::load(&name) {
                 Ok(theme) => self.look.theme = theme,
                 Err(error) => self.failed(&error, false),
             },
-            Outer::Play => self.is_playing = !self.is_playing,
-            _ => self.is_done = true,
+            ScreenCommand::Play => self.is_playing = !self.is_playing,
         }
     }
 
@@ -285,7 +287,7 @@ impl App {
         let selected = row.as_ref().and_then(|row| row.cast()).or_else(above_frame);
         match self.console.debugger.why(selected, host) {
             Ok(explanation) => self.open(Panel::why(&explanation, true), explanation.culprit),
-            Err(problem) => self.message = Some((Role::Error, problem)),
+            Err(error) => self.message = Some((Role::Error, error.to_string())),
         }
     }
 
@@ -293,7 +295,7 @@ impl App {
     pub fn tick(&mut self, host: &mut dyn Host) {
         self.execute(Command::Move(Motion::Steps(1), Direction::Forward), host);
         let debugger = self.debugger();
-        self.is_playing = debugger.arrival == Arrival::Moved
+        self.is_playing = debugger.stop_reason == StopReason::Step
             && !debugger.breakpoint_steps.contains(&debugger.step());
     }
 
@@ -301,7 +303,7 @@ impl App {
     fn started(&mut self) {
         let debugger = &mut self.console.debugger;
         debugger.look_ahead();
-        debugger.survey_breakpoints();
+        debugger.find_breakpoint_steps();
         (self.hints, self.highlighter) = (
             Hints::of(&debugger.program),
             Highlighter::new(debugger.program.symbols.language),
@@ -314,8 +316,8 @@ impl App {
 
     fn breakpoints_changed(&mut self) {
         let debugger = &mut self.console.debugger;
-        debugger.survey_breakpoints();
-        self.watch_rows = debugger.watch_lines();
+        debugger.find_breakpoint_steps();
+        self.watches = debugger.watch_values();
         if let Some(Err(problem)) = self
             .memory
             .as_mut()
@@ -331,9 +333,9 @@ impl App {
         }
         self.follow();
         let debugger = self.debugger();
-        if debugger.arrival == Arrival::NeedsInput {
+        if debugger.stop_reason == StopReason::NeedsInput {
             self.prompt = Some(Prompt::new(Purpose::Input));
-        } else if debugger.arrival == Arrival::End && !debugger.failure().is_empty() {
+        } else if debugger.stop_reason.is_failure() && !debugger.failure().is_empty() {
             self.focus = PaneId::Source;
             if self.debugger().step() <= TRACED_UNASKED {
                 self.why(host);
@@ -365,7 +367,7 @@ impl App {
 
     /// Brings the source and the code to the selected frame.
     pub fn show_frame(&mut self) {
-        self.watch_rows = self.console.debugger.watch_lines();
+        self.watches = self.console.debugger.watch_values();
         let debugger = self.debugger();
         let (line, address) = (
             debugger.program.source.line_of(debugger.span()),

@@ -13,7 +13,8 @@ use super::keys::{self, Action};
 use super::layout::{PaneId, inside};
 use super::prompt::{Prompt, Purpose};
 use super::theme::Role;
-use crate::debugger::{Command, Fold, Outer, PaneRow, Request, Spec, Target};
+use crate::console::{Command, Restart, ScreenCommand, Target};
+use crate::debugger::{Fold, PaneRow, Request, Spec};
 use crate::machines::{self, Address, Frame};
 use crate::program::{Host, InputSupply};
 use crate::support::Id;
@@ -69,7 +70,7 @@ impl App {
                 self.history.retain(|earlier| *earlier != text);
                 match Command::parse(&text) {
                     Ok(command) => self.execute(command, host),
-                    Err(problem) => self.message = Some((Role::Error, problem)),
+                    Err(error) => self.message = Some((Role::Error, error.to_string())),
                 }
                 self.history.push(text);
             }
@@ -104,8 +105,8 @@ impl App {
             Action::Move(motion, direction) => self.execute(Command::Move(motion, direction), host),
             Action::Start => self.execute(Command::Goto(Target::Step(0)), host),
             Action::End => self.execute(Command::Goto(Target::End), host),
-            Action::Play => self.execute(Command::Outer(Outer::Play), host),
-            Action::Reload => self.execute(Command::Outer(Outer::Reload), host),
+            Action::Play => self.execute(Command::Screen(ScreenCommand::Play), host),
+            Action::Reload => self.execute(Command::Restart(Restart::Reload), host),
             Action::Help => self.execute(Command::Help, host),
             Action::Quit => self.is_done = true,
             Action::Why => self.why(host),
@@ -263,7 +264,7 @@ impl App {
             }
         };
         let existing = self.debugger().breakpoints.set.iter().find(|breakpoint| {
-            breakpoint.request.spec == spec || breakpoint.points.addresses.iter().any(is_here)
+            breakpoint.request.spec == spec || breakpoint.conditions.addresses.iter().any(is_here)
         });
         self.execute(
             existing.map_or(Command::Break(Request::at(spec.clone())), |breakpoint| {

@@ -2,7 +2,8 @@
 
 use super::keys::BINDINGS;
 use crate::analysis::{Comparison, Profile};
-use crate::debugger::{COMMANDS, Command, Explanation, Outer};
+use crate::console::{COMMANDS, Command, Restart, text};
+use crate::debugger::Explanation;
 use crate::program::Program;
 use crate::source::Span;
 
@@ -55,7 +56,11 @@ impl Panel {
             command: is_whole.then_some(Command::Jump(Some(line))),
         };
         let items = (1..)
-            .zip(explanation.lines().into_iter().zip(&explanation.findings))
+            .zip(
+                text::finding_lines(&explanation.findings)
+                    .into_iter()
+                    .zip(&explanation.findings),
+            )
             .map(item)
             .collect();
         let title = if is_whole {
@@ -81,7 +86,7 @@ impl Panel {
             ..Panel::of_lines("", comparison.lines())
         };
         for (item, (name, _)) in panel.items[1..].iter_mut().zip(&comparison.rows) {
-            item.command = Some(Command::Outer(Outer::Casts((*name).to_owned())));
+            item.command = Some(Command::Restart(Restart::Casts((*name).to_owned())));
         }
         panel
     }
@@ -104,7 +109,7 @@ impl Panel {
             .map(|binding| format!("  {:11}{}", binding.label, binding.help));
         let commands = COMMANDS
             .iter()
-            .map(|(name, arguments, what)| format!("  {:32}{what}", format!("{name} {arguments}")));
+            .map(|command| format!("  {:32}{}", command.usage(), command.summary));
         let rules = program
             .machine_kind
             .rules

@@ -6,7 +6,8 @@ use tui_input::{Input, InputRequest};
 
 use super::theme::BUILT_IN;
 use crate::casts::SYSTEMS;
-use crate::debugger::{COMMANDS, Debugger};
+use crate::console::COMMANDS;
+use crate::debugger::Debugger;
 use crate::machines::MACHINES;
 
 /// The most that one paste may add.
@@ -131,7 +132,7 @@ fn vocabulary(command: Option<&str>, debugger: &Debugger) -> Vec<String> {
     }
     let program = &debugger.program;
     match command {
-        None => owned(COMMANDS.iter().map(|(name, ..)| *name)),
+        None => owned(COMMANDS.iter().map(|command| command.name)),
         Some("break" | "b") => {
             let functions = program
                 .assembly

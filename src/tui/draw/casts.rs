@@ -1,6 +1,6 @@
 //! The Casts pane: what recent steps did with casts. A merge is laid out like a sum.
 
-use crate::debugger::{Debugger, Entry};
+use crate::debugger::{CastLogEntry, Debugger};
 use crate::source::Span;
 use crate::support::grouped;
 use crate::tui::canvas::Text;
@@ -25,7 +25,7 @@ impl CastRow {
     }
 }
 
-fn rows_of(entry: &Entry, debugger: &Debugger, digits: usize) -> Vec<CastRow> {
+fn rows_of(entry: &CastLogEntry, debugger: &Debugger, digits: usize) -> Vec<CastRow> {
     let is_latest = entry.step == debugger.step();
     let row = |text: Text, remark, span| CastRow {
         text: text.under(is_latest.then_some(Role::Changed)),
@@ -43,7 +43,7 @@ fn rows_of(entry: &Entry, debugger: &Debugger, digits: usize) -> Vec<CastRow> {
             },
             format!("{:3} ", entry.rule.name),
         );
-    let line = debugger.program.source.line_of(entry.span);
+    let line = entry.line;
     let mut rows = vec![row(
         lead.and_casts(&entry.text),
         Some(format!("line {line} ")),
@@ -66,12 +66,9 @@ fn rows_of(entry: &Entry, debugger: &Debugger, digits: usize) -> Vec<CastRow> {
             .and_plain(format!("  {remark}"))
         };
         for (sign, operand) in [" ", "+"].into_iter().zip(&merge.operands) {
-            let site = operand
-                .sites
-                .first()
-                .map(|&site| debugger.program.symbols.sites[site].span);
+            let site = operand.sites.first().map(|&(span, _)| span);
             rows.push(row(
-                line(sign, &operand.cast, debugger.sites_text(&operand.sites)),
+                line(sign, &operand.cast, crate::console::text::sites(operand)),
                 None,
                 site,
             ));

@@ -89,7 +89,7 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> (Vec<Text>, usize) {
                     .breakpoints
                     .set
                     .iter()
-                    .filter(|breakpoint| stops_here(&breakpoint.points))
+                    .filter(|breakpoint| stops_here(&breakpoint.conditions))
                     .map(|breakpoint| breakpoint.request.enabled),
             );
             let gutter = Text::of(Role::Breakpoint, dot)

@@ -2,7 +2,7 @@
 
 use ratatui::layout::{Position, Rect};
 
-use crate::debugger::{Arrival, Debugger};
+use crate::debugger::{Debugger, StopReason};
 use crate::program::Progress;
 use crate::support::{grouped, shortened};
 use crate::tui::app::App;
@@ -122,7 +122,7 @@ fn notice(app: &App) -> Option<(Role, String)> {
         }
         _ => {}
     }
-    let role = if debugger.arrival == Arrival::End && debugger.timeline.fails {
+    let role = if debugger.stop_reason.is_failure() {
         Role::Error
     } else {
         Role::Title
@@ -139,9 +139,8 @@ fn notice(app: &App) -> Option<(Role, String)> {
         .clone()
         .or_else(playing)
         .or_else(|| {
-            debugger
-                .status()
-                .filter(|_| debugger.arrival != Arrival::Merge)
+            crate::console::text::status(&debugger.stop_reason)
+                .filter(|_| debugger.stop_reason != StopReason::Merge)
                 .map(|status| (role, status))
         })
         .or_else(typing)

@@ -67,8 +67,8 @@ fn rows(app: &mut App, pane: PaneId, wanted: Range<usize>) -> (Vec<Text>, usize)
         PaneId::Code => code::rows(app, wanted),
         PaneId::Machine(index) => lists::machine_rows(app, index, wanted),
         PaneId::Casts => part(&app.cast_rows, wanted, |row| row.text.clone()),
-        PaneId::Watches => part(&app.watch_rows, wanted, |row| {
-            Text::plain(row.strip_prefix("watch").unwrap_or(row))
+        PaneId::Watches => part(&app.watches, wanted, |watch| {
+            Text::plain(format!(" {}", crate::console::text::watch_row(watch)))
         }),
         PaneId::Output => lists::output_rows(app, wanted),
         PaneId::Panel => part(

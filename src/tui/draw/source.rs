@@ -70,7 +70,7 @@ pub fn draw(app: &mut App, canvas: &mut Canvas, area: Rect) {
     let breakpoints = &app.debugger().breakpoints.set;
     let lines_of = |breakpoint: &'_ crate::debugger::Breakpoint| {
         breakpoint
-            .points
+            .conditions
             .addresses
             .iter()
             .map(|&address| {

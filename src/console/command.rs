@@ -1,0 +1,161 @@
+//! The command language, which the prompt, the keys and `-x` share: its commands, and their parser.
+
+use std::path::PathBuf;
+
+use super::CommandError;
+use super::help::{COMMANDS, CommandHelp};
+use crate::debugger::{
+    DebugError, Direction, Motion, Number, Request, UnknownName, parse_count, parse_index,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    Move(Motion, Direction),
+    Goto(Target),
+    Mark(String),
+    Marks,
+    Break(Request),
+    /// With no number, `delete`, `enable` and `disable` act on all.
+    Delete(Option<Number>),
+    Switch {
+        number: Option<Number>,
+        enabled: bool,
+    },
+    Breakpoints,
+    Print(String),
+    Watch(String),
+    /// About an entry of the backtrace, or else about the failure.
+    Why(Option<usize>),
+    /// To a line of the last explanation, or else to its culprit.
+    Jump(Option<usize>),
+    Frame(usize),
+    Backtrace,
+    State,
+    Stats,
+    Help,
+    Save(PathBuf),
+    Restart(Restart),
+    Compare,
+    Profile,
+    Screen(ScreenCommand),
+    Quit,
+}
+
+/// Where `goto` goes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    Step(u64),
+    End,
+    Mark(String),
+}
+
+/// What is different about a run that starts again.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Restart {
+    /// The program is read from its file anew.
+    Reload,
+    Casts(String),
+    Machine(String),
+    Merging(bool),
+}
+
+/// What only the screen can do.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ScreenCommand {
+    Theme(String),
+    Play,
+}
+
+impl Command {
+    pub fn parse(text: &str) -> Result<Command, CommandError> {
+        let text = text.trim().trim_start_matches(':');
+        let (word, arguments) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+        let arguments = arguments.trim();
+        let Some(help) = CommandHelp::named(word) else {
+            let names = COMMANDS.iter().map(|command| command.name);
+            return Err(DebugError::from(UnknownName::new("command", word, names)).into());
+        };
+        if !help.accepts(arguments) {
+            return Err(CommandError::Usage(help.usage()));
+        }
+        if let Some(motion) = parse_motion(help.name, arguments)? {
+            return Ok(motion);
+        }
+        let owned = arguments.to_owned();
+        Ok(match help.name {
+            "goto" => Command::Goto(Target::parse(arguments)?),
+            "mark" => match Target::parse(arguments) {
+                Ok(Target::Mark(name)) => Command::Mark(name),
+                _ => return Err(CommandError::ReservedMarkName),
+            },
+            "marks" => Command::Marks,
+            "break" => Command::Break(Request::parse(arguments)?),
+            "delete" => Command::Delete(optional_index(arguments)?.map(Number)),
+            "enable" | "disable" => Command::Switch {
+                number: optional_index(arguments)?.map(Number),
+                enabled: help.name == "enable",
+            },
+            "breakpoints" => Command::Breakpoints,
+            "print" => Command::Print(owned),
+            "watch" => Command::Watch(owned),
+            "why" => Command::Why(optional_index(arguments)?),
+            "jump" => Command::Jump(optional_index(arguments)?),
+            "frame" => Command::Frame(parse_index(arguments)?),
+            "backtrace" => Command::Backtrace,
+            "state" => Command::State,
+            "stats" => Command::Stats,
+            "help" => Command::Help,
+            "save" => Command::Save(arguments.trim_matches('"').into()),
+            "reload" => Command::Restart(Restart::Reload),
+            "casts" => Command::Restart(Restart::Casts(owned)),
+            "machine" => Command::Restart(Restart::Machine(owned)),
+            "merging" if arguments == "on" => Command::Restart(Restart::Merging(true)),
+            "merging" if arguments == "off" => Command::Restart(Restart::Merging(false)),
+            "compare" => Command::Compare,
+            "profile" => Command::Profile,
+            "theme" => Command::Screen(ScreenCommand::Theme(owned)),
+            "play" => Command::Screen(ScreenCommand::Play),
+            "quit" => Command::Quit,
+            _ => return Err(CommandError::Usage(help.usage())),
+        })
+    }
+}
+
+/// `None` if `name` is no motion.
+fn parse_motion(name: &str, arguments: &str) -> Result<Option<Command>, DebugError> {
+    let (direction, name) = match name.strip_prefix("reverse-") {
+        Some(name) => (Direction::Backward, name),
+        None if name == "back" => (Direction::Backward, "step"),
+        None => (Direction::Forward, name),
+    };
+    let motion = match name {
+        "step" if arguments.is_empty() => Motion::Steps(1),
+        "step" => Motion::Steps(parse_count(arguments)?),
+        "next" => Motion::Next,
+        "finish" => Motion::Finish,
+        "line" => Motion::Line,
+        "continue" => Motion::Continue,
+        "merge" => Motion::Merge,
+        _ => return Ok(None),
+    };
+    Ok(Some(Command::Move(motion, direction)))
+}
+
+fn optional_index(arguments: &str) -> Result<Option<usize>, DebugError> {
+    if arguments.is_empty() {
+        return Ok(None);
+    }
+    parse_index(arguments).map(Some)
+}
+
+impl Target {
+    fn parse(text: &str) -> Result<Target, DebugError> {
+        let is_number = text.starts_with(|first: char| first.is_ascii_digit() || first == '-');
+        Ok(match text {
+            "start" => Target::Step(0),
+            "end" => Target::End,
+            _ if is_number => Target::Step(parse_count(text)?),
+            _ => Target::Mark(text.to_owned()),
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! Why a command is refused.
+
+use std::io;
+use std::path::PathBuf;
+
+use thiserror::Error;
+
+use crate::debugger::DebugError;
+use crate::program;
+use crate::source::ErrorKind;
+
+#[derive(Debug, Error)]
+pub enum CommandError {
+    #[error("usage: {0}")]
+    Usage(String),
+    #[error("a mark's name cannot be a number, `start` or `end`")]
+    ReservedMarkName,
+    #[error("this command needs the screen")]
+    NeedsScreen,
+    #[error("this program has no file to reload")]
+    NoFileToReload,
+    #[error("interrupted; nothing was saved")]
+    SaveInterrupted,
+    #[error(transparent)]
+    Save(#[from] SaveError),
+    #[error(transparent)]
+    Debugger(#[from] DebugError),
+    /// A program does not load. This has places in its text.
+    #[error("{}", .0.message())]
+    Program(#[from] program::Error),
+}
+
+/// Why a file is not written.
+#[derive(Debug, Error)]
+pub enum SaveError {
+    #[error("`{}` is the program's own source, and is left as it is", .0.display())]
+    OwnSource(PathBuf),
+    #[error("`{}` is named like a program; a trace's name ends in .ron", .0.display())]
+    NamedLikeProgram(PathBuf),
+    #[error("cannot write `{}`: there is no folder `{}`", .path.display(), .folder.display())]
+    NoFolder { path: PathBuf, folder: PathBuf },
+    #[error("cannot write `{}`: {}", .path.display(), .error.kind())]
+    Io { path: PathBuf, error: io::Error },
+}
+
+#[doc(hidden)]
+impl From<CommandError> for program::Error {
+    fn from(error: CommandError) -> Self {
+        match error {
+            CommandError::Program(error) => error,
+            _ => program::Error::unplaced(ErrorKind::Static, error.to_string()),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<DebugError> for program::Error {
+    fn from(error: DebugError) -> Self {
+        CommandError::from(error).into()
+    }
+}
+
+#[doc(hidden)]
+impl From<SaveError> for program::Error {
+    fn from(error: SaveError) -> Self {
+        CommandError::from(error).into()
+    }
+}

@@ -1,0 +1,126 @@
+//! Carrying out a command: each one is a call of the debugger, and its answer wrapped as a reply.
+
+use std::rc::Rc;
+
+use super::help::COMMANDS;
+use super::reply::Mark;
+use super::{Command, CommandError, Console, Reply, Target};
+use crate::analysis::{Axis, Comparison, Profile, same_input};
+use crate::debugger::{DebugError, EvaluationError};
+use crate::program::{Host, Stats};
+
+/// How far `profile` follows a run that does not end.
+const MAX_PROFILED_STEPS: u64 = 50_000_000;
+
+impl Console {
+    pub(crate) fn respond(
+        &mut self,
+        command: Command,
+        host: &mut dyn Host,
+    ) -> Result<Reply, CommandError> {
+        let debugger = &mut self.debugger;
+        Ok(match command {
+            Command::Move(motion, direction) => {
+                debugger.travel(motion, direction, host);
+                Reply::Stopped(debugger.stop())
+            }
+            Command::Goto(target) => self.go_to_target(&target, host)?,
+            Command::Jump(number) => {
+                let finding = debugger.finding_numbered(number)?;
+                debugger.go_to(finding.step, host);
+                Reply::Jumped(debugger.stop(), finding)
+            }
+            Command::Mark(name) => {
+                let step = debugger.step();
+                debugger.marks.insert(name.clone(), step);
+                Reply::Marks(vec![Mark { name, step }])
+            }
+            Command::Marks => self.list_marks(),
+
+            Command::Break(request) => Reply::BreakpointSet(debugger.set_breakpoint(request)?),
+            Command::Watch(expression) => Reply::WatchSet(debugger.watch(expression)?),
+            Command::Delete(number) => Reply::Deleted {
+                count: debugger.breakpoints.delete(number)?,
+            },
+            Command::Switch { number, enabled } => Reply::Switched {
+                count: debugger.breakpoints.switch(number, enabled)?,
+                enabled,
+            },
+            Command::Breakpoints => Reply::Breakpoints {
+                breakpoints: debugger.breakpoint_list(),
+                watches: debugger.watch_values(),
+            },
+
+            Command::Print(expression) => match debugger.print(&expression) {
+                Err(DebugError::Evaluation(error @ EvaluationError::Run(_))) => {
+                    Reply::NoValue(error)
+                }
+                printed => Reply::Value(printed?),
+            },
+            Command::Why(number) => self.explain(number, host)?,
+            Command::Frame(number) => Reply::FrameSelected {
+                number,
+                place: debugger.select_frame(number)?,
+            },
+            Command::Backtrace => Reply::Backtrace(debugger.backtrace()),
+            Command::State => Reply::State(Box::new(debugger.state())),
+            Command::Stats => Reply::Stats {
+                stats: Stats::of(&*debugger.timeline.machine),
+                checkpoint_bytes: debugger.timeline.checkpoint_bytes(),
+            },
+            Command::Help => Reply::Help(COMMANDS),
+
+            Command::Save(path) => self.save(&path, host)?,
+            Command::Restart(restart) => self.restart(restart)?,
+            Command::Compare => self.compare(host)?,
+            Command::Profile => self.profile(host),
+            Command::Screen(command) => Reply::Screen(command),
+            Command::Quit => Reply::Quit,
+        })
+    }
+
+    fn go_to_target(&mut self, target: &Target, host: &mut dyn Host) -> Result<Reply, DebugError> {
+        let step = match target {
+            Target::Step(step) => *step,
+            Target::End => u64::MAX,
+            Target::Mark(name) => self.debugger.marked_step(name)?,
+        };
+        self.debugger.go_to(step, host);
+        Ok(Reply::Stopped(self.debugger.stop()))
+    }
+
+    fn list_marks(&self) -> Reply {
+        let marks = self.debugger.marks.iter().map(|(name, &step)| Mark {
+            name: name.clone(),
+            step,
+        });
+        Reply::Marks(marks.collect())
+    }
+
+    /// `why`, about the cast that is entry `number` of the backtrace if one is given.
+    fn explain(&mut self, number: Option<usize>, host: &mut dyn Host) -> Result<Reply, DebugError> {
+        let mut selected = None;
+        if let Some(number) = number {
+            let row = number.checked_sub(1);
+            let cast = row.and_then(|row| self.debugger.dump_cast(row));
+            selected = Some(cast.ok_or(DebugError::NoCastAtFrame(number))?);
+        }
+        Ok(Reply::Explained(self.debugger.why(selected, host)?))
+    }
+
+    fn compare(&self, host: &mut dyn Host) -> Result<Reply, CommandError> {
+        let program = &self.debugger.program;
+        let input = &self.debugger.timeline.io_log;
+        let comparison =
+            Comparison::of(&program.source, &program.options, Axis::Casts, input, host)?;
+        Ok(Reply::Comparison(comparison))
+    }
+
+    fn profile(&mut self, host: &mut dyn Host) -> Reply {
+        let input = same_input(&self.debugger.timeline.io_log);
+        let profile = Profile::of(&self.debugger.program, &input, MAX_PROFILED_STEPS, host);
+        let profile = Rc::new(profile);
+        self.profile = Some(profile.clone());
+        Reply::Profile(profile)
+    }
+}

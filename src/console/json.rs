@@ -1,0 +1,185 @@
+//! Replies as JSON, for `--batch --json`. The names of the fields are a contract with scripts.
+
+use serde_json::{Map, Value as Json, json};
+
+use super::{CommandError, Reply, text};
+use crate::debugger::{
+    BreakpointInfo, Finding, SourcePlace, StackEntry, StateView, Stop, StopReason, WatchValue,
+};
+
+/// The object for one command. `step` is the cursor after it, and `output` what the program has
+/// newly printed.
+pub fn response(
+    command: &str,
+    result: &Result<Reply, CommandError>,
+    step: u64,
+    output: &str,
+) -> Json {
+    let mut object = json!({ "command": command, "ok": result.is_ok(), "step": step });
+    if !output.is_empty() {
+        object["output"] = json!(output);
+    }
+    match result {
+        Ok(reply) => extend(&mut object, fields(reply)),
+        Err(error) => object["error"] = json!(error.to_string()),
+    }
+    object
+}
+
+/// Adds the fields of `more` to `object`.
+fn extend(object: &mut Json, more: Json) {
+    if let (Json::Object(object), Json::Object(more)) = (object, more) {
+        object.extend(more);
+    }
+}
+
+fn list<T>(items: &[T], item: impl Fn(&T) -> Json) -> Json {
+    items.iter().map(item).collect()
+}
+
+fn fields(reply: &Reply) -> Json {
+    match reply {
+        Reply::Stopped(stopped) | Reply::Jumped(stopped, _) => stop(stopped),
+        Reply::Value(value) => json!({ "value": value.text, "type": value.static_type }),
+        Reply::NoValue(error) => {
+            json!({ "value": null, "type": null, "message": error.to_string() })
+        }
+        Reply::Backtrace(backtrace) => json!({
+            "frames": list(&backtrace.entries, stack_entry),
+            "omitted": backtrace.omitted,
+        }),
+        Reply::FrameSelected { number, place: at } => {
+            let mut object = place(at);
+            object["frame"] = json!(number);
+            object
+        }
+        Reply::Explained(explanation) => {
+            json!({ "findings": list(&explanation.findings, finding) })
+        }
+        Reply::State(view) => state(view),
+        Reply::Stats {
+            stats,
+            checkpoint_bytes,
+        } => json!({ "stats": stats, "checkpoint_bytes": checkpoint_bytes }),
+        Reply::Marks(marks) => {
+            json!({ "marks": list(marks, |mark| json!({ "name": mark.name, "step": mark.step })) })
+        }
+        Reply::BreakpointSet(set) => json!({ "breakpoint": breakpoint(set) }),
+        Reply::WatchSet(set) => json!({ "watch": watch(set) }),
+        Reply::Breakpoints {
+            breakpoints,
+            watches,
+        } => json!({
+            "breakpoints": list(breakpoints, breakpoint),
+            "watches": list(watches, watch),
+        }),
+        Reply::Deleted { count } | Reply::Switched { count, .. } => json!({ "count": count }),
+        Reply::Help(commands) => json!({
+            "commands": list(commands, |command| json!({
+                "name": command.name,
+                "arguments": command.arguments,
+                "summary": command.summary,
+            })),
+        }),
+        Reply::Saved { steps, path } => json!({ "steps": steps, "path": path.to_string_lossy() }),
+        Reply::Restarted { name, setting } => json!({ "program": name, "setting": setting }),
+        Reply::Comparison(comparison) => json!({ "comparison": comparison.json() }),
+        Reply::Profile(profile) => json!({ "profile": profile.json() }),
+        Reply::Screen(_) | Reply::Quit => json!({}),
+    }
+}
+
+fn place(place: &SourcePlace) -> Json {
+    json!({
+        "line": place.position.line,
+        "column": place.position.column,
+        "function": place.function,
+    })
+}
+
+fn stop(stop: &Stop) -> Json {
+    let mut object = place(&stop.place);
+    extend(&mut object, stop_reason(&stop.reason));
+    if !stop.watches.is_empty() {
+        object["watches"] = list(&stop.watches, watch);
+    }
+    object
+}
+
+fn stop_reason(reason: &StopReason) -> Json {
+    match reason {
+        StopReason::Step => json!({ "stop": "step" }),
+        StopReason::Merge => json!({ "stop": "merge" }),
+        StopReason::Breakpoint {
+            number, problem, ..
+        } => {
+            let mut object = json!({ "stop": "breakpoint", "number": number });
+            if let Some(problem) = problem {
+                object["message"] = json!(problem.to_string());
+            }
+            object
+        }
+        StopReason::Watch { number, .. } => json!({ "stop": "watch", "number": number }),
+        StopReason::Start => json!({ "stop": "start" }),
+        StopReason::End { value } => json!({ "stop": "end", "result": value }),
+        StopReason::FailedCast { message } | StopReason::RuntimeError { message } => {
+            json!({ "stop": "failure", "message": message })
+        }
+        StopReason::Limit { .. } => json!({ "stop": "limit", "message": text::status(reason) }),
+        StopReason::Interrupted => json!({ "stop": "interrupted" }),
+        StopReason::NeedsInput => json!({ "stop": "input" }),
+    }
+}
+
+fn stack_entry(entry: &StackEntry) -> Json {
+    match entry {
+        StackEntry::Call(at) => place(at),
+        StackEntry::Cast { cast, count } => json!({ "cast": cast, "count": count }),
+    }
+}
+
+fn finding(finding: &Finding) -> Json {
+    json!({
+        "kind": finding.kind,
+        "text": finding.text,
+        "step": finding.step,
+        "line": finding.position.map(|position| position.line),
+        "column": finding.position.map(|position| position.column),
+    })
+}
+
+fn state(state: &StateView) -> Json {
+    let mut panes = Map::new();
+    for (title, rows) in text::state_panes(state) {
+        panes.insert(title.to_owned(), json!(rows));
+    }
+    json!({ "panes": panes, "sentence": state.sentence })
+}
+
+fn breakpoint(breakpoint: &BreakpointInfo) -> Json {
+    let request = &breakpoint.request;
+    let mut object = json!({
+        "number": breakpoint.number.0,
+        "at": request.spec.to_string(),
+        "condition": request.condition,
+        "after": request.after,
+        "enabled": request.enabled,
+        "resolved": breakpoint.is_resolved,
+    });
+    if let Some(first) = &breakpoint.place {
+        extend(&mut object, place(first));
+    }
+    object
+}
+
+fn watch(watch: &WatchValue) -> Json {
+    let mut object = json!({
+        "number": watch.number.0,
+        "expression": watch.expression,
+        "value": watch.value.as_ref().ok(),
+    });
+    if let Err(reason) = &watch.value {
+        object["message"] = json!(reason.to_string());
+    }
+    object
+}

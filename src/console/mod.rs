@@ -1,0 +1,68 @@
+//! The console: the debugger behind its command language. The screen, `--batch` and the library
+//! all drive one.
+//!
+//! A line of text is parsed to a [`Command`]. Carrying that out gives a [`Reply`], which is plain
+//! data, or a [`CommandError`]. Only then is anything put into words, by [`text`] or as [`json`].
+//!
+//! ```text
+//! "print n * 10"  →  Command::Print("n * 10")
+//!                 →  Reply::Value { text: "30", static_type: "Int" }
+//!                 →  30                                   as text
+//!                    {"value": "30", "type": "Int"}       as JSON
+//! ```
+
+mod command;
+mod error;
+mod execute;
+mod help;
+#[cfg(feature = "cli")]
+pub mod json;
+mod library;
+mod reply;
+mod restart;
+mod save;
+pub mod text;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+pub use self::command::{Command, Restart, ScreenCommand, Target};
+pub use self::error::{CommandError, SaveError};
+pub use self::help::COMMANDS;
+pub use self::reply::Reply;
+pub use self::save::{check_trace_path, write_beside};
+use crate::analysis::Profile;
+use crate::debugger::Debugger;
+
+/// A run under the debugger. It takes the commands of the `:` prompt as text, through
+/// [`Console::execute`], and the commonest of them as typed calls.
+pub struct Console {
+    pub(crate) debugger: Debugger,
+    /// The program's file, if it has one to reload.
+    pub(crate) path: Option<PathBuf>,
+    /// The result of the last `profile`.
+    pub(crate) profile: Option<Rc<Profile>>,
+    /// How many bytes of the program's output have been handed out.
+    output_taken: usize,
+}
+
+impl Console {
+    pub(crate) fn new(debugger: Debugger, path: Option<PathBuf>) -> Self {
+        Console {
+            debugger,
+            path,
+            profile: None,
+            output_taken: 0,
+        }
+    }
+
+    /// What the program has printed up to the cursor, and has not been given before.
+    pub fn take_output(&mut self) -> String {
+        let fresh = self.debugger.with_output(|output| {
+            let fresh = output.get(self.output_taken..);
+            fresh.unwrap_or_default().to_owned()
+        });
+        self.output_taken += fresh.len();
+        fresh
+    }
+}

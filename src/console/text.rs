@@ -1,0 +1,299 @@
+//! Replies as plain text. `--batch` prints these lines, and the screen shows the same phrases.
+
+use std::fmt::Write;
+
+use super::{CommandError, Reply};
+use crate::debugger::{
+    Backtrace, BreakpointInfo, CastLogEntry, CodeView, Finding, MergeOperand, OutcomeView, PaneRow,
+    SourcePlace, StateView, Stop, StopReason, WatchValue,
+};
+use crate::support::{counted, grouped};
+
+/// How many sites are named for one operand of a merge.
+const MAX_SITES: usize = 4;
+
+/// The reply's lines, each ended by a line break.
+pub fn reply(reply: &Reply) -> Result<String, CommandError> {
+    if let Reply::Screen(_) = reply {
+        return Err(CommandError::NeedsScreen);
+    }
+    Ok(lines(reply).into_iter().map(|line| line + "\n").collect())
+}
+
+/// Ends a program's output with a line break, so that what follows starts on a new line.
+pub fn on_own_lines(mut output: String) -> String {
+    if !output.is_empty() && !output.ends_with('\n') {
+        output.push('\n');
+    }
+    output
+}
+
+pub fn lines(reply: &Reply) -> Vec<String> {
+    match reply {
+        Reply::Stopped(stop) | Reply::Jumped(stop, _) => stop_lines(stop),
+        Reply::Value(value) => vec![value.text.clone()],
+        Reply::NoValue(error) => vec![format!("no value: {error}")],
+        Reply::Backtrace(backtrace) => backtrace_lines(backtrace),
+        Reply::FrameSelected { number, place: at } => vec![format!("#{number} {}", place(at))],
+        Reply::Explained(explanation) => finding_lines(&explanation.findings),
+        Reply::State(state) => state_lines(state),
+        Reply::Stats {
+            stats,
+            checkpoint_bytes,
+        } => {
+            let mut lines = stats.lines();
+            lines.push(format!("checkpoint_bytes {checkpoint_bytes}"));
+            lines
+        }
+        Reply::Marks(marks) if marks.is_empty() => vec!["no marks".to_owned()],
+        Reply::Marks(marks) => marks
+            .iter()
+            .map(|mark| format!("mark {} at step {}", mark.name, mark.step))
+            .collect(),
+        Reply::BreakpointSet(breakpoint) => vec![breakpoint_line(breakpoint)],
+        Reply::WatchSet(watch) if watch.stops => vec![format!(
+            "{}; `continue` and `reverse-continue` stop where it changes",
+            watch_line(watch)
+        )],
+        Reply::WatchSet(watch) => vec![watch_line(watch)],
+        Reply::Breakpoints {
+            breakpoints,
+            watches,
+        } => breakpoint_lines(breakpoints, watches),
+        Reply::Deleted { count } => {
+            vec![format!("deleted {}", counted(*count as u64, "breakpoint"))]
+        }
+        Reply::Switched { count, enabled } => {
+            let verb = if *enabled { "enabled" } else { "disabled" };
+            vec![format!("{verb} {}", counted(*count as u64, "breakpoint"))]
+        }
+        Reply::Help(commands) => commands
+            .iter()
+            .map(|command| format!("{:32}{}", command.usage(), command.summary))
+            .collect(),
+        Reply::Saved { steps, path } => {
+            let steps = counted(*steps, "step");
+            vec![format!("saved {steps} to {}", path.display())]
+        }
+        Reply::Restarted { name, setting } => {
+            vec![format!("{name} is at step 0, under {setting}")]
+        }
+        Reply::Comparison(comparison) => comparison.lines(),
+        Reply::Profile(profile) => profile.lines(),
+        Reply::Screen(_) | Reply::Quit => Vec::new(),
+    }
+}
+
+/// `odd 6:10`.
+pub fn place(place: &SourcePlace) -> String {
+    format!("{} {}", place.function, place.position)
+}
+
+/// Why the cursor is where it is, if there is something to say.
+pub fn status(reason: &StopReason) -> Option<String> {
+    Some(match reason {
+        StopReason::Step => return None,
+        StopReason::Merge => "at a merge".to_owned(),
+        StopReason::Breakpoint {
+            number,
+            written,
+            problem,
+        } => match problem {
+            Some(problem) => format!("breakpoint {number} ({written}): {problem}"),
+            None => format!("breakpoint {number} ({written})"),
+        },
+        StopReason::Watch { number, expression } => {
+            format!("watch {number} ({expression}) has changed")
+        }
+        StopReason::Start => "at the start of the run".to_owned(),
+        StopReason::End { value } => format!("the run ends with the value {value}"),
+        StopReason::FailedCast { message } => format!("the run ends with a failed cast: {message}"),
+        StopReason::RuntimeError { message } => format!("the run ends with an error: {message}"),
+        StopReason::Limit { limit } => format!("the run ends at {limit}"),
+        StopReason::Interrupted => "interrupted".to_owned(),
+        StopReason::NeedsInput => "the program is waiting for input".to_owned(),
+    })
+}
+
+fn stop_lines(stop: &Stop) -> Vec<String> {
+    let mut lines = vec![format!(
+        "step {}  {}  *{} {}",
+        stop.step,
+        place(&stop.place),
+        stop.address.0,
+        stop.instruction
+    )];
+    if let Some(status) = status(&stop.reason) {
+        lines.push(status);
+    }
+    lines.extend(stop.merges.iter().flat_map(cast_log_lines));
+    lines.extend(stop.blame.iter().map(|finding| finding.text.clone()));
+    lines.extend(stop.watches.iter().map(watch_line));
+    lines
+}
+
+fn cast_log_lines(entry: &CastLogEntry) -> Vec<String> {
+    let mut lines = vec![format!(
+        "{} {}  {}  (line {})",
+        entry.step, entry.rule.name, entry.text, entry.line
+    )];
+    if let Some(merge) = &entry.merge {
+        for operand in &merge.operands {
+            let line = format!("    {} {}", operand.cast, sites(operand));
+            lines.push(line.trim_end().to_owned());
+        }
+        lines.push(format!("    by: {}", merge.rules.join("; ")));
+    }
+    lines
+}
+
+/// `from 6:10, 3:8`, or nothing if no site is known.
+pub fn sites(operand: &MergeOperand) -> String {
+    if operand.sites.is_empty() {
+        return String::new();
+    }
+    let listed = operand.sites.iter().take(MAX_SITES);
+    let mut places: Vec<String> = listed.map(|(_, position)| position.to_string()).collect();
+    if operand.sites.len() > MAX_SITES {
+        places.push("…".to_owned());
+    }
+    format!("from {}", places.join(", "))
+}
+
+/// The findings, numbered as `jump` takes them.
+pub fn finding_lines(findings: &[Finding]) -> Vec<String> {
+    (1..)
+        .zip(findings)
+        .map(|(number, finding)| format!("{number:>2}. {}", finding.text))
+        .collect()
+}
+
+fn backtrace_lines(backtrace: &Backtrace) -> Vec<String> {
+    let mut lines = Vec::new();
+    if let Some(crate::debugger::StackEntry::Call(here)) = backtrace.entries.first() {
+        lines.push(format!("#0 {}", place(here)));
+    }
+    for (number, label) in (1..).zip(&backtrace.labels) {
+        lines.push(format!("#{number} {label}"));
+    }
+    push_omitted(&mut lines, backtrace.omitted);
+    lines
+}
+
+fn push_omitted(lines: &mut Vec<String>, omitted: usize) {
+    if omitted > 0 {
+        lines.push(format!("… {} more", grouped(omitted as u64)));
+    }
+}
+
+fn breakpoint_lines(breakpoints: &[BreakpointInfo], watches: &[WatchValue]) -> Vec<String> {
+    let mut lines: Vec<String> = breakpoints.iter().map(breakpoint_line).collect();
+    lines.extend(watches.iter().map(watch_line));
+    if lines.is_empty() {
+        lines.push("no breakpoints".to_owned());
+    }
+    lines
+}
+
+fn breakpoint_line(breakpoint: &BreakpointInfo) -> String {
+    let mut line = format!("breakpoint {} at {}", breakpoint.number, breakpoint.request);
+    if let Some(first) = &breakpoint.place {
+        let _ = write!(line, ", in {}", place(first));
+    }
+    if !breakpoint.is_resolved {
+        line.push_str(" (names nothing in this program)");
+    } else if !breakpoint.request.enabled {
+        line.push_str(" (disabled)");
+    }
+    line
+}
+
+fn watch_line(watch: &WatchValue) -> String {
+    format!("watch {}", watch_row(watch))
+}
+
+/// `1: !count = 7`.
+pub fn watch_row(watch: &WatchValue) -> String {
+    match &watch.value {
+        Ok(value) => format!("{}: {} = {value}", watch.number, watch.expression),
+        Err(reason) => format!("{}: {} = <{reason}>", watch.number, watch.expression),
+    }
+}
+
+fn state_lines(state: &StateView) -> Vec<String> {
+    let mut lines = vec![format!("step {}", state.step), state.sentence.clone()];
+    for (title, rows) in state_panes(state) {
+        lines.push(format!("{title}:"));
+        lines.extend(rows.into_iter().map(|row| format!("  {row}")));
+    }
+    lines
+}
+
+/// Each pane's title and rows.
+pub fn state_panes(state: &StateView) -> Vec<(&'static str, Vec<String>)> {
+    let source = &state.source;
+    let source_rows = vec![
+        format!("{} | {}", source.position.line, source.line_text),
+        format!("at {}: {}", source.position, source.excerpt),
+    ];
+    let mut panes = vec![
+        ("Source", source_rows),
+        (state.code.title, code_rows(&state.code)),
+    ];
+    for pane in &state.panes {
+        let mut rows: Vec<String> = pane.rows.iter().map(pane_row).collect();
+        push_omitted(&mut rows, pane.omitted);
+        panes.push((pane.title, rows));
+    }
+
+    let cast_rows = state.casts.iter().flat_map(cast_log_lines).collect();
+    panes.push(("Casts", cast_rows));
+    let space = state.space;
+    let space_rows = vec![
+        format!("dump {}, unmerged {}", space.dump, space.unmerged_dump),
+        format!(
+            "largest cast {}, unmerged {}",
+            space.cast, space.unmerged_cast
+        ),
+    ];
+    panes.push(("Space", space_rows));
+
+    if !state.output.is_empty() {
+        panes.push(("Output", state.output.lines().map(str::to_owned).collect()));
+    }
+    match &state.outcome {
+        Some(OutcomeView::Value(value)) => panes.push(("Outcome", vec![format!("value {value}")])),
+        Some(OutcomeView::Failure(findings)) => {
+            let rows = findings.iter().map(|finding| finding.text.clone());
+            panes.push(("Outcome", rows.collect()));
+        }
+        None => {}
+    }
+    panes
+}
+
+fn code_rows(code: &CodeView) -> Vec<String> {
+    let mut rows = vec![code.header.clone()];
+    for row in &code.rows {
+        let marker = if row.is_next { '▶' } else { ' ' };
+        rows.push(match row.address {
+            Some(address) => format!("{marker} {:>4}  {}", address.0, row.instruction),
+            None => format!("{marker}         {}", row.instruction),
+        });
+    }
+    if let Some(typing) = &code.typing {
+        rows.push(typing.clone());
+    }
+    rows
+}
+
+/// `1 n : Int = 4`.
+fn pane_row(row: &PaneRow) -> String {
+    let binding = match (row.name.as_str(), &row.static_type) {
+        ("", _) => String::new(),
+        (name, Some(ty)) => format!("{name} : {ty} = "),
+        (name, None) => format!("{name} = "),
+    };
+    let line = format!("{} {binding}{}", row.index, row.text);
+    line.trim_start().to_owned()
+}

@@ -1,0 +1,91 @@
+//! Why the debugger refuses a request. A refusal leaves the run and the cursor as they were.
+
+use std::fmt;
+
+use thiserror::Error;
+
+use super::breakpoints::Number;
+use super::evaluate::EvaluationError;
+use crate::machines::Address;
+use crate::support::{closest, shortened};
+
+#[derive(Clone, Debug, Error)]
+pub enum DebugError {
+    #[error("expected a number, found `{}`", shortened(.0, 40))]
+    NotANumber(String),
+    #[error(
+        "a breakpoint is a line `6`, an address `*34`, a function `odd`, `op:tca`, `rule:R-box`, \
+         `merge` or `dump>100`"
+    )]
+    MalformedBreakpoint,
+    #[error("there is no code on or after line {0}")]
+    NoCodeFromLine(usize),
+    #[error("the last address is *{}", .last.0)]
+    AddressOutOfRange { last: Address },
+    #[error("{0}")]
+    UnknownName(UnknownName),
+    #[error("there is no rule `{name}`; the rules are {}", .rules.join(", "))]
+    UnknownRule {
+        name: String,
+        rules: Vec<&'static str>,
+    },
+    #[error("there is no breakpoint {0}")]
+    NoSuchBreakpoint(Number),
+    #[error("in the condition: {0}")]
+    BadCondition(EvaluationError),
+    #[error("{0} in this frame (a closure keeps only the variables that it uses)")]
+    OutOfReach(EvaluationError),
+    #[error(transparent)]
+    Evaluation(#[from] EvaluationError),
+    #[error("there is no frame {0}")]
+    NoSuchFrame(usize),
+    #[error("#{0} is a cast, not a call; `why {0}` explains it")]
+    FrameIsCast(usize),
+    #[error("no cast waits at frame {0}")]
+    NoCastAtFrame(usize),
+    #[error("nothing has failed, and no cast is selected or waits on top of the dump")]
+    NothingToExplain,
+    #[error("`jump` goes to a line that `why` has printed, and there is no such line")]
+    NoSuchFinding,
+    #[error("interrupted")]
+    Interrupted,
+}
+
+/// A name that names nothing, with the known name that it is probably a misspelling of.
+#[derive(Clone, Debug)]
+pub struct UnknownName {
+    /// What it should have named, such as "function".
+    category: &'static str,
+    name: String,
+    suggestion: Option<String>,
+}
+
+impl UnknownName {
+    pub fn new<'a>(
+        category: &'static str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        UnknownName {
+            category,
+            name: shortened(name, 60),
+            suggestion: closest(name, known).map(str::to_owned),
+        }
+    }
+}
+
+impl fmt::Display for UnknownName {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "there is no {} `{}`", self.category, self.name)?;
+        if let Some(suggestion) = &self.suggestion {
+            write!(formatter, "; did you mean `{suggestion}`?")?;
+        }
+        Ok(())
+    }
+}
+
+impl From<UnknownName> for DebugError {
+    fn from(unknown: UnknownName) -> Self {
+        DebugError::UnknownName(unknown)
+    }
+}

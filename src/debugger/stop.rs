@@ -1,0 +1,170 @@
+//! Where the cursor has come to rest, and why.
+
+use super::{CastLogEntry, Debugger, Finding, SourcePlace, WatchValue};
+use crate::machines::{Address, Ending};
+use crate::support::counted;
+
+/// How much of the program's value is shown, in characters.
+pub(super) const MAX_VALUE_LENGTH: usize = 200;
+
+/// The result of a motion.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Stop {
+    /// The number of steps that have been taken.
+    pub step: u64,
+    /// Why the motion ended here.
+    pub reason: StopReason,
+    /// Where in the program the run is.
+    pub place: SourcePlace,
+    /// The instruction that runs next.
+    pub(crate) address: Address,
+    pub(crate) instruction: String,
+    /// The merges of the step that led here.
+    pub(crate) merges: Vec<CastLogEntry>,
+    /// At a failed cast, who is blamed for it.
+    pub(crate) blame: Vec<Finding>,
+    pub(crate) watches: Vec<WatchValue>,
+}
+
+/// Why a motion ended.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// It went as far as it was to go.
+    Step,
+    /// The last step merged two casts.
+    Merge,
+    /// A breakpoint was hit.
+    #[non_exhaustive]
+    Breakpoint {
+        /// Its number.
+        number: usize,
+        /// The breakpoint as `break` would take it.
+        written: String,
+        /// Set if it stopped because its condition could not be decided.
+        problem: Option<ConditionProblem>,
+    },
+    /// The last step changed the value of a watch.
+    #[non_exhaustive]
+    Watch {
+        /// Its number.
+        number: usize,
+        /// What is watched.
+        expression: String,
+    },
+    /// There is nothing earlier to go to.
+    Start,
+    /// The run has ended with a value.
+    #[non_exhaustive]
+    End {
+        /// The value, cut short if it is long.
+        value: String,
+    },
+    /// The run has ended with a failed cast.
+    #[non_exhaustive]
+    FailedCast {
+        /// What did not fit.
+        message: String,
+    },
+    /// The run has ended with an operation that could not be done.
+    #[non_exhaustive]
+    RuntimeError {
+        /// What went wrong.
+        message: String,
+    },
+    /// The run has ended at the limit on steps or memory.
+    #[non_exhaustive]
+    Limit {
+        /// Which limit, as a phrase such as "the limit of 100 steps".
+        limit: String,
+    },
+    /// The user interrupted the motion.
+    Interrupted,
+    /// The next step reads, and there is nothing to read yet.
+    NeedsInput,
+}
+
+impl StopReason {
+    /// Whether the run has ended without a value.
+    pub fn is_failure(&self) -> bool {
+        matches!(
+            self,
+            StopReason::FailedCast { .. }
+                | StopReason::RuntimeError { .. }
+                | StopReason::Limit { .. }
+        )
+    }
+}
+
+/// Why a breakpoint's condition is neither true nor false.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConditionProblem {
+    /// It has this value.
+    #[error("its condition is {0}, not a truth value")]
+    NotATruthValue(String),
+    /// It has no value, for this reason.
+    #[error("its condition failed: {0}")]
+    Failed(String),
+}
+
+impl Debugger {
+    /// All that there is to say about the cursor after a motion.
+    pub fn stop(&mut self) -> Stop {
+        let watches = self.watch_values();
+        let machine = &self.timeline.machine;
+        let address = machine.location().address;
+        let instruction = match machine.pending().first() {
+            Some(pending) => self.describer().content(pending),
+            None => self.describer().instruction(address),
+        };
+        let mut blame = Vec::new();
+        if let Some(Ending::Blame(_)) = machine.ending() {
+            // The first finding is the message of the stop's reason.
+            blame = self.failure().split_off(1);
+        }
+        Stop {
+            step: self.step(),
+            reason: self.stop_reason.clone(),
+            place: self.place_of(address),
+            address,
+            instruction,
+            merges: self.last_merges(),
+            blame,
+            watches,
+        }
+    }
+
+    fn last_merges(&self) -> Vec<CastLogEntry> {
+        let last = self.timeline.recent.back();
+        if !last.is_some_and(super::Record::merges) {
+            return Vec::new();
+        }
+        let mut entries = self.cast_log();
+        entries.retain(|entry| entry.step == self.step() && entry.merge.is_some());
+        entries
+    }
+
+    /// How the run ends. The cursor must be at its last step.
+    pub(super) fn reason_at_end(&self) -> StopReason {
+        let describer = self.describer();
+        match self.timeline.machine.ending() {
+            Some(&Ending::Value(value)) => StopReason::End {
+                value: describer.plain_value(value, MAX_VALUE_LENGTH),
+            },
+            Some(Ending::Blame(rejection)) => StopReason::FailedCast {
+                message: describer.misfit(rejection).0,
+            },
+            Some(Ending::Error(message)) => StopReason::RuntimeError {
+                message: message.clone(),
+            },
+            Some(Ending::Limit(message)) => StopReason::Limit {
+                limit: format!("a limit: {message}"),
+            },
+            None => StopReason::Limit {
+                limit: format!("the limit of {}", counted(self.step(), "step")),
+            },
+        }
+    }
+}

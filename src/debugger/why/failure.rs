@@ -1,0 +1,88 @@
+//! What a failed state says by itself, without running anything again: what did not fit, which cast
+//! is blamed, why that cast is there, and which party is at fault.
+
+use super::{Finding, FindingKind};
+use crate::casts::Rejection;
+use crate::check::{CastNode, Reason};
+use crate::debugger::Debugger;
+use crate::machines::Ending;
+use crate::source::Span;
+
+impl Debugger {
+    /// Empty unless the run has failed at the cursor.
+    pub fn failure(&self) -> Vec<Finding> {
+        match self.timeline.machine.ending() {
+            Some(Ending::Blame(rejection)) => self.failed_cast(rejection),
+            Some(Ending::Error(message) | Ending::Limit(message)) => {
+                let text = format!("{message}: {}", self.quoted(self.span()));
+                vec![self.finding(FindingKind::Error, text, Some(self.span()))]
+            }
+            Some(Ending::Value(_)) | None => Vec::new(),
+        }
+    }
+
+    fn failed_cast(&self, rejection: &Rejection) -> Vec<Finding> {
+        let here = Some(self.span());
+        let check = &rejection.failure.check;
+        let (whole, part) = self.describer().misfit(rejection);
+        let mut findings = vec![self.finding(FindingKind::Mismatch, whole, here)];
+        if let Some(part) = part {
+            findings.push(self.finding(FindingKind::Mismatch, part, here));
+        }
+
+        let blamed = check.site.map(|site| &self.program.symbols.sites[site]);
+        if let Some(cast) = blamed {
+            findings.push(self.blamed_cast(cast));
+            if let Reason::Inserted { wanted, given } = cast.reason {
+                findings.extend(self.why_inserted(cast, wanted, given));
+            }
+        } else {
+            let text = format!(
+                "`{}` has no blame, so any cast that went into this one may be at fault",
+                self.program.system.name
+            );
+            findings.push(self.finding(FindingKind::Blame, text, here));
+        }
+
+        if let Some(party) = check.party {
+            let text = self.describer().party(party);
+            findings.push(self.finding(FindingKind::Party, text, blamed.map(|cast| cast.span)));
+        }
+        findings
+    }
+
+    fn blamed_cast(&self, cast: &CastNode) -> Finding {
+        let place = self.quoted(cast.span);
+        let text = match (cast.reason, &cast.label) {
+            (Reason::Written, Some(label)) => {
+                format!("blamed: the cast to {place}, labelled \"{label}\"")
+            }
+            (Reason::Written, None) => format!("blamed: the cast to {place}"),
+            (Reason::Annotation, _) => format!("blamed: the function's own type, {place}"),
+            (Reason::Inserted { .. }, _) => {
+                let source = self.describer().ty(cast.source);
+                let target = self.describer().ty(cast.target);
+                format!("blamed: the cast from {source} to {target} inserted around {place}")
+            }
+        };
+        self.finding(FindingKind::Blame, text, Some(cast.span))
+    }
+
+    /// `wanted` is the text that asks for the cast's target type, and `given` the text that its
+    /// source type comes from. Either may be missing from the program.
+    fn why_inserted(&self, cast: &CastNode, wanted: Span, given: Option<Span>) -> Option<Finding> {
+        let wanted = Some(wanted).filter(|span| span.start < span.end);
+        let span = wanted.or(given)?;
+        let mut reasons = Vec::new();
+        if let Some(wanted) = wanted {
+            let target = self.describer().ty(cast.target);
+            reasons.push(format!("{} asks for {target}", self.quoted(wanted)));
+        }
+        if let Some(given) = given {
+            let source = self.describer().ty(cast.source);
+            reasons.push(format!("{source} comes from {}", self.quoted(given)));
+        }
+        let text = format!("it is there because {}", reasons.join(", and "));
+        Some(self.finding(FindingKind::Annotation, text, Some(span)))
+    }
+}

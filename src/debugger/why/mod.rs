@@ -1,0 +1,264 @@
+//! `why`: the explanation of a failure or of a cast.
+//!
+//! An explanation is a list of findings, each a sentence with a step and a place to go to. It has
+//! two parts. What the failing state says by itself is in [`failure`]. The history of the check and
+//! of the value comes from following them back through the run, and is worded in [`history`].
+
+mod failure;
+mod history;
+
+use std::rc::Rc;
+
+use super::provenance::{Follower, Happening, Hop, Subject};
+use super::{DebugError, Debugger, Interruption};
+use crate::casts::Rejection;
+use crate::machines::Ending;
+use crate::program::Host;
+use crate::runtime::{Place, PlacedCast, Value};
+use crate::source::{Position, Span};
+use crate::support::{counted, grouped};
+
+/// How much of an expression or a value a finding quotes, in characters.
+const MAX_QUOTED: usize = 48;
+/// How many checks of one cast are listed.
+const MAX_CHECKS: usize = 24;
+
+/// One line of an explanation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What it is about.
+    pub kind: FindingKind,
+    /// The finding, as a sentence.
+    pub text: String,
+    /// The step that shows it.
+    pub step: u64,
+    /// The place in the source that it is about, if there is one.
+    pub position: Option<Position>,
+    pub(crate) span: Option<Span>,
+}
+
+/// What a [`Finding`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// The value, or the part of it, that does not fit a type.
+    Mismatch,
+    /// The cast that is blamed.
+    Blame,
+    /// The annotation for which the blamed cast was inserted.
+    Annotation,
+    /// Whether the value or its context is at fault.
+    Party,
+    /// A run-time error, or a limit.
+    Error,
+    /// The cast that is being explained.
+    Cast,
+    /// One check inside that cast.
+    Check,
+    /// A cast was applied to a value.
+    Applied,
+    /// A cast began to wait for a result.
+    Waited,
+    /// A cast merged with another.
+    Merged,
+    /// A call, a read or a write took a part of a cast.
+    Split,
+    /// Findings that are left out, since there are too many.
+    Omitted,
+    /// The step at which the check failed.
+    Failed,
+    /// The step at which a value was made.
+    Made,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Explanation {
+    pub findings: Vec<Finding>,
+    /// The index of the finding that most deserves a look.
+    pub culprit: usize,
+}
+
+impl Debugger {
+    /// Explains the cast at `selected`; else the failure; else the topmost cast on the dump.
+    pub fn why(
+        &mut self,
+        selected: Option<(Place, Value)>,
+        host: &mut dyn Host,
+    ) -> Result<Explanation, DebugError> {
+        let cursor = self.step();
+        let explained = match (selected, self.timeline.machine.ending().cloned()) {
+            (Some((place, value)), _) => self.explain_cast(place, value, host),
+            (None, Some(Ending::Blame(rejection))) => self.explain_blame(&rejection, host),
+            (None, Some(Ending::Error(_) | Ending::Limit(_))) => self.explain_error(host),
+            (None, _) => {
+                let topmost = self.dump_cast(0).or_else(|| self.dump_cast(1));
+                let (place, value) = topmost.ok_or(DebugError::NothingToExplain)?;
+                self.explain_cast(place, value, host)
+            }
+        };
+        self.settle(cursor);
+        self.explanation = explained.map_err(|_| DebugError::Interrupted)?;
+        Ok(self.explanation.clone())
+    }
+
+    /// Line `number` of the last explanation, counted from 1, or else its culprit.
+    pub fn finding_numbered(&self, number: Option<usize>) -> Result<Finding, DebugError> {
+        let index = match number {
+            Some(number) => number.checked_sub(1),
+            None => Some(self.explanation.culprit),
+        };
+        let finding = index.and_then(|index| self.explanation.findings.get(index));
+        finding.cloned().ok_or(DebugError::NoSuchFinding)
+    }
+
+    /// A finding about the cursor's step.
+    fn finding(&self, kind: FindingKind, text: impl Into<String>, span: Option<Span>) -> Finding {
+        Finding {
+            kind,
+            text: text.into(),
+            step: self.step(),
+            position: span.map(|span| self.program.position(span)),
+            span,
+        }
+    }
+
+    /// `` `f x` at 3:5 ``.
+    fn quoted(&self, span: Span) -> String {
+        let excerpt = self.program.source.excerpt(span, MAX_QUOTED);
+        format!("`{excerpt}` at {}", self.program.position(span))
+    }
+
+    /// Follows subjects back from the cursor, and returns there.
+    fn follow(
+        &mut self,
+        follower: Follower,
+        host: &mut dyn Host,
+    ) -> Result<Vec<Hop>, Interruption> {
+        let cursor = self.step();
+        let hops = follower.run(&mut self.timeline, host)?;
+        self.timeline.jump(cursor, host)?;
+        Ok(hops)
+    }
+
+    fn explain_blame(
+        &mut self,
+        rejection: &Rc<Rejection>,
+        host: &mut dyn Host,
+    ) -> Result<Explanation, Interruption> {
+        let check = &rejection.failure.check;
+        let runtime = self.timeline.machine.runtime();
+        let mut follower = Follower::default();
+
+        let subject = match check.site {
+            Some(site) => Subject::Check {
+                site,
+                party: check.party,
+                is_reversed: false,
+            },
+            None => Subject::Cast,
+        };
+        let carried = PlacedCast {
+            cast: rejection.value.cast(),
+            place: rejection.value_at,
+        };
+        follower.follow_among(subject, [carried, rejection.cast], &runtime.casts);
+
+        let inner_part = rejection.failure.part.as_ref().map(|&(address, _)| address);
+        let (offender, place) = match inner_part.or(rejection.part_at) {
+            Some(address) => (runtime.heap.cells[address], Place::heap(address)),
+            None => (rejection.value, rejection.value_at),
+        };
+        follower.follow(Subject::Value, place);
+        let offender = self.describer().plain_value(offender, MAX_QUOTED);
+
+        let mut findings = self.failure();
+        let (made, hops): (Vec<Hop>, Vec<Hop>) = self
+            .follow(follower, host)?
+            .into_iter()
+            .partition(|hop| hop.happening == Happening::Made);
+
+        // What is said of the blamed cast leads to the step at which it was applied.
+        let failing_span = self.span();
+        let applied_at = hops.first().map_or(self.step(), |hop| hop.first_step);
+        for finding in &mut findings {
+            if finding.span != Some(failing_span) {
+                finding.step = applied_at;
+            }
+        }
+
+        let culprit = findings.len();
+        findings.extend(self.history(&hops, subject));
+        let failed = format!(
+            "step {}: the check failed at {}",
+            grouped(self.step()),
+            self.quoted(failing_span)
+        );
+        findings.push(self.finding(FindingKind::Failed, failed, Some(failing_span)));
+        if let Some(site) = check.site {
+            let blamed = self.program.symbols.sites[site].span;
+            findings[culprit].span = Some(blamed);
+            findings[culprit].position = Some(self.program.position(blamed));
+        }
+        findings.extend(made.iter().map(|hop| self.where_made(&offender, hop)));
+        Ok(Explanation { findings, culprit })
+    }
+
+    /// Says where the operands of the failed step came from.
+    fn explain_error(&mut self, host: &mut dyn Host) -> Result<Explanation, Interruption> {
+        let mut operands = Vec::new();
+        if let Some(Ending::Error(_)) = self.timeline.machine.ending() {
+            for (value, place) in self.timeline.machine.operands() {
+                operands.push((self.describer().plain_value(value, MAX_QUOTED), place));
+            }
+        }
+        let mut findings = self.failure();
+        for (text, place) in operands {
+            let mut follower = Follower::default();
+            follower.follow(Subject::Value, place);
+            for hop in self.follow(follower, host)? {
+                findings.push(self.where_made(&text, &hop));
+            }
+        }
+        Ok(Explanation {
+            findings,
+            culprit: 0,
+        })
+    }
+
+    /// Lists the checks in the cast that `value` is or carries, and how they got there.
+    fn explain_cast(
+        &mut self,
+        place: Place,
+        value: Value,
+        host: &mut dyn Host,
+    ) -> Result<Explanation, Interruption> {
+        let casts = &self.timeline.machine.runtime().casts;
+        let checks = casts.checks(value.cast(), self.program.style());
+        let heading = format!(
+            "{} holds {}",
+            self.describer().cast(value.cast()),
+            counted(checks.len() as u64, "check")
+        );
+        let mut findings = vec![self.finding(FindingKind::Cast, heading, None)];
+        for check in checks.iter().take(MAX_CHECKS) {
+            let span = check.site.map(|site| self.program.symbols.sites[site].span);
+            let mut clauses = vec![format!("check {}", check.expected)];
+            if let Some(span) = span {
+                clauses.push(format!("from {}", self.quoted(span)));
+            }
+            if let Some(party) = check.party {
+                clauses.push(format!("which blames the {}", party.name()));
+            }
+            findings.push(self.finding(FindingKind::Check, clauses.join(", "), span));
+        }
+
+        let mut follower = Follower::default();
+        follower.follow(Subject::Cast, place);
+        let hops = self.follow(follower, host)?;
+        let culprit = if hops.is_empty() { 0 } else { findings.len() };
+        findings.extend(self.history(&hops, Subject::Cast));
+        Ok(Explanation { findings, culprit })
+    }
+}
