@@ -1,103 +1,148 @@
-//! From the cast language to bytecode: the paper's `C` and `T`, with flat closures.
+//! From the cast language to bytecode, by the paper's two translations.
+//!
+//! `C[e]`, here [`Compiler::value`], leaves the value of `e` on the stack. `T[e]`, here
+//! [`Compiler::tail`], returns it, and turns a call under casts into one `tca`. Closures are flat:
+//! each holds a copy of every variable that it uses, apart from the top-level definitions.
 
 use rustc_hash::FxHashMap;
 
+use super::opcode::{Opcode, Operation};
 use crate::check::{CastProgram, Condition, Function, Loop, SiteId, TermId, TermKind, VarId};
 use crate::machines::{Address, Assembly, Instruction, Operand, Routine};
 use crate::runtime::RoutineId;
 use crate::source::Span;
 use crate::support::{Id, Symbol, deep};
 
-/// A routine being compiled.
-#[derive(Default)]
-struct Unit {
-    routine: Routine,
-    lines: Vec<Instruction>,
-    /// The number of slots in use.
-    depth: u32,
-    variables: FxHashMap<VarId, Operand>,
-}
-
-struct Compiler<'a> {
-    program: &'a CastProgram,
-    unit: Unit,
-    /// The routines around the current one, outermost first.
-    outer: Vec<Unit>,
-    done: Vec<(Routine, Vec<Instruction>)>,
-    first_routine: usize,
-    globals: FxHashMap<VarId, u32>,
-}
-
+/// Compiles a whole program. Its main routine ends with `halt`.
 pub fn program(program: &CastProgram) -> Assembly {
     let mut compiler = Compiler::new(program, 0);
-    compiler.unit.routine.span = program[program.root].span;
+    compiler.current.routine.span = program[program.root].span;
     compiler.top_level(program.root);
-    compiler.emit_here("halt", vec![]);
+    compiler.emit_after_last(Opcode::Halt);
     compiler.finish(Assembly::default())
 }
 
 /// Adds the program to `host` as a function of `parameters`, which is the first new routine.
-pub fn fragment(program: &CastProgram, parameters: &[VarId], host: Assembly) -> Assembly {
+pub fn expression(program: &CastProgram, parameters: &[VarId], host: Assembly) -> Assembly {
     let mut compiler = Compiler::new(program, host.routines.len());
-    compiler.start_routine(None, parameters);
+    compiler.current.bind_parameters(None, parameters);
     compiler.tail(program.root, &mut Vec::new());
     compiler.finish(host)
 }
 
+/// A routine being compiled.
+#[derive(Default)]
+struct OpenRoutine {
+    routine: Routine,
+    lines: Vec<Instruction>,
+    /// The number of slots in use after the last line.
+    slots: u32,
+    /// The operand for each variable that the routine has bound or captured.
+    variables: FxHashMap<VarId, Operand>,
+}
+
+impl OpenRoutine {
+    /// Slot 0 holds the function itself, and the arguments follow.
+    fn bind_parameters(&mut self, itself: Option<VarId>, parameters: &[VarId]) {
+        if let Some(variable) = itself {
+            self.bind_slot(variable, 0);
+        }
+        for (slot, &parameter) in (1..).zip(parameters) {
+            self.bind_slot(parameter, slot);
+        }
+        self.slots = 1 + parameters.len() as u32;
+        self.routine.itself = itself;
+        self.routine.parameters = parameters.to_vec();
+    }
+
+    fn bind_slot(&mut self, variable: VarId, slot: u32) {
+        self.variables
+            .insert(variable, Operand::Local(slot, variable));
+    }
+
+    /// Captures a variable that the enclosing routine has at `source`. Gives its operand here.
+    fn capture(&mut self, variable: VarId, source: Operand) -> Operand {
+        let captured = Operand::Captured(self.routine.captures.len() as u32, variable);
+        self.routine.captures.push(source);
+        self.variables.insert(variable, captured.clone());
+        captured
+    }
+}
+
+struct Compiler<'a> {
+    program: &'a CastProgram,
+    current: OpenRoutine,
+    /// The routines around the current one, outermost first.
+    enclosing: Vec<OpenRoutine>,
+    /// Every routine that has been started, in that order. One that is still open is empty here.
+    routines: Vec<(Routine, Vec<Instruction>)>,
+    /// The id that the first of `routines` is to have.
+    first_routine: usize,
+    /// The index of each top-level definition so far.
+    globals: FxHashMap<VarId, u32>,
+}
+
+/// Emitting lines.
 impl<'a> Compiler<'a> {
     fn new(program: &'a CastProgram, first_routine: usize) -> Self {
         Compiler {
             program,
-            unit: Unit::default(),
-            outer: Vec::new(),
-            done: vec![Default::default()],
+            current: OpenRoutine::default(),
+            enclosing: Vec::new(),
+            routines: vec![Default::default()],
             first_routine,
             globals: FxHashMap::default(),
         }
     }
 
     fn finish(mut self, mut assembly: Assembly) -> Assembly {
-        self.done[0] = (self.unit.routine, self.unit.lines);
-        assembly.append(self.done);
+        self.routines[0] = (self.current.routine, self.current.lines);
+        assembly.append(self.routines);
         assembly
     }
 
-    /// Emits an instruction that takes `popped` slots and leaves `pushed`.
+    /// Adds a line, and gives its address within the routine.
     fn emit(
         &mut self,
-        opcode: &'static str,
+        operation: impl Into<Operation>,
         operands: Vec<Operand>,
         span: Span,
-        (popped, pushed): (usize, u32),
-    ) {
-        self.unit.lines.push(Instruction {
-            opcode,
+    ) -> Address {
+        self.current.lines.push(Instruction {
+            opcode: operation.into().mnemonic(),
             operands,
             span,
         });
-        self.unit.depth = self.unit.depth - popped as u32 + pushed;
+        Address::at(self.current.lines.len() - 1)
     }
 
-    /// Emits an instruction that has no text of its own, and so stays with the one before it.
-    fn emit_here(&mut self, opcode: &'static str, operands: Vec<Operand>) {
-        let span = self
-            .unit
-            .lines
-            .last()
-            .map_or(Span::default(), |line| line.span);
-        self.emit(opcode, operands, span, (0, 0));
+    /// Adds a line that has no source text of its own, and so shares that of the line before.
+    fn emit_after_last(&mut self, opcode: Opcode) -> Address {
+        let span = match self.current.lines.last() {
+            Some(line) => line.span,
+            None => Span::default(),
+        };
+        self.emit(opcode, vec![], span)
     }
 
-    fn here(&self) -> Address {
-        Address::at(self.unit.lines.len())
+    fn emit_push(&mut self, operand: Operand, span: Span) {
+        self.emit(Opcode::Push, vec![operand], span);
+        self.current.slots += 1;
     }
 
-    /// StopConditions the jump at `jump` to the next instruction.
-    fn land(&mut self, jump: Address) {
-        let target = Operand::Target(self.here());
-        self.unit.lines[jump.index()].operands.push(target);
+    /// Makes the next line the target of the jump at `jump`.
+    fn patch_jump(&mut self, jump: Address) {
+        let target = Operand::Target(Address::at(self.current.lines.len()));
+        self.current.lines[jump.index()].operands.push(target);
     }
 
+    fn span_of(&self, variable: VarId) -> Span {
+        self.program.symbols.variables[variable].span
+    }
+}
+
+/// Translating terms.
+impl Compiler<'_> {
     /// The definitions along the main program's spine are top level: no closure captures them.
     fn top_level(&mut self, mut term: TermId) {
         let program = self.program;
@@ -105,100 +150,101 @@ impl<'a> Compiler<'a> {
             term = match &program[term].kind {
                 &TermKind::Let(variable, value, body) => {
                     self.value(value);
-                    self.globals.insert(variable, self.globals.len() as u32);
-                    self.define(variable);
+                    self.declare_global(variable);
+                    self.define_global(variable);
                     body
                 }
                 TermKind::LetRec(bindings, body) => {
-                    self.globals.extend(
-                        bindings
-                            .iter()
-                            .map(|&(variable, _)| variable)
-                            .zip(self.globals.len() as u32..),
-                    );
+                    for &(variable, _) in bindings {
+                        self.declare_global(variable);
+                    }
                     for &(variable, function) in bindings {
                         self.value(function);
-                        self.define(variable);
+                        self.define_global(variable);
                     }
                     *body
                 }
-                &TermKind::Sequence(first, rest) => self.effect(first, rest),
-                _ => return self.value(term),
+                &TermKind::Sequence(first, rest) => {
+                    self.effect(first);
+                    rest
+                }
+                _ => break,
             };
         }
+        self.value(term);
     }
 
-    fn define(&mut self, variable: VarId) {
-        let span = self.program.symbols.variables[variable].span;
-        self.emit(
-            "let",
-            vec![Operand::Global(self.globals[&variable], variable)],
-            span,
-            (1, 0),
-        );
+    fn declare_global(&mut self, variable: VarId) {
+        self.globals.insert(variable, self.globals.len() as u32);
     }
 
-    fn effect(&mut self, first: TermId, rest: TermId) -> TermId {
-        self.value(first);
-        self.emit_here("pop", vec![]);
-        self.unit.depth -= 1;
-        rest
+    fn define_global(&mut self, variable: VarId) {
+        let operand = Operand::Global(self.globals[&variable], variable);
+        self.emit(Opcode::Let, vec![operand], self.span_of(variable));
+        self.current.slots -= 1;
     }
 
-    /// `C`: leaves the term's value on the stack.
+    /// Evaluates a term and drops its value.
+    fn effect(&mut self, term: TermId) {
+        self.value(term);
+        self.emit_after_last(Opcode::Pop);
+        self.current.slots -= 1;
+    }
+
+    /// `C`: leaves the term's value on the stack. That takes one slot, whatever was used on the way.
     fn value(&mut self, term: TermId) {
-        deep(|| self.value_here(term));
+        let slots = self.current.slots;
+        deep(|| self.value_by_kind(term));
+        self.current.slots = slots + 1;
     }
 
     fn values(&mut self, terms: &[TermId]) {
-        terms.iter().for_each(|&term| self.value(term));
+        for &term in terms {
+            self.value(term);
+        }
     }
 
-    fn value_here(&mut self, term: TermId) {
+    fn value_by_kind(&mut self, term: TermId) {
         let program = self.program;
         let span = program[term].span;
         match &program[term].kind {
-            TermKind::Literal(literal) => self.emit(
-                "push",
-                vec![Operand::Literal(literal.clone())],
-                span,
-                (0, 1),
-            ),
+            TermKind::Literal(literal) => self.emit_push(Operand::Literal(literal.clone()), span),
             TermKind::Variable(variable) => self.push_variable(*variable, span),
             TermKind::Function(function) => {
-                let routine = self.routine(function, None, span);
-                self.emit("push", vec![routine], span, (0, 1));
+                let routine = self.function(function, None, span);
+                self.emit_push(routine, span);
             }
-            TermKind::Call(callee, arguments) => self.call("app", *callee, arguments, &[], span),
+            TermKind::Call(callee, arguments) => {
+                self.call(Opcode::App, *callee, arguments, &[], span);
+            }
             TermKind::Prim(prim, operands) => {
                 self.values(operands);
-                self.emit(prim.name(), vec![], span, (operands.len(), 1));
+                self.emit(Operation::Prim(*prim), vec![], span);
             }
             TermKind::Tuple(parts) => {
                 self.values(parts);
-                let (opcode, count) = if parts.len() == 2 {
-                    ("pair", None)
-                } else {
-                    ("tuple", Some(Operand::Count(parts.len() as u32)))
+                match parts.len() {
+                    2 => self.emit(Opcode::Pair, vec![], span),
+                    count => self.emit(Opcode::Tuple, vec![Operand::Count(count as u32)], span),
                 };
-                self.emit(opcode, count.into_iter().collect(), span, (parts.len(), 1));
             }
             &TermKind::Project(tuple, index) => {
                 self.value(tuple);
-                match ["fst", "snd"].get(index as usize) {
-                    Some(opcode) => self.emit(opcode, vec![], span, (1, 1)),
-                    None => self.emit("proj", vec![Operand::Count(index)], span, (1, 1)),
-                }
+                match index {
+                    0 => self.emit(Opcode::Fst, vec![], span),
+                    1 => self.emit(Opcode::Snd, vec![], span),
+                    _ => self.emit(Opcode::Proj, vec![Operand::Count(index)], span),
+                };
             }
             &TermKind::Let(variable, value, body) => {
                 self.bind(variable, value);
                 self.value(body);
-                self.end(1);
+                self.end_scopes(1);
             }
             TermKind::LetRec(bindings, body) => {
                 self.bind_recursive(bindings);
                 self.value(*body);
-                self.end(bindings.len());
+                self.end_scopes(bindings.len());
             }
             &TermKind::If {
                 test,
@@ -208,15 +254,14 @@ impl<'a> Compiler<'a> {
             } => {
                 let branch = self.branch(test, subject);
                 self.value(then);
-                let jump = self.here();
-                self.emit_here("jump", vec![]);
-                self.land(branch);
-                self.unit.depth -= 1;
+                let jump = self.emit_after_last(Opcode::Jump);
+                self.patch_jump(branch);
+                self.current.slots -= 1;
                 self.value(otherwise);
-                self.land(jump);
+                self.patch_jump(jump);
             }
             &TermKind::Sequence(first, rest) => {
-                let rest = self.effect(first, rest);
+                self.effect(first);
                 self.value(rest);
             }
             &TermKind::Cast(inner, site) => self.under_casts(inner, &[site]),
@@ -226,16 +271,20 @@ impl<'a> Compiler<'a> {
 
     /// `T`: returns the term's value through `casts`, which are outermost first.
     fn tail(&mut self, term: TermId, casts: &mut Vec<SiteId>) {
+        let slots = self.current.slots;
+        deep(|| self.tail_by_kind(term, casts));
+        self.current.slots = slots;
+    }
+
+    fn tail_by_kind(&mut self, term: TermId, casts: &mut Vec<SiteId>) {
         let program = self.program;
-        deep(|| match &program[term].kind {
+        let span = program[term].span;
+        match &program[term].kind {
+            TermKind::Call(callee, arguments) if casts.is_empty() => {
+                self.call(Opcode::Tap, *callee, arguments, &[], span);
+            }
             TermKind::Call(callee, arguments) => {
-                self.call(
-                    if casts.is_empty() { "tap" } else { "tca" },
-                    *callee,
-                    arguments,
-                    casts,
-                    program[term].span,
-                );
+                self.call(Opcode::Tca, *callee, arguments, casts, span);
             }
             &TermKind::Let(variable, value, body) => {
                 self.bind(variable, value);
@@ -251,14 +300,13 @@ impl<'a> Compiler<'a> {
                 then,
                 otherwise,
             } => {
-                let (branch, depth) = (self.branch(test, subject), self.unit.depth);
+                let branch = self.branch(test, subject);
                 self.tail(then, casts);
-                self.land(branch);
-                self.unit.depth = depth;
+                self.patch_jump(branch);
                 self.tail(otherwise, casts);
             }
             &TermKind::Sequence(first, rest) => {
-                let rest = self.effect(first, rest);
+                self.effect(first);
                 self.tail(rest, casts);
             }
             &TermKind::Cast(inner, site) => {
@@ -268,35 +316,26 @@ impl<'a> Compiler<'a> {
             }
             _ => {
                 self.under_casts(term, casts);
-                self.emit("ret", vec![], program[term].span, (1, 0));
+                self.emit(Opcode::Ret, vec![], span);
             }
-        });
+        }
     }
 
     /// `push ⟨τ⟩; C[term]; cast`, for each of `casts`, which are outermost first.
     fn under_casts(&mut self, term: TermId, casts: &[SiteId]) {
-        casts.iter().for_each(|&site| {
-            self.emit(
-                "push",
-                vec![Operand::Site(site)],
-                self.program[term].span,
-                (0, 1),
-            )
-        });
+        for &site in casts {
+            self.emit_push(Operand::Site(site), self.program[term].span);
+        }
         self.value(term);
-        casts.iter().rev().for_each(|&site| {
-            self.emit(
-                "cast",
-                vec![],
-                self.program.symbols.sites[site].span,
-                (2, 1),
-            )
-        });
+        for &site in casts.iter().rev() {
+            self.emit(Opcode::Cast, vec![], self.program.symbols.sites[site].span);
+        }
     }
 
+    /// A call of any kind. Only a `tca` has `casts`, which are outermost first.
     fn call(
         &mut self,
-        opcode: &'static str,
+        opcode: Opcode,
         callee: TermId,
         arguments: &[TermId],
         casts: &[SiteId],
@@ -304,66 +343,25 @@ impl<'a> Compiler<'a> {
     ) {
         self.value(callee);
         self.values(arguments);
-        let count = (arguments.len() != 1).then_some(Operand::Count(arguments.len() as u32));
-        let operands = count
-            .into_iter()
-            .chain(casts.iter().rev().map(|&site| Operand::Site(site)))
-            .collect();
-        self.emit(opcode, operands, span, (arguments.len() + 1, 1));
+
+        let mut operands = Vec::new();
+        if arguments.len() != 1 {
+            operands.push(Operand::Count(arguments.len() as u32));
+        }
+        operands.extend(casts.iter().rev().map(|&site| Operand::Site(site)));
+        self.emit(opcode, operands, span);
     }
 
-    /// Emits the test. The jump that it gives is to the second branch.
+    /// Emits a conditional's test. Gives its address, to be patched to jump to the second branch.
     fn branch(&mut self, test: Condition, subject: TermId) -> Address {
         self.value(subject);
-        let (jump, span) = (self.here(), self.program[subject].span);
+        self.current.slots -= 1;
+        let span = self.program[subject].span;
         match test {
-            Condition::True => self.emit("if", vec![], span, (1, 0)),
-            Condition::Zero => self.emit("ifz", vec![], span, (1, 0)),
-            Condition::Is(ty) => self.emit("ifis", vec![Operand::Type(ty)], span, (1, 0)),
+            Condition::True => self.emit(Opcode::If, vec![], span),
+            Condition::Zero => self.emit(Opcode::Ifz, vec![], span),
+            Condition::Is(ty) => self.emit(Opcode::Ifis, vec![Operand::Type(ty)], span),
         }
-        jump
-    }
-
-    fn bind(&mut self, variable: VarId, value: TermId) {
-        self.value(value);
-        self.unit
-            .variables
-            .insert(variable, Operand::Local(self.unit.depth - 1, variable));
-        self.emit(
-            "let",
-            vec![Operand::Binds(variable)],
-            self.program.symbols.variables[variable].span,
-            (0, 0),
-        );
-    }
-
-    fn bind_recursive(&mut self, bindings: &[(VarId, TermId)]) {
-        let (program, mut operands) = (self.program, Vec::new());
-        self.unit.variables.extend(
-            bindings
-                .iter()
-                .zip(self.unit.depth..)
-                .map(|(&(variable, _), slot)| (variable, Operand::Local(slot, variable))),
-        );
-        for &(variable, term) in bindings {
-            if let TermKind::Function(function) = &program[term].kind {
-                operands.extend([
-                    Operand::Binds(variable),
-                    self.routine(function, Some(variable), program[term].span),
-                ]);
-            }
-        }
-        self.emit(
-            "rec",
-            operands,
-            program.symbols.variables[bindings[0].0].span,
-            (0, bindings.len() as u32),
-        );
-    }
-
-    fn end(&mut self, variables: usize) {
-        (0..variables).for_each(|_| self.emit_here("end", vec![]));
-        self.unit.depth -= variables as u32;
     }
 
     /// The index, the limit and the accumulator are the three innermost variables of the loop.
@@ -371,98 +369,117 @@ impl<'a> Compiler<'a> {
         self.bind(repeat.index, repeat.start);
         self.bind(repeat.limit, repeat.stop);
         self.bind(repeat.accumulator, repeat.initial);
-        let (head, span) = (
-            self.here(),
-            self.program.symbols.variables[repeat.index].span,
-        );
-        self.emit("loop", vec![], span, (0, 0));
+
+        let span = self.span_of(repeat.index);
+        let head = self.emit(Opcode::Loop, vec![], span);
         self.value(repeat.body);
-        self.emit("next", vec![Operand::Target(head)], span, (1, 0));
-        self.land(head);
+        self.emit(Opcode::Next, vec![Operand::Target(head)], span);
+        self.patch_jump(head);
+
         self.push_variable(repeat.accumulator, span);
-        self.end(3);
+        self.end_scopes(3);
+    }
+}
+
+/// Variables and functions.
+impl Compiler<'_> {
+    fn bind(&mut self, variable: VarId, value: TermId) {
+        self.value(value);
+        self.current.bind_slot(variable, self.current.slots - 1);
+        self.emit(
+            Opcode::Let,
+            vec![Operand::Binds(variable)],
+            self.span_of(variable),
+        );
+    }
+
+    fn bind_recursive(&mut self, bindings: &[(VarId, TermId)]) {
+        let program = self.program;
+        for &(variable, _) in bindings {
+            self.current.bind_slot(variable, self.current.slots);
+            self.current.slots += 1;
+        }
+
+        let mut operands = Vec::new();
+        for &(variable, term) in bindings {
+            if let TermKind::Function(function) = &program[term].kind {
+                operands.push(Operand::Binds(variable));
+                operands.push(self.function(function, Some(variable), program[term].span));
+            }
+        }
+        let (first_variable, _) = bindings[0];
+        self.emit(Opcode::Rec, operands, self.span_of(first_variable));
+    }
+
+    fn end_scopes(&mut self, variables: usize) {
+        for _ in 0..variables {
+            self.emit_after_last(Opcode::End);
+        }
     }
 
     fn push_variable(&mut self, variable: VarId, span: Span) {
         let operand = match self.globals.get(&variable) {
             Some(&index) => Operand::Global(index, variable),
-            None => self.capture(variable),
+            None => self.resolve(variable),
         };
-        self.emit("push", vec![operand], span, (0, 1));
+        self.emit_push(operand, span);
     }
 
     /// Finds a variable, and has every routine between its binder and here capture it.
-    fn capture(&mut self, variable: VarId) -> Operand {
-        if let Some(known) = self.unit.variables.get(&variable) {
+    fn resolve(&mut self, variable: VarId) -> Operand {
+        if let Some(known) = self.current.variables.get(&variable) {
             return known.clone();
         }
         let nearest = self
-            .outer
+            .enclosing
             .iter()
-            .rposition(|unit| unit.variables.contains_key(&variable))
+            .rposition(|routine| routine.variables.contains_key(&variable))
             .expect("the checker resolves every variable");
-        let source = self.outer[nearest].variables[&variable].clone();
-        self.outer[nearest + 1..]
-            .iter_mut()
-            .chain([&mut self.unit])
-            .fold(source, |source, unit| {
-                let captured = Operand::Captured(unit.routine.captures.len() as u32, variable);
-                unit.routine.captures.push(source);
-                unit.variables.insert(variable, captured.clone());
-                captured
-            })
+
+        let mut source = self.enclosing[nearest].variables[&variable].clone();
+        for between in &mut self.enclosing[nearest + 1..] {
+            source = between.capture(variable, source);
+        }
+        self.current.capture(variable, source)
     }
 
-    /// Slot 0 holds the function itself, and the arguments follow.
-    fn start_routine(&mut self, itself: Option<VarId>, parameters: &[VarId]) {
-        let slots = itself
-            .map(|variable| (0, variable))
-            .into_iter()
-            .chain((1..).zip(parameters.iter().copied()));
-        self.unit.variables = slots
-            .map(|(slot, variable)| (variable, Operand::Local(slot, variable)))
-            .collect();
-        self.unit.depth = 1 + parameters.len() as u32;
-        (self.unit.routine.itself, self.unit.routine.parameters) = (itself, parameters.to_vec());
-    }
+    /// Compiles a function to a routine of its own, and gives the operand that names that. `itself`
+    /// is the variable by which a recursive function calls itself.
+    fn function(&mut self, function: &Function, itself: Option<VarId>, span: Span) -> Operand {
+        let index = self.routines.len();
+        self.routines.push(Default::default());
 
-    fn routine(&mut self, function: &Function, itself: Option<VarId>, span: Span) -> Operand {
-        let index = self.done.len();
-        self.done.push(Default::default());
-        let name = function.name.or_else(|| self.curried_name(function));
-        let routine = Routine {
-            name,
-            span,
-            annotation: function.annotation,
-            globals: self.globals.len() as u32,
-            ..Routine::default()
-        };
-        self.outer.push(std::mem::replace(
-            &mut self.unit,
-            Unit {
-                routine,
-                ..Unit::default()
+        let mut inner = OpenRoutine {
+            routine: Routine {
+                name: function.name.or_else(|| self.curried_name(function)),
+                span,
+                annotation: function.annotation,
+                globals: self.globals.len() as u32,
+                ..Routine::default()
             },
-        ));
-        self.start_routine(itself, &function.parameters);
+            ..OpenRoutine::default()
+        };
+        inner.bind_parameters(itself, &function.parameters);
+
+        let outer = std::mem::replace(&mut self.current, inner);
+        self.enclosing.push(outer);
         self.tail(function.body, &mut Vec::new());
-        let unit = std::mem::replace(&mut self.unit, self.outer.pop().unwrap_or_default());
-        self.done[index] = (unit.routine, unit.lines);
+        let outer = self.enclosing.pop().expect("it was pushed above");
+        let inner = std::mem::replace(&mut self.current, outer);
+
+        self.routines[index] = (inner.routine, inner.lines);
         Operand::Routine(RoutineId::at(self.first_routine + index))
     }
 
     /// A function that is the whole body of `f` is named `f.y`, after its parameter.
     fn curried_name(&self, function: &Function) -> Option<Symbol> {
-        let is_first = self
-            .unit
-            .lines
-            .iter()
-            .all(|line| matches!(line.operands[..], [Operand::Site(_)]));
-        let outer = self.unit.routine.name.filter(|_| is_first)?.text();
+        let pushes_cast = |line: &Instruction| matches!(line.operands[..], [Operand::Site(_)]);
+        if !self.current.lines.iter().all(pushes_cast) {
+            return None;
+        }
+        let outer_name = self.current.routine.name?.text();
+        let stem = outer_name.split('.').next().unwrap_or_default();
         let parameter = self.program.symbols.variables[*function.parameters.first()?].name;
-        Some(Symbol::new(&format!(
-            "{}.{parameter}",
-            outer.split('.').next().unwrap_or_default()
-        )))
+        Some(Symbol::new(&format!("{stem}.{parameter}")))
     }
 }

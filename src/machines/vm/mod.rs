@@ -1,33 +1,72 @@
 //! `vm`: the machine of figure 1 in Castagna, Duboc, Lanvin and Siek's "A space-efficient
 //! call-by-value virtual machine for gradual set-theoretic types".
+//!
+//! Its state is *code*, an *environment*, an operand *stack*, and a *dump* of the calls that wait
+//! for a result. It has three calls: `app`; the tail call `tap`; and `tca`, a tail call whose
+//! result is to be cast. A `tca` leaves its cast on the dump, merged with any that waits there, so
+//! a loop of them runs in constant space. Here a function ends by calling `g` under the cast `τ`:
+//!
+//! ```text
+//! code               stack   dump           rule
+//! push g             ·       caller         SP
+//! push x             g       caller         SP
+//! tca ⟨τ⟩            x g     caller         cβ⋆   the cast goes to the dump
+//! tap                x g     ⟨τ⟩ · caller   tβ⋆   g takes over the frame
+//! …
+//! ret                v       ⟨τ⟩ · caller   R□    the cast comes back to the stack
+//! cast; ret          v ⟨τ⟩   caller         c
+//! ret                v       caller         R⋆
+//! ```
+//!
+//! The `tap` and the `cast; ret` are not in the bytecode. Rules put them in front of it, and they
+//! are called *pending* instructions.
+//!
+//! | file | job |
+//! |---|---|
+//! | `opcode`, `compile` | from the cast language to an assembly |
+//! | `instr`, `verify`, `code` | from an assembly to code that is safe to run |
+//! | `state`, `caller` | how the state is stored |
+//! | `rules`, `step` | the transitions |
+//! | `jit` | a tracing JIT, which takes many steps at once while nobody looks |
+//! | `view`, `probe` | showing a paused machine, and evaluating an expression in it |
 
+mod caller;
 mod code;
 mod compile;
+mod instr;
 mod jit;
+mod opcode;
 mod probe;
 mod rules;
 mod state;
 mod step;
+mod verify;
 mod view;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use self::code::{Code, Instr};
+use strum::VariantNames;
+
+use self::code::Code;
+use self::instr::Instr;
 use self::jit::Jit;
+use self::opcode::Opcode;
 pub use self::probe::Probe;
 use self::state::State;
 use self::step::Stepper;
+use self::view::Environment;
 use super::runtime::Roots;
 use super::{
-    Assembly, BadCode, Content, Depths, Ending, Frame, Location, Machine, MachineKind, NeedsInput,
-    Pane, PaneRole, Rule, Runtime, Stops, Window,
+    Address, Assembly, BadCode, Content, Depths, Ending, Frame, Location, Machine, MachineKind,
+    NeedsInput, Pane, PaneRole, Rule, Runtime, Stops, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
 use crate::runtime::{Log, Observer, Value};
 use crate::syntax::Language;
 
+/// The VM's entry in the list of machines.
 pub static KIND: MachineKind = MachineKind {
     name: "vm",
     summary: "the stack machine of Castagna, Duboc, Lanvin and Siek",
@@ -35,8 +74,8 @@ pub static KIND: MachineKind = MachineKind {
     families: &[&SET_THEORETIC, &COERCIONS, &THREESOMES, &UNIONS, &ERASED],
     type_system: None,
     rules: rules::ALL,
-    opcodes: code::OPCODES,
-    terminators: &["tap", "tca", "ret", "jump", "next", "halt"],
+    opcodes: Opcode::VARIANTS,
+    terminators: opcode::TERMINATORS,
     code_title: "Bytecode",
     panes: &[
         Pane {
@@ -57,6 +96,7 @@ pub static KIND: MachineKind = MachineKind {
     load,
 };
 
+/// A run of the VM.
 struct Vm {
     code: Rc<Code>,
     runtime: Runtime,
@@ -65,6 +105,7 @@ struct Vm {
 }
 
 impl Clone for Vm {
+    /// The JIT is only a cache, so a checkpoint does without it.
     fn clone(&self) -> Self {
         Vm {
             code: self.code.clone(),
@@ -74,6 +115,7 @@ impl Clone for Vm {
         }
     }
 
+    /// `other` is a checkpoint of the same run. The code stays, and so does what the JIT compiled.
     fn clone_from(&mut self, other: &Self) {
         self.runtime.clone_from(&other.runtime);
         self.state.clone_from(&other.state);
@@ -87,11 +129,8 @@ fn load(
 ) -> Result<Box<dyn Machine>, BadCode> {
     let sites = runtime.sites.clone();
     let code = Code::load(assembly, symbols, &sites, &mut runtime)?;
-    let state = State::new(
-        vec![Value::UNSET; code.globals.len()],
-        &[],
-        super::Address(0),
-    );
+    let globals = vec![Value::UNSET; code.globals.len()];
+    let state = State::new(globals, &[], Address(0));
     Ok(Box::new(Vm {
         code: Rc::new(code),
         runtime,
@@ -101,6 +140,7 @@ fn load(
 }
 
 impl Vm {
+    /// Takes one step by the rules, and lets the JIT record it if it is recording.
     fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
         let watch = self.jit.watch(&self.code, &self.runtime, &self.state);
         let rule = Stepper {
@@ -119,10 +159,14 @@ impl Vm {
         Ok(rule)
     }
 
-    /// Running out of code is a final state, not a step.
+    fn environment(&self, frame: Frame) -> Environment<'_> {
+        Environment::of(frame, &self.code, &self.runtime.heap, &self.state)
+    }
+
+    /// Ends the run if it has reached `halt`, which is a final state and takes no step.
     fn notice_halt(&mut self) {
         if matches!(self.code.instrs[self.state.pc], Instr::Halt) && self.runtime.ending.is_none() {
-            self.runtime.ending = Some(Ending::Value(self.state.top()));
+            self.runtime.ending = Some(Ending::Value(self.state.top_value()));
         }
     }
 }
@@ -163,19 +207,7 @@ impl Machine for Vm {
     }
 
     fn depths(&self) -> Depths {
-        let State {
-            dump,
-            waiting,
-            folded,
-            ..
-        } = &self.state;
-        let stack = self.state.operands(&self.code);
-        Depths {
-            calls: dump.len() - waiting,
-            dump: dump.len(),
-            unmerged_dump: dump.len() as u64 + folded,
-            stack,
-        }
+        self.state.dump.depths(self.state.stack_height(&self.code))
     }
 
     fn bytes(&self) -> usize {
@@ -184,18 +216,18 @@ impl Machine for Vm {
 
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
         match KIND.panes[pane].role {
-            PaneRole::Environment => view::environment(self, frame, rows),
-            PaneRole::Stack => view::stack(self, rows),
+            PaneRole::Environment => self.environment(frame).window(rows),
+            PaneRole::Stack => view::stack(&self.code, &self.state, rows),
             _ => view::dump(&self.state, rows),
         }
     }
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        view::scope(self, frame)
+        self.environment(frame).scope()
     }
 
     fn globals(&self) -> &[Value] {
-        &self.state.values[..self.code.globals.len()]
+        &self.state.slots[..self.code.globals.len()]
     }
 
     fn pending(&self) -> Vec<Content> {

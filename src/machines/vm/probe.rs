@@ -1,9 +1,13 @@
-//! Evaluating an expression in a paused run, and leaving no trace of it.
+//! Evaluating an expression in a paused run, and then undoing all that it did.
+//!
+//! The debugger does this to print a value and to test a breakpoint's condition. The paused machine
+//! is the *host*: the expression runs on its heap, with its casts.
 
 use std::rc::Rc;
 
-use super::code::{Code, FOREIGN};
+use super::code::Code;
 use super::compile;
+use super::opcode::Operation;
 use super::state::State;
 use super::step::Stepper;
 use crate::check::{CastProgram, SiteId, VarId};
@@ -13,54 +17,49 @@ use crate::source::Span;
 use crate::support::{Table, grouped};
 
 /// An expression that takes more steps is taken to loop.
-const MOST_STEPS: u64 = 2_000_000;
-const MOST_BYTES: usize = 256 << 20;
+const MAX_STEPS: u64 = 2_000_000;
+/// The most that an expression may allocate and print, together.
+const MAX_BYTES: usize = 256 << 20;
 
 /// An expression, compiled as a function of the variables that it uses, beside the program's code.
 ///
 /// It always runs on the VM. The functions of another machine are values that it cannot call.
 pub struct Probe {
     program: CastProgram,
+    /// The host's routines, and then the expression's.
     assembly: Rc<Assembly>,
+    /// The routine that evaluates the expression.
     routine: RoutineId,
-    /// The code as last loaded, and the casts for which it holds.
-    loaded: Option<(Code, Rc<[CastId]>, Rc<()>)>,
+    loaded: Option<Loaded>,
+}
+
+/// A probe's code, loaded into a host's runtime.
+struct Loaded {
+    code: Code,
+    /// The cast of each routine's type annotation.
+    annotations: Rc<[CastId]>,
+    /// The generation of the host's casts. The cast ids above last only as long as it does.
+    generation: Rc<()>,
 }
 
 impl Probe {
+    /// Compiles `program`, whose free variables are `parameters`, for a host of this `kind`.
     pub fn new(
         program: CastProgram,
         parameters: &[VarId],
         host: &Assembly,
         kind: &MachineKind,
     ) -> Probe {
-        let mut base = Assembly::default();
-        if std::ptr::eq(kind, &super::KIND) {
-            base = host.clone();
+        let host_routines = if std::ptr::eq(kind, &raw const super::KIND) {
+            host.clone()
         } else {
-            let stub = |routine: &Routine| Routine {
-                parameters: vec![routine.parameters.first().copied().unwrap_or_default()],
-                annotation: routine.annotation,
-                ..Routine::default()
-            };
-            let body = || {
-                vec![Instruction {
-                    opcode: FOREIGN,
-                    operands: Vec::new(),
-                    span: Span::default(),
-                }]
-            };
-            base.append(
-                host.routines
-                    .items()
-                    .iter()
-                    .map(|routine| (stub(routine), body())),
-            );
-        }
-        let routine = base.routines.next_id();
+            foreign_routines(host)
+        };
+        let routine = host_routines.routines.next_id();
+        let assembly = compile::expression(&program, parameters, host_routines);
         Probe {
-            assembly: Rc::new(compile::fragment(&program, parameters, base)),
             program,
+            assembly: Rc::new(assembly),
             routine,
             loaded: None,
         }
@@ -76,91 +75,112 @@ impl Probe {
     ) -> R {
         let globals = host.globals().to_vec();
         let runtime = host.runtime_mut();
-        let saved = (
-            runtime.counts,
-            runtime.casts.counters,
-            runtime.ending.take(),
-            runtime.casts.annotations.clone(),
-            runtime.heap.room,
-        );
+
+        let counts = runtime.counts;
+        let cast_counters = runtime.casts.counters;
+        let annotations = runtime.casts.annotations.clone();
+        let room = runtime.heap.room;
+        let host_ending = runtime.ending.take();
         let io = std::mem::take(&mut runtime.io);
+
         runtime.io.io_log.borrow_mut().input_ended = true;
-        (
-            runtime.casts.learns,
-            runtime.touched_cell,
-            runtime.heap.room,
-        ) = (false, None, MOST_BYTES);
+        runtime.casts.learns = false;
+        runtime.touched_cell = None;
+        runtime.heap.room = MAX_BYTES;
         runtime.heap.lend();
+
         let ending = self.run(runtime, globals, arguments);
         let seen = look(runtime, &ending);
+
         runtime.heap.take_back();
-        (
-            runtime.counts,
-            runtime.casts.counters,
-            runtime.ending,
-            runtime.casts.annotations,
-            runtime.heap.room,
-        ) = saved;
-        (runtime.casts.learns, runtime.io) = (true, io);
+        runtime.counts = counts;
+        runtime.casts.counters = cast_counters;
+        runtime.casts.annotations = annotations;
+        runtime.casts.learns = true;
+        runtime.heap.room = room;
+        runtime.ending = host_ending;
+        runtime.io = io;
         seen
     }
 
     fn run(&mut self, runtime: &mut Runtime, globals: Vec<Value>, arguments: &[Value]) -> Ending {
-        if self
-            .loaded
-            .as_ref()
-            .is_none_or(|(.., generation)| !Rc::ptr_eq(generation, &runtime.casts.generation.0))
-        {
-            let own = runtime
-                .casts
-                .load(&self.program.symbols, runtime.sites.next_id());
-            let sites: Table<SiteId, _> =
-                runtime.sites.items().iter().copied().chain(own).collect();
-            let annotations = self
+        let is_current =
+            |loaded: &Loaded| Rc::ptr_eq(&loaded.generation, &runtime.casts.generation.0);
+        if !self.loaded.as_ref().is_some_and(is_current) {
+            self.loaded = self.load(runtime);
+        }
+        let Some(loaded) = &self.loaded else {
+            return Ending::Error("the expression cannot be compiled".to_owned());
+        };
+        runtime.casts.annotations = loaded.annotations.clone();
+
+        // Slot 0 is for the function's own closure, which the expression never reads.
+        let frame = [&[Value::UNIT], arguments].concat();
+        let mut state = State::new(globals, &frame, loaded.code.callees[self.routine].entry);
+        run_within_limits(&loaded.code, runtime, &mut state)
+    }
+
+    fn load(&self, runtime: &mut Runtime) -> Option<Loaded> {
+        let symbols = &self.program.symbols;
+        let own_sites = runtime.casts.load(symbols, runtime.sites.next_id());
+        let host_sites = runtime.sites.items().iter().copied();
+        let sites: Table<SiteId, CastId> = host_sites.chain(own_sites).collect();
+
+        let code = Code::load(self.assembly.clone(), symbols, &sites, runtime).ok()?;
+        let annotation =
+            |routine: &Routine| routine.annotation.map_or(CastId::NONE, |site| sites[site]);
+        Some(Loaded {
+            code,
+            annotations: self
                 .assembly
                 .routines
                 .items()
                 .iter()
-                .map(|routine| routine.annotation.map_or(CastId::NONE, |site| sites[site]));
-            self.loaded = Code::load(
-                self.assembly.clone(),
-                &self.program.symbols,
-                &sites,
-                runtime,
-            )
-            .ok()
-            .map(|code| {
-                (
-                    code,
-                    annotations.collect(),
-                    runtime.casts.generation.0.clone(),
-                )
-            });
-        }
-        let Some((code, annotations, _)) = &self.loaded else {
-            return Ending::Error("the expression cannot be compiled".to_owned());
-        };
-        runtime.casts.annotations = annotations.clone();
-        let (frame, heap_before) = ([&[Value::UNIT], arguments].concat(), runtime.heap.bytes());
-        let state = &mut State::new(globals, &frame, code.callees[self.routine].entry);
-        let mut stepper = Stepper {
-            code,
-            runtime,
-            state,
-            observer: &mut (),
-        };
-        for _ in 0..MOST_STEPS {
-            let starved = stepper.step().is_err();
-            if let Some(ending) = stepper.runtime.ending.take() {
-                return ending;
-            }
-            if starved
-                || stepper.runtime.heap.bytes() - heap_before + stepper.runtime.io.written
-                    > MOST_BYTES
-            {
-                return Ending::Limit("gave up: the expression takes too much memory".to_owned());
-            }
-        }
-        Ending::Limit(format!("gave up after {} steps", grouped(MOST_STEPS)))
+                .map(annotation)
+                .collect(),
+            generation: runtime.casts.generation.0.clone(),
+        })
     }
+}
+
+/// A stand-in for each routine of another machine, so that its closures keep their ids and their
+/// annotations. Calling one is an error.
+fn foreign_routines(host: &Assembly) -> Assembly {
+    let mut assembly = Assembly::default();
+    for routine in host.routines.items() {
+        let stand_in = Routine {
+            parameters: vec![routine.parameters.first().copied().unwrap_or_default()],
+            annotation: routine.annotation,
+            ..Routine::default()
+        };
+        let body = Instruction {
+            opcode: Operation::Foreign.mnemonic(),
+            operands: Vec::new(),
+            span: Span::default(),
+        };
+        assembly.append([(stand_in, vec![body])]);
+    }
+    assembly
+}
+
+/// Steps to the end, with no garbage collection, which would move the host's values.
+fn run_within_limits(code: &Code, runtime: &mut Runtime, state: &mut State) -> Ending {
+    let heap_before = runtime.heap.bytes();
+    let mut stepper = Stepper {
+        code,
+        runtime,
+        state,
+        observer: &mut (),
+    };
+    for _ in 0..MAX_STEPS {
+        let needs_input = stepper.step().is_err();
+        if let Some(ending) = stepper.runtime.ending.take() {
+            return ending;
+        }
+        let used = stepper.runtime.heap.bytes() - heap_before + stepper.runtime.io.written;
+        if needs_input || used > MAX_BYTES {
+            return Ending::Limit("gave up: the expression takes too much memory".to_owned());
+        }
+    }
+    Ending::Limit(format!("gave up after {} steps", grouped(MAX_STEPS)))
 }

@@ -1,4 +1,5 @@
-//! The VM's rules. Those up to `END` are the paper's.
+//! The VM's rules, each with its name, the ASCII name that traces store, and the sentence that
+//! explains it. Those up to `END` are the paper's. `step.rs` carries them out.
 
 crate::machines::rules! {
     PUSH "SP" "push" "a push. A constant, a variable, a new closure or a cast goes on the stack.";

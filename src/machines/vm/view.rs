@@ -1,218 +1,250 @@
-//! The four components as the paper draws them, read out of the way they are stored.
+//! The code, environment, stack and dump as the paper draws them, read out of the way they are
+//! stored, for the debugger to show.
 
 use std::ops::Range;
 
-use super::Vm;
-use super::code::{Code, Instr};
-use super::state::{Call, Pending, State};
+use super::caller::FramePosition;
+use super::code::Code;
+use super::instr::{Instr, MAIN};
+use super::opcode::Opcode;
+use super::state::{CallInstr, Pending, State};
 use crate::check::VarId;
-use crate::machines::{self, Address, Content, Frame, Location, Operand, Row, Window};
-use crate::runtime::{Place, RoutineId, Tag, Value};
+use crate::machines::{Address, CallKind, Content, Frame, Location, Operand, Row, Window};
+use crate::runtime::{Heap, Place, Tag, Value};
 
+/// A longer run of pending `cast`s is shown as one, with a count.
+const MAX_CASTS_SHOWN: u32 = 4;
+
+/// Where control is, and what runs next.
 pub fn location(code: &Code, state: &State) -> Location {
-    let call = match code.instrs[state.pc] {
-        Instr::App(_) => Some(machines::CallKind::Nested),
-        Instr::Tap(_) | Instr::Tca(..) => Some(machines::CallKind::Tail),
+    let call_at_pc = match code.instrs[state.pc] {
+        Instr::App { .. } => Some(CallKind::Nested),
+        Instr::Tap { .. } | Instr::Tca { .. } => Some(CallKind::Tail),
         _ => None,
     };
     let (opcode, call) = match state.pending {
-        Pending::None => (code.assembly.instructions[state.pc].opcode, call),
+        Pending::None => (code.assembly.instructions[state.pc].opcode, call_at_pc),
         Pending::Call {
-            uncast: 0,
-            call: next,
+            argument_casts: 0,
+            call,
             ..
-        } => (opcode_of(next), call),
-        Pending::Returning => ("ret", None),
-        _ => ("cast", None),
+        } => (opcode_of(call).into(), call_at_pc),
+        Pending::Call { .. } | Pending::ResultCasts(_) | Pending::CastThenRet => {
+            (Opcode::Cast.into(), None)
+        }
+        Pending::Ret => (Opcode::Ret.into(), None),
     };
     Location {
         address: state.pc,
         opcode,
-        is_fresh: matches!(state.pending, Pending::None),
+        is_fresh: state.pending.is_none(),
         call,
     }
 }
 
-fn opcode_of(call: Call) -> &'static str {
+fn opcode_of(call: CallInstr) -> Opcode {
     match call {
-        Call::Nested { .. } => "app",
-        Call::Tail | Call::AfterCast => "tap",
-        Call::CastTail(_) => "tca",
+        CallInstr::App { .. } => Opcode::App,
+        CallInstr::Tap | CallInstr::TapAfterTca => Opcode::Tap,
+        CallInstr::Tca(_) => Opcode::Tca,
     }
 }
 
+/// The instructions that rules have put in front of the code, in the order they will run.
 pub fn pending(state: &State) -> Vec<Content> {
-    const MOST_SHOWN: u32 = 4;
-    let text = |opcode: &str| Content::Text(opcode.to_owned());
-    let casts = |count: u32| match count {
-        0..=MOST_SHOWN => vec![text("cast"); count as usize],
-        _ => vec![text(&format!("cast × {count}"))],
-    };
     match state.pending {
         Pending::None => Vec::new(),
         Pending::Call {
-            uncast,
-            call: Call::Nested { casts: after },
+            argument_casts,
+            call,
             ..
-        } => [casts(uncast), vec![text("app")], casts(after)].concat(),
-        Pending::Call {
-            uncast,
-            call: Call::CastTail(cast),
-            ..
-        } => [
-            casts(uncast),
-            vec![Content::Phrase(vec![text("tca "), Content::Value(cast)])],
-        ]
-        .concat(),
-        Pending::Call { uncast, .. } => [casts(uncast), vec![text("tap")]].concat(),
-        Pending::Results(count) => casts(count),
-        Pending::Return => vec![text("cast"), text("ret")],
-        Pending::Returning => vec![text("ret")],
+        } => [show_casts(argument_casts), show_call(call)].concat(),
+        Pending::ResultCasts(count) => show_casts(count),
+        Pending::CastThenRet => vec![show(Opcode::Cast), show(Opcode::Ret)],
+        Pending::Ret => vec![show(Opcode::Ret)],
     }
 }
 
-/// The address and the base of a call.
-fn frame_of(state: &State, frame: Frame) -> (Address, usize) {
-    match frame {
-        Frame::Waiting(index)
-            if state
-                .dump
-                .get(index)
-                .is_some_and(|entry| entry.cast().is_none()) =>
-        {
-            (state.dump[index].pc, state.dump[index].base as usize)
+fn show(opcode: Opcode) -> Content {
+    Content::Text(opcode.into_str().to_owned())
+}
+
+fn show_casts(count: u32) -> Vec<Content> {
+    if count <= MAX_CASTS_SHOWN {
+        vec![show(Opcode::Cast); count as usize]
+    } else {
+        let mnemonic = Opcode::Cast.into_str();
+        vec![Content::Text(format!("{mnemonic} × {count}"))]
+    }
+}
+
+fn show_call(call: CallInstr) -> Vec<Content> {
+    match call {
+        CallInstr::App { result_casts } => {
+            [vec![show(Opcode::App)], show_casts(result_casts)].concat()
         }
-        _ => (state.pc, state.base),
+        CallInstr::Tap | CallInstr::TapAfterTca => vec![show(Opcode::Tap)],
+        CallInstr::Tca(cast) => {
+            let mnemonic = Content::Text(format!("{} ", Opcode::Tca.into_str()));
+            vec![Content::Phrase(vec![mnemonic, Content::Value(cast)])]
+        }
     }
 }
 
-/// A variable as the bytecode names it, with its place and its value.
-type Bound = (Operand, Place, Value);
+/// Some rows of the Stack pane, whose first row is the top.
+pub fn stack(code: &Code, state: &State, rows: Range<usize>) -> Window {
+    let total = state.stack_height(code);
+    Window::over(total, rows, |row| {
+        let slot = slot_of_operand(code, state, total - 1 - row);
+        Row::of(Content::Value(state.slots[slot]), Some(Place::slot(slot)))
+    })
+}
 
-/// The parameters and locals, outermost first, and then the captured variables.
-fn own_variables(
-    Vm {
-        code,
-        runtime,
-        state,
-        ..
-    }: &Vm,
-    frame: Frame,
-) -> Vec<Bound> {
-    let (pc, base) = frame_of(state, frame);
-    let local = |scope: super::code::Scope| {
-        let slot = base + scope.slot as usize;
-        Some((
-            Operand::Local(scope.slot, scope.variable?),
-            Place::slot(slot),
-            state.values[slot],
-        ))
-    };
-    let mut variables: Vec<_> = code
-        .variables(code.layouts[pc].scope)
-        .filter_map(local)
-        .collect();
-    variables.reverse();
-    for (index, source) in (0..).zip(&code.assembly.routines[code.assembly.routine_at(pc)].captures)
+/// The slot of the operand at `height` from the bottom of the stack.
+fn slot_of_operand(code: &Code, state: &State, height: usize) -> usize {
+    if height < state.frame.operands_below
+        && let Some(owner) = state.dump.owner_of_operand(height)
     {
-        let address = state.values[base].address() + index as usize;
-        variables.extend(source.variable().map(|variable| {
-            (
-                Operand::Captured(index, variable),
-                Place::heap(address),
-                runtime.heap.cells[address],
-            )
-        }));
-    }
-    variables
-}
-
-/// How many top-level definitions a frame can see.
-fn visible_globals(Vm { code, state, .. }: &Vm, frame: Frame) -> usize {
-    let defined = state.values[..code.globals.len()].partition_point(|value| !value.is(Tag::Unset));
-    match code.assembly.routine_at(frame_of(state, frame).0) {
-        RoutineId(0) => defined,
-        routine => defined.min(code.assembly.routines[routine].globals as usize),
+        slot_in_frame(code, owner.call, owner.frame, height)
+    } else {
+        slot_in_frame(code, state.pc, state.frame, height)
     }
 }
 
-fn global(Vm { code, state, .. }: &Vm, index: usize) -> Bound {
-    (
-        Operand::Global(index as u32, code.globals[index]),
-        Place::slot(index),
-        state.values[index],
-    )
-}
-
-/// The newest top-level definitions come first, since they are the likeliest to matter.
-pub fn environment(vm: &Vm, frame: Frame, rows: Range<usize>) -> Window {
-    let own = own_variables(vm, frame);
-    let total = own.len() + visible_globals(vm, frame);
-    Window::over(total, rows, |row| {
-        let (operand, place, value) = own
-            .get(row)
-            .cloned()
-            .unwrap_or_else(|| global(vm, total - 1 - row));
-        Row {
-            index: operand.index(),
-            variable: operand.variable(),
-            content: Content::Value(value),
-            place: Some(place),
+/// The same, given the operand's frame and the address that its call has reached.
+fn slot_in_frame(code: &Code, pc: Address, frame: FramePosition, height: usize) -> usize {
+    let bindings: Vec<_> = code.scopes.bindings(code.layouts[pc]).collect();
+    // Each variable at or under the operand puts it one slot higher.
+    let mut offset = height - frame.operands_below;
+    for binding in bindings.iter().rev() {
+        if binding.slot as usize <= offset {
+            offset += 1;
         }
-    })
+    }
+    frame.base + offset
 }
 
-pub fn scope(vm: &Vm, frame: Frame) -> Vec<(VarId, Value)> {
-    let (captured, locals): (Vec<_>, Vec<_>) = own_variables(vm, frame)
-        .into_iter()
-        .partition(|(operand, ..)| matches!(operand, Operand::Captured(..)));
-    let all = (0..visible_globals(vm, frame))
-        .map(|index| global(vm, index))
-        .chain(captured)
-        .chain(locals);
-    all.filter_map(|(operand, _, value)| Some((operand.variable()?, value)))
-        .collect()
-}
-
-pub fn stack(Vm { code, state, .. }: &Vm, rows: Range<usize>) -> Window {
-    let total = state.operands(code);
-    Window::over(total, rows, |row| {
-        let height = total - 1 - row;
-        let (pc, base, below) = match state.dump[..state
-            .dump
-            .partition_point(|entry| entry.below as usize <= height)]
-            .last()
-        {
-            Some(owner) if height < state.below => {
-                (owner.pc, owner.base as usize, owner.below as usize)
-            }
-            _ => (state.pc, state.base, state.below),
-        };
-        let mut variables: Vec<_> = code
-            .variables(code.layouts[pc].scope)
-            .map(|scope| scope.slot as usize)
-            .collect();
-        variables.reverse();
-        let slot = base
-            + variables
-                .into_iter()
-                .fold(height - below, |slot, variable| {
-                    slot + usize::from(variable <= slot)
-                });
-        Row::of(Content::Value(state.values[slot]), Some(Place::slot(slot)))
-    })
-}
-
+/// Some rows of the Dump pane.
 pub fn dump(state: &State, rows: Range<usize>) -> Window {
-    Window::over(state.dump.len(), rows, |row| {
-        let index = state.dump.len() - 1 - row;
-        let entry = state.dump[index];
-        Row::of(
-            entry.cast().map_or(
-                Content::Frame(Frame::Waiting(index), entry.pc),
-                Content::Value,
-            ),
-            Some(Place::dump(index)),
-        )
+    state.dump.window(rows, |index, caller| {
+        Content::Frame(Frame::Waiting(index), caller.call)
     })
+}
+
+/// A variable in scope.
+#[derive(Clone)]
+struct Variable {
+    /// How the bytecode names it.
+    operand: Operand,
+    place: Place,
+    value: Value,
+}
+
+/// The environment of one call, current or waiting.
+pub struct Environment<'a> {
+    code: &'a Code,
+    heap: &'a Heap,
+    slots: &'a [Value],
+    /// The address that the call has reached.
+    pc: Address,
+    /// The first slot of its frame.
+    base: usize,
+}
+
+impl<'a> Environment<'a> {
+    pub fn of(frame: Frame, code: &'a Code, heap: &'a Heap, state: &'a State) -> Self {
+        let (pc, base) = match state.dump.selected(frame) {
+            Some(caller) => (caller.call, caller.frame.base),
+            None => (state.pc, state.frame.base),
+        };
+        Environment {
+            code,
+            heap,
+            slots: &state.slots,
+            pc,
+            base,
+        }
+    }
+
+    /// Some rows of the Environment pane: the locals, the captured variables, and then the
+    /// top-level definitions, newest first, since those are the likeliest to matter.
+    pub fn window(&self, rows: Range<usize>) -> Window {
+        let own = [self.locals(), self.captured()].concat();
+        let total = own.len() + self.visible_globals();
+        Window::over(total, rows, |row| {
+            let variable = match own.get(row) {
+                Some(variable) => variable.clone(),
+                None => self.global(total - 1 - row),
+            };
+            Row {
+                index: variable.operand.index(),
+                variable: variable.operand.variable(),
+                content: Content::Value(variable.value),
+                place: Some(variable.place),
+            }
+        })
+    }
+
+    /// Every variable in scope, outermost first.
+    pub fn scope(&self) -> Vec<(VarId, Value)> {
+        let globals = (0..self.visible_globals()).map(|index| self.global(index));
+        globals
+            .chain(self.captured())
+            .chain(self.locals())
+            .filter_map(|variable| Some((variable.operand.variable()?, variable.value)))
+            .collect()
+    }
+
+    /// The parameters and local variables, outermost first.
+    fn locals(&self) -> Vec<Variable> {
+        let mut locals = Vec::new();
+        for binding in self.code.scopes.bindings(self.code.layouts[self.pc]) {
+            if let Some(variable) = binding.variable {
+                let operand = Operand::Local(binding.slot, variable);
+                locals.push(self.in_slot(operand, self.base + binding.slot as usize));
+            }
+        }
+        locals.reverse();
+        locals
+    }
+
+    fn captured(&self) -> Vec<Variable> {
+        let assembly = &self.code.assembly;
+        let routine = &assembly.routines[assembly.routine_at(self.pc)];
+        let mut captured = Vec::new();
+        for (index, source) in routine.captures.iter().enumerate() {
+            if let Some(variable) = source.variable() {
+                let address = self.slots[self.base].address() + index;
+                captured.push(Variable {
+                    operand: Operand::Captured(index as u32, variable),
+                    place: Place::heap(address),
+                    value: self.heap.cells[address],
+                });
+            }
+        }
+        captured
+    }
+
+    /// How many top-level definitions have a value and are in scope.
+    fn visible_globals(&self) -> usize {
+        let globals = &self.slots[..self.code.globals.len()];
+        let defined = globals.partition_point(|value| !value.is(Tag::Unset));
+        match self.code.assembly.routine_at(self.pc) {
+            MAIN => defined,
+            routine => defined.min(self.code.assembly.routines[routine].globals as usize),
+        }
+    }
+
+    fn global(&self, index: usize) -> Variable {
+        let operand = Operand::Global(index as u32, self.code.globals[index]);
+        self.in_slot(operand, index)
+    }
+
+    fn in_slot(&self, operand: Operand, slot: usize) -> Variable {
+        Variable {
+            operand,
+            place: Place::slot(slot),
+            value: self.slots[slot],
+        }
+    }
 }

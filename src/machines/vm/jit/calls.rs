@@ -4,13 +4,13 @@ use super::op::{self, Action, Bill, ExitId, Layers, Register, Target};
 use super::record::{Recorded, Recorder};
 use super::snapshot::{Awaited, Exit, Snapshot, Source};
 use crate::casts::{Merging, Validity};
-use crate::machines::vm::state::{Call, Pending};
+use crate::machines::vm::state::{CallInstr, Pending};
 use crate::runtime::{Header, Tag, Value};
 
 impl Recorder<'_> {
-    pub fn call(&mut self, arguments: u32, call: Call) -> Option<Recorded> {
+    pub fn call(&mut self, arguments: u32, call: CallInstr) -> Option<Recorded> {
         let at = self.before.frame.len() - arguments as usize - 1;
-        if let (Call::CastTail(cast), None) = (call, self.builder.snapshot.tail_cast) {
+        if let (CallInstr::Tca(cast), None) = (call, self.builder.snapshot.tail_cast) {
             self.builder.snapshot.tail_cast = Some(Source::Constant(cast));
         }
         let is_merging = self.runtime.casts.merging == Merging::On;
@@ -18,16 +18,16 @@ impl Recorder<'_> {
             _ if self.before.frame[at].cast().is_some() => {
                 is_merging.then(|| self.split(at, call))?
             }
-            Call::Nested { .. } => self.nested(at),
-            Call::Tail | Call::AfterCast => self.tail(at),
-            Call::CastTail(cast) => is_merging.then(|| self.wait(at, cast))?,
+            CallInstr::App { .. } => self.nested(at),
+            CallInstr::Tap | CallInstr::TapAfterTca => self.tail(at),
+            CallInstr::Tca(cast) => is_merging.then(|| self.wait(at, cast))?,
         }
     }
 
     /// The function that has just been entered.
     fn target(&self) -> Target {
         Target {
-            routine: self.state.values[self.state.base].routine(),
+            routine: self.state.slots[self.state.frame.base].routine(),
             entry: ExitId::of(self.state.pc).into(),
         }
     }
@@ -60,7 +60,11 @@ impl Recorder<'_> {
         let (callee, home) = (snapshot.slots[at], Register(at as u8));
         snapshot.slots.truncate(at);
         snapshot.slots.push(Source::held(home, None));
-        let (pc, pending) = self.state.dump.last()?.resumption();
+        let (pc, pending) = self
+            .state
+            .dump
+            .frame(self.state.dump.depth().checked_sub(1)?)?
+            .resumption();
         let snapshot = Snapshot {
             pc,
             pending,
@@ -78,7 +82,7 @@ impl Recorder<'_> {
             .into();
         let call = op::Call {
             at: home,
-            waiting: (self.state.below - self.before.below) as u8,
+            waiting: (self.state.frame.operands_below - self.before.below) as u8,
             resume,
             bill,
         };
@@ -130,7 +134,7 @@ impl Recorder<'_> {
         let source = self.builder.snapshot.tail_cast?;
         let (stored, merged) = (
             self.before.awaited.map(Value::cast),
-            self.state.awaited()?.cast(),
+            self.state.dump.top_cast()?.cast(),
         );
         match (source.operand(), self.builder.snapshot.awaited) {
             (
@@ -184,7 +188,7 @@ impl Recorder<'_> {
             self.builder.snapshot.slots[at],
             self.before.frame.len() - at - 1,
         );
-        if let (Source::PlacedCast { register, .. }, None) = (callee, self.code.only_arity) {
+        if let (Source::PlacedCast { register, .. }, None) = (callee, self.code.common_arity) {
             self.builder.test(Action::GuardArity(register, count as u8));
         }
     }
@@ -218,7 +222,7 @@ impl Recorder<'_> {
     }
 
     /// β□, tβ□ and cβ□.
-    fn split(&mut self, at: usize, call: Call) -> Option<Recorded> {
+    fn split(&mut self, at: usize, call: CallInstr) -> Option<Recorded> {
         let (frame, top) = (&self.before.frame, self.before.frame.len());
         let mut operands = Vec::new();
         let (.., reach) = self.runtime.casts.split(
@@ -277,16 +281,18 @@ impl Recorder<'_> {
             .enumerate()
             .for_each(|(index, operand)| slots.insert(at + 1 + 2 * index, operand));
         match call {
-            Call::Nested { .. } => slots.insert(at, result),
-            Call::Tail | Call::AfterCast => self.builder.snapshot.tail_cast = Some(result),
-            Call::CastTail(_) => return self.merge_tail_cast(result),
+            CallInstr::App { .. } => slots.insert(at, result),
+            CallInstr::Tap | CallInstr::TapAfterTca => {
+                self.builder.snapshot.tail_cast = Some(result)
+            }
+            CallInstr::Tca(_) => return self.merge_tail_cast(result),
         }
         Some(Recorded::Billed)
     }
 
     fn merge_tail_cast(&mut self, result: Source) -> Option<Recorded> {
         let Pending::Call {
-            call: Call::CastTail(merged),
+            call: CallInstr::Tca(merged),
             ..
         } = self.state.pending
         else {

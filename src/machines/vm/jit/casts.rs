@@ -11,8 +11,11 @@ impl Recorder<'_> {
     pub fn cast_at(&mut self, slot: usize) -> Option<Recorded> {
         let (operand, subject) = (self.seen(slot), self.seen(slot + 1));
         self.builder.remove(slot..slot + 2);
-        let (source, recorded) =
-            self.cast(subject, operand, self.state.values[self.state.base + slot])?;
+        let (source, recorded) = self.cast(
+            subject,
+            operand,
+            self.state.slots[self.state.frame.base + slot],
+        )?;
         self.builder.snapshot.slots.insert(slot, source);
         Some(recorded)
     }

@@ -9,6 +9,7 @@
 mod builder;
 mod calls;
 mod casts;
+pub mod ids;
 mod op;
 mod prims;
 mod record;
@@ -20,12 +21,15 @@ mod tests;
 use std::rc::Rc;
 
 use self::builder::Builder;
-use self::op::{ExitId, Op, OpId};
+use self::op::{ExitId, FragmentId, Op};
 use self::record::{Before, Progress, Recorder};
 use self::run::{Left, Run};
 use self::snapshot::{Exit, Snapshot};
-use super::code::{Code, Instr};
-use super::state::{Entry, Pending, State};
+use super::caller::{Caller, PackedEntry};
+use super::code::Code;
+use super::instr::Instr;
+use super::state::{Pending, State};
+use crate::machines::dump::StoredEntry;
 use crate::machines::{Address, Rule, Runtime, StopConditions, Stops};
 use crate::support::Id;
 
@@ -59,7 +63,7 @@ pub struct Jit {
     valid_for: Option<(Rc<()>, Rc<StopConditions>)>,
     ops: Vec<Op>,
     /// By [`ExitId`]: the path that goes on from there.
-    links: Vec<OpId>,
+    links: Vec<FragmentId>,
     heat: Vec<u8>,
     /// The exits that are not addresses.
     exits: Vec<Exit>,
@@ -76,9 +80,9 @@ fn landmarks(code: &Code) -> Vec<Landmark> {
         .instrs
         .iter()
         .filter_map(|(address, instr)| match *instr {
-            Instr::App(_) => Some((Address(address.0 + 1), Landmark::Resumption)),
+            Instr::App { .. } => Some((Address(address.0 + 1), Landmark::Resumption)),
             Instr::Jump(target) => Some((target, Landmark::Join)),
-            Instr::Next(head) => Some((head, Landmark::Head)),
+            Instr::Next { head } => Some((head, Landmark::Head)),
             _ => None,
         });
     for (address, mark) in marks.chain(
@@ -104,7 +108,7 @@ impl Jit {
     ) {
         let fuel = (until - runtime.counts.steps).min(LONGEST_RUN.into()) as u32;
         let may_stop_anywhere =
-            stops.leaving.is_some() || state.dump.len() - state.waiting < stops.fewer_calls_than;
+            stops.leaving.is_some() || state.dump.caller_count() < stops.fewer_calls_than;
         if fuel <= LONGEST_PATH || may_stop_anywhere || !matches!(state.pending, Pending::None) {
             return;
         }
@@ -154,7 +158,7 @@ impl Jit {
             _ => {
                 *self = Jit {
                     valid_for: Some((runtime.casts.generation.0.clone(), stops.points.clone())),
-                    links: vec![OpId::NONE; code.instrs.len()],
+                    links: vec![FragmentId::NONE; code.instrs.len()],
                     heat: vec![0; code.instrs.len()],
                     landmarks: landmarks(code),
                     ..Jit::default()
@@ -164,7 +168,7 @@ impl Jit {
     }
 
     fn is_linked(&self, exit: ExitId) -> bool {
-        self.links[exit.index()] != OpId::NONE
+        self.links[exit.index()] != FragmentId::NONE
     }
 
     /// `None` for an exit that is just an address.
@@ -197,24 +201,25 @@ impl Jit {
     /// Turns the calls that paths have made into ordinary ones, and fills in their frames.
     fn settle_dump(&self, state: &mut State) {
         let mut was_cast = false;
-        for entry in state.dump.iter_mut().rev() {
+        for entry in state.dump.entries.iter_mut().rev() {
             // A path never leaves one cast on top of another.
             let is_cast = entry.cast().is_some();
             if !std::mem::replace(&mut was_cast, is_cast) && is_cast {
                 continue;
             }
-            if is_cast || entry.pc.0 & op::HURRIED == 0 {
-                return;
-            }
-            let Some(Exit { snapshot, .. }) = self.exit(ExitId(entry.casts)) else {
+            let Some(compiled) = entry.compiled() else {
                 return;
             };
-            let (pc, casts) = snapshot.restore_caller(&mut state.values[entry.base as usize..]);
-            *entry = Entry {
-                pc,
-                casts,
-                ..*entry
+            let Some(Exit { snapshot, .. }) = self.exit(compiled.exit) else {
+                return;
             };
+            let frame = compiled.frame;
+            let (call, result_casts) = snapshot.restore_caller(&mut state.slots[frame.base..]);
+            *entry = PackedEntry::of_frame(Caller {
+                call,
+                result_casts,
+                frame,
+            });
         }
     }
 
@@ -222,7 +227,7 @@ impl Jit {
     #[inline]
     pub fn watch(&mut self, code: &Code, runtime: &Runtime, state: &State) -> Option<Watch> {
         // Tampered code can define a name twice, and paths count on definitions that last.
-        if matches!(code.instrs[state.pc], Instr::Define(index) if state.values[index as usize] != crate::runtime::Value::UNSET)
+        if matches!(code.instrs[state.pc], Instr::Define(index) if state.slots[index as usize] != crate::runtime::Value::UNSET)
         {
             self.valid_for = None;
         }
@@ -266,11 +271,11 @@ impl Jit {
         }
         self.heat[builder.start.index()] = SPENT;
         if builder.gets_anywhere() {
-            self.links[builder.start.index()] = OpId::at(self.ops.len());
+            self.links[builder.start.index()] = FragmentId::at(self.ops.len());
             self.ops.append(&mut builder.ops);
             self.exits.append(&mut builder.exits);
             let count = self.landmarks.len() + self.exits.len();
-            self.links.resize(count, OpId::NONE);
+            self.links.resize(count, FragmentId::NONE);
             self.heat.resize(count, 0);
         }
     }

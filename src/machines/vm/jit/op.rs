@@ -2,48 +2,22 @@
 
 use std::cell::Cell;
 
+pub use super::ids::{ExitId, FragmentId};
 use crate::casts::{CachedCast, ValueClass};
-use crate::machines::Address;
 use crate::runtime::{CastId, Header, RoutineId, TestId, Value, float_op};
-use crate::support::index_type;
 use crate::syntax::Prim;
-
-index_type!(pub OpId);
-index_type!(
-    /// A state that a path can leave in, or start from. The first ids are the addresses.
-    pub ExitId
-);
-
-impl OpId {
-    pub const NONE: OpId = OpId(HURRIED - 2);
-}
-
-impl ExitId {
-    #[inline(always)]
-    pub fn of(address: Address) -> ExitId {
-        ExitId(address.0)
-    }
-
-    pub fn address(self) -> Address {
-        Address(self.0)
-    }
-}
-
-/// A dump entry that a path has made holds no address, but the path to return to with this bit set.
-/// Its `casts` is the exit that the path starts from.
-pub const HURRIED: u32 = 1 << 31;
 
 /// An exit, with the path from it once that has been looked up.
 pub struct Link {
     pub exit: ExitId,
-    pub path: Cell<OpId>,
+    pub path: Cell<FragmentId>,
 }
 
 impl From<ExitId> for Link {
     fn from(exit: ExitId) -> Link {
         Link {
             exit,
-            path: Cell::new(OpId::NONE),
+            path: Cell::new(FragmentId::NONE),
         }
     }
 }

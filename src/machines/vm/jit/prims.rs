@@ -36,7 +36,7 @@ impl Recorder<'_> {
         for index in (0..prim.arity()).rev() {
             operands[index] = self.pop()?;
         }
-        let ([a, b, c], result) = (operands, self.state.top());
+        let ([a, b, c], result) = (operands, self.state.top_value());
         let is_constant = matches!((a.0, b.0), (Source::Constant(_), Source::Constant(_)))
             && result.is_immediate();
         let source = match prim {
@@ -228,7 +228,7 @@ impl Recorder<'_> {
             self.builder.fetch(action, None)?,
             self.runtime.heap.parts(object.1)[index.1.bits as usize],
         );
-        let (source, recorded) = self.cast(held, guard, self.state.top())?;
+        let (source, recorded) = self.cast(held, guard, self.state.top_value())?;
         self.push(source).map(|_| recorded)
     }
 

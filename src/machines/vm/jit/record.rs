@@ -5,8 +5,9 @@ use super::builder::Builder;
 use super::op::{Action, Bill, Capture, ExitId, Interval, Question, Register};
 use super::snapshot::{Snapshot, Source};
 use super::{LONGEST_PATH, Landmark};
-use crate::machines::vm::code::{Access, Code, Instr, Test};
-use crate::machines::vm::state::{Call, Pending, State};
+use crate::machines::vm::code::Code;
+use crate::machines::vm::instr::{Access, BranchTest, Instr};
+use crate::machines::vm::state::{CallInstr, Pending, State};
 use crate::machines::vm::view::location;
 use crate::machines::{Address, Location, Rule, Runtime, StopConditions};
 use crate::runtime::{Header, RoutineId, Tag, Value};
@@ -48,7 +49,8 @@ fn counts(runtime: &Runtime) -> [u64; 4] {
 
 impl Before {
     pub fn of(code: &Code, runtime: &Runtime, state: &State) -> Before {
-        let frame = state.values[state.base..state.top]
+        let frame = state
+            .frame_slots()
             .iter()
             .copied()
             .take(MOST_SLOTS + 1)
@@ -57,8 +59,8 @@ impl Before {
             location: location(code, state),
             pending: state.pending,
             frame,
-            below: state.below,
-            awaited: state.awaited(),
+            below: state.frame.operands_below,
+            awaited: state.dump.top_cast(),
             counts: counts(runtime),
         }
     }
@@ -103,7 +105,7 @@ impl Recorder<'_> {
             .before
             .frame
             .len()
-            .max(self.state.top - self.state.base)
+            .max(self.state.top - self.state.frame.base)
             > MOST_SLOTS;
         let is_long = u32::from(self.builder.snapshot.bill.steps) + 1 >= LONGEST_PATH;
         if is_watched || is_large || is_long || self.builder.origin.retries > HOPELESS {
@@ -124,7 +126,7 @@ impl Recorder<'_> {
         }
         bill.peak = bill
             .peak
-            .max((self.state.operands(self.code) - self.state.below) as u16);
+            .max((self.state.stack_height(self.code) - self.state.frame.operands_below) as u16);
         let builder = &mut *self.builder;
         (
             builder.snapshot.pc,
@@ -133,7 +135,7 @@ impl Recorder<'_> {
         ) = (self.state.pc, self.state.pending, bill);
         debug_assert_eq!(
             builder.snapshot.slots.len(),
-            self.state.top - self.state.base
+            self.state.top - self.state.frame.base
         );
         builder.step += 1;
         builder.redirect(builder.snapshot.slots.len().saturating_sub(1));
@@ -218,32 +220,39 @@ impl Recorder<'_> {
         match self.before.pending {
             Pending::None => self.instruction(self.before.location.address),
             Pending::Call {
-                uncast: 0,
+                argument_casts: 0,
                 arguments,
                 call,
             } => self.call(arguments, call),
-            Pending::Call { uncast, .. } => self.cast_at(top - 2 * uncast as usize),
-            Pending::Results(_) | Pending::Return => self.cast_at(top - 2),
-            Pending::Returning => self.ret(),
+            Pending::Call { argument_casts, .. } => self.cast_at(top - 2 * argument_casts as usize),
+            Pending::ResultCasts(_) | Pending::CastThenRet => self.cast_at(top - 2),
+            Pending::Ret => self.ret(),
         }
     }
 
     fn instruction(&mut self, address: Address) -> Option<Recorded> {
         let top = self.before.frame.len();
         let source = match self.code.instrs[address] {
-            Instr::App(arguments) => return self.call(arguments, Call::Nested { casts: 0 }),
-            Instr::Tap(arguments) => return self.call(arguments, Call::Tail),
-            Instr::Tca(arguments, cast) => return self.call(arguments, Call::CastTail(cast)),
+            Instr::App { arguments } => {
+                return self.call(arguments, CallInstr::App { result_casts: 0 });
+            }
+            Instr::Tap { arguments } => return self.call(arguments, CallInstr::Tap),
+            Instr::Tca { arguments, cast } => return self.call(arguments, CallInstr::Tca(cast)),
             Instr::Ret => return self.ret(),
             Instr::Cast => return self.cast_at(top - 2),
             Instr::Prim(prim) => return self.prim(prim),
-            Instr::Branch(test, target) => return self.branch(test, target),
-            Instr::Loop(exit) => {
+            Instr::Branch {
+                test,
+                otherwise: target,
+            } => return self.branch(test, target),
+            Instr::Loop { exit } => {
                 let goes_on = self.compare(Prim::Less, self.seen(top - 3), self.seen(top - 2))?;
                 return self.decide(goes_on, exit);
             }
-            Instr::Next(_) if !self.state.values[self.state.top - 3].is(Tag::Int) => return None,
-            Instr::Next(_) => {
+            Instr::Next { .. } if !self.state.slots[self.state.top - 3].is(Tag::Int) => {
+                return None;
+            }
+            Instr::Next { .. } => {
                 let index = self.seen(top - 4);
                 self.builder.snapshot.slots[top - 4] = Source::Constant(Value::UNIT);
                 self.builder.snapshot.slots[top - 4] = self.add_constant(index, 1, top - 4)?;
@@ -256,15 +265,15 @@ impl Recorder<'_> {
                 let result = self.builder.pop()?;
                 self.builder.pop().map(|_| result)?
             }
-            Instr::Constant(value) | Instr::PushCast(value) => Source::Constant(value),
-            Instr::Variable(access) => self.variable(access)?,
-            Instr::Closure(routine) => self.closure(routine)?,
-            Instr::Rec if self.state.top - self.state.base == top + 1 => {
-                self.closure(self.state.top().routine())?
+            Instr::PushConstant(value) | Instr::PushCast(value) => Source::Constant(value),
+            Instr::PushVariable(access) => self.variable(access)?,
+            Instr::PushClosure(routine) => self.closure(routine)?,
+            Instr::Rec if self.state.top - self.state.frame.base == top + 1 => {
+                self.closure(self.state.top_value().routine())?
             }
             Instr::Tuple(count) => self.tuple(count as usize)?,
             Instr::Project(index) => self.project(index)?,
-            Instr::Literal | Instr::Rec | Instr::Define(_) | Instr::Halt | Instr::Foreign => {
+            Instr::PushLiteral | Instr::Rec | Instr::Define(_) | Instr::Halt | Instr::Foreign => {
                 return None;
             }
         };
@@ -275,7 +284,7 @@ impl Recorder<'_> {
         match access {
             Access::Local(slot) => self.builder.snapshot.slots.get(slot as usize).copied(),
             Access::Global(index) => {
-                let value = self.state.values[index as usize];
+                let value = self.state.slots[index as usize];
                 let header = (!value.is(Tag::Unset)).then(|| value.header());
                 self.constant(value)
                     .or_else(|| self.builder.fetch(Action::Global(index), header))
@@ -348,19 +357,19 @@ impl Recorder<'_> {
         )
     }
 
-    fn branch(&mut self, test: Test, otherwise: Address) -> Option<Recorded> {
+    fn branch(&mut self, test: BranchTest, otherwise: Address) -> Option<Recorded> {
         let (subject, value) = self.pop()?;
         let truth = Header::bare(Tag::Bool);
         let holds = match (test, subject) {
             (_, Source::Constant(_)) => subject,
-            (Test::True, Source::Answer(..)) => subject,
-            (Test::Zero, Source::Answer(question, answer, _)) if value.is(Tag::Int) => {
+            (BranchTest::IsTrue, Source::Answer(..)) => subject,
+            (BranchTest::IsZero, Source::Answer(question, answer, _)) if value.is(Tag::Int) => {
                 Source::Answer(question, !answer, truth)
             }
-            (Test::True | Test::Zero, _) => {
+            (BranchTest::IsTrue | BranchTest::IsZero, _) => {
                 let (input, is_zero) = (
                     self.builder.bits(subject, value.header())?,
-                    matches!(test, Test::Zero),
+                    matches!(test, BranchTest::IsZero),
                 );
                 match value.is(Tag::Int) == is_zero {
                     true => {
@@ -369,7 +378,7 @@ impl Recorder<'_> {
                     false => return Some(Recorded::Billed),
                 }
             }
-            (Test::Is(test), _) => {
+            (BranchTest::HasType(test), _) => {
                 let (register, masks) = (
                     self.builder.register(subject)?,
                     self.runtime.casts.shapes.borrow().masks(test),

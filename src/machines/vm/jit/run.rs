@@ -5,11 +5,13 @@ use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::Jit;
 use super::op::{
-    Action, Bill, Call, Capture, ExitId, HURRIED, Input, Link, Op, OpId, Question, Register,
+    Action, Bill, Call, Capture, ExitId, FragmentId, Input, Link, Op, Question, Register,
 };
+use crate::machines::dump::{DumpEntry, StoredEntry};
+use crate::machines::vm::caller::{CompiledCaller, PackedEntry};
 use crate::machines::vm::code::Code;
-use crate::machines::vm::state::{Entry, HEADROOM, State};
-use crate::machines::{Address, Runtime, Stops};
+use crate::machines::vm::state::{HEADROOM, State};
+use crate::machines::{Runtime, Stops};
 use crate::runtime::{Place, SmallOp, Tag, Value, float_op, primitive};
 use crate::support::Id;
 use crate::syntax::Prim;
@@ -47,7 +49,7 @@ pub struct Run<'a> {
 impl Run<'_> {
     /// Gives the steps counted. The frames are left as the exit and the dump's entries snapshot them.
     pub fn from(mut self, start: ExitId, runtime: &mut Runtime, state: &mut State) -> (Left, u32) {
-        let (mut values, fuel) = (std::mem::take(&mut state.values), self.fuel);
+        let (mut values, fuel) = (std::mem::take(&mut state.slots), self.fuel);
         let mut counts = [0; 4];
         let left = self.run(
             start,
@@ -56,7 +58,7 @@ impl Run<'_> {
             runtime,
             state,
         );
-        state.values = values;
+        state.slots = values;
         Bill {
             counts,
             ..Bill::default()
@@ -68,11 +70,11 @@ impl Run<'_> {
     /// Whether the dump may take one more entry, which it is then counted to have.
     #[cold]
     fn deepen(&self, runtime: &mut Runtime, state: &State) -> bool {
-        let goes_on = !self.stops.points.dump_depths.contains(&state.dump.len());
+        let goes_on = !self.stops.points.dump_depths.contains(&state.dump.depth());
         runtime.counts.max_dump = runtime
             .counts
             .max_dump
-            .max(state.dump.len() + usize::from(goes_on));
+            .max(state.dump.depth() + usize::from(goes_on));
         goes_on
     }
 
@@ -95,7 +97,7 @@ impl Run<'_> {
             .min()
             .unwrap_or(usize::MAX);
         let mut unremarkable_depth = watched_depth.min(runtime.counts.max_dump);
-        let Some(mut frame) = window(values, state.base) else {
+        let Some(mut frame) = window(values, state.frame.base) else {
             return Left::Paused(start);
         };
         let mut ops = all[links[start.index()].index()..].iter();
@@ -211,7 +213,7 @@ impl Run<'_> {
             }
             macro_rules! deepen {
                 () => {
-                    if state.dump.len() >= unremarkable_depth {
+                    if state.dump.depth() >= unremarkable_depth {
                         pause_unless!(self.deepen(runtime, state));
                         unremarkable_depth = watched_depth.min(runtime.counts.max_dump);
                     }
@@ -228,7 +230,7 @@ impl Run<'_> {
                     *counts = std::array::from_fn(|index| {
                         counts[index].wrapping_add($bill.counts[index])
                     });
-                    let height = state.below + usize::from($bill.peak);
+                    let height = state.frame.operands_below + usize::from($bill.peak);
                     if height > runtime.counts.max_stack {
                         std::hint::cold_path();
                         runtime.counts.max_stack = height;
@@ -265,25 +267,26 @@ impl Run<'_> {
                         resume,
                         bill,
                     } = $call;
-                    let (base, below) = (state.base, state.below);
+                    let (base, below) = (state.frame.base, state.frame.operands_below);
                     let Some(inner) = window(values, base + usize::from(at.0)) else {
                         return Left::Paused(op.exit);
                     };
                     afford!(bill);
                     deepen!();
                     pay!(bill);
-                    if resume.path.get() == OpId::NONE {
+                    if resume.path.get() == FragmentId::NONE {
                         std::hint::cold_path();
                         resume.path.set(links[resume.exit.index()]);
                     }
-                    let pc = Address(resume.path.get().0 | HURRIED);
-                    state.dump.push(Entry {
-                        pc,
-                        base: base as u32,
-                        casts: resume.exit.0,
-                        below: below as u32,
-                    });
-                    (frame, state.base, state.below) = (
+                    state
+                        .dump
+                        .entries
+                        .push(PackedEntry::of_compiled(CompiledCaller {
+                            exit: resume.exit,
+                            fragment: resume.path.get(),
+                            frame: state.frame,
+                        }));
+                    (frame, state.frame.base, state.frame.operands_below) = (
                         inner,
                         base + usize::from(at.0),
                         below + usize::from(*waiting),
@@ -412,35 +415,39 @@ impl Run<'_> {
                     runtime.heap.cells.push(second);
                 }
                 &Action::StartWaiting(cast, layers) => {
-                    require!(state.awaited().is_none());
+                    require!(state.dump.top_cast().is_none());
                     deepen!();
-                    state.start_waiting(Value::operand(cast, layers.count(get).max(1)));
+                    state
+                        .dump
+                        .push_cast_unobserved(Value::operand(cast, layers.count(get).max(1)));
                     runtime.counts.tca += 1;
                 }
                 &Action::Fold([stored, merged], layers, calls) => {
                     require!(
                         state
-                            .awaited()
+                            .dump
+                            .top_cast()
                             .is_some_and(|awaited| awaited.cast() == stored)
                     );
-                    state.fold(merged, layers.count(get));
+                    state.dump.merge_into_top(merged, layers.count(get));
                     runtime.counts.tca += u64::from(calls);
                     runtime.casts.counters.merges += u64::from(calls);
                 }
                 &Action::Wait(cast) => {
-                    if state.awaited().is_none() {
+                    if state.dump.top_cast().is_none() {
                         deepen!();
                     }
-                    state.wait(get(cast), &mut runtime.casts, &mut ());
+                    state
+                        .dump
+                        .wait((get(cast), Place::Code), &mut runtime.casts, &mut ());
                     runtime.counts.tca += 1;
                 }
                 &Action::StopWaiting(expected) => {
-                    let Some(awaited) = state.awaited() else {
+                    let Some(awaited) = state.dump.top_cast() else {
                         go!(op.exit)
                     };
                     require!(expected.is_none_or(|cast| cast == awaited.cast()));
                     state.dump.pop();
-                    state.stop_waiting(awaited);
                     set(awaited);
                 }
 
@@ -468,40 +475,41 @@ impl Run<'_> {
                     enter!(other, target)
                 }
                 Action::Return(result, bill) => {
-                    let Some(&entry) = state.dump.last() else {
+                    let Some(&entry) = state.dump.entries.last() else {
                         return Left::Paused(op.exit);
                     };
                     macro_rules! unwind {
-                        () => {
-                            let Some(outer) = window(values, entry.base as usize) else {
+                        ($position:expr) => {
+                            let Some(outer) = window(values, $position.base) else {
                                 return Left::Paused(op.exit);
                             };
                             afford!(bill);
                             pay!(bill);
-                            state.dump.pop();
+                            state.dump.entries.pop();
                             frame[0].set(copy(*result));
-                            (frame, state.base, state.below) =
-                                (outer, entry.base as usize, entry.below as usize);
+                            (frame, state.frame.base, state.frame.operands_below) =
+                                (outer, $position.base, $position.operands_below);
                         };
                     }
-                    if let Some(path) = all.get((entry.pc.0 ^ HURRIED) as usize..) {
-                        unwind!();
+                    let compiled = entry.assume_compiled();
+                    if let Some(path) = all.get(compiled.fragment.index()..) {
+                        unwind!(compiled.frame);
                         ops = path.iter();
                         continue;
                     }
-                    require!(entry.cast().is_none());
-                    let is_hurried = entry.pc.0 & HURRIED != 0;
+                    if entry.compiled().is_some() {
+                        unwind!(compiled.frame);
+                        go!(compiled.exit)
+                    }
+                    let DumpEntry::Frame(caller) = entry.unpack() else {
+                        go!(op.exit)
+                    };
                     pause_unless!(
-                        is_hurried
-                            || entry.casts == 0
-                                && state.dump.len() - state.waiting > self.stops.fewer_calls_than
+                        caller.result_casts == 0
+                            && state.dump.caller_count() > self.stops.fewer_calls_than
                     );
-                    unwind!();
-                    go!(if is_hurried {
-                        ExitId(entry.casts)
-                    } else {
-                        ExitId::of(entry.resumption().0)
-                    })
+                    unwind!(caller.frame);
+                    go!(ExitId::of(caller.resumption().0))
                 }
                 Action::Jump(target, bill) => {
                     afford!(bill);

@@ -2,7 +2,7 @@
 
 use super::op::{Bill, Layers, Question, Register};
 use crate::machines::vm::code::Code;
-use crate::machines::vm::state::{Call, Pending, State};
+use crate::machines::vm::state::{CallInstr, Pending, State};
 use crate::machines::{Address, Runtime};
 use crate::runtime::{CastId, Header, Tag, Value};
 
@@ -189,18 +189,18 @@ impl Snapshot {
         (state.pc, state.pending, state.top) = (
             pc,
             Pending::None,
-            state.base + code.layouts[pc].slots as usize,
+            state.frame.base + code.layouts[pc].slots as usize,
         );
     }
 
     /// Makes the state what the snapshot shows. Gives the steps that were still to be counted.
     pub fn restore(&self, runtime: &mut Runtime, state: &mut State) -> u32 {
         (state.pc, state.pending, state.top) =
-            (self.pc, self.pending, state.base + self.slots.len());
-        let frame = &mut state.values[state.base..];
+            (self.pc, self.pending, state.frame.base + self.slots.len());
+        let frame = &mut state.slots[state.frame.base..];
         if let (
             Pending::Call {
-                call: Call::CastTail(cast),
+                call: CallInstr::Tca(cast),
                 ..
             },
             Some(source),
@@ -216,7 +216,7 @@ impl Snapshot {
             ..
         }) = self.awaited
         {
-            state.fold(merged, layers);
+            state.dump.merge_into_top(merged, layers);
             runtime.counts.tca += u64::from(calls);
             runtime.casts.counters.merges += u64::from(calls);
         }
@@ -224,7 +224,7 @@ impl Snapshot {
         runtime.counts.max_stack = runtime
             .counts
             .max_stack
-            .max(state.below + usize::from(self.bill.peak));
+            .max(state.frame.operands_below + usize::from(self.bill.peak));
         self.bill.steps.into()
     }
 
@@ -233,7 +233,7 @@ impl Snapshot {
     pub fn restore_caller(&self, frame: &mut [Value]) -> (Address, u32) {
         // Under a call, no slot reads one that has yet to be filled in, other than itself.
         (0..self.slots.len() - 1).for_each(|slot| frame[slot] = self.slots[slot].value(frame));
-        if let Pending::Results(casts) = self.pending {
+        if let Pending::ResultCasts(casts) = self.pending {
             (self.pc, casts)
         } else {
             (Address(self.pc.0 - 1), 0)

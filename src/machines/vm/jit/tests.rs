@@ -5,6 +5,7 @@ use std::any::Any;
 use std::rc::Rc;
 
 use crate::generate::Recipe;
+use crate::machines::dump::{DumpEntry, StoredEntry};
 use crate::machines::vm::Vm;
 use crate::machines::{Address, Frame, Machine, Pause, StopConditions, Stops};
 use crate::runtime::{IoLog, ValuePrinter};
@@ -33,20 +34,25 @@ fn state(program: &Program, machine: &dyn Machine) -> String {
             value.unmerged_count()
         )
     };
-    let values: Vec<_> = state.values[..state.top]
+    let values: Vec<_> = state.slots[..state.top]
         .iter()
         .rev()
         .take(80)
         .copied()
         .map(show)
         .collect();
-    let entry = |entry: &crate::machines::vm::state::Entry| {
-        entry.cast().map_or_else(
-            || format!("{:?}", (entry.pc, entry.base, entry.casts, entry.below)),
-            show,
-        )
+    let entry = |entry: &crate::machines::vm::caller::PackedEntry| match entry.unpack() {
+        DumpEntry::Frame(caller) => format!("{caller:?}"),
+        DumpEntry::Cast(cast) => show(cast),
     };
-    let dump: Vec<_> = state.dump.iter().rev().take(40).map(entry).collect();
+    let dump: Vec<_> = state
+        .dump
+        .entries
+        .iter()
+        .rev()
+        .take(40)
+        .map(entry)
+        .collect();
     let pending: Vec<_> = machine
         .pending()
         .iter()
