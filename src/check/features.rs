@@ -1,20 +1,24 @@
-//! What a program uses that some cast system lacks.
+//! Finds the features of a program that only some cast systems have, so that a system can be chosen
+//! for it, or can refuse it with a place to point at.
 
 use super::annotations::Resolver;
 use crate::source::Span;
 use crate::syntax::{Ast, ExprKind, Former, Prim, Test, TypeKind};
 use crate::types::{Node, TypeGraph};
 
+/// A part of the languages that some cast system lacks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
     SetTypes,
     TypeTests,
+    /// References and vectors.
     References,
     GradualUnions,
     RecursiveTypes,
 }
 
 impl Feature {
+    /// How messages name it, as a plural.
     pub fn description(self) -> &'static str {
         match self {
             Feature::SetTypes => {
@@ -30,47 +34,56 @@ impl Feature {
 
 /// Each feature that the program uses, with its first place, in the order of the text.
 pub fn features(ast: &Ast) -> Vec<(Feature, Span)> {
-    let built_in = ast
-        .aliases
-        .iter()
-        .filter(|alias| alias.built_in)
-        .map(|alias| alias.body)
-        .max();
-    let in_types =
-        ast.types
-            .iter()
-            .filter(|&(id, _)| Some(id) > built_in)
-            .filter_map(|(_, ty)| {
-                let feature = match &ty.kind {
-                    TypeKind::Leaf(Node::Dyn | Node::Base(_) | Node::AnyAtom)
-                    | TypeKind::Name(..) => return None,
-                    TypeKind::Form(Former::Function | Former::Tuple, _) => return None,
-                    TypeKind::Form(Former::Ref | Former::Vector, _) => Feature::References,
-                    TypeKind::Form(Former::GradualUnion, _) => Feature::GradualUnions,
-                    TypeKind::Form(..) | TypeKind::Leaf(_) => Feature::SetTypes,
-                    TypeKind::Rec(..) => Feature::RecursiveTypes,
-                };
-                Some((feature, ty.span))
-            });
-    let in_terms = ast.exprs.iter().filter_map(|(_, expr)| match expr.kind {
-        ExprKind::If {
-            test: Test::Is(ty),
-            subject,
-            ..
-        } => Some((Feature::TypeTests, ast[subject].span.to(ast[ty].span))),
-        ExprKind::Prim(Prim::NewRef | Prim::Deref | Prim::Assign, _) => {
-            Some((Feature::References, expr.span))
+    let mut uses = Vec::new();
+
+    // The built-in aliases are parsed first, and their types are not the program's.
+    let built_in_aliases = ast.aliases.iter().filter(|alias| alias.built_in);
+    let last_built_in_type = built_in_aliases.map(|alias| alias.body).max();
+    for (id, ty) in ast.types.iter() {
+        if last_built_in_type.is_none_or(|last| id > last)
+            && let Some(feature) = feature_of_type(&ty.kind)
+        {
+            uses.push((feature, ty.span));
         }
-        _ => None,
-    });
-    let recursive_alias =
-        Resolver::new(ast, &mut TypeGraph::default(), &mut Vec::new()).first_recursion;
-    let mut uses: Vec<_> = in_types
-        .chain(in_terms)
-        .chain(recursive_alias.map(|span| (Feature::RecursiveTypes, span)))
-        .collect();
+    }
+
+    for expr in ast.exprs.items() {
+        match expr.kind {
+            ExprKind::If {
+                test: Test::Is(ty),
+                subject,
+                ..
+            } => uses.push((Feature::TypeTests, ast[subject].span.to(ast[ty].span))),
+            ExprKind::Prim(Prim::NewRef | Prim::Deref | Prim::Assign, _) => {
+                uses.push((Feature::References, expr.span));
+            }
+            _ => {}
+        }
+    }
+
+    // Whether an alias is recursive shows only when it is expanded. The checker reports any errors.
+    let resolver = Resolver::new(ast, &mut TypeGraph::default(), &mut Vec::new());
+    if let Some(span) = resolver.first_recursion() {
+        uses.push((Feature::RecursiveTypes, span));
+    }
+
+    // Keep the first use of each feature.
     uses.sort();
     uses.dedup_by_key(|(feature, _)| *feature);
     uses.sort_by_key(|&(_, span)| span);
     uses
+}
+
+/// The feature that the outermost constructor of a type belongs to.
+fn feature_of_type(kind: &TypeKind) -> Option<Feature> {
+    match kind {
+        TypeKind::Leaf(Node::Dyn | Node::Base(_) | Node::AnyAtom)
+        | TypeKind::Name(..)
+        | TypeKind::Form(Former::Function | Former::Tuple, _) => None,
+        TypeKind::Form(Former::Ref | Former::Vector, _) => Some(Feature::References),
+        TypeKind::Form(Former::GradualUnion, _) => Some(Feature::GradualUnions),
+        TypeKind::Form(Former::Union | Former::Intersection | Former::Not, _)
+        | TypeKind::Leaf(_) => Some(Feature::SetTypes),
+        TypeKind::Rec(..) => Some(Feature::RecursiveTypes),
+    }
 }

@@ -1,4 +1,26 @@
 //! From the AST to the cast language, by checking types and inserting casts. Knows no machine.
+//!
+//! - The *cast language* ([`TermKind`]) is what every checker produces and every machine compiles.
+//!   Its variables are numbered, and every cast in it is explicit.
+//! - A *site* ([`SiteId`]) is one cast of the program: a source type, a target type and a place in
+//!   the text. It is also the cast's blame label. A cast is *written* by the programmer or
+//!   *inserted* by a checker.
+//! - The *symbols* ([`Symbols`]) are the program's tables of types, variables and sites.
+//! - Where an expression is used, it has the type that was *found*, and its context has an
+//!   *expected* type. If the two differ but are consistent, a cast is inserted.
+//!
+//! ```text
+//! source          let inc (x : ?) = x + 1 ;; inc 41
+//! cast language   let inc = fun x -> Cast(x, site 0) + 1 in inc Cast(41, site 1)
+//! site 0          ? ⇒ Int, around `x`, because `+` expects `Int`
+//! site 1          Int ⇒ ?, around `41`, because the parameter is declared `?`
+//! ```
+//!
+//! The [`TypeSystem`] picks one of three translations: `simple` (consistency), `sets`
+//! (set-theoretic types) or `untyped`. All three write their result through `builder`.
+//!
+//! Traces store the numbers of variables, sites and types, so the order in which a checker creates
+//! them must not change.
 
 mod annotations;
 mod builder;
@@ -7,6 +29,7 @@ mod query;
 mod sets;
 mod show_casts;
 mod simple;
+mod symbols;
 mod term;
 mod untyped;
 
@@ -14,19 +37,22 @@ pub use builder::UNBOUND;
 pub use features::{Feature, features};
 pub use query::answer;
 pub use show_casts::show_casts;
-pub use term::*;
+pub use symbols::{CastNode, Reason, SiteId, Surroundings, Symbols, VarId, Variable};
+pub use term::{CastProgram, Condition, Function, Loop, TermId, TermKind};
 
 use self::builder::Builder;
 use crate::source::Diagnostic;
-use crate::syntax::{Ast, Language};
+use crate::syntax::Ast;
 
 /// The static semantics under which a program is checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TypeSystem {
-    /// Scope only. No cast is inserted.
+    /// Only scope is checked. No cast is inserted.
     Untyped,
-    /// Simple types, which the machine infers. Annotations are kept for it, and no cast is inserted.
+    /// Simple types, which the machine infers. Annotations are kept for it, and no cast is
+    /// inserted.
     Simple,
+    /// Gradual types with unions, intersections, negations and subtyping.
     SetTheoretic,
     /// Plain consistency, with `Int` usable as `Float`.
     Coercive,
@@ -36,30 +62,7 @@ pub enum TypeSystem {
     GradualUnions,
 }
 
-/// What an expression that is not a whole program is checked in.
-pub struct Surroundings {
-    /// The program's own. The expression's variables, types and casts are added to them.
-    pub symbols: Symbols,
-    /// The variables in scope, outermost first.
-    pub visible: Vec<VarId>,
-}
-
-impl Surroundings {
-    pub fn none(language: Language) -> Self {
-        let (types, variables, sites) = Default::default();
-        Surroundings {
-            symbols: Symbols {
-                language,
-                types,
-                variables,
-                sites,
-                ty: None,
-            },
-            visible: Vec::new(),
-        }
-    }
-}
-
+/// Checks `ast` and translates it to the cast language, or gives all of its static errors.
 pub fn check(
     ast: &Ast,
     type_system: TypeSystem,
@@ -69,6 +72,8 @@ pub fn check(
     match type_system {
         TypeSystem::Untyped | TypeSystem::Simple => untyped::translate(builder),
         TypeSystem::SetTheoretic => sets::check(builder),
-        _ => simple::check(builder, type_system),
+        TypeSystem::Coercive | TypeSystem::Consistent | TypeSystem::GradualUnions => {
+            simple::check(builder, type_system)
+        }
     }
 }

@@ -1,64 +1,47 @@
-//! Answers to `castscope type`.
+//! Answers the queries of `castscope type`, which are about set-theoretic gradual types.
+//!
+//! A query is a type to simplify, such as `dom(Int -> Bool)`, or a relation to decide, such as
+//! `Int <= Int | Bool`. `min` and `max` of a type are its least and greatest materialisations, τ↓
+//! and τ↑.
 
 use super::annotations::Resolver;
+use super::{Feature, features};
 use crate::source::{Diagnostic, Span};
 use crate::support::grouped;
-use crate::syntax::{Ast, Operator, Relation, TypeExprId, TypeTerm, parse_query};
+use crate::syntax::{Ast, Operator, Query, Relation, TypeExprId, TypeTerm, parse_query};
 use crate::types::sets::{Exported, Importer, SetTypes, Ty, WORK_BUDGET};
 use crate::types::{Notation, TypeGraph};
 
+/// The answer to one query.
 pub struct Answer {
     /// `true`, `false` or a type.
     pub text: String,
-    /// After a `false`, what is on one side and not on the other.
+    /// After a `false`, a value that is on one side and not on the other.
     pub reason: Option<String>,
 }
 
+/// Parses and answers a query.
 pub fn answer(text: &str) -> Result<Answer, Diagnostic> {
     let (ast, query) = parse_query(text)?;
-    let lacking = [super::Feature::References, super::Feature::GradualUnions];
-    if let Some((feature, span)) = super::features(&ast)
-        .into_iter()
-        .find(|(feature, _)| lacking.contains(feature))
-    {
-        return Err(Diagnostic::unsupported(
-            format!("{} have no set-theoretic meaning", feature.description()),
-            span,
-        ));
-    }
-    let mut solver = Solver::new(&ast);
-    for term in &query.terms {
-        let ty = solver.operate(term)?;
-        let id = solver
-            .store
-            .export(ty, &mut solver.graph, &mut Exported::default());
-        solver.resolver.constants.insert(term.name, id);
-    }
-    let left = solver.ty(query.left)?;
-    let answer = match query.comparison {
-        None => Answer {
-            text: solver.store.show(left, Notation::Source),
-            reason: None,
-        },
-        Some((relation, right)) => {
-            let right = solver.ty(right)?;
-            let reason = solver.refute(relation, left, right);
-            Answer {
-                text: reason.is_none().to_string(),
-                reason,
-            }
+    for (feature, span) in features(&ast) {
+        if matches!(feature, Feature::References | Feature::GradualUnions) {
+            let message = format!("{} have no set-theoretic meaning", feature.description());
+            return Err(Diagnostic::unsupported(message, span));
         }
-    };
+    }
+
+    let mut solver = Solver::new(&ast);
+    let answer = solver.answer(&query)?;
     if solver.store.exhausted() {
-        let message = format!(
-            "this query takes more than {} steps of type work",
-            grouped(WORK_BUDGET)
-        );
+        let budget = grouped(WORK_BUDGET);
+        let message = format!("this query takes more than {budget} steps of type work");
         return Err(Diagnostic::limit(message, Span::new(0, text.len())));
     }
     Ok(answer)
 }
 
+/// Evaluates the types of one query. A written type is resolved into `graph`, and from there
+/// imported into `store`, where it can be computed with.
 struct Solver<'a> {
     graph: TypeGraph,
     resolver: Resolver<'a>,
@@ -69,6 +52,7 @@ struct Solver<'a> {
 impl<'a> Solver<'a> {
     fn new(ast: &'a Ast) -> Self {
         let mut graph = TypeGraph::default();
+        // A query has only the built-in aliases, which have no errors.
         let resolver = Resolver::new(ast, &mut graph, &mut Vec::new());
         Solver {
             graph,
@@ -78,83 +62,126 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn ty(&mut self, written: TypeExprId) -> Result<Ty, Diagnostic> {
-        let mut errors = Vec::new();
-        let id = self.resolver.resolve(written, &mut self.graph, &mut errors);
-        errors.pop().map_or_else(
-            || Ok(self.importer.import(&mut self.store, &self.graph, id)),
-            Err,
-        )
-    }
+    fn answer(&mut self, query: &Query) -> Result<Answer, Diagnostic> {
+        for term in &query.terms {
+            let result = self.apply_operator(term)?;
+            let exported = self
+                .store
+                .export(result, &mut self.graph, &mut Exported::default());
+            self.resolver.define_constant(term.name, exported);
+        }
 
-    fn operate(&mut self, term: &TypeTerm) -> Result<Ty, Diagnostic> {
-        let ty = self.ty(term.operands[0])?;
-        // `?` stands for a function of any domain, and `Fun` for one of none.
-        let least = self.store.min(ty);
-        let is_unknown = self.store.disjoint(least, Ty::FUN);
-        let (domain, result) = if is_unknown {
-            (Ty::ANY, Ty::DYN)
-        } else {
-            (Ty::EMPTY, Ty::ANY)
+        let left = self.evaluate(query.left)?;
+        let Some((relation, right)) = query.comparison else {
+            return Ok(Answer {
+                text: self.store.show(left, Notation::Source),
+                reason: None,
+            });
         };
-        Ok(match term.operator {
-            Operator::Max => self.store.max(ty),
-            Operator::Min => least,
-            Operator::First | Operator::Second => {
-                self.require(ty, Ty::PAIR, "a pair type", term.span)?;
-                self.store
-                    .project(ty, usize::from(term.operator == Operator::Second))
-            }
-            Operator::Domain => {
-                self.require(ty, Ty::FUN, "a function type", term.span)?;
-                self.store.domain(ty, domain)
-            }
-            Operator::Apply => {
-                self.require(ty, Ty::FUN, "a function type", term.span)?;
-                let (argument, domain) =
-                    (self.ty(term.operands[1])?, self.store.domain(ty, domain));
-                let within = format!(
-                    "within the domain `{}`",
-                    self.store.brief(domain, Notation::Source)
-                );
-                self.require(argument, domain, &within, term.span)?;
-                self.store.apply(ty, argument, result)
-            }
+
+        let right = self.evaluate(right)?;
+        let reason = self.refute(relation, left, right);
+        let holds = reason.is_none();
+        Ok(Answer {
+            text: holds.to_string(),
+            reason,
         })
     }
 
-    fn require(&mut self, ty: Ty, bound: Ty, what: &str, span: Span) -> Result<(), Diagnostic> {
+    fn evaluate(&mut self, written: TypeExprId) -> Result<Ty, Diagnostic> {
+        let mut errors = Vec::new();
+        let id = self.resolver.resolve(written, &mut self.graph, &mut errors);
+        match errors.pop() {
+            Some(error) => Err(error),
+            None => Ok(self.importer.import(&mut self.store, &self.graph, id)),
+        }
+    }
+
+    fn apply_operator(&mut self, term: &TypeTerm) -> Result<Ty, Diagnostic> {
+        let operand = self.evaluate(term.operands[0])?;
+        let least = self.store.min(operand);
+
+        // The domain and the result of a function type that has no arrow. `?` may be a function
+        // that takes anything, while no argument is safe for every function in `Fun`.
+        let is_unknown = self.store.disjoint(least, Ty::FUN);
+        let default_domain = if is_unknown { Ty::ANY } else { Ty::EMPTY };
+        let default_result = if is_unknown { Ty::DYN } else { Ty::ANY };
+
+        match term.operator {
+            Operator::Max => Ok(self.store.max(operand)),
+            Operator::Min => Ok(least),
+            Operator::First => self.project(operand, 0, term.span),
+            Operator::Second => self.project(operand, 1, term.span),
+            Operator::Domain => {
+                self.require(operand, Ty::FUN, "a function type", term.span)?;
+                Ok(self.store.domain(operand, default_domain))
+            }
+            Operator::Apply => {
+                self.require(operand, Ty::FUN, "a function type", term.span)?;
+                let argument = self.evaluate(term.operands[1])?;
+                let domain = self.store.domain(operand, default_domain);
+                let in_domain = format!("within the domain `{}`", self.brief(domain));
+                self.require(argument, domain, &in_domain, term.span)?;
+                Ok(self.store.apply(operand, argument, default_result))
+            }
+        }
+    }
+
+    fn project(&mut self, pair: Ty, side: usize, span: Span) -> Result<Ty, Diagnostic> {
+        self.require(pair, Ty::PAIR, "a pair type", span)?;
+        Ok(self.store.project(pair, side))
+    }
+
+    /// Fails unless `ty` is a consistent subtype of `bound`, which the error calls `description`.
+    fn require(
+        &mut self,
+        ty: Ty,
+        bound: Ty,
+        description: &str,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
         if self.store.consistent_subtype(ty, bound) {
             return Ok(());
         }
-        Err(Diagnostic::error(
-            format!("`{}` is not {what}", self.store.brief(ty, Notation::Source)),
-            span,
-        ))
+        let message = format!("`{}` is not {description}", self.brief(ty));
+        Err(Diagnostic::error(message, span))
     }
 
     /// Why the relation does not hold, if it does not.
     fn refute(&mut self, relation: Relation, left: Ty, right: Ty) -> Option<String> {
         match relation {
-            Relation::Subtype => self.outside(left, right),
+            Relation::Subtype => self.refute_subtype(left, right),
             Relation::Equivalent => self
-                .outside(left, right)
-                .or_else(|| self.outside(right, left)),
+                .refute_subtype(left, right)
+                .or_else(|| self.refute_subtype(right, left)),
             Relation::ConsistentSubtype => {
-                let (least, most) = (self.store.min(left), self.store.max(right));
-                self.outside(least, most)
+                let least = self.store.min(left);
+                let greatest = self.store.max(right);
+                self.refute_subtype(least, greatest)
             }
         }
     }
 
-    fn outside(&mut self, a: Ty, b: Ty) -> Option<String> {
-        let example = self.store.counterexample(a, b)?;
-        let (least, most) = (self.store.min(a), self.store.max(b));
-        let (example, proviso) = match self.store.counterexample(least, most) {
-            Some(certain) => (certain, ""),
-            None => (example, ", for some meaning of `?`"),
-        };
-        let [a, b] = [a, b].map(|ty| self.store.brief(ty, Notation::Source));
-        Some(format!("{example} is in {a} and not in {b}{proviso}"))
+    /// A sentence that names a value in `subtype` and not in `supertype`, if there is one.
+    fn refute_subtype(&mut self, subtype: Ty, supertype: Ty) -> Option<String> {
+        let possible = self.store.counterexample(subtype, supertype)?;
+
+        // A value that refutes it whatever `?` means is the better example.
+        let least = self.store.min(subtype);
+        let greatest = self.store.max(supertype);
+        let certain = self.store.counterexample(least, greatest);
+
+        let inside = self.brief(subtype);
+        let outside = self.brief(supertype);
+        Some(match certain {
+            Some(value) => format!("{value} is in {inside} and not in {outside}"),
+            None => {
+                format!("{possible} is in {inside} and not in {outside}, for some meaning of `?`")
+            }
+        })
+    }
+
+    fn brief(&mut self, ty: Ty) -> String {
+        self.store.brief(ty, Notation::Source)
     }
 }

@@ -1,57 +1,131 @@
-//! A program's text with its inserted casts written out.
+//! A program's text with its inserted casts written out, as `check --show-casts` prints it.
+//!
+//! Each cast adds some text before its expression and some after: `x + 1` becomes
+//! `(x as Int) + 1`. The rest of the text, comments and layout included, is copied.
 
-use super::{CastProgram, Spelling};
+use std::cmp::Reverse;
+
+use super::term::{Insertion, Spelling};
+use super::{CastProgram, Symbols};
 use crate::source::Source;
 use crate::syntax::Language;
 
+/// How many bytes at its start, and at its end, are the same in every cast comment of a language.
+const COMMENT_OPENING_LENGTH: usize = " #|as".len();
+const COMMENT_CLOSING_LENGTH: usize = "|#".len();
+
+/// The text to write around an expression.
+struct Wrapping {
+    before: &'static str,
+    after: String,
+}
+
+/// Text to insert at a byte offset. Edits sort into the order in which they are written.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Edit {
+    offset: usize,
+    side: Side,
+    text: String,
+}
+
+/// Which end of a cast an edit is, with the cast's index among the insertions, where inner casts
+/// come first. At one offset casts close, innermost first, and then open, outermost first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Closing(usize),
+    Opening(Reverse<usize>),
+}
+
+/// The text of `source`, with the casts that were inserted into `program`.
 pub fn show_casts(program: &CastProgram, source: &Source) -> String {
+    let text = source.text();
     let symbols = &program.symbols;
-    let show = |ty| symbols.types.show(ty, symbols.language.notation());
-    // At one offset, what closes comes before what opens; inner casts close first and open last.
+
     let mut edits = Vec::new();
-    for (order, &(site, spelling)) in (0_i64..).zip(&program.insertions) {
-        let cast = &symbols.sites[site];
-        let target = show(cast.target);
-        let (opening, closing) = match (symbols.language, spelling) {
-            (Language::Grift, Spelling::Comment) => ("", format!(" #|as {target}|#")),
-            (Language::Grift, _) => ("(ann ", format!(" {target})")),
-            (_, Spelling::Comment) => ("", format!(" (* as {target} *)")),
-            (_, Spelling::Plain) => ("(", format!(" as {target})")),
-            (_, Spelling::Bracketed) => ("((", format!(") as {target})")),
-            (_, Spelling::Ascribed) => ("((", format!(" : {}) as {target})", show(cast.source))),
-            (_, Spelling::LaterParameter) => (
-                "-> ((fun ",
-                format!(" : {}) as {target})", show(cast.source)),
-            ),
-        };
-        if spelling == Spelling::Comment
-            && is_commented(&source.text()[cast.span.end as usize..], &closing)
+    for (index, &insertion) in program.insertions.iter().enumerate() {
+        let range = symbols.sites[insertion.site].span.range();
+        let wrapping = wrapping(symbols, insertion);
+
+        // The text may itself be output of this function, which then changes nothing.
+        if insertion.spelling == Spelling::Comment
+            && has_comment(&text[range.end..], &wrapping.after)
         {
             continue;
         }
-        edits.push((cast.span.start, true, -order, opening.to_owned()));
-        edits.push((cast.span.end, false, order, closing));
+
+        edits.push(Edit {
+            offset: range.start,
+            side: Side::Opening(Reverse(index)),
+            text: wrapping.before.to_owned(),
+        });
+        edits.push(Edit {
+            offset: range.end,
+            side: Side::Closing(index),
+            text: wrapping.after,
+        });
     }
     edits.sort();
-    let (mut shown, mut copied) = (String::new(), 0);
-    for (at, _, _, text) in edits {
-        shown.push_str(&source.text()[copied..at as usize]);
-        copied = at as usize;
-        shown.push_str(&text);
+
+    let mut shown = String::new();
+    let mut copied_up_to = 0;
+    for edit in edits {
+        shown.push_str(&text[copied_up_to..edit.offset]);
+        shown.push_str(&edit.text);
+        copied_up_to = edit.offset;
     }
-    shown + &source.text()[copied..]
+    shown.push_str(&text[copied_up_to..]);
+    shown
 }
 
-/// Whether `comment` is among the comments of ours that `rest` starts with.
-fn is_commented(mut rest: &str, comment: &str) -> bool {
-    let (opening, closing) = (&comment[..5], &comment[comment.len() - 2..]);
+fn wrapping(symbols: &Symbols, insertion: Insertion) -> Wrapping {
+    let cast = &symbols.sites[insertion.site];
+    let show = |ty| symbols.types.show(ty, symbols.language.notation());
+    let target = show(cast.target);
+
+    match (insertion.spelling, symbols.language) {
+        (Spelling::Comment, Language::Grift) => Wrapping {
+            before: "",
+            after: format!(" #|as {target}|#"),
+        },
+        (Spelling::Comment, _) => Wrapping {
+            before: "",
+            after: format!(" (* as {target} *)"),
+        },
+        (_, Language::Grift) => Wrapping {
+            before: "(ann ",
+            after: format!(" {target})"),
+        },
+        (Spelling::Plain, _) => Wrapping {
+            before: "(",
+            after: format!(" as {target})"),
+        },
+        (Spelling::Bracketed, _) => Wrapping {
+            before: "((",
+            after: format!(") as {target})"),
+        },
+        (Spelling::Ascribed, _) => Wrapping {
+            before: "((",
+            after: format!(" : {}) as {target})", show(cast.source)),
+        },
+        (Spelling::LaterParameter, _) => Wrapping {
+            before: "-> ((fun ",
+            after: format!(" : {}) as {target})", show(cast.source)),
+        },
+    }
+}
+
+/// Whether `comment` is among the cast comments that `rest` starts with. Those are the comments
+/// that start and end as it does.
+fn has_comment(mut rest: &str, comment: &str) -> bool {
+    let opening = &comment[..COMMENT_OPENING_LENGTH];
+    let closing = &comment[comment.len() - COMMENT_CLOSING_LENGTH..];
     while !rest.starts_with(comment) {
-        match rest
-            .strip_prefix(opening)
-            .and_then(|inside| inside.split_once(closing))
+        if let Some(inside) = rest.strip_prefix(opening)
+            && let Some((_, after)) = inside.split_once(closing)
         {
-            Some((_, after)) => rest = after,
-            None => return false,
+            rest = after;
+        } else {
+            return false;
         }
     }
     true

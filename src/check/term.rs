@@ -1,47 +1,53 @@
 //! The cast language: what every checker produces and every machine compiles.
+//!
+//! It is a call-by-value lambda calculus in which every cast is explicit. Terms live in one table
+//! and refer to each other by [`TermId`].
 
 use std::ops::Index;
-use std::rc::Rc;
 
+use super::symbols::{SiteId, Symbols, VarId};
 use crate::source::Span;
-use crate::support::{Symbol, Table, index_type};
-use crate::syntax::{Language, Literal, Prim};
-use crate::types::{TypeGraph, TypeId};
+use crate::support::{Id, Symbol, Table, index_type};
+use crate::syntax::{Literal, Prim};
+use crate::types::TypeId;
 
-index_type!(pub TermId);
 index_type!(
-    /// A variable. No two binders share one.
-    pub VarId
-);
-index_type!(
-    /// A cast node, and so also its place in the source and its blame label.
-    pub SiteId
+    /// A term of a [`CastProgram`].
+    pub TermId
 );
 
+/// A term, with the source text that it was translated from.
 #[derive(Clone, Debug)]
 pub struct Term {
     pub kind: TermKind,
     pub span: Span,
 }
 
+/// The forms of the cast language.
 #[derive(Clone, Debug)]
 pub enum TermKind {
     Literal(Literal),
     Variable(VarId),
     Function(Box<Function>),
+    /// The callee and its arguments.
     Call(TermId, Vec<TermId>),
+    /// A primitive operation and its operands.
     Prim(Prim, Vec<TermId>),
     Tuple(Vec<TermId>),
+    /// A tuple, and the index of the part to take, from 0.
     Project(TermId, u32),
+    /// The variable, its value and the body.
     Let(VarId, TermId, TermId),
-    /// Each bound term is a `Function`.
+    /// The bindings and the body. Each bound term is a `Function`.
     LetRec(Vec<(VarId, TermId)>, TermId),
+    /// Evaluates `then` if the value of `subject` passes `test`.
     If {
         test: Condition,
         subject: TermId,
         then: TermId,
         otherwise: TermId,
     },
+    /// Evaluates the first term for its effects, and has the value of the second.
     Sequence(TermId, TermId),
     Cast(TermId, SiteId),
     Repeat(Box<Loop>),
@@ -53,17 +59,20 @@ impl TermKind {
         match self {
             TermKind::Literal(_) | TermKind::Variable(_) => Vec::new(),
             TermKind::Function(function) => vec![function.body],
-            TermKind::Call(callee, arguments) => [&[*callee], &arguments[..]].concat(),
+            TermKind::Call(callee, arguments) => {
+                let mut children = vec![*callee];
+                children.extend(arguments);
+                children
+            }
             TermKind::Prim(_, parts) | TermKind::Tuple(parts) => parts.clone(),
             TermKind::Project(inner, _) | TermKind::Cast(inner, _) => vec![*inner],
             TermKind::Let(_, first, second) | TermKind::Sequence(first, second) => {
                 vec![*first, *second]
             }
-            TermKind::LetRec(bindings, body) => bindings
-                .iter()
-                .map(|&(_, function)| function)
-                .chain([*body])
-                .collect(),
+            TermKind::LetRec(bindings, body) => {
+                let functions = bindings.iter().map(|&(_, function)| function);
+                functions.chain([*body]).collect()
+            }
             TermKind::If {
                 subject,
                 then,
@@ -80,13 +89,18 @@ impl TermKind {
 /// What sends a conditional to its first branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
+    /// The subject is `true`.
     True,
+    /// The subject is 0, as `.gcl`'s `if` tests.
     Zero,
+    /// The subject is a value of this type.
     Is(TypeId),
 }
 
+/// A lambda abstraction.
 #[derive(Clone, Debug)]
 pub struct Function {
+    /// The variable that a `let` binds it to, under which it is shown.
     pub name: Option<Symbol>,
     pub parameters: Vec<VarId>,
     pub body: TermId,
@@ -94,10 +108,12 @@ pub struct Function {
     pub annotation: Option<SiteId>,
 }
 
+/// Grift's `repeat`. `index` counts from `start` up to but not including `stop`. `accumulator`
+/// starts as `initial`, takes the value of `body` in each round, and is the loop's result.
 #[derive(Clone, Debug)]
 pub struct Loop {
     pub index: VarId,
-    /// Holds the value of `stop`.
+    /// Holds the value of `stop`, which is evaluated once.
     pub limit: VarId,
     pub accumulator: VarId,
     pub start: TermId,
@@ -106,75 +122,46 @@ pub struct Loop {
     pub body: TermId,
 }
 
+/// A cast that a checker inserted.
 #[derive(Clone, Copy, Debug)]
-pub struct Variable {
-    pub name: Symbol,
-    pub span: Span,
-    pub ty: Option<TypeId>,
+pub struct Insertion {
+    pub site: SiteId,
+    pub spelling: Spelling,
 }
 
-#[derive(Clone, Debug)]
-pub struct CastNode {
-    pub source: TypeId,
-    pub target: TypeId,
-    /// The type as written, or the expression that an inserted cast wraps.
-    pub span: Span,
-    pub label: Option<Rc<str>>,
-    pub reason: Reason,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    Written,
-    /// A function's own type.
-    Annotation,
-    /// `wanted` asks for the target type, and the source type comes from `given`.
-    Inserted {
-        wanted: Span,
-        given: Option<Span>,
-    },
-}
-
-/// All that running and showing a program needs besides its code. Traces store this.
-#[derive(Clone, Debug)]
-pub struct Symbols {
-    pub language: Language,
-    pub types: TypeGraph,
-    pub variables: Table<VarId, Variable>,
-    pub sites: Table<SiteId, CastNode>,
-    /// The program's static type, where its language has one.
-    pub ty: Option<TypeId>,
-}
-
-/// How an inserted cast can be written into the source.
+/// How `check --show-casts` writes an inserted cast `S ⇒ T` around the expression `e`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Spelling {
+    /// `(e as T)`.
     Plain,
-    /// The wrapped expression could end in a form that would take the `as` for its own.
+    /// `((e) as T)`, since `e` could end in a form that would take the `as` for its own.
     Bracketed,
-    /// The wrapped function took parameter types from its context, so its type must be stated.
+    /// `((e : S) as T)`, since the function `e` took its parameter types from its context.
     Ascribed,
-    /// The same, for the inner function of `fun x y -> e`.
+    /// `fun x -> ((fun y -> e : S) as T)`, for the inner function of `fun x y -> e`.
     LaterParameter,
-    /// It wraps no expression of the text, or one that is checked at several types.
+    /// `e (* as T *)`, since the cast wraps no expression of the text, or one that is checked at
+    /// several types.
     Comment,
 }
 
+/// A checked program.
 #[derive(Clone, Debug)]
 pub struct CastProgram {
     pub symbols: Symbols,
     pub terms: Table<TermId, Term>,
+    /// The term that is the whole program.
     pub root: TermId,
     /// The inserted casts, inner ones first.
-    pub insertions: Vec<(SiteId, Spelling)>,
+    pub insertions: Vec<Insertion>,
 }
 
 impl CastProgram {
-    /// Drops every cast.
+    /// Replaces every cast by the term that it wraps.
     pub fn erase_casts(&mut self) {
-        for index in 0..self.terms.len() as u32 {
-            while let TermKind::Cast(inner, _) = self.terms[TermId(index)].kind {
-                self.terms[TermId(index)] = self.terms[inner].clone();
+        for term in (0..self.terms.len()).map(TermId::at) {
+            while let TermKind::Cast(inner, _) = self.terms[term].kind {
+                self.terms[term] = self.terms[inner].clone();
             }
         }
     }

@@ -1,162 +1,187 @@
-//! To the cast language with no types checked: `.gcl`, and `.grad` for a machine that infers its own.
+//! The translation to the cast language that checks scope and no types, and inserts no casts.
+//!
+//! It serves `.gcl`, where every cast is written out, and `.grad` on a machine that infers simple
+//! types itself. No source type is known here, so every cast is from `?`.
 
-use super::builder::Builder;
+use super::builder::{Builder, FunctionType, TermBinding};
 use super::{CastProgram, Condition, TermId, TermKind, VarId, features};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use crate::support::deep;
-use crate::syntax::{Ast, Binder, ExprId, ExprKind, Language, Test, TypeExprId, TypeKind};
+use crate::syntax::{
+    Ast, Binder, Binding, ExprId, ExprKind, Lambda, Language, Test, TypeExprId, TypeKind,
+};
 use crate::types::{Node, TypeId};
 
-pub fn translate(mut builder: Builder) -> Result<CastProgram, Vec<Diagnostic>> {
-    if builder.ast.language == Language::Grad
-        && let Some(refusal) = beyond_simple_types(builder.ast)
-    {
-        return Err(vec![refusal]);
-    }
-    let root = builder.ast.root;
-    let root = term(&mut builder, root);
-    builder.finish(root, None)
-}
-
-/// The refusal of the first thing in a program that simple types lack.
-fn beyond_simple_types(ast: &Ast) -> Option<Diagnostic> {
-    let dynamic = ast
-        .types
-        .items()
-        .iter()
-        .filter(|ty| matches!(ty.kind, TypeKind::Leaf(Node::Dyn)))
-        .map(|ty| (ty.span, "`?`"));
-    let casts = ast
-        .exprs
-        .items()
-        .iter()
-        .filter(|expr| matches!(expr.kind, ExprKind::Cast(..)))
-        .map(|expr| (expr.span, "casts"));
-    let (span, what) = features(ast)
-        .into_iter()
-        .map(|(feature, span)| (span, feature.description()))
-        .chain(dynamic)
-        .chain(casts)
-        .min()?;
-    Some(
-        Diagnostic::unsupported(
-            format!("this machine runs simply typed programs, which have no {what}"),
-            span,
-        )
-        .note("`--machine vm` runs it"),
-    )
-}
-
-fn declare(builder: &mut Builder, binder: Binder) -> VarId {
-    let ty = binder.ty.map(|ty| builder.resolve(ty));
-    builder.declare(binder, None, ty)
-}
-
-/// An annotation on an expression stands as a cast.
-fn annotated(builder: &mut Builder, expr: ExprId, ty: Option<TypeExprId>) -> TermId {
-    let inner = term(builder, expr);
-    ty.map_or(inner, |ty| {
-        builder.written_cast(inner, TypeId::DYN, ty, None, builder.ast[expr].span)
-    })
-}
-
-fn terms(builder: &mut Builder, exprs: &[ExprId]) -> Vec<TermId> {
-    exprs.iter().map(|&expr| term(builder, expr)).collect()
-}
-
-fn term(builder: &mut Builder, expr: ExprId) -> TermId {
-    deep(|| translate_expr(builder, expr))
-}
-
-fn translate_expr(builder: &mut Builder, expr: ExprId) -> TermId {
+/// Translates the builder's AST.
+pub fn translate(builder: Builder) -> Result<CastProgram, Vec<Diagnostic>> {
     let ast = builder.ast;
-    let span = ast[expr].span;
-    let kind = match &ast[expr].kind {
-        ExprKind::Literal(literal) => TermKind::Literal(literal.clone()),
-        ExprKind::Variable(name) => return builder.use_variable(*name, span).0,
-        ExprKind::Lambda(lambda) => {
-            let parameters = lambda
-                .parameters
-                .iter()
-                .map(|&binder| declare(builder, binder))
-                .collect();
-            let body = annotated(builder, lambda.body, lambda.result);
-            builder.leave(lambda.parameters.iter().copied());
-            let annotation = lambda.whole.map_or((TypeId::DYN, lambda.header), |ty| {
-                (builder.resolve(ty), ast[ty].span)
-            });
-            return builder.function(
-                parameters,
-                body,
-                Some(annotation).filter(|_| ast.language == Language::Gcl),
-                span,
-            );
+    if ast.language == Language::Grad {
+        require_simple_types(ast).map_err(|refusal| vec![refusal])?;
+    }
+    let mut translator = Translator { ast, builder };
+    let root = translator.expression(ast.root);
+    translator.builder.finish(root, None)
+}
+
+/// Refuses the first thing in the program that a simply typed language lacks.
+fn require_simple_types(ast: &Ast) -> Result<(), Diagnostic> {
+    let mut unsupported = Vec::new();
+    for (feature, span) in features(ast) {
+        unsupported.push((span, feature.description()));
+    }
+    for ty in ast.types.items() {
+        if matches!(ty.kind, TypeKind::Leaf(Node::Dyn)) {
+            unsupported.push((ty.span, "`?`"));
         }
-        ExprKind::Call(callee, arguments) => {
-            TermKind::Call(term(builder, *callee), terms(builder, arguments))
+    }
+    for expr in ast.exprs.items() {
+        if matches!(expr.kind, ExprKind::Cast(..)) {
+            unsupported.push((expr.span, "casts"));
         }
-        ExprKind::Prim(prim, operands) => TermKind::Prim(*prim, terms(builder, operands)),
-        ExprKind::Tuple(parts) => TermKind::Tuple(terms(builder, parts)),
-        ExprKind::Project(pair, index) => TermKind::Project(term(builder, *pair), *index),
-        ExprKind::Paired(inner) => return term(builder, *inner),
-        &ExprKind::Ascribe(inner, ty) => return annotated(builder, inner, Some(ty)),
-        &ExprKind::Sequence(first, rest) => {
-            TermKind::Sequence(term(builder, first), term(builder, rest))
-        }
-        ExprKind::Let(bindings, body) => {
-            let values: Vec<_> = bindings
-                .iter()
-                .map(|binding| term(builder, binding.value))
-                .collect();
-            let variables: Vec<_> = bindings
-                .iter()
-                .map(|binding| declare(builder, binding.binder))
-                .collect();
-            let body = term(builder, *body);
-            builder.leave(bindings.iter().map(|binding| binding.binder));
-            return builder.lets(variables.into_iter().zip(values).collect(), body, span);
-        }
-        ExprKind::LetRec(bindings, body) => {
-            let variables: Vec<_> = bindings
-                .iter()
-                .map(|binding| {
-                    let ty = binding.binder.ty.map(|ty| builder.resolve(ty));
-                    builder.declare_recursive(binding, ty)
-                })
-                .collect();
-            let bound = variables
-                .into_iter()
-                .zip(bindings)
-                .map(|(variable, binding)| (variable, term(builder, binding.value)))
-                .collect();
-            let body = term(builder, *body);
-            builder.leave(bindings.iter().map(|binding| binding.binder));
-            return builder.let_rec(bound, body, span);
-        }
-        &ExprKind::If {
-            test,
-            subject,
-            then,
-            otherwise,
-        } => {
-            let [subject, then, otherwise] =
-                [subject, then, otherwise].map(|part| term(builder, part));
-            TermKind::If {
-                test: if let Test::Zero = test {
-                    Condition::Zero
-                } else {
-                    Condition::True
-                },
+    }
+
+    let Some((span, what)) = unsupported.into_iter().min() else {
+        return Ok(());
+    };
+    let message = format!("this machine runs simply typed programs, which have no {what}");
+    Err(Diagnostic::unsupported(message, span).note("`--machine vm` runs it"))
+}
+
+/// The state of one translation.
+struct Translator<'a> {
+    ast: &'a Ast,
+    builder: Builder<'a>,
+}
+
+impl Translator<'_> {
+    fn expression(&mut self, expr: ExprId) -> TermId {
+        deep(|| self.form(expr))
+    }
+
+    fn expressions(&mut self, exprs: &[ExprId]) -> Vec<TermId> {
+        exprs.iter().map(|&expr| self.expression(expr)).collect()
+    }
+
+    fn form(&mut self, expr: ExprId) -> TermId {
+        let ast = self.ast;
+        let span = ast[expr].span;
+        let kind = match &ast[expr].kind {
+            ExprKind::Literal(literal) => TermKind::Literal(literal.clone()),
+            ExprKind::Call(callee, arguments) => {
+                TermKind::Call(self.expression(*callee), self.expressions(arguments))
+            }
+            ExprKind::Prim(prim, operands) => TermKind::Prim(*prim, self.expressions(operands)),
+            ExprKind::Tuple(parts) => TermKind::Tuple(self.expressions(parts)),
+            ExprKind::Project(pair, index) => TermKind::Project(self.expression(*pair), *index),
+            ExprKind::Sequence(first, second) => {
+                TermKind::Sequence(self.expression(*first), self.expression(*second))
+            }
+            ExprKind::If {
+                test,
                 subject,
                 then,
                 otherwise,
+            } => TermKind::If {
+                test: match test {
+                    Test::Zero => Condition::Zero,
+                    // `.gcl` has no type tests, and `require_simple_types` refuses them in `.grad`.
+                    Test::True | Test::Is(_) => Condition::True,
+                },
+                subject: self.expression(*subject),
+                then: self.expression(*then),
+                otherwise: self.expression(*otherwise),
+            },
+            ExprKind::Variable(name) => {
+                let (term, _) = self.builder.use_variable(*name, span);
+                return term;
             }
+            ExprKind::Lambda(lambda) => return self.lambda(lambda, span),
+            ExprKind::Paired(pair) => return self.expression(*pair),
+            ExprKind::Ascribe(inner, ty) => return self.annotated(*inner, *ty),
+            ExprKind::Let(bindings, body) => return self.let_form(bindings, *body, span),
+            ExprKind::LetRec(bindings, body) => return self.let_rec(bindings, *body, span),
+            ExprKind::Cast(inner, ty, label) => {
+                let inner = self.expression(*inner);
+                return self
+                    .builder
+                    .written_cast(inner, TypeId::DYN, *ty, label.clone(), span);
+            }
+            ExprKind::Repeat(_) => unreachable!("only Grift has loops"),
+        };
+        self.builder.term(kind, span)
+    }
+
+    /// An annotation on an expression is kept as a cast, for the machine's inference to read.
+    fn annotated(&mut self, expr: ExprId, ty: TypeExprId) -> TermId {
+        let inner = self.expression(expr);
+        self.builder
+            .written_cast(inner, TypeId::DYN, ty, None, self.ast[expr].span)
+    }
+
+    /// Puts a variable in scope, with the type of its annotation if it has one.
+    fn declare(&mut self, binder: Binder) -> VarId {
+        let ty = binder.ty.map(|ty| self.builder.resolve(ty));
+        self.builder.declare(binder, None, ty)
+    }
+
+    fn lambda(&mut self, lambda: &Lambda, span: Span) -> TermId {
+        let mut parameters = Vec::new();
+        for &binder in &lambda.parameters {
+            parameters.push(self.declare(binder));
         }
-        ExprKind::Cast(inner, ty, label) => {
-            let inner = term(builder, *inner);
-            return builder.written_cast(inner, TypeId::DYN, *ty, label.clone(), span);
+        let body = match lambda.result {
+            Some(result) => self.annotated(lambda.body, result),
+            None => self.expression(lambda.body),
+        };
+        self.builder.leave(&lambda.parameters);
+
+        // Every `.gcl` function carries a type at run time.
+        let own_type = match lambda.whole {
+            _ if self.ast.language != Language::Gcl => None,
+            Some(ty) => Some(FunctionType {
+                ty: self.builder.resolve(ty),
+                stated_at: self.ast[ty].span,
+            }),
+            None => Some(FunctionType {
+                ty: TypeId::DYN,
+                stated_at: lambda.header,
+            }),
+        };
+        self.builder.function(parameters, body, own_type, span)
+    }
+
+    fn let_form(&mut self, bindings: &[Binding], body: ExprId, span: Span) -> TermId {
+        let mut values = Vec::new();
+        for binding in bindings {
+            values.push(self.expression(binding.value));
         }
-        ExprKind::Repeat(_) => unreachable!("only Grift has loops"),
-    };
-    builder.term(kind, span)
+
+        let mut translated = Vec::new();
+        for (binding, value) in bindings.iter().zip(values) {
+            let variable = self.declare(binding.binder);
+            translated.push(TermBinding { variable, value });
+        }
+
+        let body = self.expression(body);
+        self.builder.leave_bindings(bindings);
+        self.builder.lets(&translated, body, span)
+    }
+
+    fn let_rec(&mut self, bindings: &[Binding], body: ExprId, span: Span) -> TermId {
+        let mut variables = Vec::new();
+        for binding in bindings {
+            let ty = binding.binder.ty.map(|ty| self.builder.resolve(ty));
+            variables.push(self.builder.declare_recursive(binding, ty));
+        }
+
+        let mut translated = Vec::new();
+        for (binding, variable) in bindings.iter().zip(variables) {
+            let value = self.expression(binding.value);
+            translated.push(TermBinding { variable, value });
+        }
+
+        let body = self.expression(body);
+        self.builder.leave_bindings(bindings);
+        self.builder.let_rec(&translated, body, span)
+    }
 }

@@ -72,6 +72,17 @@ pub struct Binder {
     pub ty: Option<TypeExprId>,
 }
 
+impl Binder {
+    /// The name as it is shown. The name of a pair pattern ends in a NUL and the pattern's offset,
+    /// which only make it unique.
+    pub fn shown_name(self) -> Symbol {
+        match self.name.text().split_once('\0') {
+            Some((shown, _)) => Symbol::new(shown),
+            None => self.name,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Binding {
     pub binder: Binder,

@@ -1,147 +1,200 @@
-//! The bidirectional checker over set-theoretic gradual types.
+//! The bidirectional checker of `.grad` over set-theoretic gradual types.
+//!
+//! An expression is either *inferred*, or *checked* against the type that its context expects. An
+//! expected type passes into the branches of a conditional and the body of a `let`, so a cast lands
+//! on the smallest expression that needs it. A subtype needs no cast, and a consistent subtype gets
+//! one (`uses`).
+//!
+//! The checker computes with [`Ty`]s, which live in a [`SetTypes`] store. The program has
+//! [`TypeId`]s, so annotations are *imported* into the store, and the types of casts and variables
+//! are *exported* from it. `min` and `max` of a type are its least and greatest materialisations,
+//! τ↓ and τ↑.
 
+mod bindings;
 mod calls;
+mod conditionals;
 mod functions;
+mod pairs;
+mod prims;
 mod uses;
 
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use super::{CastProgram, Condition, TermId, TermKind, VarId};
+use super::{CastProgram, TermId, TermKind, VarId};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, deep, grouped};
-use crate::syntax::{Ast, Binder, Binding, ExprId, ExprKind, Literal, Prim, Test, TypeExprId};
+use crate::syntax::{Ast, ExprId, ExprKind, Literal, Prim, TypeExprId};
 use crate::types::sets::{Exported, Importer, SetTypes, Ty, WORK_BUDGET};
-use crate::types::{Base, Node, Notation, TypeId};
+use crate::types::{Base, Notation, TypeId};
 
-/// An overloaded function is checked once per arrow, so nested ones multiply. This many more
-/// expressions may be visited than the program has.
-const SPARE_VISITS: usize = 3_000_000;
+/// How many visits to expressions are allowed beyond one for each. An overloaded function is
+/// checked once per arrow, so the visits to nested ones multiply.
+const MAX_EXTRA_VISITS: usize = 3_000_000;
 
-type Typed = (TermId, Ty);
+/// The translation of an expression, and its type.
+#[derive(Clone, Copy)]
+struct Typed {
+    term: TermId,
+    ty: Ty,
+}
 
-/// A type that the context asks for, and the place that does.
+/// The type that a context expects.
 #[derive(Clone, Copy)]
 struct Expected {
     ty: Ty,
-    wanted: Span,
+    /// The code that expects it, which errors and blame point at.
+    by: Span,
 }
 
+/// `operand as target`.
+#[derive(Clone, Copy, PartialEq)]
+struct WrittenCast {
+    operand: ExprId,
+    target: Ty,
+}
+
+/// Checks the builder's AST, and inserts its casts.
 pub fn check(builder: Builder) -> Result<CastProgram, Vec<Diagnostic>> {
-    let mut checker = Checker {
-        ast: builder.ast,
-        visits_left: builder.ast.exprs.len() + SPARE_VISITS,
-        builder,
-        store: SetTypes::default(),
-        importer: Importer::default(),
-        exported: Exported::default(),
-        variables: FxHashMap::default(),
-        in_overload: false,
-        gave_up: false,
-        cast_at_once: None,
-    };
-    for variable in checker.builder.visible() {
-        let ty = checker.import(
-            checker.builder.program.symbols.variables[variable]
-                .ty
-                .unwrap_or(TypeId::DYN),
-        );
-        checker.variables.insert(variable, ty);
-    }
-    let (root, ty) = checker.infer(checker.ast.root);
+    let ast = builder.ast;
+    let mut checker = Checker::new(builder);
+    let root = checker.infer(ast.root);
     let ty = checker
         .store
-        .export_simplified(ty, &mut checker.builder.program.symbols.types);
-    checker.within_budget(checker.ast[checker.ast.root].span);
-    checker.builder.finish(root, Some(ty))
+        .export_simplified(root.ty, checker.builder.types());
+    checker.enforce_budget(ast[ast.root].span);
+    checker.builder.finish(root.term, Some(ty))
 }
 
+/// The state of one run of the checker.
 struct Checker<'a> {
     ast: &'a Ast,
     builder: Builder<'a>,
     store: SetTypes,
     importer: Importer,
     exported: Exported,
-    /// The type of each variable, as narrowed at the place being checked.
-    variables: FxHashMap<VarId, Ty>,
-    /// Set while compiling a body that has already been checked at each of its arrows. What does
-    /// not fit here is then cast, not reported.
-    in_overload: bool,
+    /// The type of each variable, as narrowed by the type tests around the place being checked.
+    variable_types: FxHashMap<VarId, Ty>,
+    /// Set while translating the body of an overloaded function, which has already been checked at
+    /// each of its arrows. What does not fit is then cast, and not reported.
+    in_overloaded_body: bool,
+    /// The innermost `as` whose operand is being checked. That cast need not be inserted as well.
+    enclosing_cast: Option<WrittenCast>,
     visits_left: usize,
+    /// Set once a limit has been reported. Nothing is checked after that.
     gave_up: bool,
-    /// The operand of the `as` being checked, and its target. That cast need not be inserted again.
-    cast_at_once: Option<(ExprId, Ty)>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn new(builder: Builder<'a>) -> Self {
+        let mut checker = Checker {
+            ast: builder.ast,
+            visits_left: builder.ast.exprs.len() + MAX_EXTRA_VISITS,
+            builder,
+            store: SetTypes::default(),
+            importer: Importer::default(),
+            exported: Exported::default(),
+            variable_types: FxHashMap::default(),
+            in_overloaded_body: false,
+            enclosing_cast: None,
+            gave_up: false,
+        };
+        for variable in checker.builder.visible() {
+            let declared = checker.builder.variable(variable).ty;
+            let ty = checker.import(declared.unwrap_or(TypeId::DYN));
+            checker.variable_types.insert(variable, ty);
+        }
+        checker
+    }
+
     fn import(&mut self, id: TypeId) -> Ty {
         self.importer
-            .import(&mut self.store, &self.builder.program.symbols.types, id)
+            .import(&mut self.store, self.builder.types(), id)
     }
 
     fn export(&mut self, ty: Ty) -> TypeId {
-        self.store.export(
-            ty,
-            &mut self.builder.program.symbols.types,
-            &mut self.exported,
-        )
+        self.store
+            .export(ty, self.builder.types(), &mut self.exported)
     }
 
+    /// The type that an annotation makes its context expect.
     fn annotation(&mut self, ty: TypeExprId) -> Expected {
         let id = self.builder.resolve(ty);
         Expected {
             ty: self.import(id),
-            wanted: self.ast[ty].span,
+            by: self.ast[ty].span,
         }
     }
 
+    /// The type as an error message shows it.
     fn show(&mut self, ty: Ty) -> String {
         self.store.brief(ty, Notation::Source)
     }
 
-    /// Reports the first place at which the work on types ran past its budget.
-    fn within_budget(&mut self, span: Span) -> bool {
+    /// Adds a term of type `ty` to the program.
+    fn typed(&mut self, kind: TermKind, ty: Ty, span: Span) -> Typed {
+        let term = self.builder.term(kind, span);
+        Typed { term, ty }
+    }
+
+    /// Gives up, with an error at `span`, if the work so far has passed a limit. Then renews the
+    /// store's budget, which is for one expression.
+    fn enforce_budget(&mut self, span: Span) {
         if !self.gave_up && (self.store.exhausted() || self.visits_left == 0) {
             self.gave_up = true;
-            let budget = format!(
-                "one expression may take {} steps of type work",
-                grouped(WORK_BUDGET)
-            );
-            let note = if self.visits_left == 0 {
-                "overloaded functions are nested too deeply"
-            } else {
-                &budget
-            };
-            self.builder
-                .errors
-                .push(Diagnostic::limit("the types here are too costly to check", span).note(note));
+            self.report_too_costly(span);
         }
         self.store.refuel();
-        !self.gave_up
     }
 
+    fn report_too_costly(&mut self, span: Span) {
+        let note = if self.visits_left == 0 {
+            "overloaded functions are nested too deeply".to_owned()
+        } else {
+            let budget = grouped(WORK_BUDGET);
+            format!("one expression may take {budget} steps of type work")
+        };
+        let error = Diagnostic::limit("the types here are too costly to check", span);
+        self.builder.report(error.note(note));
+    }
+
+    /// Reports a type error, unless this code was checked before, or the budget ran out and the
+    /// store's answers cannot be trusted.
     fn report(&mut self, error: Diagnostic) {
-        if !self.in_overload && !self.gave_up && !self.store.exhausted() {
-            self.builder.errors.push(error);
+        if !self.in_overloaded_body && !self.gave_up && !self.store.exhausted() {
+            self.builder.report(error);
         }
     }
 
+    /// Translates `expr`, and finds its type.
     fn infer(&mut self, expr: ExprId) -> Typed {
         self.expression(expr, None)
     }
 
+    /// Translates `expr` to a term of the expected type.
     fn check(&mut self, expr: ExprId, expected: Expected) -> TermId {
-        self.expression(expr, Some(expected)).0
+        self.expression(expr, Some(expected)).term
     }
 
-    /// Given an expected type, the result has that type.
+    /// Checks `expr` if a type is expected, and the result then has that type. Otherwise infers it.
     fn expression(&mut self, expr: ExprId, expected: Option<Expected>) -> Typed {
         let span = self.ast[expr].span;
         self.visits_left = self.visits_left.saturating_sub(1);
-        if !self.within_budget(span) {
+        self.enforce_budget(span);
+        if self.gave_up {
             return self.unreachable(span);
         }
-        let typed = deep(|| match self.ast[expr].kind {
+
+        let typed = deep(|| self.form(expr, expected));
+        self.enforce_budget(span);
+        typed
+    }
+
+    /// Passes the expected type on to the subexpressions that give the form its value. Any other
+    /// form is inferred, and then cast as a whole.
+    fn form(&mut self, expr: ExprId, expected: Option<Expected>) -> Typed {
+        let span = self.ast[expr].span;
+        match self.ast[expr].kind {
             ExprKind::Let(ref bindings, body) => self.let_form(bindings, body, expected, span),
             ExprKind::LetRec(ref bindings, body) => self.let_rec(bindings, body, expected, span),
             ExprKind::If {
@@ -149,259 +202,70 @@ impl Checker<'_> {
                 subject,
                 then,
                 otherwise,
-            } => self.conditional(test, subject, [then, otherwise], expected, span),
+            } => self.conditional(test, subject, then, otherwise, expected, span),
             ExprKind::Sequence(first, second) => {
-                let (first, (second, ty)) =
-                    (self.infer(first).0, self.expression(second, expected));
-                (
-                    self.builder.term(TermKind::Sequence(first, second), span),
-                    ty,
-                )
+                let first = self.infer(first);
+                let second = self.expression(second, expected);
+                self.typed(TermKind::Sequence(first.term, second.term), second.ty, span)
             }
             _ => {
-                let typed = self.leaf(expr, expected);
-                expected.map_or(typed, |expected| {
-                    (self.use_at(typed, expr, expected), expected.ty)
-                })
+                let found = self.infer_with_hint(expr, expected);
+                let Some(expected) = expected else {
+                    return found;
+                };
+                Typed {
+                    term: self.coerce(found, expr, expected),
+                    ty: expected.ty,
+                }
             }
-        });
-        self.within_budget(span);
-        typed
+        }
     }
 
-    /// An expression into which no cast moves. `hint` only guides it.
-    fn leaf(&mut self, expr: ExprId, hint: Option<Expected>) -> Typed {
+    /// Infers a form that is cast as a whole. A function or a pair takes the types of its parts
+    /// from `hint` where it can, but the result need not have that type.
+    fn infer_with_hint(&mut self, expr: ExprId, hint: Option<Expected>) -> Typed {
         let ast = self.ast;
         let span = ast[expr].span;
         match &ast[expr].kind {
-            ExprKind::Literal(literal) => (
-                self.builder.term(TermKind::Literal(literal.clone()), span),
-                self.literal_type(literal),
-            ),
-            ExprKind::Variable(name) => {
-                let (term, variable) = self.builder.use_variable(*name, span);
-                (
-                    term,
-                    variable.map_or(Ty::DYN, |variable| self.variables[&variable]),
-                )
+            ExprKind::Literal(literal) => {
+                let ty = self.literal_type(literal);
+                self.typed(TermKind::Literal(literal.clone()), ty, span)
             }
+            ExprKind::Variable(name) => self.variable(*name, span),
             ExprKind::Lambda(lambda) => self.lambda(expr, lambda, hint),
             ExprKind::Call(callee, arguments) => self.call(expr, *callee, arguments[0]),
             ExprKind::Prim(prim, operands) => self.prim(*prim, operands, span),
-            ExprKind::Tuple(parts) => self.pair([parts[0], parts[1]], hint, span),
-            &ExprKind::Project(pair, side) => {
-                let (term, ty) = self.use_as_pair(pair, span);
-                (
-                    self.builder.term(TermKind::Project(term, side), span),
-                    self.store.project(ty, side as usize),
-                )
+            ExprKind::Tuple(parts) => self.pair(parts[0], parts[1], hint, span),
+            ExprKind::Project(pair, side) => self.project(*pair, *side, span),
+            ExprKind::Paired(pair) => self.infer_as_pair(*pair, span),
+            ExprKind::Ascribe(inner, ty) => {
+                let expected = self.annotation(*ty);
+                self.expression(*inner, Some(expected))
             }
-            &ExprKind::Paired(pair) => self.use_as_pair(pair, span),
-            &ExprKind::Ascribe(inner, ty) => {
-                let expected = self.annotation(ty);
-                self.expression(inner, Some(expected))
-            }
-            &ExprKind::Cast(inner, ty, _) => self.written_cast(inner, ty, span),
-            _ => unreachable!("casts move into the other forms of `.grad`"),
+            ExprKind::Cast(operand, ty, _) => self.written_cast(*operand, *ty, span),
+            _ => unreachable!("`form` handles the other forms of `.grad`"),
         }
     }
 
+    /// Integers, Booleans and atoms have singleton types.
     fn literal_type(&mut self, literal: &Literal) -> Ty {
-        match (literal, literal.base()) {
-            (Literal::Int(number), _) => self
-                .store
-                .range(Some((**number).clone()), Some((**number).clone())),
-            (Literal::Bool(truth), _) => self.store.atom(Symbol::new(&truth.to_string())),
-            (Literal::Atom(name), _) => self.store.atom(*name),
-            (_, base) => self.store.base(base.unwrap_or(Base::Unit)),
+        match literal {
+            Literal::Int(number) => {
+                let bound = Some((**number).clone());
+                self.store.range(bound.clone(), bound)
+            }
+            Literal::Bool(truth) => self.store.atom(Symbol::new(&truth.to_string())),
+            Literal::Atom(name) => self.store.atom(*name),
+            Literal::Unit => self.store.base(Base::Unit),
+            Literal::Float(_) => self.store.base(Base::Float),
+            Literal::Char(_) => self.store.base(Base::Char),
+            Literal::String(_) => self.store.base(Base::String),
         }
     }
 
+    /// Stands for code that is not checked, because it never runs.
     fn unreachable(&mut self, span: Span) -> Typed {
-        (
-            self.builder
-                .term(TermKind::Prim(Prim::Unreachable, Vec::new()), span),
-            Ty::EMPTY,
-        )
-    }
-
-    /// The parts are checked against the sides of the hint, if it allows one rectangle of pairs.
-    fn pair(&mut self, parts: [ExprId; 2], hint: Option<Expected>, span: Span) -> Typed {
-        let sides = hint.filter(|hint| hint.ty != Ty::ANY).and_then(|hint| {
-            let [sides] = self.store.rectangles(hint.ty)[..] else {
-                return None;
-            };
-            let rectangle = self.store.pair(sides[0], sides[1]);
-            self.store
-                .subtype(rectangle, hint.ty)
-                .then(|| sides.map(|ty| Expected { ty, ..hint }))
-        });
-        let [first, second] =
-            [0, 1].map(|side| self.expression(parts[side], sides.map(|sides| sides[side])));
-        (
-            self.builder
-                .term(TermKind::Tuple(vec![first.0, second.0]), span),
-            self.store.pair(first.1, second.1),
-        )
-    }
-
-    fn variable(&mut self, binder: Binder, value: Option<ExprId>, ty: Ty) -> VarId {
-        let exported = self.export(ty);
-        let variable = self.builder.variable(binder, value, Some(exported));
-        self.variables.insert(variable, ty);
-        variable
-    }
-
-    fn let_form(
-        &mut self,
-        bindings: &[Binding],
-        body: ExprId,
-        expected: Option<Expected>,
-        span: Span,
-    ) -> Typed {
-        let define = |&Binding { binder, value }: &Binding| {
-            let declared = binder.ty.map(|ty| self.annotation(ty));
-            let (term, ty) = self.expression(value, declared);
-            (self.variable(binder, Some(value), ty), term)
-        };
-        let bound: Vec<_> = bindings.iter().map(define).collect();
-        bindings
-            .iter()
-            .zip(&bound)
-            .for_each(|(binding, &(variable, _))| self.builder.enter(binding.binder, variable));
-        let (body, ty) = self.expression(body, expected);
-        self.builder
-            .leave(bindings.iter().map(|binding| binding.binder));
-        (self.builder.lets(bound, body, span), ty)
-    }
-
-    fn let_rec(
-        &mut self,
-        bindings: &[Binding],
-        body: ExprId,
-        expected: Option<Expected>,
-        span: Span,
-    ) -> Typed {
-        let declare = |binding| {
-            let declared = self.builder.recursive_type(binding);
-            let (variable, ty) = (
-                self.builder.declare_recursive(binding, Some(declared)),
-                self.import(declared),
-            );
-            self.variables.insert(variable, ty);
-            (variable, ty)
-        };
-        let declared: Vec<_> = bindings.iter().map(declare).collect();
-        let define = |(&Binding { binder, value }, (variable, ty)): (&Binding, _)| {
-            let header = self
-                .ast
-                .lambda(value)
-                .filter(|_| binder.ty.is_none())
-                .map(|lambda| lambda.header);
-            (
-                variable,
-                self.check(
-                    value,
-                    Expected {
-                        ty,
-                        wanted: header.unwrap_or(self.builder.stated_at(binder)),
-                    },
-                ),
-            )
-        };
-        let bound = bindings.iter().zip(declared).map(define).collect();
-        let (body, ty) = self.expression(body, expected);
-        self.builder
-            .leave(bindings.iter().map(|binding| binding.binder));
-        (self.builder.let_rec(bound, body, span), ty)
-    }
-
-    fn conditional(
-        &mut self,
-        test: Test,
-        subject: ExprId,
-        branches: [ExprId; 2],
-        expected: Option<Expected>,
-        span: Span,
-    ) -> Typed {
-        let (test, subject, [then, otherwise]) = match test {
-            Test::Is(ty) => self.type_case(subject, ty, branches, expected),
-            _ => {
-                let boolean = Expected {
-                    ty: self.store.base(Base::Bool),
-                    wanted: Span {
-                        end: span.start,
-                        ..span
-                    },
-                };
-                (
-                    Condition::True,
-                    self.check(subject, boolean),
-                    branches.map(|branch| self.expression(branch, expected)),
-                )
-            }
-        };
-        let ty = expected.map_or_else(
-            || self.store.union(then.1, otherwise.1),
-            |expected| expected.ty,
-        );
-        (
-            self.builder.term(
-                TermKind::If {
-                    test,
-                    subject,
-                    then: then.0,
-                    otherwise: otherwise.0,
-                },
-                span,
-            ),
-            ty,
-        )
-    }
-
-    /// `if subject is ty`: a variable is narrowed, and a branch that no value takes is not checked.
-    fn type_case(
-        &mut self,
-        subject: ExprId,
-        ty: TypeExprId,
-        branches: [ExprId; 2],
-        expected: Option<Expected>,
-    ) -> (Condition, TermId, [Typed; 2]) {
-        let (written, (term, whole)) = (self.builder.resolve(ty), self.infer(subject));
-        if self
-            .builder
-            .program
-            .symbols
-            .types
-            .within(written)
-            .any(|node| matches!(node, Node::Function(..)))
-        {
-            let error = Diagnostic::error("`is` cannot test for an arrow type", self.ast[ty].span);
-            self.builder
-                .errors
-                .push(error.note("test for `Fun`, which is every function"));
-        }
-        let tested = self.import(written);
-        let tested = self.store.max(tested);
-        let narrowed = [
-            self.store.inter(whole, tested),
-            self.store.minus(whole, tested),
-        ];
-        let variable = if let ExprKind::Variable(name) = self.ast[subject].kind {
-            self.builder.lookup(name)
-        } else {
-            None
-        };
-        let typed = [0, 1].map(|side| {
-            if self.store.is_empty(narrowed[side]) {
-                return self.unreachable(self.ast[branches[side]].span);
-            }
-            self.variables
-                .extend(variable.map(|variable| (variable, narrowed[side])));
-            self.expression(branches[side], expected)
-        });
-        self.variables
-            .extend(variable.map(|variable| (variable, whole)));
-        (Condition::Is(written), term, typed)
+        let kind = TermKind::Prim(Prim::Unreachable, Vec::new());
+        self.typed(kind, Ty::EMPTY, span)
     }
 }

@@ -1,0 +1,104 @@
+//! The set-theoretic checker's rules for variables, `let` and `let rec`.
+
+use super::{Checker, Expected, Typed};
+use crate::check::VarId;
+use crate::check::builder::TermBinding;
+use crate::source::Span;
+use crate::support::Symbol;
+use crate::syntax::{Binder, Binding, ExprId};
+use crate::types::sets::Ty;
+
+impl Checker<'_> {
+    /// A use of a variable. An unbound one has the type `?`, so that no further error follows.
+    pub(super) fn variable(&mut self, name: Symbol, span: Span) -> Typed {
+        let (term, variable) = self.builder.use_variable(name, span);
+        let ty = match variable {
+            Some(variable) => self.variable_types[&variable],
+            None => Ty::DYN,
+        };
+        Typed { term, ty }
+    }
+
+    /// Makes a variable that is not yet in scope. `value` is the expression that a `let` binds it
+    /// to.
+    pub(super) fn new_variable(&mut self, binder: Binder, value: Option<ExprId>, ty: Ty) -> VarId {
+        let exported = self.export(ty);
+        let variable = self.builder.new_variable(binder, value, Some(exported));
+        self.variable_types.insert(variable, ty);
+        variable
+    }
+
+    /// A `let`, none of whose values sees its variables.
+    pub(super) fn let_form(
+        &mut self,
+        bindings: &[Binding],
+        body: ExprId,
+        expected: Option<Expected>,
+        span: Span,
+    ) -> Typed {
+        let mut translated = Vec::new();
+        for &Binding { binder, value } in bindings {
+            let declared = binder.ty.map(|ty| self.annotation(ty));
+            let found = self.expression(value, declared);
+            translated.push(TermBinding {
+                variable: self.new_variable(binder, Some(value), found.ty),
+                value: found.term,
+            });
+        }
+
+        for (binding, translation) in bindings.iter().zip(&translated) {
+            self.builder.enter(binding.binder, translation.variable);
+        }
+        let body = self.expression(body, expected);
+        self.builder.leave_bindings(bindings);
+
+        Typed {
+            term: self.builder.lets(&translated, body.term, span),
+            ty: body.ty,
+        }
+    }
+
+    /// A `let rec`, each of whose functions is checked against the type that it declares.
+    pub(super) fn let_rec(
+        &mut self,
+        bindings: &[Binding],
+        body: ExprId,
+        expected: Option<Expected>,
+        span: Span,
+    ) -> Typed {
+        let mut variables = Vec::new();
+        for binding in bindings {
+            let declared = self.builder.recursive_type(binding);
+            let variable = self.builder.declare_recursive(binding, Some(declared));
+            let ty = self.import(declared);
+            self.variable_types.insert(variable, ty);
+            variables.push(variable);
+        }
+
+        let mut translated = Vec::new();
+        for (binding, variable) in bindings.iter().zip(variables) {
+            let declared = Expected {
+                ty: self.variable_types[&variable],
+                by: self.recursive_type_stated_at(binding),
+            };
+            let value = self.check(binding.value, declared);
+            translated.push(TermBinding { variable, value });
+        }
+
+        let body = self.expression(body, expected);
+        self.builder.leave_bindings(bindings);
+
+        Typed {
+            term: self.builder.let_rec(&translated, body.term, span),
+            ty: body.ty,
+        }
+    }
+
+    /// The annotation of a recursive binding, or else its function's header.
+    fn recursive_type_stated_at(&self, binding: &Binding) -> Span {
+        match self.ast.lambda(binding.value) {
+            Some(lambda) if binding.binder.ty.is_none() => lambda.header,
+            _ => self.builder.stated_at(binding.binder),
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! The set-theoretic checker's rules for primitive operations.
+//!
+//! Most have a fixed signature. `=` and `<>` take any two *constants*, which are the values other
+//! than pairs and functions.
+
+use super::{Checker, Expected, Typed};
+use crate::check::{TermId, TermKind};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::{ExprId, Prim};
+use crate::types::sets::Ty;
+use crate::types::{Base, Node};
+
+/// An operand of `=` or `<>`.
+#[derive(Clone, Copy)]
+struct Comparand {
+    expr: ExprId,
+    found: Typed,
+    /// If it is known to be a constant, the union of the base types that it may have.
+    bases: Option<Ty>,
+}
+
+impl Checker<'_> {
+    pub(super) fn prim(&mut self, prim: Prim, operands: &[ExprId], span: Span) -> Typed {
+        let mut terms = Vec::new();
+        let result = if let Some((parameters, result)) = prim.signature() {
+            for (&operand, &base) in operands.iter().zip(parameters) {
+                let ty = self.store.base(base);
+                terms.push(self.check(operand, Expected { ty, by: span }));
+            }
+            result
+        } else if matches!(prim, Prim::Equal | Prim::NotEqual) {
+            terms.extend(self.comparison(operands[0], operands[1], span));
+            Base::Bool
+        } else {
+            // `print` takes a value of any type.
+            for &operand in operands {
+                terms.push(self.infer(operand).term);
+            }
+            Base::Unit
+        };
+
+        let ty = self.store.base(result);
+        self.typed(TermKind::Prim(prim, terms), ty, span)
+    }
+
+    /// Translates the two operands of the comparison at `span`.
+    fn comparison(&mut self, left: ExprId, right: ExprId, span: Span) -> [TermId; 2] {
+        let left_found = self.infer(left);
+        let right_found = self.infer(right);
+        let non_constants = self.store.union(Ty::PAIR, Ty::FUN);
+        let left = self.comparand(left, left_found, non_constants);
+        let right = self.comparand(right, right_found, non_constants);
+
+        if let Some(left_bases) = left.bases
+            && let Some(right_bases) = right.bases
+            && left_bases != Ty::EMPTY
+        {
+            let expected = Expected {
+                ty: left_bases,
+                by: self.ast[left.expr].span,
+            };
+            self.require_overlap(right.expr, right_bases, expected);
+        }
+
+        [
+            self.coerce_comparand(left, right, non_constants, span),
+            self.coerce_comparand(right, left, non_constants, span),
+        ]
+    }
+
+    fn comparand(&mut self, expr: ExprId, found: Typed, non_constants: Ty) -> Comparand {
+        let is_constant = self.store.disjoint(found.ty, non_constants);
+        let bases = is_constant.then(|| self.base_types(found.ty));
+        Comparand { expr, found, bases }
+    }
+
+    /// Reports `operand` if its type says that it may be no constant. If its type leaves that open
+    /// and `other` is a constant, casts it to the base types of `other`.
+    fn coerce_comparand(
+        &mut self,
+        operand: Comparand,
+        other: Comparand,
+        non_constants: Ty,
+        span: Span,
+    ) -> TermId {
+        let Comparand { expr, found, bases } = operand;
+        let certain = self.store.min(found.ty);
+        let possible = self.store.max(found.ty);
+        let is_refused = !self.store.disjoint(certain, non_constants)
+            || (self.store.subtype(possible, non_constants) && !self.store.is_empty(possible));
+        if is_refused {
+            let message = "`=` and `<>` compare constants only";
+            let error = Diagnostic::error(message, self.ast[expr].span)
+                .saying(format!("this has type `{}`", self.show(found.ty)))
+                .note("to tell values of several kinds apart, use `is`");
+            self.report(error);
+            return found.term;
+        }
+
+        match other.bases {
+            Some(ty) if bases.is_none() && ty != Ty::EMPTY => {
+                let expected = Expected { ty, by: span };
+                self.require_overlap(expr, found.ty, expected);
+                self.cast(found, expr, expected).term
+            }
+            _ => found.term,
+        }
+    }
+
+    /// The union of the base types that hold a value of `ty`: `Int | Bool` for `1 | true`. `Atom`
+    /// counts as the base type of the atoms that are not Booleans.
+    fn base_types(&mut self, ty: Ty) -> Ty {
+        let mut bases = Base::ALL.map(|base| self.store.base(base)).to_vec();
+        let atoms = self.builder.types().add(Node::AnyAtom);
+        let atoms = self.import(atoms);
+        let booleans = self.store.base(Base::Bool);
+        let other_atoms = self.store.minus(atoms, booleans);
+
+        bases.retain(|&base| !self.store.disjoint(base, ty));
+        if !self.store.disjoint(other_atoms, ty) {
+            bases.push(atoms);
+        }
+        self.store.union_of(&bases)
+    }
+}
