@@ -197,7 +197,7 @@ impl Shapes {
             Tag::Bool => has_atom(Symbol::new(if value.as_bool() { "true" } else { "false" })),
             Tag::Atom => has_atom(value.as_atom()),
             _ if value.length() != 2 => Some(false),
-            _ => heap.verdict(id, value),
+            _ => heap.test_cache.get(id, value),
         }
     }
 
@@ -256,7 +256,7 @@ impl Shapes {
                 rectangle => rectangle.is_some(),
             };
             if heap.parts(frame.pair).iter().any(|part| part.is_tuple()) {
-                heap.remember_verdict(frame.test, frame.pair, fits);
+                heap.test_cache.insert(frame.test, frame.pair, fits);
             }
             let Some(outer) = self.frames.pop() else {
                 return fits;
@@ -274,7 +274,7 @@ impl Shapes {
         heap: &mut Heap,
     ) -> Option<(usize, String)> {
         let (mut test, mut found) = (self.test(ty), None);
-        while value.is_tuple() && value.length() == 2 {
+        while value.is_pair() {
             let (rectangles, address) = (self.rectangles(test).to_vec(), value.address());
             let first = heap.cells[address];
             let plausible: Vec<_> = rectangles

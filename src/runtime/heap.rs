@@ -1,30 +1,40 @@
-//! The heap: one vector of values, in which an object is a run of cells with no header.
+//! The heap: one vector of values, called cells, in which an object is a run of cells.
+//!
+//! An object does not record its own kind or size. The value that points to it does.
+//!
+//! | object | its cells |
+//! |---|---|
+//! | a tuple | its parts |
+//! | a closure | the values that it captures |
+//! | a reference, a vector, a `letrec` cell | a serial number, then its elements |
+//!
+//! The serial number is a mutable object's identity, which its address cannot be, since the
+//! collector moves objects. Big integers and strings are *blobs*, kept in a vector of their own.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 
+use super::test_cache::TestCache;
 use super::{RoutineId, Tag, Trap, Value};
-use crate::support::{Id, index_type};
-use crate::syntax::Literal;
-
-index_type!(
-    /// A type that values are tested against.
-    pub TestId
-);
+use crate::support::Id;
 
 /// The smallest heap that is worth collecting, in cells. It fits in a processor's cache.
-pub(super) const NURSERY: usize = 1 << 14;
+pub(super) const MIN_THRESHOLD: usize = 1 << 14;
+/// Addresses have 32 bits. Half of them are left for what is allocated without a check.
+const MAX_CELLS: usize = u32::MAX as usize / 2;
 const CELL_BYTES: usize = size_of::<Value>();
 
-/// A mutable cell, by a name that outlasts collections and re-runs.
+/// An element of a mutable object, by a name that outlasts collections and re-runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CellId {
+    /// The object's serial number.
     pub object: u64,
     pub index: u32,
 }
 
-/// What does not fit in a value.
+/// A constant that does not fit in a value's bits.
 #[derive(Clone)]
 pub(super) enum Blob {
     Big(Rc<BigInt>),
@@ -32,40 +42,48 @@ pub(super) enum Blob {
 }
 
 impl Blob {
-    pub(super) fn cells(&self) -> usize {
-        4 + match self {
+    /// The number of cells that would take about as much memory.
+    fn size_in_cells(&self) -> usize {
+        const OVERHEAD_CELLS: usize = 4;
+        let bytes = match self {
             Blob::Big(number) => number.bits() as usize / 8,
             Blob::Text(text) => text.len(),
-        } / CELL_BYTES
+        };
+        OVERHEAD_CELLS + bytes / CELL_BYTES
     }
 }
 
-/// What a borrower of the heap has changed.
-struct Loan {
-    cells: usize,
-    blobs: usize,
+/// What it takes to put the heap back as it was at [`Heap::lend`].
+struct UndoLog {
+    cell_count: usize,
+    blob_count: usize,
     blob_cells: usize,
-    serials: u64,
+    last_serial: u64,
+    /// The address and the old value of each write since, oldest first.
     overwritten: Vec<(usize, Value)>,
 }
 
+/// The objects of one copy of a run.
 #[derive(Default)]
 pub struct Heap {
     pub cells: Vec<Value>,
+    /// The collector's other semispace, which is empty between collections.
     pub(super) spare: Vec<Value>,
     pub(super) blobs: Vec<Blob>,
     /// The size of the blobs, in cells.
     pub(super) blob_cells: usize,
-    /// The size in cells at which a collection is due.
+    /// The size in cells, blobs included, above which a collection is due.
     pub(super) threshold: usize,
     /// How many values a closure of each routine captures.
-    pub(super) captures: Rc<[u32]>,
-    serials: u64,
-    /// For each test, two bits per cell: whether the pair there has been tested, and if it fits.
-    pub(super) verdicts: Vec<Vec<u64>>,
+    pub(super) capture_counts: Rc<[u32]>,
+    /// The serial number of the newest mutable object.
+    last_serial: u64,
+    /// Which pairs are known to pass or fail which type tests.
+    pub test_cache: TestCache,
     /// The most that one new object may take, in bytes.
     pub room: usize,
-    loan: Option<Loan>,
+    /// Present between [`Heap::lend`] and [`Heap::take_back`].
+    undo_log: Option<UndoLog>,
 }
 
 impl Clone for Heap {
@@ -79,29 +97,35 @@ impl Clone for Heap {
     fn clone_from(&mut self, other: &Self) {
         self.cells.clone_from(&other.cells);
         self.blobs.clone_from(&other.blobs);
-        self.verdicts.clear();
-        self.captures = other.captures.clone();
-        (self.blob_cells, self.threshold, self.serials, self.room) =
-            (other.blob_cells, other.threshold, other.serials, other.room);
+        self.blob_cells = other.blob_cells;
+        self.threshold = other.threshold;
+        self.capture_counts = Rc::clone(&other.capture_counts);
+        self.last_serial = other.last_serial;
+        self.test_cache = TestCache::default();
+        self.room = other.room;
     }
 }
 
+/// The heap's size.
 impl Heap {
-    pub fn new(captures: Rc<[u32]>, room: usize) -> Self {
+    /// An empty heap. `capture_counts` has the size of a closure of each routine.
+    pub fn new(capture_counts: Rc<[u32]>, room: usize) -> Self {
         Heap {
-            captures,
+            capture_counts,
             room,
-            threshold: NURSERY,
+            threshold: MIN_THRESHOLD,
             ..Heap::default()
         }
     }
 
+    /// The size of the objects and blobs, garbage included.
     pub fn bytes(&self) -> usize {
         (self.cells.len() + self.blob_cells) * CELL_BYTES
     }
 
+    /// The size of the cache of type tests.
     pub fn verdict_bytes(&self) -> usize {
-        self.verdicts.iter().map(|bits| bits.len() * 8).sum()
+        self.test_cache.bytes()
     }
 
     /// The length that `cells` may reach before a collection is due.
@@ -110,89 +134,41 @@ impl Heap {
         self.threshold.saturating_sub(self.blob_cells)
     }
 
+    /// Whether a collection is due. Allocating never collects: the machine does, between steps.
     #[inline(always)]
     pub fn is_due(&self) -> bool {
         self.cells.len() + self.blob_cells > self.threshold
     }
+}
 
-    pub fn literal(&mut self, literal: &Literal) -> Value {
-        Self::immediate(literal).unwrap_or_else(|| match literal {
-            Literal::Int(number) => self.blob(Tag::Big, Blob::Big(number.clone())),
-            Literal::String(text) => self.blob(Tag::String, Blob::Text(text.clone())),
-            _ => Value::UNIT,
-        })
-    }
-
-    /// The literal's value, if it needs no heap.
-    pub fn immediate(literal: &Literal) -> Option<Value> {
-        Some(match literal {
-            Literal::Unit => Value::UNIT,
-            Literal::Bool(truth) => Value::bool(*truth),
-            Literal::Int(number) => Value::int(i64::try_from(&**number).ok()?),
-            Literal::Float(number) => Value::float(*number),
-            Literal::Char(character) => Value::char(*character),
-            Literal::Atom(name) => Value::atom(*name),
-            Literal::String(_) => return None,
-        })
-    }
-
-    /// The literal that spells a constant.
-    pub fn constant(&self, value: Value) -> Option<Literal> {
-        Some(match value.tag() {
-            Tag::Unit => Literal::Unit,
-            Tag::Bool => Literal::Bool(value.as_bool()),
-            Tag::Int => Literal::int(value.as_int()),
-            Tag::Float => Literal::Float(value.as_float()),
-            Tag::Char => Literal::Char(value.as_char()),
-            Tag::Atom => Literal::Atom(value.as_atom()),
-            Tag::Big | Tag::String => match &self.blobs[value.address()] {
-                Blob::Big(number) => Literal::Int(number.clone()),
-                Blob::Text(text) => Literal::String(text.clone()),
-            },
-            _ => return None,
-        })
-    }
-
-    pub fn integer(&self, value: Value) -> Option<Rc<BigInt>> {
-        if let Literal::Int(number) = self.constant(value)? {
-            Some(number)
-        } else {
-            None
-        }
-    }
-
-    pub fn text(&self, value: Value) -> Option<Rc<str>> {
-        if let Literal::String(text) = self.constant(value)? {
-            Some(text)
-        } else {
-            None
-        }
-    }
-
-    fn blob(&mut self, tag: Tag, blob: Blob) -> Value {
-        self.blob_cells += blob.cells();
+/// Allocating.
+impl Heap {
+    /// Adds `blob`, and gives its index.
+    pub(super) fn push_blob(&mut self, blob: Blob) -> usize {
+        self.blob_cells += blob.size_in_cells();
         self.blobs.push(blob);
-        Value::object(tag, self.blobs.len() - 1, 0)
+        self.blobs.len() - 1
     }
 
     #[inline(always)]
     pub fn tuple(&mut self, parts: impl IntoIterator<Item = Value>) -> Value {
-        let (address, mut holds_function) = (self.cells.len(), false);
+        let address = self.cells.len();
+        let mut holds_function = false;
         for part in parts {
             holds_function |= part.holds_function();
             self.cells.push(part);
         }
-        Value::object(
-            if holds_function {
-                Tag::TupleWithFunction
-            } else {
-                Tag::Tuple
-            },
-            address,
-            (self.cells.len() - address) as u32,
-        )
+
+        let tag = if holds_function {
+            Tag::TupleWithFunction
+        } else {
+            Tag::Tuple
+        };
+        let length = self.cells.len() - address;
+        Value::object(tag, address, length as u32)
     }
 
+    /// `captured` must have as many values as [`Heap::new`] was told for `routine`.
     #[inline(always)]
     pub fn closure(
         &mut self,
@@ -204,49 +180,54 @@ impl Heap {
         closure
     }
 
-    /// A reference, a vector or a cell. Its elements follow its serial number.
+    /// A new reference, vector or `letrec` cell, whose `length` elements are all `fill`.
     pub fn mutable(&mut self, tag: Tag, length: usize, fill: Value) -> Result<Value, Trap> {
-        if length.saturating_mul(CELL_BYTES) > self.room
-            || self.cells.len() + length >= u32::MAX as usize / 2
-        {
+        let exceeds_room = length.saturating_mul(CELL_BYTES) > self.room;
+        if exceeds_room || self.cells.len() + length >= MAX_CELLS {
             return Err(Trap::OutOfMemory);
         }
+
         let object = Value::object(tag, self.cells.len(), length as u32);
-        self.serials += 1;
-        self.cells.push(Value::new(Tag::Serial, self.serials));
+        self.last_serial += 1;
+        self.cells.push(Value::new(Tag::Serial, self.last_serial));
         self.cells.resize(self.cells.len() + length, fill);
         Ok(object)
     }
+}
 
-    /// The addresses of a tuple's parts, a closure's captured values, or a mutable object's elements.
+/// Reading and writing objects.
+impl Heap {
+    /// The addresses of a tuple's parts, a closure's captured values, or a mutable object's
+    /// elements. Any other value has none.
     #[inline(always)]
-    pub fn contents(&self, value: Value) -> std::ops::Range<usize> {
+    pub fn contents(&self, value: Value) -> Range<usize> {
         let start = value.address();
         match value.tag() {
             Tag::Tuple | Tag::TupleWithFunction => start..start + value.length(),
             Tag::Closure => {
-                start
-                    ..start
-                        + self
-                            .captures
-                            .get(value.routine().index())
-                            .map_or(0, |&count| count as usize)
+                let count = self.capture_counts.get(value.routine().index());
+                start..start + count.map_or(0, |&count| count as usize)
             }
-            Tag::Ref | Tag::Vector | Tag::Cell => start + 1..start + 1 + value.length(),
+            Tag::Ref | Tag::Vector | Tag::Cell => {
+                let after_serial = start + 1;
+                after_serial..after_serial + value.length()
+            }
             _ => 0..0,
         }
     }
 
+    /// The values at [`Heap::contents`].
     #[inline(always)]
     pub fn parts(&self, value: Value) -> &[Value] {
         &self.cells[self.contents(value)]
     }
 
+    /// The serial number of a mutable object.
     pub fn serial(&self, mutable: Value) -> u64 {
         self.cells[mutable.address()].bits
     }
 
-    /// The lasting name of the cell at `address` in the mutable `object`.
+    /// The lasting name of the element at `address` in the mutable `object`.
     pub fn cell_id(&self, object: Value, address: usize) -> CellId {
         CellId {
             object: self.serial(object),
@@ -254,63 +235,49 @@ impl Heap {
         }
     }
 
-    /// What a cell holds, if its object has been made and not yet collected.
+    /// What an element holds, if its object has been made and not yet collected. This searches
+    /// the whole heap.
     pub fn find_cell(&self, cell: CellId) -> Option<Value> {
-        let object = self
-            .cells
-            .iter()
-            .position(|&value| value == Value::new(Tag::Serial, cell.object))?;
+        let serial = Value::new(Tag::Serial, cell.object);
+        let object = self.cells.iter().position(|&value| value == serial)?;
         self.cells.get(object + 1 + cell.index as usize).copied()
     }
 
+    /// Overwrites a cell in a way that [`Heap::take_back`] can undo.
     pub fn write(&mut self, address: usize, value: Value) {
-        if let Some(loan) = &mut self.loan {
-            loan.overwritten.push((address, self.cells[address]));
+        if let Some(undo_log) = &mut self.undo_log {
+            undo_log.overwritten.push((address, self.cells[address]));
         }
         self.cells[address] = value;
     }
+}
 
-    #[inline]
-    pub fn verdict(&self, test: TestId, pair: Value) -> Option<bool> {
-        let bits =
-            self.verdicts.get(test.index())?.get(pair.address() / 32)? >> (pair.address() % 32 * 2);
-        (bits & 1 != 0).then_some(bits & 2 != 0)
-    }
-
-    pub fn remember_verdict(&mut self, test: TestId, pair: Value, fits: bool) {
-        if self.verdicts.len() <= test.index() {
-            self.verdicts.resize(test.index() + 1, Vec::new());
-        }
-        let (bits, word) = (&mut self.verdicts[test.index()], pair.address() / 32);
-        if bits.len() <= word {
-            bits.resize(word + 1, 0);
-        }
-        bits[word] |= (1 | u64::from(fits) << 1) << (pair.address() % 32 * 2);
-    }
-
-    /// Starts noting changes, for [`Heap::take_back`] to undo. No collection may run in between.
+/// Undoing changes, so that the debugger can evaluate an expression and leave no mark on the run.
+impl Heap {
+    /// Starts logging changes, for [`Heap::take_back`] to undo. No collection may run in between.
     pub fn lend(&mut self) {
-        let (cells, blobs) = (self.cells.len(), self.blobs.len());
-        self.loan = Some(Loan {
-            cells,
-            blobs,
+        self.undo_log = Some(UndoLog {
+            cell_count: self.cells.len(),
+            blob_count: self.blobs.len(),
             blob_cells: self.blob_cells,
-            serials: self.serials,
+            last_serial: self.last_serial,
             overwritten: Vec::new(),
         });
     }
 
+    /// Undoes every allocation and every [`Heap::write`] since [`Heap::lend`].
     pub fn take_back(&mut self) {
-        let Some(loan) = self.loan.take() else { return };
-        loan.overwritten
-            .into_iter()
-            .rev()
-            .for_each(|(address, old)| self.cells[address] = old);
-        self.cells.truncate(loan.cells);
-        self.blobs.truncate(loan.blobs);
-        self.verdicts
-            .iter_mut()
-            .for_each(|bits| bits.truncate(loan.cells / 32));
-        (self.blob_cells, self.serials) = (loan.blob_cells, loan.serials);
+        let Some(undo_log) = self.undo_log.take() else {
+            return;
+        };
+        for (address, old) in undo_log.overwritten.into_iter().rev() {
+            self.cells[address] = old;
+        }
+
+        self.cells.truncate(undo_log.cell_count);
+        self.test_cache.forget_from(undo_log.cell_count);
+        self.blobs.truncate(undo_log.blob_count);
+        self.blob_cells = undo_log.blob_cells;
+        self.last_serial = undo_log.last_serial;
     }
 }

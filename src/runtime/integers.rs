@@ -3,7 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::{Heap, Trap, Value};
+use super::{Heap, Tag, Trap, Value};
+use crate::support::grouped;
 use crate::syntax::{Literal, Prim};
 
 /// The largest integer, in bits: about ten million digits. One product of two larger ones would
@@ -14,7 +15,8 @@ const MAX_BITS: u64 = 1 << 25;
 pub struct SmallOp;
 
 impl SmallOp {
-    /// `None` if the result does not fit, if there is none, or if `prim` is not of this kind.
+    /// `None` if the result does not fit in a word, if there is none (as in a division by zero),
+    /// or if `prim` is no operation on two integers.
     #[inline(always)]
     pub fn apply(prim: Prim, a: i64, b: i64) -> Option<Value> {
         Some(match prim {
@@ -38,9 +40,25 @@ impl SmallOp {
     }
 }
 
-pub fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Value, Trap> {
+/// Arithmetic and comparisons on two integers of any size.
+pub(super) fn integer_op(prim: Prim, a: Value, b: Value, heap: &mut Heap) -> Result<Value, Trap> {
+    if a.is(Tag::Int)
+        && b.is(Tag::Int)
+        && let Some(result) = SmallOp::apply(prim, a.as_int(), b.as_int())
+    {
+        return Ok(result);
+    }
+    let a = heap.integer(a).unwrap_or_default();
+    let b = heap.integer(b).unwrap_or_default();
+    big_op(prim, &a, &b, heap)
+}
+
+/// The slow path of [`integer_op`], which also reports its errors.
+fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Value, Trap> {
     let shift = b.to_u64().unwrap_or(u64::MAX);
-    let most_bits = match prim {
+
+    // The result's size is estimated first, so that one that is too large is never computed.
+    let result_bits = match prim {
         Prim::Div | Prim::Mod if b.is_zero() => {
             return Err(Trap::Error("division by zero".to_owned()));
         }
@@ -52,15 +70,16 @@ pub fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Val
         Prim::Mul => a.bits() + b.bits(),
         _ => a.bits().max(b.bits()),
     };
-    if most_bits > MAX_BITS {
+    if result_bits > MAX_BITS {
+        let limit = grouped(MAX_BITS);
         return Err(Trap::Limit(format!(
-            "this integer would have more than {} bits",
-            crate::support::grouped(MAX_BITS)
+            "this integer would have more than {limit} bits"
         )));
     }
-    if most_bits as usize / 8 > heap.room {
+    if result_bits as usize / 8 > heap.room {
         return Err(Trap::OutOfMemory);
     }
+
     let result = match prim {
         Prim::Add => a + b,
         Prim::Sub => a - b,
@@ -72,11 +91,14 @@ pub fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Val
         Prim::BitXor => a ^ b,
         Prim::ShiftLeft => a << shift,
         Prim::ShiftRight => a >> shift.min(a.bits() + 1),
-        // A comparison: any two numbers in the same order give the same answer.
-        _ => {
-            return SmallOp::apply(prim, a.cmp(b) as i64, 0)
-                .ok_or_else(|| Trap::Error(format!("`{}` takes no integers", prim.name())));
-        }
+        _ => return compare(prim, a, b),
     };
     Ok(heap.literal(&Literal::int(result)))
+}
+
+fn compare(prim: Prim, a: &BigInt, b: &BigInt) -> Result<Value, Trap> {
+    // `a` compares with `b` as the sign of their difference does with zero.
+    let sign = a.cmp(b) as i64;
+    SmallOp::apply(prim, sign, 0)
+        .ok_or_else(|| Trap::Error(format!("`{}` takes no integers", prim.name())))
 }

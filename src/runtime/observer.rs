@@ -1,4 +1,14 @@
 //! What an observer of a run is told: every move of a value or a cast.
+//!
+//! A step reports [`Event`]s about [`Place`]s, from which the debugger works out where a value or
+//! a cast came from. Pushing a variable and casting it reports something like this:
+//!
+//! ```text
+//! Copy { from: Slot(2), to: Slot(5) }
+//! Apply { at: Slot(5), cast: PlacedCast { place: Code, .. }, .. }
+//! ```
+//!
+//! A plain run has `()` as its observer, and pays nothing for the reports.
 
 use super::{CastId, Value};
 
@@ -7,7 +17,9 @@ use super::{CastId, Value};
 pub enum Place {
     /// A stack or environment slot, numbered as the machine likes.
     Slot(u32),
+    /// The cell at this address.
     Heap(u32),
+    /// The entry of the dump at this index.
     Dump(u32),
     /// In the instruction about to run.
     Code,
@@ -43,7 +55,7 @@ pub struct PlacedCast {
     pub place: Place,
 }
 
-/// Which part of a cast is taken.
+/// One of the parts of a cast on a function, or on a reference or vector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Argument,
@@ -52,73 +64,81 @@ pub enum Side {
     Read,
 }
 
+/// One thing that happened within a step.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     /// The rest of the step concerns the instruction at this address.
     Within(u32),
-    Copy {
-        from: Place,
-        to: Place,
-    },
-    /// A new value.
+    /// What is at `from` is also at `to`.
+    Copy { from: Place, to: Place },
+    /// A new value is at this place.
     Make(Place),
     /// A cast of the program enters the state.
     Load(PlacedCast),
-    /// `cast` is applied to `value`, which is at `at`, and leaves `result` on it. The value had
-    /// `carried`, which is its own annotation if it is a function that had never been cast.
+    /// A cast is applied to a value, which stays where it is.
     Apply {
+        /// The value before the cast.
         value: Value,
         at: Place,
         cast: PlacedCast,
+        /// What the value carried before: its own annotation, for a function never yet cast.
         carried: CastId,
+        /// What it carries afterwards.
         result: CastId,
+        /// Whether `carried` and `cast` were merged.
         merged: bool,
     },
-    /// Two casts become one, with no value involved. Without merging they are only chained.
+    /// Two casts become one, with no value involved.
     Merge {
         first: PlacedCast,
         second: PlacedCast,
         result: PlacedCast,
+        /// False under `--no-merge`, where they are only chained.
         merged: bool,
     },
-    /// A cast starts to wait on the dump.
+    /// A cast starts to wait on the dump for the result of a call.
     Wait(PlacedCast),
+    /// `part` is taken from the cast `whole`, for a call, a read or a write.
     Split {
         whole: PlacedCast,
         part: PlacedCast,
         side: Side,
     },
-    /// The `Relocate` events that follow all happen at once.
+    /// A collection starts. The `Relocate` events that follow all happen at once: each `from` is
+    /// an address in the old heap, and each `to` one in the new.
     Collecting,
-    Relocate {
-        from: u32,
-        to: u32,
-        length: u32,
-    },
+    /// The collector moves an object of `length` cells.
+    Relocate { from: u32, to: u32, length: u32 },
 }
 
-/// `()` is the observer that is not there, and compiles to nothing.
+/// Whoever is told of a step's events.
 pub trait Observer {
+    /// Whether events go anywhere.
     fn is_present(&self) -> bool;
 
-    /// Whether it wants the events of which one step can have as many as the heap has cells.
+    /// Whether it also wants the events that come one for each object or cell: the moves of a
+    /// collection, and the filling of a new vector. One step can have millions of those.
     fn follows_heap(&self) -> bool {
         false
     }
 
+    /// Reports an event, which is built only if the observer is present.
     fn see(&mut self, event: impl FnOnce() -> Event);
 
+    /// Reports an [`Event::Copy`].
     #[inline(always)]
     fn copied(&mut self, from: Place, to: Place) {
         self.see(|| Event::Copy { from, to });
     }
 
+    /// Reports an [`Event::Make`].
     #[inline(always)]
     fn made(&mut self, at: Place) {
         self.see(|| Event::Make(at));
     }
 }
 
+/// No observer. Reporting to it compiles to nothing.
 impl Observer for () {
     #[inline(always)]
     fn is_present(&self) -> bool {
@@ -129,9 +149,11 @@ impl Observer for () {
     fn see(&mut self, _: impl FnOnce() -> Event) {}
 }
 
+/// A record of events, in order.
 #[derive(Default)]
 pub struct Journal {
     pub events: Vec<Event>,
+    /// See [`Observer::follows_heap`].
     pub follows_heap: bool,
 }
 

@@ -1,85 +1,251 @@
-//! The primitives that no cast takes part in. Each checks its operands.
+//! The primitives that no cast takes part in.
+//!
+//! Each checks its operands, since a program whose casts are erased, or stored bytecode, can give
+//! it anything. Reading and writing a reference or a vector can run casts, so the machines do
+//! that, with [`cell_index`] to check the operands.
 
-use num_bigint::BigInt;
-use num_traits::{FromPrimitive, ToPrimitive};
+use num_traits::ToPrimitive;
 
-use super::integers::big_op;
-use super::{Heap, Io, LONGEST_VALUE, SmallOp, Tag, Value, ValuePrinter};
-use crate::syntax::{Language, Literal, Prim, parse_float, parse_integer};
+use super::floats::{float_op, float_to_int, int_to_float};
+use super::integers::integer_op;
+use super::read::{read_bool, read_float, read_integer};
+use super::{Heap, Io, LONGEST_VALUE, Tag, Trap, Value, ValuePrinter};
+use crate::syntax::{Language, Literal, Prim};
 use crate::types::Base;
 
-const MOST_DECIMALS: i64 = 1_000;
-const LONGEST_VECTOR: i64 = 1 << 30;
+/// The most digits that a float is printed with after its point.
+const MAX_DECIMALS: i64 = 1_000;
+const MAX_VECTOR_LENGTH: i64 = 1 << 30;
+/// How much of an index that is out of range is quoted, in characters.
+const MAX_INDEX_LENGTH: usize = 40;
 
-/// Why a primitive gives no value.
-#[derive(Debug)]
-pub enum Trap {
-    Error(String),
-    Limit(String),
-    OutOfMemory,
-    /// The step can be taken once there is more input.
-    NeedsInput,
+/// Applies `prim` to as many operands as it takes.
+pub fn primitive(
+    prim: Prim,
+    operands: &[Value],
+    heap: &mut Heap,
+    io: &mut Io,
+    language: Language,
+) -> Result<Value, Trap> {
+    let mut call = PrimitiveCall {
+        prim,
+        heap,
+        io,
+        language,
+    };
+    call.check_signature(operands)?;
+
+    // No primitive here takes more than two operands, and none looks at one that it does not take.
+    let a = operands.first().copied().unwrap_or(Value::UNIT);
+    let b = operands.get(1).copied().unwrap_or(Value::UNIT);
+    call.run(a, b)
 }
 
-impl Trap {
-    pub fn wrong_operand(
-        what: &str,
-        expected: &str,
-        found: Value,
-        heap: &Heap,
-        language: Language,
-    ) -> Trap {
-        Trap::Error(format!(
-            "{what} expects {expected}, and is given {}",
-            ValuePrinter::new(heap, language).show(found, 80)
-        ))
-    }
-}
-
-/// Arithmetic and comparisons on floats. `b` is ignored by those that take one operand.
-#[inline(always)]
-pub fn float_op(prim: Prim, a: f64, b: f64) -> Option<Value> {
-    Some(Value::float(match prim {
-        Prim::FloatAdd => a + b,
-        Prim::FloatSub => a - b,
-        Prim::FloatMul => a * b,
-        Prim::FloatDiv => a / b,
-        Prim::FloatMod => a % b,
-        Prim::FloatPow => a.powf(b),
-        Prim::FloatMin => a.min(b),
-        Prim::FloatMax => a.max(b),
-        Prim::FloatAbs => a.abs(),
-        Prim::FloatNegate => -a,
-        Prim::Sqrt => a.sqrt(),
-        Prim::Exp => a.exp(),
-        Prim::Log => a.ln(),
-        Prim::Sin => a.sin(),
-        Prim::Cos => a.cos(),
-        Prim::Tan => a.tan(),
-        Prim::Asin => a.asin(),
-        Prim::Acos => a.acos(),
-        Prim::Atan => a.atan(),
-        Prim::Floor => a.floor(),
-        Prim::Ceiling => a.ceil(),
-        Prim::Truncate => a.trunc(),
-        Prim::Round => a.round(),
-        Prim::FloatLess => return Some(Value::bool(a < b)),
-        Prim::FloatLessOrEqual => return Some(Value::bool(a <= b)),
-        Prim::FloatGreater => return Some(Value::bool(a > b)),
-        Prim::FloatGreaterOrEqual => return Some(Value::bool(a >= b)),
-        Prim::FloatEqual => return Some(Value::bool(a == b)),
-        _ => return None,
-    }))
-}
-
-/// Whether two constants that are their own bits are equal. `None` for any other value.
+/// Whether two constants are equal, if comparing their bits tells. `None` for a float, and for
+/// anything in the heap.
 #[inline(always)]
 pub fn small_equal(a: Value, b: Value) -> Option<bool> {
     let is_small = |value: Value| value.bare().head <= Tag::Atom as u64 && !value.is(Tag::Float);
     (is_small(a) && is_small(b)).then(|| a.bare() == b.bare())
 }
 
-fn has_base(value: Value, base: Base) -> bool {
+/// The address of the element of the vector `object` at `index`. With no index, the address of
+/// what the reference or `letrec` cell `object` holds.
+pub fn cell_index(
+    object: Value,
+    index: Option<Value>,
+    heap: &Heap,
+    language: Language,
+) -> Result<usize, Trap> {
+    let wrong_operand =
+        |expected, found| Trap::wrong_operand("this operation", expected, found, heap, language);
+
+    let Some(index) = index else {
+        if !object.is(Tag::Ref) && !object.is(Tag::Cell) {
+            return Err(wrong_operand("a reference", object));
+        }
+        return Ok(heap.contents(object).start);
+    };
+    if !object.is(Tag::Vector) {
+        return Err(wrong_operand("a vector", object));
+    }
+    if !has_base_type(index, Base::Int) {
+        return Err(wrong_operand("an integer", index));
+    }
+
+    // The bits of a negative index are larger than any length.
+    let length = object.length();
+    if index.is(Tag::Int) && index.bits < length as u64 {
+        return Ok(heap.contents(object).start + index.bits as usize);
+    }
+    let index = ValuePrinter::new(heap, language).show(index, MAX_INDEX_LENGTH);
+    Err(Trap::Error(format!(
+        "index {index} is out of range for a vector of length {length}"
+    )))
+}
+
+/// One application of a primitive, with all that it may touch.
+struct PrimitiveCall<'a> {
+    prim: Prim,
+    heap: &'a mut Heap,
+    io: &'a mut Io,
+    /// The language in which values are printed.
+    language: Language,
+}
+
+impl PrimitiveCall<'_> {
+    /// Checks the operands of a primitive that takes base types. The others check their own.
+    fn check_signature(&self, operands: &[Value]) -> Result<(), Trap> {
+        let Some((parameters, _)) = self.prim.signature() else {
+            return Ok(());
+        };
+        for (&operand, &base) in operands.iter().zip(parameters) {
+            if !has_base_type(operand, base) {
+                return Err(self.wrong_operand(describe(base), operand));
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, a: Value, b: Value) -> Result<Value, Trap> {
+        match self.prim {
+            Prim::Succ => integer_op(Prim::Add, a, Value::int(1), self.heap),
+            Prim::Pred => integer_op(Prim::Sub, a, Value::int(1), self.heap),
+            Prim::Not => Ok(Value::bool(!a.as_bool())),
+            Prim::Equal => Ok(Value::bool(self.are_equal(a, b)?)),
+            Prim::NotEqual => Ok(Value::bool(!self.are_equal(a, b)?)),
+            Prim::Differ => Ok(Value::int(i64::from(!self.are_equal(a, b)?))),
+            Prim::Concat => self.concatenate(a, b),
+
+            Prim::FloatToInt => float_to_int(a.as_float(), self.heap),
+            Prim::FloatQuotient => float_to_int(a.as_float() / b.as_float(), self.heap),
+            Prim::IntToFloat => Ok(int_to_float(a, self.heap)),
+            Prim::CharToInt => Ok(Value::int(a.as_int())),
+            Prim::IntToChar => self.int_to_char(a),
+
+            Prim::Print => Ok(self.print_line(a)),
+            Prim::PrintInt | Prim::PrintChar => Ok(self.print(&self.spell(a))),
+            Prim::PrintBool => Ok(self.print_line(a)),
+            Prim::DisplayChar => Ok(self.print(a.as_char().encode_utf8(&mut [0; 4]))),
+            Prim::PrintFloat => self.print_float(a, b),
+
+            Prim::ReadInt => Ok(self.heap.literal(&read_integer(self.io)?)),
+            Prim::ReadFloat => Ok(self.heap.literal(&read_float(self.io)?)),
+            Prim::ReadBool => Ok(self.heap.literal(&read_bool(self.io)?)),
+            Prim::ReadChar => Ok(Value::char(self.io.read_char()?)),
+
+            Prim::TimerStart => {
+                self.io.start_timer();
+                Ok(Value::UNIT)
+            }
+            Prim::TimerStop => {
+                self.io.stop_timer();
+                Ok(Value::UNIT)
+            }
+            Prim::TimerReport => {
+                self.io.report_timer()?;
+                Ok(Value::UNIT)
+            }
+
+            Prim::NewRef => self.heap.mutable(Tag::Ref, 1, a),
+            Prim::NewCell => self.heap.mutable(Tag::Cell, 1, Value::UNSET),
+            Prim::NewVector => self.new_vector(a, b),
+            Prim::VectorLength if a.is(Tag::Vector) => Ok(Value::int(a.length() as i64)),
+            Prim::VectorLength => Err(self.wrong_operand("a vector", a)),
+
+            Prim::Unreachable => Err(Trap::Error(
+                "this branch was checked to be unreachable, and was reached".to_owned(),
+            )),
+
+            arithmetic => match float_op(arithmetic, a.as_float(), b.as_float()) {
+                Some(result) => Ok(result),
+                None => integer_op(arithmetic, a, b, self.heap),
+            },
+        }
+    }
+
+    fn wrong_operand(&self, expected: &str, found: Value) -> Trap {
+        let operation = format!("`{}`", self.prim.symbol());
+        Trap::wrong_operand(&operation, expected, found, self.heap, self.language)
+    }
+
+    /// Only constants can be compared.
+    fn are_equal(&self, a: Value, b: Value) -> Result<bool, Trap> {
+        if let Some(equal) = small_equal(a, b) {
+            return Ok(equal);
+        }
+        let constant = |value| match self.heap.constant(value) {
+            Some(literal) => Ok(literal),
+            None => Err(self.wrong_operand("constants", value)),
+        };
+        Ok(constant(a)? == constant(b)?)
+    }
+
+    fn concatenate(&mut self, left: Value, right: Value) -> Result<Value, Trap> {
+        let left = self.heap.text(left).unwrap_or_default();
+        let right = self.heap.text(right).unwrap_or_default();
+
+        // The result exists twice for a moment, as a `String` and as an `Rc<str>`.
+        if left.len() + right.len() > self.heap.room / 2 {
+            return Err(Trap::OutOfMemory);
+        }
+        let joined = [&*left, &*right].concat();
+        Ok(self.heap.literal(&Literal::String(joined.into())))
+    }
+
+    fn int_to_char(&self, code: Value) -> Result<Value, Trap> {
+        let small_code = self.heap.integer(code).and_then(|code| code.to_u32());
+        match small_code.and_then(char::from_u32) {
+            Some(character) => Ok(Value::char(character)),
+            None => Err(self.wrong_operand("the code of a character", code)),
+        }
+    }
+
+    fn new_vector(&mut self, length: Value, fill: Value) -> Result<Value, Trap> {
+        match count_up_to(MAX_VECTOR_LENGTH, length) {
+            Some(length) => self.heap.mutable(Tag::Vector, length, fill),
+            None => Err(self.wrong_operand("a length from 0 to 1,073,741,824", length)),
+        }
+    }
+
+    /// `value` as the language writes it.
+    fn spell(&self, value: Value) -> String {
+        ValuePrinter::new(self.heap, self.language).show(value, LONGEST_VALUE)
+    }
+
+    /// Prints `text`, and gives the unit value, as every printing primitive does.
+    fn print(&mut self, text: &str) -> Value {
+        self.io.print(text);
+        Value::UNIT
+    }
+
+    /// Prints `value` and a newline. A string is printed without its quotes.
+    fn print_line(&mut self, value: Value) -> Value {
+        let mut line = match self.heap.text(value) {
+            Some(text) => text.to_string(),
+            None => self.spell(value),
+        };
+        line.push('\n');
+        self.print(&line)
+    }
+
+    fn print_float(&mut self, number: Value, decimals: Value) -> Result<Value, Trap> {
+        let Some(decimals) = count_up_to(MAX_DECIMALS, decimals) else {
+            return Err(self.wrong_operand("0 to 1000 digits", decimals));
+        };
+        // C prints `nan` where Rust prints `NaN`.
+        let text = format!("{:.decimals$}", number.as_float()).to_lowercase();
+        Ok(self.print(&text))
+    }
+}
+
+/// The number, if `value` is an integer from 0 to `max`.
+fn count_up_to(max: i64, value: Value) -> Option<usize> {
+    let is_in_range = value.is(Tag::Int) && (0..=max).contains(&value.as_int());
+    is_in_range.then_some(value.as_int() as usize)
+}
+
+fn has_base_type(value: Value, base: Base) -> bool {
     match base {
         Base::Int => value.is(Tag::Int) || value.is(Tag::Big),
         Base::Bool => value.is(Tag::Bool),
@@ -90,215 +256,14 @@ fn has_base(value: Value, base: Base) -> bool {
     }
 }
 
+/// A value of the type, as an error message calls it.
 fn describe(base: Base) -> &'static str {
-    [
-        "an integer",
-        "a Boolean",
-        "the unit value",
-        "a float",
-        "a character",
-        "a string",
-    ][base as usize]
-}
-
-/// The address of the element of `object` that `index` names; a reference has no index.
-pub fn cell_index(
-    object: Value,
-    index: Option<Value>,
-    heap: &Heap,
-    language: Language,
-) -> Result<usize, Trap> {
-    let wrong = |expected, found| {
-        Err(Trap::wrong_operand(
-            "this operation",
-            expected,
-            found,
-            heap,
-            language,
-        ))
-    };
-    match index {
-        None if object.is(Tag::Ref) || object.is(Tag::Cell) => Ok(heap.contents(object).start),
-        None => wrong("a reference", object),
-        Some(_) if !object.is(Tag::Vector) => wrong("a vector", object),
-        Some(index) if !has_base(index, Base::Int) => wrong("an integer", index),
-        Some(index) if index.is(Tag::Int) && index.bits < object.length() as u64 => {
-            Ok(heap.contents(object).start + index.bits as usize)
-        }
-        Some(index) => {
-            let index = ValuePrinter::new(heap, language).show(index, 40);
-            Err(Trap::Error(format!(
-                "index {index} is out of range for a vector of length {}",
-                object.length()
-            )))
-        }
+    match base {
+        Base::Int => "an integer",
+        Base::Bool => "a Boolean",
+        Base::Unit => "the unit value",
+        Base::Float => "a float",
+        Base::Char => "a character",
+        Base::String => "a string",
     }
-}
-
-/// Applies `prim` to as many operands as it takes.
-pub fn primitive(
-    prim: Prim,
-    operands: &[Value],
-    heap: &mut Heap,
-    io: &mut Io,
-    language: Language,
-) -> Result<Value, Trap> {
-    let [a, b] = [0, 1].map(|index| operands.get(index).copied().unwrap_or(Value::int(1)));
-    let wrong = |expected, found, heap: &Heap| {
-        Trap::wrong_operand(
-            &format!("`{}`", prim.symbol()),
-            expected,
-            found,
-            heap,
-            language,
-        )
-    };
-    let bases = prim.signature().map_or(&[][..], |(bases, _)| bases);
-    if let Some((&found, &base)) = operands
-        .iter()
-        .zip(bases)
-        .find(|&(&operand, &base)| !has_base(operand, base))
-    {
-        return Err(wrong(describe(base), found, heap));
-    }
-    let spelled = |value, heap: &Heap| ValuePrinter::new(heap, language).show(value, LONGEST_VALUE);
-    let mut print = |text: &str| {
-        io.print(text);
-        Ok(Value::UNIT)
-    };
-    match prim {
-        Prim::Succ => integer_op(Prim::Add, a, b, heap),
-        Prim::Pred => integer_op(Prim::Sub, a, b, heap),
-        Prim::Not => Ok(Value::bool(!a.as_bool())),
-        Prim::Equal | Prim::NotEqual | Prim::Differ => {
-            let constant = |value| {
-                heap.constant(value)
-                    .ok_or_else(|| wrong("constants", value, heap))
-            };
-            let equal = small_equal(a, b).map_or_else(|| Ok(constant(a)? == constant(b)?), Ok)?;
-            Ok(if prim == Prim::Differ {
-                Value::int((!equal).into())
-            } else {
-                Value::bool(equal == (prim == Prim::Equal))
-            })
-        }
-        Prim::Concat => {
-            let [left, right] = [a, b].map(|text| heap.text(text).unwrap_or_default());
-            if left.len() + right.len() > heap.room / 2 {
-                return Err(Trap::OutOfMemory);
-            }
-            Ok(heap.literal(&Literal::String([&*left, &*right].concat().into())))
-        }
-        Prim::FloatToInt => truncated(a.as_float(), heap),
-        Prim::FloatQuotient => truncated(a.as_float() / b.as_float(), heap),
-        Prim::IntToFloat if a.is(Tag::Int) => Ok(Value::float(a.as_int() as f64)),
-        Prim::IntToFloat => Ok(Value::float(
-            heap.integer(a)
-                .and_then(|number| number.to_f64())
-                .unwrap_or(f64::NAN),
-        )),
-        Prim::CharToInt => Ok(Value::int(a.as_int())),
-        Prim::IntToChar => {
-            let character = heap
-                .integer(a)
-                .and_then(|code| char::from_u32(code.to_u32()?));
-            character
-                .map(Value::char)
-                .ok_or_else(|| wrong("the code of a character", a, heap))
-        }
-        Prim::Print => print(
-            &(heap
-                .text(a)
-                .map_or_else(|| spelled(a, heap), |text| text.to_string())
-                + "\n"),
-        ),
-        Prim::PrintInt | Prim::PrintChar => print(&spelled(a, heap)),
-        Prim::PrintBool => print(&(spelled(a, heap) + "\n")),
-        Prim::DisplayChar => print(a.as_char().encode_utf8(&mut [0; 4])),
-        Prim::PrintFloat if !b.is(Tag::Int) || !(0..=MOST_DECIMALS).contains(&b.as_int()) => {
-            Err(wrong("0 to 1000 digits", b, heap))
-        }
-        Prim::PrintFloat => {
-            print(&format!("{:.*}", b.as_int() as usize, a.as_float()).to_lowercase())
-        }
-        Prim::ReadInt | Prim::ReadFloat | Prim::ReadBool | Prim::ReadChar => read(prim, heap, io),
-        Prim::TimerStart => {
-            io.start_timer();
-            Ok(Value::UNIT)
-        }
-        Prim::TimerStop => {
-            io.stop_timer();
-            Ok(Value::UNIT)
-        }
-        Prim::TimerReport => io.report_timer().map(|()| Value::UNIT),
-        Prim::NewRef => heap.mutable(Tag::Ref, 1, a),
-        Prim::NewCell => heap.mutable(Tag::Cell, 1, Value::UNSET),
-        Prim::NewVector if a.is(Tag::Int) && (0..=LONGEST_VECTOR).contains(&a.as_int()) => {
-            heap.mutable(Tag::Vector, a.as_int() as usize, b)
-        }
-        Prim::NewVector => Err(wrong("a length from 0 to 1,073,741,824", a, heap)),
-        Prim::VectorLength if a.is(Tag::Vector) => Ok(Value::int(a.length() as i64)),
-        Prim::VectorLength => Err(wrong("a vector", a, heap)),
-        Prim::Unreachable => Err(Trap::Error(
-            "this branch was checked to be unreachable, and was reached".to_owned(),
-        )),
-        _ => float_op(prim, a.as_float(), b.as_float())
-            .map_or_else(|| integer_op(prim, a, b, heap), Ok),
-    }
-}
-
-fn integer_op(prim: Prim, a: Value, b: Value, heap: &mut Heap) -> Result<Value, Trap> {
-    let small = (a.is(Tag::Int) && b.is(Tag::Int))
-        .then(|| SmallOp::apply(prim, a.as_int(), b.as_int()))
-        .flatten();
-    small.map_or_else(
-        || {
-            big_op(
-                prim,
-                &heap.integer(a).unwrap_or_default(),
-                &heap.integer(b).unwrap_or_default(),
-                heap,
-            )
-        },
-        Ok,
-    )
-}
-
-fn truncated(number: f64, heap: &mut Heap) -> Result<Value, Trap> {
-    if let Some(small) = number.to_i64() {
-        return Ok(Value::int(small));
-    }
-    let whole =
-        BigInt::from_f64(number).ok_or_else(|| Trap::Error(format!("{number} is no integer")))?;
-    Ok(heap.literal(&Literal::int(whole)))
-}
-
-/// A token ends where its kind of value does, as with C's `scanf`.
-fn read(prim: Prim, heap: &mut Heap, io: &mut Io) -> Result<Value, Trap> {
-    const LONGEST_FLOAT: usize = 2_000;
-    let literal = match prim {
-        Prim::ReadInt => io.read_token("an integer", |word| {
-            let sign = usize::from(word.starts_with(['+', '-']));
-            let length = sign + word[sign..].bytes().take_while(u8::is_ascii_digit).count();
-            Some((Literal::int(parse_integer(&word[..length])?.ok()?), length))
-        })?,
-        Prim::ReadFloat => io.read_token("a number", |word| {
-            let most = word
-                .bytes()
-                .take(LONGEST_FLOAT)
-                .take_while(|byte| b"0123456789+-.eE".contains(byte))
-                .count();
-            (1..=most)
-                .rev()
-                .find_map(|length| Some((Literal::Float(parse_float(&word[..length])?), length)))
-        })?,
-        Prim::ReadBool => io.read_token("`#t` or `#f`", |word| {
-            [("#t", true), ("#f", false)]
-                .into_iter()
-                .find(|(token, _)| word.starts_with(token))
-                .map(|(_, truth)| (Literal::Bool(truth), 2))
-        })?,
-        _ => Literal::Char(io.read_char()?),
-    };
-    Ok(heap.literal(&literal))
 }

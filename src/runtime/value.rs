@@ -1,6 +1,24 @@
-//! A value: two words, `Copy`, with room for a cast.
+//! The representation of a value: two words, `Copy`, with room for a cast.
+//!
+//! ```text
+//!         63                      32 31                 5 4     0
+//! head   |      unmerged count      |       cast id      |  tag  |
+//!                                    \_________ header _________/
+//!
+//! bits   |        an integer, a float, a character, …            |   an immediate value
+//!        |     length or routine    |           address          |   a value in the heap
+//! ```
+//!
+//! The *unmerged count* is the number of casts that the value would carry if casts did not merge.
+//! A cast function or a guarded vector is the bare one with another head, so casting it allocates
+//! nothing.
 
 use crate::support::{Symbol, index_type};
+
+const TAG_BITS: u32 = 5;
+const TAG_MASK: u64 = (1 << TAG_BITS) - 1;
+/// The address in the bits of a value in the heap.
+const ADDRESS_MASK: u64 = u32::MAX as u64;
 
 index_type!(
     /// A cast in the store of the running cast system.
@@ -12,27 +30,32 @@ index_type!(
 );
 
 impl CastId {
+    /// No cast, which is what a bare value carries.
     pub const NONE: CastId = CastId(0);
     /// Ids fit in this many bits.
     pub const BITS: u32 = 32 - TAG_BITS;
 
+    /// Whether this is a cast, and not [`CastId::NONE`].
     #[inline(always)]
     pub fn is_some(self) -> bool {
         self != CastId::NONE
     }
 }
 
-const TAG_BITS: u32 = 5;
-
+/// What a value's bits mean.
+///
+/// The order matters, since tags are tested by range: `Int..=String` are the constants, and
+/// `Big..=Cell` point into the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tag {
-    /// An integer that fits in 64 bits. No `Big` does.
+    /// An integer that fits in 64 bits.
     Int,
     Float,
     Bool,
     Unit,
     Char,
     Atom,
+    /// An integer that does not fit in 64 bits.
     Big,
     String,
     /// A tuple with no function anywhere in it.
@@ -42,15 +65,16 @@ pub enum Tag {
     Closure,
     Ref,
     Vector,
-    /// A `letrec` variable that is not a function.
+    /// The box that holds a `letrec` variable that is not a function.
     Cell,
-    /// A cast as an operand.
+    /// A cast as an operand of an instruction. The cast is in the head, and the bits are zero.
     Cast,
+    /// What a variable holds before it is defined.
     Unset,
-    /// In the heap only: what tells one mutable object from another.
+    /// In the heap only: the first cell of a mutable object, whose bits are its serial number.
     Serial,
-    /// In the heap only, while it is collected.
-    Moved,
+    /// In the heap only, during a collection: the forwarding address of a copied object.
+    Forwarded,
 }
 
 /// A tag and a cast together: the lower half of a value's head.
@@ -58,16 +82,16 @@ pub enum Tag {
 pub struct Header(pub u32);
 
 impl Header {
+    /// The header of a `tag` that carries no cast.
     pub const fn bare(tag: Tag) -> Header {
         Header(tag as u32)
     }
 
+    /// The value that has this header.
     #[inline(always)]
-    pub fn on(self, bits: u64, layers: u32) -> Value {
-        Value {
-            head: u64::from(self.0) | u64::from(layers) << 32,
-            bits,
-        }
+    pub fn on(self, bits: u64, unmerged_count: u32) -> Value {
+        let head = u64::from(self.0) | u64::from(unmerged_count) << 32;
+        Value { head, bits }
     }
 
     #[inline(always)]
@@ -76,27 +100,33 @@ impl Header {
     }
 }
 
-/// `head` is the tag (5 bits), the cast that the value carries (27 bits), and the number of casts
-/// that it would carry without merging (32 bits). A cast function or a guarded vector is therefore
-/// the bare one with another head, and casting allocates nothing.
+/// A value of the running program, with the cast that it carries. The module's doc has its layout.
 ///
-/// For a heap object, `bits` is its address, with its length or routine in the upper half.
+/// `==` compares the two words, so it tells whether two values in the heap are the same object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Value {
+    /// The tag, the cast and the unmerged count.
     pub head: u64,
+    /// The payload, which the tag gives a meaning.
     pub bits: u64,
 }
 
+// The machines pass values in two registers, and the heap's size in bytes is reported to the user.
+const _: () = assert!(size_of::<Value>() == 16);
+const _: () = assert!(size_of::<Header>() == 4);
+const _: () = assert!(size_of::<CastId>() == 4);
+const _: () = assert!(Tag::Forwarded as u64 <= TAG_MASK);
+
+/// Making values.
 impl Value {
     pub const UNIT: Value = Value::new(Tag::Unit, 0);
     pub const UNSET: Value = Value::new(Tag::Unset, 0);
 
+    /// A value that carries no cast.
     #[inline(always)]
     pub const fn new(tag: Tag, bits: u64) -> Value {
-        Value {
-            head: tag as u64,
-            bits,
-        }
+        let head = tag as u64;
+        Value { head, bits }
     }
 
     #[inline(always)]
@@ -122,45 +152,88 @@ impl Value {
         Value::new(Tag::Atom, name.to_bits().into())
     }
 
-    /// A cast as an operand. `layers` is how many casts it would be without merging.
+    /// `cast` as an operand. It is the result of merging `unmerged_count` casts.
     #[inline(always)]
-    pub fn operand(cast: CastId, layers: u32) -> Value {
-        Value::new(Tag::Cast, 0).with_cast(cast, layers)
+    pub fn operand(cast: CastId, unmerged_count: u32) -> Value {
+        Value::new(Tag::Cast, 0).with_cast(cast, unmerged_count)
     }
 
+    /// A value in the heap. A closure has a routine, and any other object a length.
     #[inline(always)]
-    pub fn object(tag: Tag, address: usize, extra: u32) -> Value {
-        Value::new(tag, address as u64 | u64::from(extra) << 32)
+    pub fn object(tag: Tag, address: usize, length_or_routine: u32) -> Value {
+        Value::new(tag, address as u64 | u64::from(length_or_routine) << 32)
     }
 
+    /// This value, carrying `cast` in place of its own. With no cast, the count is zero.
+    #[inline(always)]
+    pub fn with_cast(self, cast: CastId, unmerged_count: u32) -> Value {
+        let unmerged_count = if cast.is_some() { unmerged_count } else { 0 };
+        let header = self.head & TAG_MASK | u64::from(cast.0 << TAG_BITS);
+        let head = header | u64::from(unmerged_count) << 32;
+        Value { head, ..self }
+    }
+
+    /// This value without its cast.
+    #[inline(always)]
+    pub fn bare(self) -> Value {
+        self.with_cast(CastId::NONE, 0)
+    }
+
+    /// This value in the heap, once its object has moved to `address`.
+    #[inline(always)]
+    pub(super) fn with_address(self, address: usize) -> Value {
+        let bits = self.bits & !ADDRESS_MASK | address as u64;
+        Value { bits, ..self }
+    }
+}
+
+/// Reading the head.
+impl Value {
     #[inline(always)]
     pub fn tag(self) -> Tag {
-        use Tag::*;
-        match self.head & ((1 << TAG_BITS) - 1) {
-            0 => Int,
-            1 => Float,
-            2 => Bool,
-            3 => Unit,
-            4 => Char,
-            5 => Atom,
-            6 => Big,
-            7 => String,
-            8 => Tuple,
-            9 => TupleWithFunction,
-            10 => Closure,
-            11 => Ref,
-            12 => Vector,
-            13 => Cell,
-            14 => Cast,
-            15 => Unset,
-            16 => Serial,
-            _ => Moved,
+        match self.head & TAG_MASK {
+            0 => Tag::Int,
+            1 => Tag::Float,
+            2 => Tag::Bool,
+            3 => Tag::Unit,
+            4 => Tag::Char,
+            5 => Tag::Atom,
+            6 => Tag::Big,
+            7 => Tag::String,
+            8 => Tag::Tuple,
+            9 => Tag::TupleWithFunction,
+            10 => Tag::Closure,
+            11 => Tag::Ref,
+            12 => Tag::Vector,
+            13 => Tag::Cell,
+            14 => Tag::Cast,
+            15 => Tag::Unset,
+            16 => Tag::Serial,
+            _ => Tag::Forwarded,
         }
     }
 
     #[inline(always)]
+    pub fn header(self) -> Header {
+        Header(self.head as u32)
+    }
+
+    /// The cast that this value carries, or that this operand is.
+    #[inline(always)]
+    pub fn cast(self) -> CastId {
+        self.header().cast()
+    }
+
+    /// How many casts this value would carry if casts did not merge.
+    #[inline(always)]
+    pub fn unmerged_count(self) -> u32 {
+        (self.head >> 32) as u32
+    }
+
+    /// Whether this is a `tag`, with or without a cast.
+    #[inline(always)]
     pub fn is(self, tag: Tag) -> bool {
-        self.head & ((1 << TAG_BITS) - 1) == tag as u64
+        self.head & TAG_MASK == tag as u64
     }
 
     /// Whether this is a `tag` that carries no cast.
@@ -174,59 +247,39 @@ impl Value {
         self.is(Tag::Tuple) || self.is(Tag::TupleWithFunction)
     }
 
+    /// Whether this is a tuple of two parts.
+    #[inline(always)]
+    pub fn is_pair(self) -> bool {
+        self.is_tuple() && self.length() == 2
+    }
+
+    /// Whether this is a function, or a tuple with one somewhere in it.
     #[inline(always)]
     pub fn holds_function(self) -> bool {
         self.is(Tag::TupleWithFunction) || self.is(Tag::Closure)
     }
 
-    /// Whether a cast stays on this value, to act when it is used.
+    /// Whether a cast stays on this value as a proxy, to act when it is called, read or written.
     #[inline(always)]
     pub fn keeps_casts(self) -> bool {
         self.is(Tag::Closure) || self.is(Tag::Ref) || self.is(Tag::Vector)
     }
 
-    /// Whether its bits are all there is to it, so that a collection leaves it alone.
+    /// Whether this value points to nothing in the heap, so that a collection leaves it alone.
     #[inline(always)]
     pub fn is_immediate(self) -> bool {
-        !(Tag::Big as u64..=Tag::Cell as u64).contains(&self.bare().head)
+        let heap_tags = Tag::Big as u64..=Tag::Cell as u64;
+        !heap_tags.contains(&(self.head & TAG_MASK))
     }
 
+    /// Whether a literal can spell this value.
     pub fn is_constant(self) -> bool {
         self.tag() as u8 <= Tag::String as u8
     }
+}
 
-    #[inline(always)]
-    pub fn cast(self) -> CastId {
-        self.header().cast()
-    }
-
-    #[inline(always)]
-    pub fn unmerged_count(self) -> u32 {
-        (self.head >> 32) as u32
-    }
-
-    #[inline(always)]
-    pub fn header(self) -> Header {
-        Header(self.head as u32)
-    }
-
-    #[inline(always)]
-    pub fn with_cast(self, cast: CastId, layers: u32) -> Value {
-        let layers = if cast.is_some() { layers } else { 0 };
-        let head = self.head & ((1 << TAG_BITS) - 1)
-            | u64::from(cast.0 << TAG_BITS)
-            | u64::from(layers) << 32;
-        Value {
-            head,
-            bits: self.bits,
-        }
-    }
-
-    #[inline(always)]
-    pub fn bare(self) -> Value {
-        self.with_cast(CastId::NONE, 0)
-    }
-
+/// Reading the bits. None of these checks the tag.
+impl Value {
     #[inline(always)]
     pub fn as_int(self) -> i64 {
         self.bits as i64
@@ -250,9 +303,10 @@ impl Value {
         Symbol::from_bits(self.bits as u32)
     }
 
+    /// The index of an object's first cell, or of a big integer's or a string's blob.
     #[inline(always)]
     pub fn address(self) -> usize {
-        self.bits as u32 as usize
+        (self.bits & ADDRESS_MASK) as usize
     }
 
     /// The number of parts of a tuple, or of elements of a vector, reference or cell.
@@ -261,10 +315,9 @@ impl Value {
         (self.bits >> 32) as usize
     }
 
+    /// The code of a closure.
     #[inline(always)]
     pub fn routine(self) -> RoutineId {
         RoutineId((self.bits >> 32) as u32)
     }
 }
-
-const _: () = assert!(size_of::<Value>() == 16);
