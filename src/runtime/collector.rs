@@ -8,6 +8,9 @@
 //! The roots are forwarded first. The to-space is then scanned from the start, and each cell is
 //! forwarded in turn, until the scan catches up with the copying. So nothing recurses.
 
+#[cfg(test)]
+mod tests;
+
 use std::mem::{replace, take};
 
 use super::heap::{Blob, MIN_THRESHOLD};
