@@ -4,8 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use super::{ErrorKind, decode};
+use super::decode::decode;
+use super::diagnostic::ErrorKind;
 
+/// Why a file could not be read as text. The first field is the file's name, as messages show it.
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {
     #[error("`{0}` does not exist")]
@@ -16,6 +18,7 @@ pub enum FileError {
     Empty(String),
     #[error("`{0}` is a binary file, not text")]
     Binary(String),
+    /// The second field is the limit, in bytes.
     #[error("`{0}` is larger than the limit of {mib} MiB", mib = .1 >> 20)]
     TooLarge(String, u64),
     #[error("cannot read `{0}`: {1}")]
@@ -24,18 +27,16 @@ pub enum FileError {
 
 impl FileError {
     pub fn kind(&self) -> ErrorKind {
-        if matches!(self, FileError::TooLarge(..)) {
-            ErrorKind::Limit
-        } else {
-            ErrorKind::Static
+        match self {
+            FileError::TooLarge(..) => ErrorKind::Limit,
+            _ => ErrorKind::Static,
         }
     }
 }
 
-/// Reads and decodes a file of at most `most_bytes`. The path `-` is standard input.
-pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
-    let from_stdin = path == Path::new("-");
-    let name = if from_stdin {
+/// Reads and decodes a file of at most `max_bytes`. The path `-` is standard input.
+pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, FileError> {
+    let name = if is_standard_input(path) {
         "standard input".to_owned()
     } else {
         path.display().to_string()
@@ -43,47 +44,79 @@ pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
     if path.is_dir() {
         return Err(FileError::Folder(name));
     }
-    let mut bytes = Vec::new();
-    let read = if from_stdin {
-        io::stdin().take(most_bytes + 1).read_to_end(&mut bytes)
-    } else {
-        File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
+
+    // One byte past the limit is enough to tell that the file is too large.
+    let bytes = match read_prefix(path, max_bytes + 1) {
+        Ok(bytes) => bytes,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            return Err(FileError::Missing(name));
+        }
+        Err(error) => return Err(FileError::Unreadable(name, error)),
     };
-    match read {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Err(FileError::Missing(name)),
-        Err(error) => Err(FileError::Unreadable(name, error)),
-        Ok(length) if length as u64 > most_bytes => Err(FileError::TooLarge(name, most_bytes)),
-        Ok(_) => match decode(&bytes) {
-            None => Err(FileError::Binary(name)),
-            Some(text) if text.is_empty() => Err(FileError::Empty(name)),
-            Some(text) => Ok(text),
-        },
+    if bytes.len() as u64 > max_bytes {
+        return Err(FileError::TooLarge(name, max_bytes));
+    }
+
+    match decode(&bytes) {
+        None => Err(FileError::Binary(name)),
+        Some(text) if text.is_empty() => Err(FileError::Empty(name)),
+        Some(text) => Ok(text),
     }
 }
 
-/// Replaces a file in one move, so that a full disk or a kill leaves the old one whole.
+fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The first `length` bytes of a file, or all of a shorter one.
+fn read_prefix(path: &Path, length: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if is_standard_input(path) {
+        io::stdin().take(length).read_to_end(&mut bytes)?;
+    } else {
+        File::open(path)?.take(length).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// Writes a temporary file beside `path` and renames it over `path`, so that a full disk or a kill
+/// leaves the old file whole. The old file's permissions are kept.
 pub fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
+    // Through a symbolic link, it is the target that is replaced.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let old = fs::metadata(&path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
+    let existing = fs::metadata(&path).ok();
+    if existing
+        .as_ref()
+        .is_some_and(|metadata| !metadata.is_file())
+    {
         // A device or a pipe is written to, never replaced.
         return fs::write(path, text);
     }
-    let folder = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let create = |draft: &Path| File::options().write(true).create_new(true).open(draft);
-    let mut draft = tempfile::Builder::new()
+
+    let mut temporary = tempfile::Builder::new()
         .prefix(".castscope-")
-        .make_in(folder, create)?;
-    draft.as_file_mut().write_all(text.as_bytes())?;
-    if let Some(old) = old {
-        draft.as_file().set_permissions(old.permissions())?;
+        .make_in(folder_of(&path), create_with_default_permissions)?;
+    temporary.as_file_mut().write_all(text.as_bytes())?;
+    if let Some(metadata) = existing {
+        temporary
+            .as_file()
+            .set_permissions(metadata.permissions())?;
     }
-    draft.as_file().sync_all()?;
-    draft
-        .persist(path)
-        .map(drop)
-        .map_err(|failure| failure.error)
+    temporary.as_file().sync_all()?;
+
+    temporary.persist(path)?;
+    Ok(())
+}
+
+/// The folder that holds `path`, which is `.` for a bare file name.
+fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
+}
+
+/// `tempfile`'s own way to create a file would make it readable by its owner alone.
+fn create_with_default_permissions(path: &Path) -> io::Result<File> {
+    File::options().write(true).create_new(true).open(path)
 }

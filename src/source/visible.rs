@@ -1,16 +1,10 @@
-//! Making text safe for a terminal, and plain enough for one without Unicode.
+//! Making text safe to print. A program's text and output may hold characters that a terminal
+//! would obey or hide, such as escape sequences; each is replaced by a visible stand-in.
 
-/// A stand-in for a character that a terminal would obey or hide; any other is itself.
-fn visible_char(character: char) -> char {
-    match character {
-        '\0'..='\u{1f}' => char::from_u32(0x2400 + character as u32).unwrap_or('�'),
-        '\u{7f}' => '␡',
-        '\u{80}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '�',
-        other => other,
-    }
-}
+/// The start of Unicode's Control Pictures block: `␀`, `␁`, … in the order of the C0 controls.
+const CONTROL_PICTURES: u32 = 0x2400;
 
-/// `text` on one line, with control characters shown.
+/// `text` on one line, with every control character shown.
 pub fn visible(text: &str) -> String {
     text.chars().map(visible_char).collect()
 }
@@ -18,71 +12,23 @@ pub fn visible(text: &str) -> String {
 /// `text` with control characters shown, except line breaks and tabs.
 pub fn visible_lines(text: &str) -> String {
     text.chars()
-        .map(|c| {
-            if matches!(c, '\n' | '\t') {
-                c
-            } else {
-                visible_char(c)
-            }
+        .map(|character| match character {
+            '\n' | '\t' => character,
+            _ => visible_char(character),
         })
         .collect()
 }
 
-/// `text` with our own notation spelled in ASCII. Other characters stay as they are.
-pub fn ascii(text: &str) -> String {
-    let mut plain = String::with_capacity(text.len());
-    for character in text.chars() {
-        match ascii_spelling(character) {
-            Some(spelling) => plain.push_str(spelling),
-            None => plain.push(character),
-        }
+/// The stand-in for `character`, or `character` itself if it is harmless.
+fn visible_char(character: char) -> char {
+    match character {
+        // The C0 controls and DEL have pictures of their own.
+        '\0'..='\u{1f}' => char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or('�'),
+        '\u{7f}' => '␡',
+        // The C1 controls.
+        '\u{80}'..='\u{9f}' => '�',
+        // The line and paragraph separators, and the controls that reorder bidirectional text.
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '�',
+        _ => character,
     }
-    plain
-}
-
-fn ascii_spelling(character: char) -> Option<&'static str> {
-    Some(match character {
-        '⟨' => "<",
-        '⟦' => "[[",
-        '⟧' => "]]",
-        '⟩' | '▶' => ">",
-        '∧' => "&",
-        '∨' => "|",
-        '¬' => "~",
-        '×' | '⋆' | '●' => "*",
-        '→' => "->",
-        '←' => "<-",
-        '⇒' => "=>",
-        '⇐' => "<=",
-        '▷' => "|>",
-        '∅' => "{}",
-        'Δ' => "D",
-        'Π' => "P",
-        'τ' => "t",
-        'δ' => "delta",
-        '⊕' => "(+)",
-        '⊓' => "/\\",
-        '⊢' => "|-",
-        '∘' | '○' => "o",
-        '□' => "#",
-        '⊥' => "_|_",
-        'β' => "b",
-        'λ' => "\\",
-        'ι' => "id",
-        'μ' => "mu ",
-        'ℓ' => "@",
-        'Ω' => "Omega",
-        '…' => "...",
-        '·' => ".",
-        '▸' => "+",
-        '▾' | '━' => "=",
-        '─' => "-",
-        '◆' => "m",
-        '✗' => "X",
-        '↑' => "^",
-        '↓' => "v",
-        '␛' => "^[",
-        '␀'..='␡' | '�' => "?",
-        _ => return None,
-    })
 }
