@@ -1,172 +1,53 @@
-//! Types as a flat table of nodes. Recursion is a cycle, and every cycle passes a `Named` node.
+//! The table in which written types live.
+//!
+//! Nodes are hash-consed: adding one that is already there gives the old id. The exception is a
+//! `Named` node, which is *declared* first and *defined* later so that its body can refer to it.
+//! Recursion is thus a cycle in the graph, and every cycle passes through a `Named` node.
 
 use std::ops::Index;
 
-use num_bigint::BigInt;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::support::{Symbol, Table, deep, index_type};
+use super::node::{Base, Node, TypeId};
+use crate::support::{Symbol, Table, deep};
 
-index_type!(pub TypeId);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Base {
-    Int,
-    Bool,
-    Unit,
-    Float,
-    Char,
-    String,
-}
-
-impl Base {
-    pub const ALL: [Base; 6] = [
-        Base::Int,
-        Base::Bool,
-        Base::Unit,
-        Base::Float,
-        Base::Char,
-        Base::String,
-    ];
-
-    pub fn name(self) -> &'static str {
-        ["Int", "Bool", "Unit", "Float", "Char", "String"][self as usize]
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
-    Dyn,
-    Any,
-    Empty,
-    Base(Base),
-    /// The integers between two inclusive bounds.
-    Range(Option<BigInt>, Option<BigInt>),
-    Atom(Symbol),
-    AnyAtom,
-    AnyFunction,
-    Function(Vec<TypeId>, TypeId),
-    Tuple(Vec<TypeId>),
-    /// Any tuple with at least so many parts: what Grift's `tuple-proj` asks of a `Dyn`.
-    LongTuple(u32),
-    Ref(TypeId),
-    Vector(TypeId),
-    Union(Vec<TypeId>),
-    Intersection(Vec<TypeId>),
-    Not(TypeId),
-    GradualUnion(Vec<TypeId>),
-    /// An alias, or without a name a `rec` type.
-    Named(Option<Symbol>, TypeId),
-}
-
-impl Node {
-    pub fn children(&self) -> Vec<TypeId> {
-        let mut children = Vec::new();
-        self.map(|child| {
-            children.push(child);
-            child
-        });
-        children
-    }
-
-    /// The same node over other children.
-    pub fn map(&self, mut child: impl FnMut(TypeId) -> TypeId) -> Node {
-        let mut all = |parts: &[TypeId]| parts.iter().map(|&part| child(part)).collect();
-        match self {
-            Node::Function(parameters, result) => Node::Function(all(parameters), child(*result)),
-            Node::Tuple(parts) => Node::Tuple(all(parts)),
-            Node::Union(parts) => Node::Union(all(parts)),
-            Node::Intersection(parts) => Node::Intersection(all(parts)),
-            Node::GradualUnion(parts) => Node::GradualUnion(all(parts)),
-            Node::Ref(inner) => Node::Ref(child(*inner)),
-            Node::Vector(inner) => Node::Vector(child(*inner)),
-            Node::Not(inner) => Node::Not(child(*inner)),
-            Node::Named(name, body) => Node::Named(*name, child(*body)),
-            leaf => leaf.clone(),
-        }
-    }
-
-    /// Whether recursion through this node builds a value, and so is well founded.
-    fn is_constructor(&self) -> bool {
-        matches!(
-            self,
-            Node::Function(..) | Node::Tuple(_) | Node::Ref(_) | Node::Vector(_)
-        )
-    }
-}
-
+/// A set of types that share their nodes. Indexing by a [`TypeId`] gives its [`Node`].
 #[derive(Clone, Debug)]
 pub struct TypeGraph {
     nodes: Table<TypeId, Node>,
-    shared: FxHashMap<Node, TypeId>,
+    /// The inverse of `nodes`, for hash-consing.
+    ids: FxHashMap<Node, TypeId>,
+    /// The names of the `Named` nodes.
     aliases: FxHashSet<Symbol>,
 }
 
-impl TypeId {
-    pub const DYN: TypeId = TypeId(0);
-    pub const ANY: TypeId = TypeId(1);
-    pub const EMPTY: TypeId = TypeId(2);
-
-    pub const fn of(base: Base) -> TypeId {
-        TypeId(3 + base as u32)
-    }
-}
-
 impl Default for TypeGraph {
+    /// A graph of the types that have fixed ids: `?`, `Any`, `Empty` and the base types.
     fn default() -> Self {
-        let mut graph = TypeGraph {
-            nodes: Table::default(),
-            shared: FxHashMap::default(),
-            aliases: FxHashSet::default(),
-        };
-        for node in [Node::Dyn, Node::Any, Node::Empty]
-            .into_iter()
-            .chain(Base::ALL.map(Node::Base))
-        {
-            graph.add(node);
+        let mut graph = TypeGraph::from_unchecked_nodes(vec![Node::Dyn, Node::Any, Node::Empty]);
+        for base in Base::ALL {
+            graph.add(Node::Base(base));
         }
         graph
     }
 }
 
 impl TypeGraph {
-    /// Rebuilds a stored graph, or names the first node that is ill formed.
-    pub fn from_nodes(nodes: Vec<Node>) -> Result<Self, TypeId> {
-        let graph = TypeGraph {
-            shared: nodes.iter().cloned().zip((0..).map(TypeId)).collect(),
-            aliases: nodes
-                .iter()
-                .filter_map(|node| {
-                    if let Node::Named(name, _) = node {
-                        *name
-                    } else {
-                        None
-                    }
-                })
-                .collect(),
-            nodes: nodes.into_iter().collect(),
-        };
-        let fixed = TypeGraph::default();
-        let misplaced = fixed
-            .nodes
-            .iter()
-            .find(|&(id, node)| graph.nodes.get(id) != Some(node));
-        // Only a `Named` node may point forwards, so that every cycle passes one.
-        let dangling = graph.nodes.iter().find(|&(id, node)| {
-            let end = if matches!(node, Node::Named(..)) {
-                graph.nodes.next_id()
-            } else {
-                id
-            };
-            node.children().iter().any(|&child| child >= end)
-        });
-        match misplaced
-            .or(dangling)
-            .map(|(id, _)| id)
-            .or_else(|| graph.uncontractive(TypeId(0)))
-        {
-            Some(culprit) => Err(culprit),
-            None => Ok(graph),
+    /// A graph of exactly these nodes, which may be ill formed.
+    pub(super) fn from_unchecked_nodes(nodes: Vec<Node>) -> Self {
+        let nodes: Table<TypeId, Node> = nodes.into_iter().collect();
+        let mut ids = FxHashMap::default();
+        let mut aliases = FxHashSet::default();
+        for (id, node) in nodes.iter() {
+            ids.insert(node.clone(), id);
+            if let Node::Named(Some(name), _) = node {
+                aliases.insert(*name);
+            }
+        }
+        TypeGraph {
+            nodes,
+            ids,
+            aliases,
         }
     }
 
@@ -177,25 +58,30 @@ impl TypeGraph {
     /// Adds a node, or finds the equal one.
     pub fn add(&mut self, node: Node) -> TypeId {
         *self
-            .shared
+            .ids
             .entry(node)
             .or_insert_with_key(|node| self.nodes.push(node.clone()))
     }
 
-    /// Starts a type that may mention itself; [`TypeGraph::define`] completes it.
+    /// Starts an alias, or without a name a `rec` type. Its body is `?` until
+    /// [`TypeGraph::define`] sets it.
     pub fn declare(&mut self, name: Option<Symbol>) -> TypeId {
-        self.aliases.extend(name);
+        if let Some(name) = name {
+            self.aliases.insert(name);
+        }
         self.nodes.push(Node::Named(name, TypeId::DYN))
     }
 
-    pub(super) fn has_alias(&self, name: &str) -> bool {
-        self.aliases.contains(&Symbol::new(name))
+    /// Sets the body of a type that [`TypeGraph::declare`] gave.
+    pub fn define(&mut self, declared: TypeId, body: TypeId) {
+        if let Node::Named(_, placeholder) = &mut self.nodes[declared] {
+            *placeholder = body;
+        }
     }
 
-    pub fn define(&mut self, declared: TypeId, body: TypeId) {
-        if let Node::Named(_, slot) = &mut self.nodes[declared] {
-            *slot = body;
-        }
+    /// Whether some alias is called `name`.
+    pub(super) fn has_alias(&self, name: &str) -> bool {
+        self.aliases.contains(&Symbol::new(name))
     }
 
     /// The type behind any aliases and `rec` binders.
@@ -206,53 +92,28 @@ impl TypeGraph {
         id
     }
 
+    /// The outermost node of the unfolded type. It is never `Named`.
     pub fn head(&self, id: TypeId) -> &Node {
         &self.nodes[self.unfold(id)]
     }
 
-    /// A `Named` node, from `first` on, that reaches itself without passing a constructor.
-    pub fn uncontractive(&self, first: TypeId) -> Option<TypeId> {
-        fn visit(
-            graph: &TypeGraph,
-            id: TypeId,
-            finished: &mut FxHashMap<TypeId, bool>,
-        ) -> Option<TypeId> {
-            match finished.get(&id) {
-                Some(true) => return None,
-                Some(false) => return Some(id),
-                None if graph[id].is_constructor() => return None,
-                None => {}
-            }
-            // Marking `Named` nodes alone as open makes one of them the culprit.
-            if matches!(graph[id], Node::Named(..)) {
-                finished.insert(id, false);
-            }
-            let culprit = graph[id]
-                .children()
-                .into_iter()
-                .find_map(|child| deep(|| visit(graph, child, finished)));
-            finished.insert(id, true);
-            culprit
-        }
-        let mut finished = FxHashMap::default();
-        (first.0..self.nodes.len() as u32).find_map(|id| visit(self, TypeId(id), &mut finished))
-    }
-
-    /// The nodes of a type, each once.
+    /// The nodes that can be reached from `root`, each once, starting with its own.
     pub fn within(&self, root: TypeId) -> impl Iterator<Item = &Node> {
-        let (mut seen, mut pending) = (FxHashSet::from_iter([root]), vec![root]);
+        let mut seen = FxHashSet::from_iter([root]);
+        let mut pending = vec![root];
         std::iter::from_fn(move || {
             let node = &self[pending.pop()?];
-            pending.extend(
-                node.children()
-                    .into_iter()
-                    .filter(|&child| seen.insert(child)),
-            );
+            for child in node.children() {
+                if seen.insert(child) {
+                    pending.push(child);
+                }
+            }
             Some(node)
         })
     }
 
-    /// Copies a type of `other` into this graph. `copies` remembers what has been copied from it.
+    /// Copies the type `id` of `other` into this graph, and gives its id here. `copies` maps the
+    /// ids of `other` that have been copied to their ids here; share it between calls.
     pub fn adopt(
         &mut self,
         other: &TypeGraph,
@@ -262,19 +123,18 @@ impl TypeGraph {
         if let Some(&copy) = copies.get(&id) {
             return copy;
         }
-        let copy = deep(|| match other[id] {
-            Node::Named(name, body) => {
-                let declared = self.declare(name);
-                copies.insert(id, declared);
-                let body = self.adopt(other, body, copies);
-                self.define(declared, body);
-                declared
-            }
-            ref node => {
-                let node = node.map(|child| self.adopt(other, child, copies));
-                self.add(node)
-            }
-        });
+
+        if let Node::Named(name, body) = other[id] {
+            // Recorded before the body is copied, since the body may lead back here.
+            let copy = self.declare(name);
+            copies.insert(id, copy);
+            let body = deep(|| self.adopt(other, body, copies));
+            self.define(copy, body);
+            return copy;
+        }
+
+        let node = deep(|| other[id].map(|child| self.adopt(other, child, copies)));
+        let copy = self.add(node);
         copies.insert(id, copy);
         copy
     }

@@ -1,24 +1,66 @@
-//! Types as text, with as few parentheses as parse back.
+//! Types as text, with only the parentheses that are needed to parse them back.
+//!
+//! An alias prints as its name. A cycle without a name prints as `rec X. …`, with a variable that
+//! is made up here.
 
-use std::fmt::Write;
+use num_bigint::BigInt;
 
-use super::{Node, TypeGraph, TypeId};
-use crate::support::{deep, shortened};
+use super::graph::TypeGraph;
+use super::node::{Node, TypeId};
+use crate::support::{Symbol, deep, shortened};
 
+/// A way to spell types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Notation {
-    /// As `.gcl` and `.grad` spell types.
+    /// As `.gcl` and `.grad` spell types: `Int * ? -> Bool`.
     Source,
-    /// The same with the papers' symbols: `∧ ∨ ¬ × → ⊕`.
+    /// The same with the papers' symbols, `∧ ∨ ¬ × → ⊕`: `Int × ? → Bool`.
     Paper,
+    /// Grift's S-expressions: `((Tuple Int Dyn) -> Bool)`.
     Grift,
-    /// Choi and Ohori's `[A, B] -> C`, for a function that takes a spine.
+    /// Choi and Ohori's `[A, B] -> C`, for a function that takes a *spine* of arguments at once.
     Spine,
 }
 
-/// From loosest to tightest.
+/// Shared nodes can make the text exponentially longer than the graph, so even a type that is asked
+/// for in full is cut to this length.
+const MAX_FULL_CHARS: usize = 1 << 20;
+
+/// How much of a type a message or a pane shows.
+const MAX_BRIEF_CHARS: usize = 240;
+
+/// The UTF-8 length of the longest symbols in a type, such as `→`.
+const MAX_SYMBOL_BYTES: usize = 3;
+
+impl TypeGraph {
+    /// The type in full.
+    pub fn show(&self, id: TypeId, notation: Notation) -> String {
+        self.show_up_to(id, notation, MAX_FULL_CHARS)
+    }
+
+    /// The type, cut short if it is too long for a message.
+    pub fn brief(&self, id: TypeId, notation: Notation) -> String {
+        self.show_up_to(id, notation, MAX_BRIEF_CHARS)
+    }
+
+    fn show_up_to(&self, id: TypeId, notation: Notation, max_chars: usize) -> String {
+        let mut printer = Printer {
+            graph: self,
+            notation,
+            text: String::new(),
+            max_bytes: max_chars * MAX_SYMBOL_BYTES,
+            binders: Vec::new(),
+        };
+        printer.print(id, Precedence::Arrow);
+        shortened(&printer.text, max_chars)
+    }
+}
+
+/// How tightly an operator binds, from loosest to tightest.
+///
+/// As a parameter named `context`, it is the loosest operator that needs no parentheses there.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+enum Precedence {
     Arrow,
     Union,
     Intersection,
@@ -26,207 +68,267 @@ enum Level {
     Prefix,
 }
 
-/// Shared nodes can spell out exponentially, so even a type that is asked for whole is cut here.
-const LONGEST_WHOLE: usize = 1 << 20;
-/// How much of a type a message or a pane shows.
-const LONGEST_BRIEF: usize = 240;
+/// An operator, with its spacing, in [`Notation::Paper`] and in the other notations.
+#[derive(Clone, Copy)]
+struct Operator {
+    ascii: &'static str,
+    paper: &'static str,
+}
 
-impl TypeGraph {
-    pub fn show(&self, id: TypeId, notation: Notation) -> String {
-        self.show_up_to(id, notation, LONGEST_WHOLE)
-    }
+impl Operator {
+    const ARROW: Operator = Operator::new(" -> ", " → ");
+    const UNION: Operator = Operator::new(" | ", " ∨ ");
+    const GRADUAL_UNION: Operator = Operator::new(" (+) ", " ⊕ ");
+    const INTERSECTION: Operator = Operator::new(" & ", " ∧ ");
+    const PAIR: Operator = Operator::new(" * ", " × ");
+    const NOT: Operator = Operator::new("~", "¬");
 
-    pub fn brief(&self, id: TypeId, notation: Notation) -> String {
-        self.show_up_to(id, notation, LONGEST_BRIEF)
-    }
-
-    fn show_up_to(&self, id: TypeId, notation: Notation, most: usize) -> String {
-        let mut printer = Printer {
-            graph: self,
-            notation,
-            text: String::new(),
-            most_bytes: most * 3,
-            open: Vec::new(),
-        };
-        printer.print(id, Level::Arrow);
-        shortened(&printer.text, most)
+    const fn new(ascii: &'static str, paper: &'static str) -> Self {
+        Operator { ascii, paper }
     }
 }
 
+/// A `rec` type whose body is being printed.
+struct Binder {
+    id: TypeId,
+    /// Whether its variable has occurred in the body so far.
+    is_used: bool,
+}
+
+/// The state of printing one type.
 struct Printer<'a> {
     graph: &'a TypeGraph,
     notation: Notation,
     text: String,
-    most_bytes: usize,
-    /// The `rec` types being printed, outermost first, and whether each has been mentioned.
-    open: Vec<(TypeId, bool)>,
+    /// Once the text is longer than this, no more nodes are printed.
+    max_bytes: usize,
+    /// The binders in scope, outermost first.
+    binders: Vec<Binder>,
 }
 
 impl Printer<'_> {
-    fn print(&mut self, id: TypeId, level: Level) {
-        if self.text.len() <= self.most_bytes {
-            deep(|| self.node(id, level));
+    fn print(&mut self, id: TypeId, context: Precedence) {
+        if self.text.len() <= self.max_bytes {
+            deep(|| self.print_node(id, context));
         }
     }
 
-    fn node(&mut self, id: TypeId, level: Level) {
-        let grift = self.notation == Notation::Grift;
+    fn print_node(&mut self, id: TypeId, context: Precedence) {
         let graph = self.graph;
         match &graph[id] {
-            Node::Dyn => self.put(if grift { "Dyn" } else { "?" }),
-            Node::Any => self.put("Any"),
-            Node::Empty => self.put("Empty"),
-            Node::AnyAtom => self.put("Atom"),
-            Node::AnyFunction => self.put("Fun"),
-            Node::Base(base) => self.put(base.name()),
-            Node::Range(None, None) => self.put("Int"),
-            Node::Range(Some(low), Some(high)) if low == high => self.put(low),
-            Node::Range(low, high) => {
-                let bound =
-                    |bound: &Option<_>| bound.as_ref().map(ToString::to_string).unwrap_or_default();
-                self.put(format_args!("{}..{}", bound(low), bound(high)));
-            }
-            Node::Atom(name) if matches!(&*name.text(), "true" | "false") => self.put(name),
-            Node::Atom(name) => self.put(format_args!("`{name}")),
-            Node::Named(Some(name), _) => self.put(name),
-            Node::Named(None, body) => self.recursive(id, *body, level),
-            Node::Function(spine, result) if self.notation == Notation::Spine => {
-                self.grouped(level > Level::Arrow, |this| {
-                    for (index, &parameter) in spine.iter().enumerate() {
-                        this.put(if index == 0 { "[" } else { ", " });
-                        this.print(parameter, Level::Arrow);
-                    }
-                    this.put("] -> ");
-                    this.print(*result, Level::Arrow);
-                })
-            }
-            Node::Function(parameters, result) if grift || parameters.len() != 1 => {
-                self.put('(');
-                for &parameter in parameters {
-                    self.print(parameter, Level::Prefix);
-                    self.put(' ');
-                }
-                self.put("-> ");
-                self.print(*result, Level::Arrow);
-                self.put(')');
-            }
-            Node::Tuple(parts) if grift || parts.len() != 2 => self.form("Tuple", parts),
-            Node::LongTuple(least) => self.put(format_args!("(Tuple of {least} or more)")),
-            Node::Ref(inner) if grift => self.form("Ref", &[*inner]),
-            Node::Vector(inner) => self.form("Vect", &[*inner]),
+            Node::Dyn if self.is_grift() => self.write("Dyn"),
+            Node::Dyn => self.write("?"),
+            Node::Any => self.write("Any"),
+            Node::Empty => self.write("Empty"),
+            Node::AnyAtom => self.write("Atom"),
+            Node::AnyFunction => self.write("Fun"),
+            Node::Base(base) => self.write(base.name()),
+            Node::Range(low, high) => self.print_range(low.as_ref(), high.as_ref()),
+            Node::Atom(name) => self.print_atom(*name),
+            Node::Named(Some(name), _) => self.write(&name.text()),
+            Node::Named(None, body) => self.print_recursive(id, *body, context),
+            Node::Function(parameters, result) => self.print_function(parameters, *result, context),
+            Node::Tuple(parts) => self.print_tuple(parts, context),
+            Node::LongTuple(length) => self.write(&format!("(Tuple of {length} or more)")),
+            Node::Ref(inner) if self.is_grift() => self.print_s_expression("Ref", &[*inner]),
             Node::Ref(inner) => {
-                self.put("Ref ");
-                self.print(*inner, Level::Prefix);
+                self.write("Ref ");
+                self.print(*inner, Precedence::Prefix);
             }
+            Node::Vector(inner) => self.print_s_expression("Vect", &[*inner]),
             Node::Not(inner) => {
-                self.symbol("~", "¬");
-                self.print(*inner, Level::Prefix);
+                self.write_operator(Operator::NOT);
+                self.print(*inner, Precedence::Prefix);
             }
-            Node::Function(parameters, result) => self.grouped(level > Level::Arrow, |this| {
-                this.print(parameters[0], Level::Union);
-                this.symbol(" -> ", " → ");
-                this.print(*result, Level::Arrow);
-            }),
-            Node::Tuple(parts) => self.grouped(level > Level::Pair, |this| {
-                this.print(parts[0], Level::Prefix);
-                this.symbol(" * ", " × ");
-                this.print(parts[1], Level::Pair);
-            }),
-            Node::Union(parts) => self.union(parts, level, " | ", " ∨ "),
-            Node::GradualUnion(parts) => self.union(parts, level, " (+) ", " ⊕ "),
-            Node::Intersection(parts) => {
-                self.grouped(level > Level::Intersection, |this| this.intersection(parts))
-            }
+            Node::Union(parts) => self.print_union(parts, Operator::UNION, context),
+            Node::GradualUnion(parts) => self.print_union(parts, Operator::GRADUAL_UNION, context),
+            Node::Intersection(parts) => self.print_intersection(parts, context),
         }
     }
 
-    fn union(&mut self, parts: &[TypeId], level: Level, plain: &str, paper: &str) {
-        self.grouped(level > Level::Union, |this| {
+    /// `1..9`, `1..`, `..9`, `7` or `Int`.
+    fn print_range(&mut self, low: Option<&BigInt>, high: Option<&BigInt>) {
+        let range = match (low, high) {
+            (None, None) => "Int".to_owned(),
+            (Some(low), None) => format!("{low}.."),
+            (None, Some(high)) => format!("..{high}"),
+            (Some(low), Some(high)) if low == high => low.to_string(),
+            (Some(low), Some(high)) => format!("{low}..{high}"),
+        };
+        self.write(&range);
+    }
+
+    /// The Booleans are the only atoms without a backquote.
+    fn print_atom(&mut self, name: Symbol) {
+        let name = name.text();
+        if !matches!(&*name, "true" | "false") {
+            self.write("`");
+        }
+        self.write(&name);
+    }
+
+    fn print_function(&mut self, parameters: &[TypeId], result: TypeId, context: Precedence) {
+        match (self.notation, parameters) {
+            (Notation::Spine, _) => self.print_spine_function(parameters, result, context),
+            (Notation::Source | Notation::Paper, &[parameter]) => {
+                self.parenthesise_if(context > Precedence::Arrow, |printer| {
+                    printer.print(parameter, Precedence::Union);
+                    printer.write_operator(Operator::ARROW);
+                    printer.print(result, Precedence::Arrow);
+                });
+            }
+            _ => self.print_grift_function(parameters, result),
+        }
+    }
+
+    /// `[A, B] -> C`.
+    fn print_spine_function(&mut self, spine: &[TypeId], result: TypeId, context: Precedence) {
+        self.parenthesise_if(context > Precedence::Arrow, |printer| {
+            for (index, &parameter) in spine.iter().enumerate() {
+                printer.write(if index == 0 { "[" } else { ", " });
+                printer.print(parameter, Precedence::Arrow);
+            }
+            printer.write("] -> ");
+            printer.print(result, Precedence::Arrow);
+        });
+    }
+
+    /// `(A B -> C)`. The infix notations borrow it when there is not exactly one parameter.
+    fn print_grift_function(&mut self, parameters: &[TypeId], result: TypeId) {
+        self.write("(");
+        for &parameter in parameters {
+            self.print(parameter, Precedence::Prefix);
+            self.write(" ");
+        }
+        self.write("-> ");
+        self.print(result, Precedence::Arrow);
+        self.write(")");
+    }
+
+    /// `A * B`, or `(Tuple A B C)` in Grift and for any tuple that is not a pair.
+    fn print_tuple(&mut self, parts: &[TypeId], context: Precedence) {
+        match *parts {
+            [first, second] if !self.is_grift() => {
+                self.parenthesise_if(context > Precedence::Pair, |printer| {
+                    printer.print(first, Precedence::Prefix);
+                    printer.write_operator(Operator::PAIR);
+                    printer.print(second, Precedence::Pair);
+                });
+            }
+            _ => self.print_s_expression("Tuple", parts),
+        }
+    }
+
+    fn print_union(&mut self, parts: &[TypeId], operator: Operator, context: Precedence) {
+        self.parenthesise_if(context > Precedence::Union, |printer| {
             for (index, &part) in parts.iter().enumerate() {
                 if index > 0 {
-                    this.symbol(plain, paper);
+                    printer.write_operator(operator);
                 }
-                this.print(part, Level::Intersection);
+                printer.print(part, Precedence::Intersection);
             }
         });
     }
 
-    fn intersection(&mut self, parts: &[TypeId]) {
-        for (index, &part) in parts.iter().enumerate() {
-            match self.graph[part] {
-                _ if index == 0 => self.print(part, Level::Intersection),
-                Node::Not(excluded) => {
-                    self.put(" \\ ");
-                    self.print(excluded, Level::Pair);
+    /// `A & B`, with `A & ~B` written as the difference `A \ B`.
+    fn print_intersection(&mut self, parts: &[TypeId], context: Precedence) {
+        self.parenthesise_if(context > Precedence::Intersection, |printer| {
+            for (index, &part) in parts.iter().enumerate() {
+                if index == 0 {
+                    printer.print(part, Precedence::Intersection);
+                } else if let Node::Not(excluded) = printer.graph[part] {
+                    printer.write(" \\ ");
+                    printer.print(excluded, Precedence::Pair);
+                } else {
+                    printer.write_operator(Operator::INTERSECTION);
+                    printer.print(part, Precedence::Intersection);
                 }
-                _ => {
-                    self.symbol(" & ", " ∧ ");
-                    self.print(part, Level::Intersection);
-                }
-            }
-        }
-    }
-
-    fn recursive(&mut self, id: TypeId, body: TypeId, level: Level) {
-        if let Some(depth) = self.open.iter().position(|&(open, _)| open == id) {
-            self.open[depth].1 = true;
-            return self.variable(depth);
-        }
-        let grift = self.notation == Notation::Grift;
-        self.grouped(grift || level > Level::Arrow, |this| {
-            let start = this.text.len();
-            this.put(if grift { "Rec " } else { "rec " });
-            this.variable(this.open.len());
-            this.put(if grift { " " } else { ". " });
-            let binder = start..this.text.len();
-            this.open.push((id, false));
-            this.print(body, Level::Arrow);
-            // A cycle that passes through an outer binder leaves this one idle.
-            if this
-                .open
-                .pop()
-                .is_some_and(|(_, is_mentioned)| !is_mentioned && !grift)
-            {
-                this.text.drain(binder);
             }
         });
     }
 
-    /// A name for the binder at `depth` that hides no alias.
-    fn variable(&mut self, depth: usize) {
-        let mut name = ["X", "Y", "Z"]
-            .get(depth)
-            .map_or_else(|| format!("X{depth}"), ToString::to_string);
+    /// `rec X. body` or Grift's `(Rec X body)`, and just `X` within that body.
+    fn print_recursive(&mut self, id: TypeId, body: TypeId, context: Precedence) {
+        if let Some(depth) = self.binders.iter().position(|binder| binder.id == id) {
+            self.binders[depth].is_used = true;
+            self.write(&self.variable_name(depth));
+            return;
+        }
+
+        let needs_parentheses = self.is_grift() || context > Precedence::Arrow;
+        self.parenthesise_if(needs_parentheses, |printer| printer.print_binder(id, body));
+    }
+
+    fn print_binder(&mut self, id: TypeId, body: TypeId) {
+        let depth = self.binders.len();
+        let variable = self.variable_name(depth);
+        let binder_start = self.text.len();
+        if self.is_grift() {
+            self.write(&format!("Rec {variable} "));
+        } else {
+            self.write(&format!("rec {variable}. "));
+        }
+        let binder_end = self.text.len();
+
+        self.binders.push(Binder { id, is_used: false });
+        self.print(body, Precedence::Arrow);
+        let is_used = self.binders[depth].is_used;
+        self.binders.pop();
+
+        // The variable never occurs if the cycle is closed at an outer binder or at an alias.
+        if !is_used && !self.is_grift() {
+            self.text.replace_range(binder_start..binder_end, "");
+        }
+    }
+
+    /// The variable of the binder at `depth`: `X`, `Y`, `Z`, `X3`, …, with primes added until it
+    /// hides no alias.
+    fn variable_name(&self, depth: usize) -> String {
+        let mut name = match depth {
+            0 => "X".to_owned(),
+            1 => "Y".to_owned(),
+            2 => "Z".to_owned(),
+            _ => format!("X{depth}"),
+        };
         while self.graph.has_alias(&name) {
             name.push('\'');
         }
-        self.put(name);
+        name
     }
 
-    fn form(&mut self, head: &str, parts: &[TypeId]) {
-        self.put(format_args!("({head}"));
+    /// `(head A B)`.
+    fn print_s_expression(&mut self, head: &str, parts: &[TypeId]) {
+        self.write("(");
+        self.write(head);
         for &part in parts {
-            self.put(' ');
-            self.print(part, Level::Prefix);
+            self.write(" ");
+            self.print(part, Precedence::Prefix);
         }
-        self.put(')');
+        self.write(")");
     }
 
-    fn grouped(&mut self, parenthesised: bool, inside: impl FnOnce(&mut Self)) {
-        self.put(if parenthesised { "(" } else { "" });
-        inside(self);
-        self.put(if parenthesised { ")" } else { "" });
+    fn parenthesise_if(&mut self, needed: bool, print_inside: impl FnOnce(&mut Self)) {
+        if needed {
+            self.write("(");
+        }
+        print_inside(self);
+        if needed {
+            self.write(")");
+        }
     }
 
-    fn symbol(&mut self, plain: &str, paper: &str) {
-        self.put(if self.notation == Notation::Paper {
-            paper
-        } else {
-            plain
-        });
+    fn write_operator(&mut self, operator: Operator) {
+        match self.notation {
+            Notation::Paper => self.write(operator.paper),
+            _ => self.write(operator.ascii),
+        }
     }
 
-    fn put(&mut self, text: impl std::fmt::Display) {
-        let _ = write!(self.text, "{text}");
+    fn write(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    fn is_grift(&self) -> bool {
+        self.notation == Notation::Grift
     }
 }

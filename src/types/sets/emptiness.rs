@@ -1,220 +1,268 @@
-//! Deciding whether a type is empty, after Frisch, Castagna and Benzaken's "Semantic subtyping".
+//! Deciding whether a type is empty, and with that subtyping, after Frisch, Castagna and Benzaken's
+//! "Semantic subtyping".
+//!
+//! The check searches each of a type's descriptors for an *inhabitant*: a constant, a pair or a
+//! function. The last two come down to cutting *rectangles*. A product `A * B` is a rectangle with
+//! sides `A` and `B`, and an arrow `A -> B` rules out the rectangle `A * ~B` of arguments and
+//! results. [`memo`](super::memo) says how the search ends on recursive types.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::bdd::{Bdd, Clause, Literal};
-use super::{Descr, DescrId, SetTypes, Ty};
+use super::descriptor::{Descriptor, DescriptorId, Sides};
+use super::memo::{Emptiness, Inhabitant};
+use super::store::{SetTypes, Ty};
 use crate::support::deep;
 
-/// Why a descriptor is not empty. A pair's parts were found inhabited first, so these never loop.
-#[derive(Clone, Debug)]
-pub(super) enum Inhabitant {
-    Constant,
-    Pair(DescrId, DescrId),
-    Function(Clause),
+/// How many branches the quick check for pairs visits before it leaves them to the full search.
+const MAX_QUICK_CHECK_BRANCHES: u32 = 24;
+
+/// The state of the quick check for pairs.
+struct QuickCheck {
+    /// The literals on the way from the root of the BDD to the current node.
+    path: Clause,
+    branches_left: u32,
 }
 
-/// What is known about descriptors.
-///
-/// Values are finite, so a descriptor under examination may be guessed empty. Every answer is
-/// monotone in those guesses: an inhabitant found under them is real, while "empty" may rest on
-/// one. So when a guess is refuted, all that was found empty since it was made is dropped.
-#[derive(Default)]
-pub(super) struct Memo {
-    answers: FxHashMap<DescrId, Option<Inhabitant>>,
-    provisional: Vec<DescrId>,
-}
-
-impl Memo {
-    fn guess_empty(&mut self, descr: DescrId) -> usize {
-        self.answers.insert(descr, None);
-        self.provisional.push(descr);
-        self.provisional.len() - 1
-    }
-
-    fn conclude(&mut self, descr: DescrId, guess: usize, inhabitant: Option<Inhabitant>) {
-        if inhabitant.is_some() {
-            for doubtful in self.provisional.drain(guess..) {
-                self.answers.remove(&doubtful);
-            }
-            self.answers.insert(descr, inhabitant);
-        } else if guess == 0 {
-            self.provisional.clear();
-        }
-    }
-
-    pub(super) fn inhabitant(&self, descr: DescrId) -> Option<&Inhabitant> {
-        self.answers.get(&descr)?.as_ref()
-    }
-}
-
-/// How many branches are looked at before the full search.
-const QUICK_LOOK: u32 = 24;
-
-/// Regions that one search has found empty.
-type Searched = FxHashSet<(Bdd, Ty, Ty)>;
+/// The BDDs that one search for a pair has tried, each with the rectangle that it looked in.
+type Searched = FxHashSet<(Bdd, Sides<Ty>)>;
 
 impl SetTypes {
+    /// `a ≤ b`: whether every value of `a` is in `b`.
+    pub fn subtype(&mut self, a: Ty, b: Ty) -> bool {
+        let difference = self.minus(a, b);
+        self.is_empty(difference)
+    }
+
+    /// Whether no value is in both types.
+    pub fn disjoint(&mut self, a: Ty, b: Ty) -> bool {
+        let intersection = self.inter(a, b);
+        self.is_empty(intersection)
+    }
+
+    /// Whether the type has no value, whatever `?` stands for.
     pub fn is_empty(&mut self, ty: Ty) -> bool {
-        self.inhabited_part(ty).is_none()
+        self.inhabited_descriptor(ty).is_none()
     }
 
-    /// One of the type's four descriptors that has a value.
-    pub(super) fn inhabited_part(&mut self, ty: Ty) -> Option<DescrId> {
-        let parts = self.types[ty];
-        parts
+    /// The first of the type's four descriptors that has a value.
+    pub(super) fn inhabited_descriptor(&mut self, ty: Ty) -> Option<DescriptorId> {
+        let descriptors = self.types[ty].descriptors();
+        descriptors
             .into_iter()
-            .find(|&descr| descr != DescrId::NONE && self.is_inhabited(descr))
+            .find(|&id| id != DescriptorId::NONE && self.is_inhabited(id))
     }
 
-    fn is_inhabited(&mut self, id: DescrId) -> bool {
-        if let Some(answer) = self.emptiness.answers.get(&id) {
-            return answer.is_some();
+    fn is_inhabited(&mut self, id: DescriptorId) -> bool {
+        if let Some(answer) = self.emptiness.get(id) {
+            return matches!(answer, Emptiness::Inhabited(_));
         }
-        let descr = self.descrs[id];
-        let guess = self.emptiness.guess_empty(id);
-        let inhabitant = if (Descr {
-            pairs: Bdd::FALSE,
-            arrows: Bdd::FALSE,
-            ..descr
-        }) != Descr::NONE
-        {
-            Some(Inhabitant::Constant)
-        } else {
-            deep(|| {
-                let is_covered =
-                    self.are_covered(descr.pairs, &mut Clause::default(), &mut QUICK_LOOK.clone());
-                self.find_pair(
-                    if is_covered { Bdd::FALSE } else { descr.pairs },
-                    Ty::ANY,
-                    Ty::ANY,
-                    &mut Searched::default(),
-                )
-                .or_else(|| self.find_function(descr.arrows))
-            })
-        };
-        let inhabited = inhabitant.is_some();
-        self.emptiness.conclude(id, guess, inhabitant);
-        inhabited
+
+        let assumption = self.emptiness.assume_empty(id);
+        let inhabitant = deep(|| self.find_inhabitant(self.descriptors[id]));
+        let is_inhabited = inhabitant.is_some();
+        self.emptiness.conclude(assumption, inhabitant);
+        is_inhabited
     }
 
-    /// Whether each path through `bdd` excludes a product that covers one that it includes. This is
-    /// the usual reason for there to be no pair, and it asks only about the types as they are
-    /// written, where the full search makes new ones, exponentially many if they are recursive.
-    fn are_covered(&mut self, bdd: Bdd, path: &mut Clause, allowance: &mut u32) -> bool {
-        let Some(branch) = self.bdds.branch(bdd) else {
-            let mut covers = |included, excluded| {
-                let ((a, b), (c, d)) = (self.sides_of(included), self.sides_of(excluded));
-                self.subtype(a, c) && self.subtype(b, d)
-            };
-            return bdd == Bdd::FALSE
-                || path
-                    .positive
-                    .iter()
-                    .any(|&one| path.negative.iter().any(|&other| covers(one, other)));
+    fn find_inhabitant(&mut self, descriptor: Descriptor) -> Option<Inhabitant> {
+        if descriptor.has_constant() {
+            return Some(Inhabitant::Constant);
+        }
+        if let Some(pair) = self.find_pair(descriptor.products) {
+            return Some(pair);
+        }
+        self.find_function(descriptor.arrows)
+    }
+}
+
+/// Pairs.
+impl SetTypes {
+    fn find_pair(&mut self, products: Bdd) -> Option<Inhabitant> {
+        let mut check = QuickCheck {
+            path: Clause::default(),
+            branches_left: MAX_QUICK_CHECK_BRANCHES,
         };
-        if *allowance == 0 || !self.bdds.budget.spend(1) {
+        if self.plainly_has_no_pair(products, &mut check) {
+            return None;
+        }
+
+        let every_pair = Sides {
+            left: Ty::ANY,
+            right: Ty::ANY,
+        };
+        self.find_pair_within(products, every_pair, &mut Searched::default())
+    }
+
+    /// The quick check: whether every path to `TRUE` excludes a product that contains one that it
+    /// includes. `false` means "not known".
+    ///
+    /// This is the usual reason for there to be no pair. It asks only about the sides as they are
+    /// written, where the full search makes new types, exponentially many if they are recursive.
+    fn plainly_has_no_pair(&mut self, products: Bdd, check: &mut QuickCheck) -> bool {
+        let Some(branch) = self.bdds.branch(products) else {
+            return products == Bdd::FALSE || self.excludes_an_included_product(&check.path);
+        };
+        if check.branches_left == 0 || !self.spend(1) {
             return false;
         }
-        *allowance -= 1;
-        path.negative.push(branch.literal);
-        let without = self.are_covered(branch.low, path, allowance);
-        path.negative.pop();
-        path.positive.push(branch.literal);
-        let both = without && self.are_covered(branch.high, path, allowance);
-        path.positive.pop();
-        both
+        check.branches_left -= 1;
+
+        check.path.negative.push(branch.literal);
+        let low_has_none = self.plainly_has_no_pair(branch.low, check);
+        check.path.negative.pop();
+        if !low_has_none {
+            return false;
+        }
+
+        check.path.positive.push(branch.literal);
+        let high_has_none = self.plainly_has_no_pair(branch.high, check);
+        check.path.positive.pop();
+        high_has_none
     }
 
-    /// Looks for a pair of `bdd` within `left × right`, cutting that rectangle along each product.
-    fn find_pair(
+    /// Whether some positive product of `clause` lies within a negated one, side by side.
+    fn excludes_an_included_product(&mut self, clause: &Clause) -> bool {
+        for &positive in &clause.positive {
+            for &negative in &clause.negative {
+                let included = self.sides_of(positive);
+                let excluded = self.sides_of(negative);
+                if self.subtype(included.left, excluded.left)
+                    && self.subtype(included.right, excluded.right)
+                {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// The full search: looks for a pair of `products` within `rectangle`. At each branch the
+    /// rectangle is cut into what is inside the branch's product and what is outside.
+    fn find_pair_within(
         &mut self,
-        bdd: Bdd,
-        left: Ty,
-        right: Ty,
+        products: Bdd,
+        rectangle: Sides<Ty>,
         searched: &mut Searched,
     ) -> Option<Inhabitant> {
-        if bdd == Bdd::FALSE || !self.bdds.budget.spend(1) {
+        if products == Bdd::FALSE || !self.spend(1) {
             return None;
         }
-        let (first, second) = (self.inhabited_part(left)?, self.inhabited_part(right)?);
-        let Some(branch) = self.bdds.branch(bdd) else {
-            return Some(Inhabitant::Pair(first, second));
+        let first = self.inhabited_descriptor(rectangle.left)?;
+        let second = self.inhabited_descriptor(rectangle.right)?;
+        let Some(branch) = self.bdds.branch(products) else {
+            return Some(Inhabitant::Pair { first, second });
         };
-        if !searched.insert((bdd, left, right)) {
+        if !searched.insert((products, rectangle)) {
             return None;
         }
-        let (a, b) = self.sides_of(branch.literal);
-        let (left_in, right_in) = (self.inter(left, a), self.inter(right, b));
-        deep(|| {
-            self.find_pair(branch.high, left_in, right_in, searched)
-                .or_else(|| {
-                    if branch.low == Bdd::FALSE {
-                        return None;
-                    }
-                    let outside = self.outside_product((left, right), (a, b));
-                    outside
-                        .into_iter()
-                        .find_map(|(left, right)| self.find_pair(branch.low, left, right, searched))
-                })
-        })
+
+        let product = self.sides_of(branch.literal);
+        let inside = self.rectangle_intersection(rectangle, product);
+        if let Some(pair) = deep(|| self.find_pair_within(branch.high, inside, searched)) {
+            return Some(pair);
+        }
+
+        if branch.low == Bdd::FALSE {
+            return None;
+        }
+        for outside in self.rectangle_difference(rectangle, product) {
+            if let Some(pair) = deep(|| self.find_pair_within(branch.low, outside, searched)) {
+                return Some(pair);
+            }
+        }
+        None
     }
 
-    /// `left × right` without `a × b`, as two disjoint rectangles. It is cut along the side that
-    /// leaves the second one empty, if there is such a side.
-    fn outside_product(&mut self, (left, right): (Ty, Ty), (a, b): (Ty, Ty)) -> [(Ty, Ty); 2] {
-        let (left_out, right_out) = (self.minus(left, a), self.minus(right, b));
-        let (left_in, right_in) = (self.inter(left, a), self.inter(right, b));
-        if self.is_empty(right_in) {
-            [(left, right_out), (left_out, right_in)]
-        } else {
-            [(left_out, right), (left_in, right_out)]
+    fn rectangle_intersection(&mut self, a: Sides<Ty>, b: Sides<Ty>) -> Sides<Ty> {
+        Sides {
+            left: self.inter(a.left, b.left),
+            right: self.inter(a.right, b.right),
         }
     }
 
-    fn find_function(&mut self, bdd: Bdd) -> Option<Inhabitant> {
-        let clauses = self.bdds.clauses(bdd);
-        clauses
-            .iter()
-            .find(|clause| self.has_function(clause))
-            .cloned()
-            .map(Inhabitant::Function)
+    /// `whole` without `removed`, as two disjoint rectangles. Either side could be cut first. The
+    /// right one is if that leaves the second rectangle empty.
+    fn rectangle_difference(&mut self, whole: Sides<Ty>, removed: Sides<Ty>) -> [Sides<Ty>; 2] {
+        let left_outside = self.minus(whole.left, removed.left);
+        let right_outside = self.minus(whole.right, removed.right);
+        let inside = self.rectangle_intersection(whole, removed);
+
+        let rectangle = |left, right| Sides { left, right };
+        if self.is_empty(inside.right) {
+            [
+                rectangle(whole.left, right_outside),
+                rectangle(left_outside, inside.right),
+            ]
+        } else {
+            [
+                rectangle(left_outside, whole.right),
+                rectangle(inside.left, right_outside),
+            ]
+        }
+    }
+}
+
+/// Functions.
+impl SetTypes {
+    fn find_function(&mut self, arrows: Bdd) -> Option<Inhabitant> {
+        for clause in self.bdds.clauses(arrows).iter() {
+            if self.has_function(clause) {
+                return Some(Inhabitant::Function(clause.clone()));
+            }
+        }
+        None
     }
 
+    /// Whether a clause of arrows is inhabited. An intersection of arrows always is, by a function
+    /// that never returns, so the clause is empty only if it implies an arrow that it negates.
     pub(super) fn has_function(&mut self, clause: &Clause) -> bool {
         !clause
             .negative
             .iter()
-            .any(|&excluded| self.arrows_imply(&clause.positive, excluded))
+            .any(|&negated| self.arrows_imply(&clause.positive, negated))
     }
 
-    /// Whether every function with all of `arrows` also has `goal`.
-    pub(super) fn arrows_imply(&mut self, arrows: &[Literal], goal: Literal) -> bool {
+    /// Whether every function that has all of `arrows` also has `goal`: it accepts the goal's
+    /// domain, and cannot map it to anything outside the goal's result.
+    fn arrows_imply(&mut self, arrows: &[Literal], goal: Literal) -> bool {
         if arrows.contains(&goal) {
             return true;
         }
-        let (domain, result) = self.sides_of(goal);
-        let domains: Vec<_> = arrows.iter().map(|&arrow| self.sides_of(arrow).0).collect();
+
+        let domains: Vec<_> = arrows
+            .iter()
+            .map(|&arrow| self.arrow_of(arrow).domain)
+            .collect();
         let accepted = self.union_of(&domains);
-        let wrong_results = self.minus(Ty::ANY, result);
-        self.subtype(domain, accepted) && self.arrows_forbid(arrows, domain, wrong_results)
+        let violations = self.violations_of(goal);
+        self.subtype(self.arrow_of(goal).domain, accepted) && self.arrows_forbid(arrows, violations)
     }
 
-    /// Whether `arrows` forbid mapping any of `inputs` to any of `outputs`.
-    fn arrows_forbid(&mut self, arrows: &[Literal], inputs: Ty, outputs: Ty) -> bool {
-        if !self.bdds.budget.spend(1) || self.is_empty(inputs) || self.is_empty(outputs) {
+    /// The rectangle of arguments and results that an arrow rules out: `A * ~B` for `A -> B`.
+    fn violations_of(&mut self, arrow: Literal) -> Sides<Ty> {
+        let arrow = self.arrow_of(arrow);
+        Sides {
+            left: arrow.domain,
+            right: self.minus(Ty::ANY, arrow.result),
+        }
+    }
+
+    /// Whether `arrows` together rule out all of `calls`, a rectangle of arguments and results.
+    fn arrows_forbid(&mut self, arrows: &[Literal], calls: Sides<Ty>) -> bool {
+        if !self.spend(1) || self.is_empty(calls.left) || self.is_empty(calls.right) {
             return true;
         }
-        let Some((&arrow, rest)) = arrows.split_first() else {
+        let Some((&first, rest)) = arrows.split_first() else {
             return false;
         };
-        let (domain, result) = self.sides_of(arrow);
-        let forbidden = self.minus(Ty::ANY, result);
-        let allowed = self.outside_product((inputs, outputs), (domain, forbidden));
+
+        let forbidden = self.violations_of(first);
+        let still_allowed = self.rectangle_difference(calls, forbidden);
         deep(|| {
-            allowed
+            still_allowed
                 .into_iter()
-                .all(|(inputs, outputs)| self.arrows_forbid(rest, inputs, outputs))
+                .all(|calls| self.arrows_forbid(rest, calls))
         })
     }
 }

@@ -1,15 +1,43 @@
-//! From BDDs back to written types.
+//! From set-theoretic types back to written types, in a [`TypeGraph`], and on to text.
+//!
+//! A type is written as a union of up to four *layers*, one for each region:
+//!
+//! ```text
+//! A  |  B & ?  |  C & ~?  |  D & ? & ~?
+//! ```
+//!
+//! Each of `A` to `D` is a union of constants, clauses of products and clauses of arrows. A layer
+//! must have the values of its region that the layers before it lack, and may repeat those that
+//! they have, if that is shorter.
+//!
+//! A part is written at a *parity*: under an even or an odd number of negations, which decides the
+//! type variable that a `?` written there stands for.
 
 use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Clause, Literal, Op};
-use super::simplify::Kind;
-use super::{
-    Descr, DescrId, IN_BOTH, IN_DYN, IN_NOT_DYN, OPAQUE, OUTSIDE_BOTH, Parity, SetTypes, Ty,
-    opaque_bit,
-};
-use crate::support::{Symbol, deep};
+use super::bdd::{Clause, Interval, Literal};
+use super::constants::Atoms;
+use super::descriptor::{AtomsId, Constructor, Descriptor, DescriptorId, IntsId, Parity, Sides};
+use super::op::Op;
+use super::store::{SetTypes, Ty};
+use crate::support::deep;
 use crate::types::{Base, Node, Notation, TypeGraph, TypeId};
+
+/// Remembers what has been written into one graph, so that each type is written once.
+#[derive(Default)]
+pub struct Exported {
+    progress: FxHashMap<(Ty, Parity), Progress>,
+}
+
+/// How far the writing of one type has got.
+#[derive(Clone, Copy)]
+enum Progress {
+    /// It is being written, and nothing has referred to it yet.
+    Started,
+    /// This node stands for it. While the type is being written, that is a `Named` node whose body
+    /// is still to be defined.
+    HasNode(TypeId),
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
@@ -19,42 +47,37 @@ enum Style {
     Simplified,
 }
 
-/// Remembers what has been written into one graph.
-#[derive(Default)]
-pub struct Exported(FxHashMap<(Ty, Parity), Option<TypeId>>);
-
 impl SetTypes {
     /// Writes the type into `graph`, keeping its structure.
     pub fn export(&mut self, ty: Ty, graph: &mut TypeGraph, exported: &mut Exported) -> TypeId {
-        Exporter {
+        let mut writer = Writer {
             store: self,
             graph,
             exported,
             style: Style::Exact,
-        }
-        .ty(ty, Parity::Even)
+        };
+        writer.write(ty, Parity::Even)
     }
 
     /// Writes the type into `graph`, simplified for display.
     pub fn export_simplified(&mut self, ty: Ty, graph: &mut TypeGraph) -> TypeId {
-        let exported = &mut Exported::default();
-        Exporter {
+        let mut writer = Writer {
             store: self,
             graph,
-            exported,
+            exported: &mut Exported::default(),
             style: Style::Simplified,
-        }
-        .ty(ty, Parity::Even)
+        };
+        writer.write(ty, Parity::Even)
     }
 
-    /// The type simplified, whole.
+    /// The type as text, simplified and in full.
     pub fn show(&mut self, ty: Ty, notation: Notation) -> String {
         let mut graph = TypeGraph::default();
         let id = self.export_simplified(ty, &mut graph);
         graph.show(id, notation)
     }
 
-    /// The type simplified, and cut short if it is long.
+    /// The type as text, simplified, and cut short if it is too long for a message.
     pub fn brief(&mut self, ty: Ty, notation: Notation) -> String {
         let mut graph = TypeGraph::default();
         let id = self.export_simplified(ty, &mut graph);
@@ -62,243 +85,335 @@ impl SetTypes {
     }
 }
 
-struct Exporter<'a> {
+/// One of the four layers of a type.
+struct Layer<'a> {
+    /// The type's values in the layer's region.
+    values: DescriptorId,
+    /// Those of them that earlier layers have.
+    covered: DescriptorId,
+    /// What the layer is intersected with: `?`, `~?`, both or neither.
+    variables: &'a [TypeId],
+}
+
+/// The state of exporting one type.
+struct Writer<'a> {
     store: &'a mut SetTypes,
     graph: &'a mut TypeGraph,
-    /// `None` while a type is being written and has not yet been seen to mention itself.
     exported: &'a mut Exported,
     style: Style,
 }
 
-impl Exporter<'_> {
-    fn ty(&mut self, ty: Ty, parity: Parity) -> TypeId {
-        if let Some(known) = self.exported.0.get_mut(&(ty, parity)) {
-            return *known.get_or_insert_with(|| self.graph.declare(None));
+impl Writer<'_> {
+    /// Writes a type under its alias if it has one, and as a `rec` type if it occurs within itself.
+    fn write(&mut self, ty: Ty, parity: Parity) -> TypeId {
+        let key = (ty, parity);
+        match self.exported.progress.get(&key) {
+            Some(&Progress::HasNode(id)) => return id,
+            Some(Progress::Started) => {
+                let binder = self.graph.declare(None);
+                self.exported
+                    .progress
+                    .insert(key, Progress::HasNode(binder));
+                return binder;
+            }
+            None => {}
         }
-        if ty == Ty::ANY || ty == Ty::EMPTY || !self.store.bdds.budget.spend(1) {
-            return if ty == Ty::ANY {
-                TypeId::ANY
-            } else {
-                TypeId::EMPTY
-            };
+        if ty == Ty::ANY {
+            return TypeId::ANY;
         }
-        let alias = self
-            .store
-            .aliases
-            .get(&(ty, parity))
-            .map(|&name| self.graph.declare(Some(name)));
-        self.exported.0.insert((ty, parity), alias);
-        let body = deep(|| self.layers(ty, parity));
-        let declared =
-            self.exported.0[&(ty, parity)].inspect(|&declared| self.graph.define(declared, body));
-        let id = declared.unwrap_or(body);
-        self.exported.0.insert((ty, parity), Some(id));
-        id
+        if ty == Ty::EMPTY || !self.store.spend(1) {
+            return TypeId::EMPTY;
+        }
+
+        let progress = match self.store.aliases.get(&key) {
+            Some(&name) => Progress::HasNode(self.graph.declare(Some(name))),
+            None => Progress::Started,
+        };
+        self.exported.progress.insert(key, progress);
+        let body = deep(|| self.write_layers(ty, parity));
+
+        match self.exported.progress[&key] {
+            Progress::HasNode(named) => {
+                self.graph.define(named, body);
+                named
+            }
+            Progress::Started => {
+                self.exported.progress.insert(key, Progress::HasNode(body));
+                body
+            }
+        }
     }
 
-    /// `A | B & ? | C & ~? | D & ? & ~?`, where each layer adds only what those before it lack.
-    fn layers(&mut self, ty: Ty, parity: Parity) -> TypeId {
-        let mut parts = self.store.types[ty];
+    fn write_layers(&mut self, ty: Ty, parity: Parity) -> TypeId {
+        let mut regions = self.store.types[ty];
         if parity == Parity::Odd {
-            // Here a written `?` is the second variable, and a written `~?` excludes the first.
-            parts.swap(OUTSIDE_BOTH, IN_BOTH);
+            // Here a written `?` reads as the complement of `~?`, and a written `~?` as the
+            // complement of `?`.
+            std::mem::swap(&mut regions.outside_both, &mut regions.in_both);
         }
+
         let not_dyn = self.graph.add(Node::Not(TypeId::DYN));
         let in_either = self
             .store
-            .combine_descrs(Op::Or, parts[IN_DYN], parts[IN_NOT_DYN]);
-        let layers: [(DescrId, DescrId, &[TypeId]); 4] = [
-            (parts[OUTSIDE_BOTH], DescrId::NONE, &[]),
-            (parts[IN_DYN], parts[OUTSIDE_BOTH], &[TypeId::DYN]),
-            (parts[IN_NOT_DYN], parts[OUTSIDE_BOTH], &[not_dyn]),
-            (parts[IN_BOTH], in_either, &[TypeId::DYN, not_dyn]),
+            .combine_descriptors(Op::Or, regions.in_dyn, regions.in_not_dyn);
+        let layers = [
+            Layer {
+                values: regions.outside_both,
+                covered: DescriptorId::NONE,
+                variables: &[],
+            },
+            Layer {
+                values: regions.in_dyn,
+                covered: regions.outside_both,
+                variables: &[TypeId::DYN],
+            },
+            Layer {
+                values: regions.in_not_dyn,
+                covered: regions.outside_both,
+                variables: &[not_dyn],
+            },
+            Layer {
+                values: regions.in_both,
+                covered: in_either,
+                variables: &[TypeId::DYN, not_dyn],
+            },
         ];
+
         let mut alternatives = Vec::new();
-        for (whole, covered, variables) in layers {
-            let needed = self.store.combine_descrs(Op::AndNot, whole, covered);
-            let needed_ty = self.store.types.intern([needed; 4]);
-            if needed == DescrId::NONE
-                || self.style == Style::Simplified && self.store.is_empty(needed_ty)
-            {
-                continue;
+        for layer in &layers {
+            if let Some(written) = self.write_layer(layer, ty, parity) {
+                alternatives.push(written);
             }
-            let alias = self.store.types.intern([whole; 4]);
-            let layer = if alias != ty && self.store.aliases.contains_key(&(alias, parity)) {
-                self.ty(alias, parity)
-            } else {
-                self.between(needed, whole, parity)
-            };
-            alternatives.push(self.intersection([&[layer], variables].concat()));
         }
         self.union(alternatives)
     }
 
-    /// A type that holds `least` and lies within `most`.
-    fn between(&mut self, least: DescrId, most: DescrId, parity: Parity) -> TypeId {
-        let (needed, allowed) = (self.store.descrs[least], self.store.descrs[most]);
-        if allowed.opaque.count_ones() >= 3 && self.store.atoms[allowed.atoms].is_cofinite() {
-            let outside = self.store.combine_descrs(Op::AndNot, DescrId::ALL, most);
-            let outside = self.store.types.intern([outside; 4]);
-            let outside = self.ty(outside, parity.flipped());
-            return if outside == TypeId::EMPTY {
-                TypeId::ANY
-            } else {
-                self.graph.add(Node::Not(outside))
-            };
+    /// Writes a layer of the type `whole`, or gives `None` if it would add nothing.
+    fn write_layer(&mut self, layer: &Layer, whole: Ty, parity: Parity) -> Option<TypeId> {
+        let needed = self
+            .store
+            .combine_descriptors(Op::AndNot, layer.values, layer.covered);
+        if needed == DescriptorId::NONE {
+            return None;
         }
-        let mut alternatives = Vec::new();
-        if needed.ints != Descr::NONE.ints {
-            for (low, high) in self.store.ints[allowed.ints].ranges() {
-                let whole = low.is_none() && high.is_none();
-                alternatives.push(self.graph.add(if whole {
-                    Node::Base(Base::Int)
-                } else {
-                    Node::Range(low, high)
-                }));
-            }
+        let needed_type = self.store.of_descriptor_id(needed);
+        if self.style == Style::Simplified && self.store.is_empty(needed_type) {
+            return None;
         }
-        if needed.atoms != Descr::NONE.atoms {
-            alternatives.push(self.atoms(allowed));
-        }
-        alternatives.extend(
-            OPAQUE
-                .into_iter()
-                .filter(|&base| needed.opaque & opaque_bit(base) != 0)
-                .map(TypeId::of),
-        );
-        self.clauses(
-            Kind::Pairs,
-            (needed.pairs, allowed.pairs),
-            parity,
-            &mut alternatives,
-        );
-        self.clauses(
-            Kind::Arrows,
-            (needed.arrows, allowed.arrows),
-            parity,
-            &mut alternatives,
-        );
-        self.union(alternatives)
+
+        // The layer may have an alias by itself, as in `List & ?`.
+        let layer_type = self.store.of_descriptor_id(layer.values);
+        let written = if layer_type != whole && self.has_alias(layer_type, parity) {
+            self.write(layer_type, parity)
+        } else if self.has_most_constants(layer.values) {
+            self.write_as_complement(layer.values, parity)
+        } else {
+            let needed = self.store.descriptors[needed];
+            let allowed = self.store.descriptors[layer.values];
+            self.write_components(needed, allowed, parity)
+        };
+
+        let mut parts = vec![written];
+        parts.extend(layer.variables);
+        Some(self.intersection(parts))
     }
 
-    fn atoms(&mut self, descr: Descr) -> TypeId {
-        let atoms = &self.store.atoms[descr.atoms];
-        let (mut listed, cofinite) = (atoms.listed_by_name(), atoms.is_cofinite());
-        let booleans = ["true", "false"].map(Symbol::new);
-        let mut parts = Vec::new();
-        if booleans.iter().all(|boolean| listed.contains(boolean)) {
-            listed.retain(|atom| !booleans.contains(atom));
-            parts.push(TypeId::of(Base::Bool));
-        }
-        parts.extend(
-            listed
-                .into_iter()
-                .map(|atom| self.graph.add(Node::Atom(atom))),
-        );
-        if !cofinite {
-            return self.union(parts);
-        }
-        let every = self.graph.add(Node::AnyAtom);
-        let excluded: Vec<_> = parts
-            .into_iter()
-            .map(|part| self.graph.add(Node::Not(part)))
-            .collect();
-        self.intersection([vec![every], excluded].concat())
+    fn has_alias(&self, ty: Ty, parity: Parity) -> bool {
+        self.store.aliases.contains_key(&(ty, parity))
     }
 
-    fn clauses(
+    /// Whether the set has nearly every atom and opaque base type. Such a set is shorter to write
+    /// by what it lacks, as `~Int` is.
+    fn has_most_constants(&self, id: DescriptorId) -> bool {
+        const MIN_OPAQUE_BASES: u32 = 3;
+        let descriptor = self.store.descriptors[id];
+        descriptor.opaque.count() >= MIN_OPAQUE_BASES
+            && self.store.atoms[descriptor.atoms].is_cofinite()
+    }
+
+    fn write_as_complement(&mut self, id: DescriptorId, parity: Parity) -> TypeId {
+        let lacking = self
+            .store
+            .combine_descriptors(Op::AndNot, DescriptorId::ALL, id);
+        let lacking = self.store.of_descriptor_id(lacking);
+        match self.write(lacking, parity.flipped()) {
+            TypeId::EMPTY => TypeId::ANY,
+            written => self.graph.add(Node::Not(written)),
+        }
+    }
+
+    /// Writes a union that has all of `needed` and lies within `allowed`.
+    fn write_components(
         &mut self,
-        kind: Kind,
-        (least, most): (Bdd, Bdd),
+        needed: Descriptor,
+        allowed: Descriptor,
         parity: Parity,
-        alternatives: &mut Vec<TypeId>,
-    ) {
-        let mut clauses = self.store.bdds.clauses_between(least, most).to_vec();
-        if self.style == Style::Simplified {
-            clauses = self.store.simplify(kind, clauses);
+    ) -> TypeId {
+        let mut alternatives = Vec::new();
+        if needed.ints != IntsId::NONE {
+            alternatives.extend(self.write_ranges(allowed.ints));
         }
-        for clause in clauses {
-            let rectangles = (self.style == Style::Simplified && kind == Kind::Pairs)
-                .then(|| self.store.plainer_rectangles(&clause))
-                .flatten();
-            match rectangles {
-                Some(rectangles) => {
-                    alternatives.extend(
-                        rectangles
-                            .into_iter()
-                            .map(|[left, right]| self.node(kind, (left, right), parity)),
-                    );
-                }
-                None => alternatives.push(self.clause(kind, &clause, parity)),
-            }
+        if needed.atoms != AtomsId::NONE {
+            alternatives.push(self.write_atoms(allowed.atoms));
         }
+        alternatives.extend(needed.opaque.members().map(TypeId::of));
+
+        let products = Interval {
+            lower: needed.products,
+            upper: allowed.products,
+        };
+        alternatives.extend(self.write_clauses(Constructor::Product, products, parity));
+
+        let arrows = Interval {
+            lower: needed.arrows,
+            upper: allowed.arrows,
+        };
+        alternatives.extend(self.write_clauses(Constructor::Arrow, arrows, parity));
+
+        self.union(alternatives)
     }
 
-    fn clause(&mut self, kind: Kind, clause: &Clause, parity: Parity) -> TypeId {
-        let mut parts: Vec<_> = clause
-            .positive
-            .iter()
-            .map(|&literal| self.literal(kind, literal, parity))
-            .collect();
-        if parts.is_empty() {
-            parts.push(self.graph.add(match kind {
-                Kind::Pairs => Node::Tuple(vec![TypeId::ANY; 2]),
-                Kind::Arrows => Node::AnyFunction,
-            }));
+    /// Writes each maximal range of a set of integers.
+    fn write_ranges(&mut self, ints: IntsId) -> Vec<TypeId> {
+        let mut written = Vec::new();
+        for range in self.store.ints[ints].ranges() {
+            let node = match range {
+                (None, None) => Node::Base(Base::Int),
+                (low, high) => Node::Range(low, high),
+            };
+            written.push(self.graph.add(node));
         }
-        for &literal in &clause.negative {
-            let excluded = self.literal(kind, literal, parity.flipped());
+        written
+    }
+
+    /// Writes `` Bool | `a `` for a finite set, and `` Atom \ Bool \ `a `` for a cofinite one.
+    fn write_atoms(&mut self, atoms: AtomsId) -> TypeId {
+        let atoms = &self.store.atoms[atoms];
+        let mut names = atoms.listed_by_name();
+
+        let mut listed = Vec::new();
+        let booleans = Atoms::booleans();
+        if booleans.iter().all(|boolean| names.contains(boolean)) {
+            names.retain(|name| !booleans.contains(name));
+            listed.push(TypeId::of(Base::Bool));
+        }
+        for name in names {
+            listed.push(self.graph.add(Node::Atom(name)));
+        }
+        if !atoms.is_cofinite() {
+            return self.union(listed);
+        }
+
+        let mut parts = vec![self.graph.add(Node::AnyAtom)];
+        for excluded in listed {
             parts.push(self.graph.add(Node::Not(excluded)));
         }
         self.intersection(parts)
     }
 
-    fn literal(&mut self, kind: Kind, literal: Literal, parity: Parity) -> TypeId {
-        let sides = self.store.sides_of(literal);
-        // A part of a larger type can be an alias too, as `Stream(Int)` is in `Stream(Int) | Unit`.
-        let alone = self.store.clause_type(
-            kind,
-            &Clause {
-                positive: vec![literal],
-                negative: Vec::new(),
-            },
-        );
-        if self.store.aliases.contains_key(&(alone, parity))
-            && !self.exported.0.contains_key(&(alone, parity))
-        {
-            return self.ty(alone, parity);
+    /// Writes the alternatives of some union of products, or of arrows, that lies in `interval`.
+    fn write_clauses(
+        &mut self,
+        constructor: Constructor,
+        interval: Interval,
+        parity: Parity,
+    ) -> Vec<TypeId> {
+        let mut clauses = self.store.bdds.clauses_between(interval).to_vec();
+        if self.style == Style::Simplified {
+            self.store.simplify(constructor, &mut clauses);
         }
-        self.node(kind, sides, parity)
+
+        let mut alternatives = Vec::new();
+        for clause in &clauses {
+            if self.style == Style::Simplified
+                && constructor == Constructor::Product
+                && let Some(rectangles) = self.store.as_few_rectangles(clause)
+            {
+                for [left, right] in rectangles {
+                    alternatives.push(self.write_sides(constructor, Sides { left, right }, parity));
+                }
+            } else {
+                alternatives.push(self.write_clause(constructor, clause, parity));
+            }
+        }
+        alternatives
     }
 
-    fn node(&mut self, kind: Kind, (left, right): (Ty, Ty), parity: Parity) -> TypeId {
-        let (left, right) = (self.ty(left, parity), self.ty(right, parity));
-        self.graph.add(match kind {
-            Kind::Pairs => Node::Tuple(vec![left, right]),
-            Kind::Arrows => Node::Function(vec![left], right),
+    fn write_clause(
+        &mut self,
+        constructor: Constructor,
+        clause: &Clause,
+        parity: Parity,
+    ) -> TypeId {
+        let mut parts = Vec::new();
+        for &literal in &clause.positive {
+            parts.push(self.write_literal(constructor, literal, parity));
+        }
+        if parts.is_empty() {
+            // Negations alone would let in values of other kinds.
+            let whole_kind = match constructor {
+                Constructor::Product => Node::Tuple(vec![TypeId::ANY, TypeId::ANY]),
+                Constructor::Arrow => Node::AnyFunction,
+            };
+            parts.push(self.graph.add(whole_kind));
+        }
+        for &literal in &clause.negative {
+            let excluded = self.write_literal(constructor, literal, parity.flipped());
+            parts.push(self.graph.add(Node::Not(excluded)));
+        }
+        self.intersection(parts)
+    }
+
+    fn write_literal(
+        &mut self,
+        constructor: Constructor,
+        literal: Literal,
+        parity: Parity,
+    ) -> TypeId {
+        // A part of a larger type can be an alias too, as `Stream(Int)` is in `Stream(Int) | Unit`.
+        let bdd = self.store.bdds.literal(literal);
+        let alone = self.store.of_bdd(constructor, bdd);
+        let is_started = self.exported.progress.contains_key(&(alone, parity));
+        if self.has_alias(alone, parity) && !is_started {
+            return self.write(alone, parity);
+        }
+        self.write_sides(constructor, self.store.sides_of(literal), parity)
+    }
+
+    /// Writes `left * right` or `left -> right`.
+    fn write_sides(
+        &mut self,
+        constructor: Constructor,
+        sides: Sides<Ty>,
+        parity: Parity,
+    ) -> TypeId {
+        let left = self.write(sides.left, parity);
+        let right = self.write(sides.right, parity);
+        self.graph.add(match constructor {
+            Constructor::Product => Node::Tuple(vec![left, right]),
+            Constructor::Arrow => Node::Function(vec![left], right),
         })
     }
 
+    /// The union of written types, flat and without `Empty`.
     fn union(&mut self, parts: Vec<TypeId>) -> TypeId {
-        let flat = |part: TypeId| {
-            if let Node::Union(inner) = &self.graph[part] {
-                inner.clone()
-            } else {
-                vec![part]
+        let mut flat = Vec::new();
+        for part in parts {
+            match &self.graph[part] {
+                Node::Union(nested) => flat.extend(nested),
+                _ => flat.push(part),
             }
-        };
-        let parts: Vec<_> = parts
-            .into_iter()
-            .flat_map(flat)
-            .filter(|&part| part != TypeId::EMPTY)
-            .collect();
-        match parts[..] {
+        }
+        flat.retain(|&part| part != TypeId::EMPTY);
+
+        match flat[..] {
             [] => TypeId::EMPTY,
             [only] => only,
-            _ => self.graph.add(Node::Union(parts)),
+            _ => self.graph.add(Node::Union(flat)),
         }
     }
 
+    /// The intersection of written types, without `Any`.
     fn intersection(&mut self, mut parts: Vec<TypeId>) -> TypeId {
         parts.retain(|&part| part != TypeId::ANY);
         match parts[..] {

@@ -1,154 +1,164 @@
-//! τ↑ and τ↓: the largest and smallest static types that a gradual type can stand for.
+//! The gradual extrema τ↑ and τ↓: the largest and smallest static types that τ can stand for.
+//!
+//! This is Definition 1 of Castagna, Duboc, Lanvin and Siek, "A space-efficient call-by-value
+//! virtual machine for gradual set-theoretic types". τ↑ has `Any` for each covariant `?` and
+//! `Empty` for each contravariant one, and τ↓ the reverse:
+//!
+//! ```text
+//! τ     ? -> Int * ?
+//! τ↑    Empty -> Int * Any
+//! τ↓    Any -> Int * Empty
+//! ```
+//!
+//! A type may be recursive, so the extremum of each side of a product or arrow gets a slot first,
+//! and a work list fills the slots afterwards.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::bdd::{Bdd, Op};
-use super::{Descr, IN_BOTH, OUTSIDE_BOTH, SetTypes, Slot, Ty};
+use super::bdd::Bdd;
+use super::descriptor::{Extremum, Sides, Slot};
+use super::op::Op;
+use super::store::{SetTypes, Ty};
 use crate::support::deep;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Extreme {
-    Max,
-    Min,
-}
-
-/// Slots that have been named but not yet computed, each with the slot it comes from.
-type Pending = Vec<(Slot, Slot, Extreme)>;
 
 impl SetTypes {
     /// τ↑.
     pub fn max(&mut self, ty: Ty) -> Ty {
-        self.extreme(ty, Extreme::Max)
+        self.extremum(ty, Extremum::Max)
     }
 
     /// τ↓.
     pub fn min(&mut self, ty: Ty) -> Ty {
-        self.extreme(ty, Extreme::Min)
+        self.extremum(ty, Extremum::Min)
     }
 
-    /// Whether `?` occurs anywhere in the type.
-    pub fn is_gradual(&mut self, root: Ty) -> bool {
-        let (mut seen, mut branches) = (FxHashSet::default(), FxHashSet::default());
-        let mut pending = vec![root];
-        while let Some(ty) = pending.pop() {
-            let parts = self.types[ty];
-            match self.gradual.get(&ty) {
-                Some(false) => {}
-                None if parts == [parts[0]; 4] => {
-                    if seen.insert(ty) {
-                        let descr = self.descrs[parts[0]];
-                        let sides = self.sides_within(&[descr.pairs, descr.arrows], &mut branches);
-                        pending.extend(sides.into_iter().flat_map(|(left, right)| [left, right]));
-                    }
-                }
-                _ => {
-                    self.gradual.insert(root, true);
-                    return true;
-                }
-            }
-        }
-        self.gradual.extend(seen.into_iter().map(|ty| (ty, false)));
-        false
+    /// Consistent subtyping, `a ≲ b`, which is `a↓ ≤ b↑`: whether `a` is a subtype of `b` for some
+    /// choice of each `?`.
+    pub fn consistent_subtype(&mut self, a: Ty, b: Ty) -> bool {
+        let smallest_a = self.min(a);
+        let largest_b = self.max(b);
+        self.subtype(smallest_a, largest_b)
     }
 
-    /// The sides of each literal in the branches of `roots` that have not been `seen`.
-    pub(super) fn sides_within(&self, roots: &[Bdd], seen: &mut FxHashSet<Bdd>) -> Vec<(Ty, Ty)> {
-        let (mut pending, mut sides) = (roots.to_vec(), Vec::new());
-        while let Some(bdd) = pending.pop() {
-            if let Some(branch) = self.bdds.branch(bdd).filter(|_| seen.insert(bdd)) {
-                sides.push(self.sides_of(branch.literal));
-                pending.extend([branch.high, branch.low]);
-            }
-        }
-        sides
-    }
-
-    fn extreme(&mut self, ty: Ty, extreme: Extreme) -> Ty {
+    fn extremum(&mut self, ty: Ty, extremum: Extremum) -> Ty {
         if !self.is_gradual(ty) {
             return ty;
         }
-        let (mut pending, slot) = (Pending::new(), self.slot(ty));
-        let result = self.extreme_slot(slot, extreme, &mut pending);
-        while let Some((target, source, extreme)) = pending.pop() {
-            let part = if extreme == Extreme::Max {
-                IN_BOTH
-            } else {
-                OUTSIDE_BOTH
-            };
-            let descr = self.descrs[self.types[self.slots[source]][part]];
-            let opposite = if extreme == Extreme::Max {
-                Extreme::Min
-            } else {
-                Extreme::Max
-            };
-            let pairs = self.substitute(
-                descr.pairs,
-                (extreme, extreme),
-                &mut pending,
-                &mut FxHashMap::default(),
-            );
-            let arrows = self.substitute(
-                descr.arrows,
-                (opposite, extreme),
-                &mut pending,
-                &mut FxHashMap::default(),
-            );
-            let defined = self.plain(Descr {
-                pairs,
-                arrows,
-                ..descr
-            });
-            self.define(target, defined);
+
+        let source = self.slot_of(ty);
+        let mut builder = ExtremumBuilder {
+            store: self,
+            unfilled: Vec::new(),
+        };
+        let result = builder.slot_for(source, extremum);
+        while let Some(slot) = builder.unfilled.pop() {
+            builder.fill(slot);
         }
         self.slots[result]
     }
+}
 
-    fn extreme_slot(&mut self, slot: Slot, extreme: Extreme, pending: &mut Pending) -> Slot {
-        if let Some(&known) = self.extremes.get(&(slot, extreme)) {
-            return known;
+/// A reserved slot, `target`, that is to hold an extremum of the type in `source`.
+#[derive(Clone, Copy)]
+struct UnfilledSlot {
+    target: Slot,
+    source: Slot,
+    extremum: Extremum,
+}
+
+/// The state of computing one extremum.
+struct ExtremumBuilder<'a> {
+    store: &'a mut SetTypes,
+    unfilled: Vec<UnfilledSlot>,
+}
+
+impl ExtremumBuilder<'_> {
+    /// The slot for an extremum of the type in `source`. It may be unfilled as yet.
+    fn slot_for(&mut self, source: Slot, extremum: Extremum) -> Slot {
+        if let Some(&slot) = self.store.extremum_cache.get(&(source, extremum)) {
+            return slot;
         }
-        let result = match (self.slots[slot], extreme) {
-            (Ty::DYN, Extreme::Max) => self.slot(Ty::ANY),
-            (Ty::DYN, Extreme::Min) => self.slot(Ty::EMPTY),
-            (ty, _) if !self.is_gradual(ty) => slot,
-            _ => {
-                let target = self.slots.push(Ty::EMPTY);
-                pending.push((target, slot, extreme));
-                target
-            }
+
+        let ty = self.store.slots[source];
+        let slot = if ty == Ty::DYN {
+            self.store.slot_of(match extremum {
+                Extremum::Max => Ty::ANY,
+                Extremum::Min => Ty::EMPTY,
+            })
+        } else if self.store.is_gradual(ty) {
+            let target = self.store.reserve_slot();
+            self.unfilled.push(UnfilledSlot {
+                target,
+                source,
+                extremum,
+            });
+            target
+        } else {
+            source
         };
-        self.extremes.insert((slot, extreme), result);
-        result
+
+        self.store.extremum_cache.insert((source, extremum), slot);
+        slot
     }
 
-    fn substitute(
+    fn fill(&mut self, slot: UnfilledSlot) {
+        // Choosing a region replaces each `?` that is not inside a product or an arrow.
+        let ty = self.store.slots[slot.source];
+        let mut descriptor = match slot.extremum {
+            Extremum::Max => self.store.widest(ty),
+            Extremum::Min => self.store.narrowest(ty),
+        };
+
+        // A product is covariant in both sides, and an arrow is contravariant in its domain.
+        let in_products = Sides {
+            left: slot.extremum,
+            right: slot.extremum,
+        };
+        let in_arrows = Sides {
+            left: slot.extremum.opposite(),
+            right: slot.extremum,
+        };
+        descriptor.products =
+            self.replace_sides(descriptor.products, in_products, &mut FxHashMap::default());
+        descriptor.arrows =
+            self.replace_sides(descriptor.arrows, in_arrows, &mut FxHashMap::default());
+
+        let result = self.store.of_descriptor(descriptor);
+        self.store.fill_slot(slot.target, result);
+    }
+
+    /// `bdd` with the sides of every literal replaced by their `extrema`. `replaced` has the
+    /// results for the branches visited so far.
+    ///
+    /// A negated literal needs no case of its own. Each `?` inside it was read as the second
+    /// variable, for which the choice of region has the opposite effect.
+    fn replace_sides(
         &mut self,
         bdd: Bdd,
-        extremes: (Extreme, Extreme),
-        pending: &mut Pending,
-        done: &mut FxHashMap<Bdd, Bdd>,
+        extrema: Sides<Extremum>,
+        replaced: &mut FxHashMap<Bdd, Bdd>,
     ) -> Bdd {
-        let Some(branch) = self.bdds.branch(bdd) else {
+        let Some(branch) = self.store.bdds.branch(bdd) else {
             return bdd;
         };
-        if let Some(&known) = done.get(&bdd) {
-            return known;
+        if let Some(&result) = replaced.get(&bdd) {
+            return result;
         }
-        let [low, high] = deep(|| {
-            [branch.low, branch.high].map(|part| self.substitute(part, extremes, pending, done))
-        });
-        let (left, right) = self.sides[branch.literal];
-        let sides = (
-            self.extreme_slot(left, extremes.0, pending),
-            self.extreme_slot(right, extremes.1, pending),
-        );
-        let literal = self.literal(sides);
-        let (high, low) = (
-            self.bdds.apply(Op::And, literal, high),
-            self.bdds.apply(Op::AndNot, low, literal),
-        );
-        let result = self.bdds.apply(Op::Or, high, low);
-        done.insert(bdd, result);
+
+        let low = deep(|| self.replace_sides(branch.low, extrema, replaced));
+        let high = deep(|| self.replace_sides(branch.high, extrema, replaced));
+        let sides = self.store.literals[branch.literal];
+        let left = self.slot_for(sides.left, extrema.left);
+        let right = self.slot_for(sides.right, extrema.right);
+        let literal = self.store.literal_bdd(Sides { left, right });
+
+        // The new literal may belong anywhere in the order, so the branch is rebuilt by operations.
+        let bdds = &mut self.store.bdds;
+        let when_true = bdds.apply(Op::And, literal, high);
+        let when_false = bdds.apply(Op::AndNot, low, literal);
+        let result = bdds.apply(Op::Or, when_true, when_false);
+
+        replaced.insert(bdd, result);
         result
     }
 }

@@ -1,282 +1,162 @@
-//! Taking types apart: `dom`, ∘, projections, and the clauses that casts split on.
+//! Taking function types apart: their clauses, their domain, and the result of a call.
+//!
+//! The functions of a type are a union of *clauses*, each an intersection of arrows and negated
+//! arrows. `dom` and `∘` are Definitions 6 and 7 of Castagna, Duboc, Lanvin and Siek, "A
+//! space-efficient call-by-value virtual machine for gradual set-theoretic types":
+//!
+//! ```text
+//! τ                  (Int -> Char) & (Bool -> Unit)
+//! dom(τ)             Int | Bool
+//! τ ∘ 0..9           Char
+//! τ ∘ (1 | true)     Char | Unit
+//! ```
+//!
+//! Everything here ignores the values of a type that are not functions. `?` and `Fun` count as a
+//! clause without arrows, and the caller says what its domain and result are.
 
-use rustc_hash::FxHashSet;
-
-use super::bdd::{Bdd, Clause, Literal};
-use super::{Descr, SetTypes, Ty};
+use super::bdd::{Clause, Literal};
+use super::descriptor::Constructor;
+use super::store::{Arrow, SetTypes, Ty};
 use crate::support::deep;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Arrow {
-    pub domain: Ty,
-    pub result: Ty,
-}
-
-/// The two sides of a product.
-pub type Rectangle = [Ty; 2];
+/// How many comparisons of two clauses cost one unit of the budget.
+const COMPARISONS_PER_UNIT: usize = 16;
 
 impl SetTypes {
-    /// The arguments that every function of the type accepts. Acts on the type's function part,
-    /// where `?` and any other clause without arrows has the domain `open`.
-    pub fn domain(&mut self, ty: Ty, open: Ty) -> Ty {
+    /// `dom(ty)`: the arguments that every function of the type accepts. A clause without arrows
+    /// has the domain `default_domain`.
+    pub fn domain(&mut self, ty: Ty, default_domain: Ty) -> Ty {
         let mut accepted = Ty::ANY;
-        for clause in self.inhabited_clauses(ty) {
-            let domains: Vec<_> = clause.iter().map(|arrow| arrow.domain).collect();
-            let domain = if clause.is_empty() {
-                open
+        for arrows in self.inhabited_clauses(ty) {
+            let domain = if arrows.is_empty() {
+                default_domain
             } else {
-                self.union_of(&domains)
+                self.union_of_domains(&arrows)
             };
             accepted = self.inter(accepted, domain);
         }
         accepted
     }
 
-    /// `ty ∘ argument`, where a clause without arrows has the result `open`.
-    pub fn apply(&mut self, ty: Ty, argument: Ty, open: Ty) -> Ty {
+    /// `ty ∘ argument`: what a function of the type may return for such an argument. A clause
+    /// without arrows has the result `default_result`.
+    pub fn apply(&mut self, ty: Ty, argument: Ty, default_result: Ty) -> Ty {
         let mut results = Vec::new();
-        for clause in self.inhabited_clauses(ty) {
-            let domains: Vec<_> = clause.iter().map(|arrow| arrow.domain).collect();
-            let domain = self.union_of(&domains);
-            if clause.is_empty() {
-                results.push(open);
-            } else if self.subtype(argument, domain) {
-                self.results(&clause, argument, None, &mut results);
+        for arrows in self.inhabited_clauses(ty) {
+            if arrows.is_empty() {
+                results.push(default_result);
+                continue;
+            }
+            let domain = self.union_of_domains(&arrows);
+            if self.subtype(argument, domain) {
+                self.collect_results(&arrows, argument, None, &mut results);
             } else {
-                // Outside the domain, no subset of the arrows covers the argument.
-                results.extend(clause.iter().map(|arrow| arrow.result));
+                // No subset of the arrows covers the argument, so Definition 7 takes every result.
+                results.extend(arrows.iter().map(|arrow| arrow.result));
             }
         }
         self.union_of(&results)
     }
 
-    /// Cuts `inputs` along each domain, and collects what the arrows promise for each piece. Empty
-    /// pieces are dropped at once, which is what keeps this from visiting every subset.
-    fn results(
+    fn union_of_domains(&mut self, arrows: &[Arrow]) -> Ty {
+        let domains: Vec<_> = arrows.iter().map(|arrow| arrow.domain).collect();
+        self.union_of(&domains)
+    }
+
+    /// Cuts `arguments` along the domain of each arrow, and pushes for each piece the intersection
+    /// of the results of the arrows that accept it. `result_so_far` is that intersection over the
+    /// arrows already passed, or `None` if none of them accepts `arguments`.
+    ///
+    /// Definition 7 ranges over every subset of the arrows. Dropping empty pieces at once is what
+    /// keeps this from visiting them all.
+    fn collect_results(
         &mut self,
         arrows: &[Arrow],
-        inputs: Ty,
-        promised: Option<Ty>,
+        arguments: Ty,
+        result_so_far: Option<Ty>,
         results: &mut Vec<Ty>,
     ) {
-        if !self.bdds.budget.spend(1) || self.is_empty(inputs) {
+        if !self.spend(1) || self.is_empty(arguments) {
             return;
         }
         let Some((arrow, rest)) = arrows.split_first() else {
-            return results.extend(promised);
-        };
-        let (outside, inside) = (
-            self.minus(inputs, arrow.domain),
-            self.inter(inputs, arrow.domain),
-        );
-        let narrowed = self.inter(promised.unwrap_or(Ty::ANY), arrow.result);
-        deep(|| {
-            if !self.is_empty(narrowed) {
-                self.results(rest, inside, Some(narrowed), results);
+            if let Some(result) = result_so_far {
+                results.push(result);
             }
-            self.results(rest, outside, promised, results);
+            return;
+        };
+
+        let outside = self.minus(arguments, arrow.domain);
+        let inside = self.inter(arguments, arrow.domain);
+        let result_inside = self.inter(result_so_far.unwrap_or(Ty::ANY), arrow.result);
+        deep(|| {
+            if !self.is_empty(result_inside) {
+                self.collect_results(rest, inside, Some(result_inside), results);
+            }
+            self.collect_results(rest, outside, result_so_far, results);
         });
     }
 
-    /// The arrows of each clause of the function part that some function is in.
+    /// For each clause that is not empty, the arrows that it does not negate.
     pub fn inhabited_clauses(&mut self, ty: Ty) -> Vec<Vec<Arrow>> {
-        let mut clauses = self.bdds.clauses(self.widest(ty).arrows).to_vec();
-        clauses.retain(|clause| self.has_function(clause));
-        clauses
-            .iter()
-            .map(|clause| self.arrows(&clause.positive))
-            .collect()
+        let mut inhabited = Vec::new();
+        for clause in self.bdds.clauses(self.widest(ty).arrows).iter() {
+            if self.has_function(clause) {
+                inhabited.push(self.arrows_of(&clause.positive));
+            }
+        }
+        inhabited
     }
 
-    /// The clauses by which a cast splits: no negated arrows, no arrows with an empty domain, and
-    /// no clause that has all the arrows of another.
+    /// The clauses as a cast on a function checks them at a call, shortest first. They have no
+    /// negated arrows and no arrows with an empty domain, and none has all the arrows of another.
     pub fn callable_clauses(&mut self, ty: Ty) -> Vec<Vec<Arrow>> {
-        let clauses = self.bdds.clauses(self.widest(ty).arrows);
-        let mut clauses: Vec<_> = clauses
-            .iter()
-            .map(|clause| clause.positive.clone())
-            .collect();
-        for clause in &mut clauses {
-            clause.retain(|&arrow| !self.is_empty(self.sides_of(arrow).0));
+        let mut clauses = Vec::new();
+        for clause in self.bdds.clauses(self.widest(ty).arrows).iter() {
+            let mut callable = clause.positive.clone();
+            callable.retain(|&arrow| !self.is_empty(self.arrow_of(arrow).domain));
+            clauses.push(callable);
         }
         clauses.sort_by_key(Vec::len);
+
         let mut minimal: Vec<Vec<Literal>> = Vec::new();
         for clause in clauses {
-            self.bdds.budget.spend(minimal.len() as u64 / 16);
-            if !self.exhausted()
-                && !minimal
-                    .iter()
-                    .any(|smaller| smaller.iter().all(|arrow| clause.contains(arrow)))
-            {
+            if !self.spend(minimal.len() / COMPARISONS_PER_UNIT) {
+                break;
+            }
+            let is_subsumed = minimal.iter().any(|shorter| is_subset(shorter, &clause));
+            if !is_subsumed {
                 minimal.push(clause);
             }
         }
-        minimal.iter().map(|clause| self.arrows(clause)).collect()
+        minimal
+            .iter()
+            .map(|clause| self.arrows_of(clause))
+            .collect()
     }
 
     /// The arrows of a type that is one arrow or an intersection of them, and nothing else.
     pub fn as_arrows(&mut self, ty: Ty) -> Option<Vec<Arrow>> {
-        let descr = self.widest(ty);
-        if self.plain(Descr {
-            arrows: descr.arrows,
-            ..Descr::NONE
-        }) != ty
-        {
+        let arrows = self.widest(ty).arrows;
+        if self.of_bdd(Constructor::Arrow, arrows) != ty {
             return None;
         }
-        match &*self.bdds.clauses(descr.arrows) {
+        match &*self.bdds.clauses(arrows) {
             [Clause { positive, negative }] if !positive.is_empty() && negative.is_empty() => {
-                Some(self.arrows(positive))
+                Some(self.arrows_of(positive))
             }
             _ => None,
         }
     }
 
-    fn arrows(&self, literals: &[Literal]) -> Vec<Arrow> {
+    fn arrows_of(&self, literals: &[Literal]) -> Vec<Arrow> {
         literals
             .iter()
-            .map(|&literal| self.sides_of(literal))
-            .map(|(domain, result)| Arrow { domain, result })
+            .map(|&literal| self.arrow_of(literal))
             .collect()
     }
+}
 
-    /// The pair part as a union of rectangles, none of them empty.
-    pub fn rectangles(&mut self, ty: Ty) -> Vec<Rectangle> {
-        self.rectangles_of(self.widest(ty).pairs)
-    }
-
-    fn rectangles_of(&mut self, pairs: Bdd) -> Vec<Rectangle> {
-        let clauses = self.bdds.clauses(pairs);
-        clauses
-            .iter()
-            .flat_map(|clause| self.clause_rectangles(clause))
-            .collect()
-    }
-
-    pub(super) fn clause_rectangles(&mut self, clause: &Clause) -> Vec<Rectangle> {
-        let (lefts, rights): (Vec<_>, Vec<_>) = clause
-            .positive
-            .iter()
-            .map(|&literal| self.sides_of(literal))
-            .unzip();
-        let mut rectangles = vec![[self.inter_of(&lefts), self.inter_of(&rights)]];
-        rectangles.retain(|sides| !sides.iter().any(|&side| self.is_empty(side)));
-        for &excluded in &clause.negative {
-            let (a, b) = self.sides_of(excluded);
-            for [left, right] in std::mem::take(&mut rectangles) {
-                if !self.bdds.budget.spend(1) {
-                    return Vec::new();
-                }
-                if self.disjoint(left, a) || self.disjoint(right, b) {
-                    rectangles.push([left, right]);
-                    continue;
-                }
-                // A `?` of the negated product must stay negated, so the pieces may overlap there.
-                let left_in = if self.is_gradual(a) {
-                    left
-                } else {
-                    self.inter(left, a)
-                };
-                let pieces = [
-                    [self.minus(left, a), right],
-                    [left_in, self.minus(right, b)],
-                ];
-                rectangles.extend(
-                    pieces
-                        .into_iter()
-                        .filter(|sides| !sides.iter().any(|&side| self.is_empty(side))),
-                );
-            }
-        }
-        rectangles
-    }
-
-    /// One side of the pair part. Pairs that the type holds only within `?` give a gradual side.
-    pub fn project(&mut self, ty: Ty, side: usize) -> Ty {
-        let certain = self.descrs[self.types[ty][super::OUTSIDE_BOTH]].pairs;
-        let possible = self.widest(ty).pairs;
-        let mut side_of = |pairs| {
-            let sides: Vec<_> = self
-                .rectangles_of(pairs)
-                .iter()
-                .map(|rectangle| rectangle[side])
-                .collect();
-            self.union_of(&sides)
-        };
-        if certain == possible {
-            return side_of(certain);
-        }
-        let (certain, possible) = (side_of(certain), side_of(possible));
-        let possible = self.inter(possible, Ty::DYN);
-        self.union(certain, possible)
-    }
-
-    /// The domain of every arrow in the types, at any depth.
-    pub fn arrow_domains(&self, mut pending: Vec<Ty>) -> Vec<Ty> {
-        let (mut seen, mut branches) = (
-            FxHashSet::default(),
-            [FxHashSet::default(), FxHashSet::default()],
-        );
-        let mut domains = Vec::new();
-        while let Some(ty) = pending.pop() {
-            if seen.insert(ty) {
-                let descr = self.widest(ty);
-                let arrows = self.sides_within(&[descr.arrows], &mut branches[0]);
-                domains.extend(arrows.iter().map(|&(domain, _)| domain));
-                let sides = arrows
-                    .into_iter()
-                    .chain(self.sides_within(&[descr.pairs], &mut branches[1]));
-                pending.extend(sides.flat_map(|(left, right)| [left, right]));
-            }
-        }
-        domains.sort();
-        domains.dedup();
-        domains
-    }
-
-    /// Whether a value of the type can be a function, or a pair with one inside.
-    pub fn may_hold_function(&mut self, ty: Ty) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![self.max(ty)]);
-        while let Some(ty) = pending.pop() {
-            if seen.insert(ty) {
-                if !self.disjoint(ty, Ty::FUN) {
-                    return true;
-                }
-                pending.extend(self.rectangles(ty).into_iter().flatten());
-            }
-        }
-        false
-    }
-
-    /// Whether the type has, at any depth, an intersection of arrows that only a function in the
-    /// argument tells apart. A value's shape cannot choose among those.
-    pub fn overloads_on_functions(&mut self, root: Ty) -> bool {
-        let (mut seen, mut branches, mut pending) =
-            (FxHashSet::default(), FxHashSet::default(), vec![root]);
-        while let Some(ty) = pending.pop() {
-            if !seen.insert(ty) {
-                continue;
-            }
-            let descr = self.widest(ty);
-            for clause in self
-                .bdds
-                .clauses(descr.arrows)
-                .iter()
-                .filter(|clause| clause.positive.len() > 1)
-            {
-                let arrows = self.arrows(&clause.positive);
-                if arrows
-                    .iter()
-                    .filter(|arrow| self.may_hold_function(arrow.domain))
-                    .count()
-                    > 1
-                {
-                    return true;
-                }
-            }
-            let sides = self.sides_within(&[descr.pairs, descr.arrows], &mut branches);
-            pending.extend(sides.into_iter().flat_map(|(left, right)| [left, right]));
-        }
-        false
-    }
+fn is_subset(part: &[Literal], whole: &[Literal]) -> bool {
+    part.iter().all(|literal| whole.contains(literal))
 }

@@ -1,15 +1,35 @@
-//! Reduced, ordered, hash-consed binary decision diagrams over opaque literals.
+//! Reduced, ordered, hash-consed binary decision diagrams (BDDs).
+//!
+//! A BDD is a Boolean function of variables, here called *literals*. It is a leaf, `FALSE` or
+//! `TRUE`, or a *branch* that tests one literal. Every path tests literals in the same order, no
+//! branch has equal children, and equal branches are shared. So each function has exactly one BDD,
+//! and comparing ids compares functions.
+//!
+//! ```text
+//! p ∧ ¬q, where q is the newer literal:     q ─ high ─ FALSE
+//!                                           └── low ── p ─ high ─ TRUE
+//!                                                      └── low ── FALSE
+//! ```
+//!
+//! A literal stands for a product or an arrow type, but this module does not look inside it.
+
+mod cover;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::WORK_BUDGET;
+use super::budget::Budget;
+use super::op::Op;
 use crate::support::{Interner, deep, index_type};
 
-index_type!(pub Bdd);
 index_type!(
-    /// A product or an arrow.
+    /// A Boolean function: a leaf or a branch in a [`Bdds`] store.
+    pub Bdd
+);
+
+index_type!(
+    /// A variable. Newer literals have greater ids, and are tested nearer the root.
     pub Literal
 );
 
@@ -18,41 +38,7 @@ impl Bdd {
     pub const TRUE: Bdd = Bdd(1);
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Op {
-    Or,
-    And,
-    AndNot,
-}
-
-impl Op {
-    pub fn bits(self, a: u8, b: u8) -> u8 {
-        match self {
-            Op::Or => a | b,
-            Op::And => a & b,
-            Op::AndNot => a & !b,
-        }
-    }
-
-    pub fn holds(self, a: bool, b: bool) -> bool {
-        self.bits(a.into(), b.into()) == 1
-    }
-
-    /// The result, where it follows from the laws of any Boolean algebra.
-    pub fn shortcut<T: Copy + Eq>(self, a: T, b: T, none: T, all: T) -> Option<T> {
-        match self {
-            Op::Or if a == b || b == none || a == all => Some(a),
-            Op::Or if a == none || b == all => Some(b),
-            Op::And if a == b || b == all || a == none => Some(a),
-            Op::And if a == all || b == none => Some(b),
-            Op::AndNot if a == b || a == none || b == all => Some(none),
-            Op::AndNot if b == none => Some(a),
-            _ => None,
-        }
-    }
-}
-
-/// `(literal ∧ high) ∨ (¬literal ∧ low)`. Newer literals stand nearer the root.
+/// The function `(literal ∧ high) ∨ (¬literal ∧ low)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
     pub literal: Literal,
@@ -60,55 +46,45 @@ pub struct Branch {
     pub low: Bdd,
 }
 
-/// A conjunction of literals and negated literals, each list oldest first.
+/// A conjunction of literals and negated literals. With none it is true.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Clause {
     pub positive: Vec<Literal>,
     pub negative: Vec<Literal>,
 }
 
-/// Work left for the current question. Once it has run out it stays out.
-pub struct Budget(u64);
-
-impl Budget {
-    /// Gives whether there was enough.
-    pub fn spend(&mut self, units: u64) -> bool {
-        self.0 = self.0.saturating_sub(units);
-        self.0 > 0
-    }
-
-    pub fn refill(&mut self) {
-        if self.0 > 0 {
-            self.0 = WORK_BUDGET;
-        }
-    }
-
-    pub fn exhausted(&self) -> bool {
-        self.0 == 0
+impl Clause {
+    pub fn literal_count(&self) -> usize {
+        self.positive.len() + self.negative.len()
     }
 }
 
-/// An irredundant cover, as a tree that shares its parts.
-enum Cover {
-    Nothing,
-    Everything,
-    Split {
-        literal: Literal,
-        with: Rc<Cover>,
-        without: Rc<Cover>,
-        either: Rc<Cover>,
-    },
+/// The functions that are true wherever `lower` is, and only where `upper` is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Interval {
+    pub lower: Bdd,
+    pub upper: Bdd,
 }
 
+/// What is left of a function once one literal is fixed to true (`high`) or to false (`low`).
+struct Cofactors {
+    high: Bdd,
+    low: Bdd,
+}
+
+/// The store in which BDDs live.
 pub struct Bdds {
+    /// Once this is exhausted, operations end at once and their results mean nothing.
     pub budget: Budget,
     branches: Interner<Bdd, Branch>,
-    applied: FxHashMap<(Op, Bdd, Bdd), Bdd>,
-    clauses: FxHashMap<(Bdd, Bdd), Rc<[Clause]>>,
+    apply_cache: FxHashMap<(Op, Bdd, Bdd), Bdd>,
+    clause_cache: FxHashMap<Interval, Rc<[Clause]>>,
 }
 
 impl Default for Bdds {
     fn default() -> Self {
+        // Two placeholders take the ids of the leaves. No real branch has equal children, so none
+        // is mistaken for them.
         let mut branches = Interner::default();
         for leaf in [Bdd::FALSE, Bdd::TRUE] {
             branches.intern(Branch {
@@ -117,172 +93,101 @@ impl Default for Bdds {
                 low: leaf,
             });
         }
+
         Bdds {
-            budget: Budget(WORK_BUDGET),
+            budget: Budget::default(),
             branches,
-            applied: FxHashMap::default(),
-            clauses: FxHashMap::default(),
+            apply_cache: FxHashMap::default(),
+            clause_cache: FxHashMap::default(),
         }
     }
 }
 
 impl Bdds {
-    pub fn size(&self) -> usize {
-        self.branches.len() + self.applied.len()
+    /// The number of branches and cached results, as a measure of memory.
+    pub fn entry_count(&self) -> usize {
+        self.branches.len() + self.apply_cache.len()
     }
 
+    /// The function that is true exactly when `literal` is.
     pub fn literal(&mut self, literal: Literal) -> Bdd {
-        self.join(literal, Bdd::TRUE, Bdd::FALSE)
+        self.make_branch(literal, Bdd::TRUE, Bdd::FALSE)
     }
 
-    /// `None` at a leaf.
+    /// The function that `clause` denotes.
+    pub fn conjunction(&mut self, clause: &Clause) -> Bdd {
+        let mut conjunction = Bdd::TRUE;
+        for &literal in &clause.positive {
+            let included = self.literal(literal);
+            conjunction = self.apply(Op::And, conjunction, included);
+        }
+        for &literal in &clause.negative {
+            let excluded = self.literal(literal);
+            conjunction = self.apply(Op::AndNot, conjunction, excluded);
+        }
+        conjunction
+    }
+
+    /// The test at the root of `bdd`, or `None` for a leaf.
     pub fn branch(&self, bdd: Bdd) -> Option<Branch> {
-        (bdd > Bdd::TRUE).then(|| self.branches[bdd])
+        match bdd {
+            Bdd::FALSE | Bdd::TRUE => None,
+            _ => Some(self.branches[bdd]),
+        }
     }
 
+    /// `a op b`, by Shannon expansion on the newest literal of either.
     pub fn apply(&mut self, op: Op, a: Bdd, b: Bdd) -> Bdd {
-        let known = op
-            .shortcut(a, b, Bdd::FALSE, Bdd::TRUE)
-            .or_else(|| self.applied.get(&(op, a, b)).copied());
-        if let Some(result) = known {
+        if let Some(result) = op.shortcut(a, b, Bdd::FALSE, Bdd::TRUE) {
             return result;
         }
-        let Some(literal) = self.top(a, b).filter(|_| self.budget.spend(1)) else {
+        if let Some(&result) = self.apply_cache.get(&(op, a, b)) {
+            return result;
+        }
+        if !self.budget.spend(1) {
             return Bdd::FALSE;
-        };
-        let ((a_high, a_low), (b_high, b_low)) =
-            (self.cofactors(a, literal), self.cofactors(b, literal));
-        let (high, low) = deep(|| (self.apply(op, a_high, b_high), self.apply(op, a_low, b_low)));
-        let result = self.join(literal, high, low);
-        self.applied.insert((op, a, b), result);
+        }
+
+        let literal = self
+            .top_literal(a, b)
+            .expect("an operation on two leaves has a shortcut");
+        let a_cofactors = self.cofactors(a, literal);
+        let b_cofactors = self.cofactors(b, literal);
+        let result = deep(|| {
+            let high = self.apply(op, a_cofactors.high, b_cofactors.high);
+            let low = self.apply(op, a_cofactors.low, b_cofactors.low);
+            self.make_branch(literal, high, low)
+        });
+
+        self.apply_cache.insert((op, a, b), result);
         result
     }
 
-    /// A short disjunctive normal form.
-    ///
-    /// The BDD's own paths would not do: they read `A ∨ B` as `A ∨ (¬A ∧ B)`, and a `?` inside
-    /// `A` means another variable once it is written under that negation. In an irredundant cover
-    /// a literal is negated only where it has to be.
-    pub fn clauses(&mut self, bdd: Bdd) -> Rc<[Clause]> {
-        self.clauses_between(bdd, bdd)
-    }
-
-    /// The clauses of some function that contains `least` and lies within `most`.
-    pub fn clauses_between(&mut self, least: Bdd, most: Bdd) -> Rc<[Clause]> {
-        if let Some(known) = self.clauses.get(&(least, most)) {
-            return known.clone();
-        }
-        let mut covers = FxHashMap::default();
-        let (cover, _) = self.cover(least, most, &mut covers);
-        let mut clauses = Vec::new();
-        self.spell_out(&cover, &mut Clause::default(), &mut clauses);
-        drop(cover);
-        // Dropping parents before their parts keeps each drop shallow.
-        let mut covers: Vec<_> = covers.into_values().collect();
-        covers.sort_by_key(|&(_, _, order)| std::cmp::Reverse(order));
-        drop(covers);
-        clauses.sort();
-        self.clauses
-            .entry((least, most))
-            .or_insert(clauses.into())
-            .clone()
-    }
-
-    /// Minato and Morreale's algorithm. Also gives the function that the cover denotes.
-    fn cover(
-        &mut self,
-        least: Bdd,
-        most: Bdd,
-        known: &mut FxHashMap<(Bdd, Bdd), (Rc<Cover>, Bdd, usize)>,
-    ) -> (Rc<Cover>, Bdd) {
-        if let Some((cover, covered, _)) = known.get(&(least, most)) {
-            return (cover.clone(), *covered);
-        }
-        if least == Bdd::FALSE || !self.budget.spend(1) {
-            return (Rc::new(Cover::Nothing), Bdd::FALSE);
-        }
-        let Some(literal) = self.top(least, most).filter(|_| most != Bdd::TRUE) else {
-            return (Rc::new(Cover::Everything), Bdd::TRUE);
-        };
-        let (least_high, least_low) = self.cofactors(least, literal);
-        let (most_high, most_low) = self.cofactors(most, literal);
-        let needs_literal = self.apply(Op::AndNot, least_high, most_low);
-        let (with, high) = deep(|| self.cover(needs_literal, most_high, known));
-        let needs_negation = self.apply(Op::AndNot, least_low, most_high);
-        let (without, low) = deep(|| self.cover(needs_negation, most_low, known));
-        let (rest_high, rest_low) = (
-            self.apply(Op::AndNot, least_high, high),
-            self.apply(Op::AndNot, least_low, low),
-        );
-        let (rest, room) = (
-            self.apply(Op::Or, rest_high, rest_low),
-            self.apply(Op::And, most_high, most_low),
-        );
-        let (either, both) = deep(|| self.cover(rest, room, known));
-        let (high, low) = (
-            self.apply(Op::Or, high, both),
-            self.apply(Op::Or, low, both),
-        );
-        let (cover, covered) = (
-            Rc::new(Cover::Split {
-                literal,
-                with,
-                without,
-                either,
-            }),
-            self.join(literal, high, low),
-        );
-        known.insert((least, most), (cover.clone(), covered, known.len()));
-        (cover, covered)
-    }
-
-    fn spell_out(&mut self, cover: &Cover, above: &mut Clause, clauses: &mut Vec<Clause>) {
-        if !self.budget.spend(1) {
-            return;
-        }
-        match cover {
-            Cover::Nothing => {}
-            Cover::Everything => {
-                self.budget
-                    .spend((above.positive.len() + above.negative.len()) as u64);
-                let oldest_first = |literals: &[Literal]| literals.iter().rev().copied().collect();
-                clauses.push(Clause {
-                    positive: oldest_first(&above.positive),
-                    negative: oldest_first(&above.negative),
-                });
-            }
-            Cover::Split {
-                literal,
-                with,
-                without,
-                either,
-            } => deep(|| {
-                above.positive.push(*literal);
-                self.spell_out(with, above, clauses);
-                above.positive.pop();
-                above.negative.push(*literal);
-                self.spell_out(without, above, clauses);
-                above.negative.pop();
-                self.spell_out(either, above, clauses);
-            }),
+    /// The newest literal that either tests, or `None` if both are leaves.
+    fn top_literal(&self, a: Bdd, b: Bdd) -> Option<Literal> {
+        match (self.branch(a), self.branch(b)) {
+            (Some(a), Some(b)) => Some(a.literal.max(b.literal)),
+            (Some(only), None) | (None, Some(only)) => Some(only.literal),
+            (None, None) => None,
         }
     }
 
-    fn top(&self, a: Bdd, b: Bdd) -> Option<Literal> {
-        self.branch(a)
-            .into_iter()
-            .chain(self.branch(b))
-            .map(|branch| branch.literal)
-            .max()
+    /// The cofactors of `bdd`, which must test no literal newer than `literal`.
+    fn cofactors(&self, bdd: Bdd, literal: Literal) -> Cofactors {
+        match self.branch(bdd) {
+            Some(branch) if branch.literal == literal => Cofactors {
+                high: branch.high,
+                low: branch.low,
+            },
+            _ => Cofactors {
+                high: bdd,
+                low: bdd,
+            },
+        }
     }
 
-    fn cofactors(&self, bdd: Bdd, literal: Literal) -> (Bdd, Bdd) {
-        self.branch(bdd)
-            .filter(|branch| branch.literal == literal)
-            .map_or((bdd, bdd), |branch| (branch.high, branch.low))
-    }
-
-    fn join(&mut self, literal: Literal, high: Bdd, low: Bdd) -> Bdd {
+    /// The reduced, shared branch. `high` and `low` must test only literals older than `literal`.
+    fn make_branch(&mut self, literal: Literal, high: Bdd, low: Bdd) -> Bdd {
         if high == low {
             low
         } else {
