@@ -14,6 +14,8 @@
 //! A literal stands for a product or an arrow type, but this module does not look inside it.
 
 mod cover;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 

@@ -7,6 +7,8 @@ mod atoms;
 mod ints;
 mod merge;
 mod opaque;
+#[cfg(test)]
+mod tests;
 
 pub use atoms::Atoms;
 pub use ints::Ints;
