@@ -9,9 +9,9 @@
 //! source       "let n = 1 in\nn + m"
 //! span         17..18, the `m`
 //! position     2:5
-//! diagnostic   Diagnostic::error("`m` is unbound", span).saying("not in scope")
+//! diagnostic   Diagnostic::error("unbound name `m`", span).saying("not in scope")
 //!
-//! error: `m` is unbound
+//! error: unbound name `m`
 //!  --> sum.grad:2:5
 //!   |
 //! 2 | n + m
