@@ -1,17 +1,20 @@
-//! A machine's values, casts and code as text.
-
-use std::fmt::Write;
+//! A machine's values, casts and instructions as text, for the debugger's panes and for messages.
 
 use super::Program;
-use crate::check::SiteId;
-use crate::machines::{Address, Content, Instruction, Machine, Operand};
+use crate::check::{SiteId, VarId};
+use crate::machines::{Address, Content, Machine, Operand};
 use crate::runtime::{CastId, RoutineId, Tag, Value, ValuePrinter};
-use crate::support::{Id, counted, shortened};
+use crate::source::Span;
+use crate::support::{counted, shortened};
 use crate::types::TypeId;
 
-/// How much of a value a row shows.
-const ROW: usize = 160;
+/// About how many characters of a value a row of a pane shows.
+const MAX_ROW_LENGTH: usize = 160;
+/// How many of an instruction's operands are shown.
+const MAX_OPERANDS_SHOWN: usize = 32;
 
+/// Puts the parts of a machine's state into words. The machine has the heap and the casts, and
+/// the program has the names and the places.
 #[derive(Clone, Copy)]
 pub struct Describer<'a> {
     pub program: &'a Program,
@@ -19,57 +22,48 @@ pub struct Describer<'a> {
 }
 
 impl Describer<'_> {
+    /// A cast, in the notation of its cast system.
     pub fn cast(self, cast: CastId) -> String {
-        self.machine
-            .runtime()
-            .casts
-            .show(cast, self.program.style())
+        let casts = &self.machine.runtime().casts;
+        casts.show(cast, self.program.style())
     }
 
+    /// The cast that the program has at `site`.
+    pub fn site(self, site: SiteId) -> String {
+        self.cast(self.machine.runtime().sites[site])
+    }
+
+    /// A type, cut short if it is long.
     pub fn ty(self, ty: TypeId) -> String {
-        self.program
-            .symbols
-            .types
-            .brief(ty, self.program.notation())
+        let types = &self.program.symbols.types;
+        types.brief(ty, self.program.notation())
     }
 
-    /// `λ odd`.
+    /// A closure by its function's name: `λ odd`.
     pub fn function(self, closure: Value) -> String {
-        format!(
-            "λ {}",
-            self.program.assembly.routine_name(closure.routine())
-        )
+        self.routine(closure.routine())
     }
 
-    /// The value without its casts, in about `most` characters.
-    pub fn plain_value(self, value: Value, most: usize) -> String {
-        let name = |closure| self.function(closure);
-        ValuePrinter::new(&self.machine.runtime().heap, self.program.symbols.language)
-            .with_closures(&name)
-            .show(value, most)
+    /// The value without its casts, in about `max_length` characters.
+    pub fn plain_value(self, value: Value, max_length: usize) -> String {
+        self.print(value, max_length, &|closure| self.function(closure))
     }
 
-    /// The value as the machine holds it: a function with its mark, and any cast that it carries.
+    /// The value as the machine holds it, with any cast that it carries. A function is marked `□`
+    /// if it has been cast, and `⋆` if not.
     pub fn value(self, value: Value) -> String {
         if value.is(Tag::Cast) {
-            let merged = (value.unmerged_count() > 1)
-                .then(|| format!("  {}", counted(value.unmerged_count().into(), "cast")));
-            return self.cast(value.cast()) + &merged.unwrap_or_default();
+            return self.cast_operand(value);
         }
-        let marked = |closure: Value| {
-            format!(
-                "{} {}",
-                self.function(closure),
-                if closure.cast().is_some() {
-                    '□'
-                } else {
-                    '⋆'
-                }
-            )
+        let marked_function = |closure: Value| {
+            let mark = if closure.cast().is_some() {
+                '□'
+            } else {
+                '⋆'
+            };
+            format!("{} {mark}", self.function(closure))
         };
-        let text = ValuePrinter::new(&self.machine.runtime().heap, self.program.symbols.language)
-            .with_closures(&marked)
-            .show(value, ROW);
+        let text = self.print(value, MAX_ROW_LENGTH, &marked_function);
         if value.cast().is_some() {
             format!("{text} {}", self.cast(value.cast()))
         } else {
@@ -77,68 +71,86 @@ impl Describer<'_> {
         }
     }
 
-    /// A value that may since have been moved or collected.
+    /// A value of an earlier step. The collector may have moved or freed its contents since, so
+    /// this reads nothing from the heap.
     pub fn past_value(self, value: Value) -> String {
-        match value.tag() {
-            Tag::Closure => self.function(value),
-            Tag::Big => "a large integer".to_owned(),
-            Tag::String => "a string".to_owned(),
-            Tag::Tuple | Tag::TupleWithFunction => if value.length() == 2 {
-                "a pair"
-            } else {
-                "a tuple"
-            }
-            .to_owned(),
-            Tag::Ref | Tag::Cell => "a reference".to_owned(),
-            Tag::Vector => "a vector".to_owned(),
-            _ => self.plain_value(value, ROW),
-        }
+        let description = match value.tag() {
+            Tag::Big => "a large integer",
+            Tag::String => "a string",
+            Tag::Tuple | Tag::TupleWithFunction if value.length() == 2 => "a pair",
+            Tag::Tuple | Tag::TupleWithFunction => "a tuple",
+            Tag::Ref | Tag::Cell => "a reference",
+            Tag::Vector => "a vector",
+            Tag::Closure => return self.function(value),
+            _ => return self.plain_value(value, MAX_ROW_LENGTH),
+        };
+        description.to_owned()
     }
 
-    /// `odd 6:10`.
+    /// The function and the source position of the instruction at `address`: `odd 6:10`.
     pub fn place(self, address: Address) -> String {
         let assembly = &self.program.assembly;
-        format!(
-            "{} {}",
-            assembly.routine_name(assembly.routine_at(address)),
-            self.program.position(assembly.instructions[address].span)
-        )
+        let function = assembly.routine_name(assembly.routine_at(address));
+        let position = self.program.position(assembly.instructions[address].span);
+        format!("{function} {position}")
     }
 
+    /// What a row of one of the machine's panes holds.
     pub fn content(self, content: &Content) -> String {
         match content {
             Content::Value(value) => self.value(*value),
             Content::Frame(_, address) => self.place(*address),
             Content::Text(text) => text.clone(),
             Content::Phrase(parts) => parts.iter().map(|part| self.content(part)).collect(),
-            Content::Variable(variable) => {
-                self.program.symbols.variables[*variable].name.to_string()
-            }
+            Content::Variable(variable) => self.variable(*variable),
             Content::Operand(operand) => self.operand(operand),
         }
     }
 
-    pub fn site(self, site: SiteId) -> String {
-        self.cast(self.machine.runtime().sites[site])
+    /// The operands of the instruction at `address`, as its machine writes them.
+    pub fn operands(self, address: Address) -> String {
+        let instruction = &self.program.assembly.instructions[address];
+        let mut shown = Vec::new();
+        for operand in instruction.operands.iter().take(MAX_OPERANDS_SHOWN) {
+            shown.push(self.operand(operand));
+        }
+        if instruction.operands.len() > MAX_OPERANDS_SHOWN {
+            shown.push("…".to_owned());
+        }
+        (self.program.machine_kind.spell)(instruction.opcode, &shown)
     }
 
-    fn operand(self, operand: &Operand) -> String {
-        let name = operand
-            .variable()
-            .map(|variable| self.program.symbols.variables[variable].name.to_string())
-            .unwrap_or_default();
+    /// The opcode and the operands of the instruction at `address`.
+    pub fn instruction(self, address: Address) -> String {
+        let opcode = self.program.assembly.instructions[address].opcode;
+        let text = format!("{opcode:5} {}", self.operands(address));
+        text.trim_end().to_owned()
+    }
+
+    /// A routine's name and parameters: `odd n`.
+    pub fn header(self, routine: RoutineId) -> String {
+        let assembly = &self.program.assembly;
+        let mut words = vec![assembly.routine_name(routine)];
+        for &parameter in &assembly.routines[routine].parameters {
+            words.push(self.variable(parameter));
+        }
+        words.join(" ")
+    }
+
+    pub(super) fn operand(self, operand: &Operand) -> String {
         match operand {
             Operand::Literal(literal) => {
-                shortened(&literal.spell(self.program.symbols.language), ROW)
+                let text = literal.spell(self.program.symbols.language);
+                shortened(&text, MAX_ROW_LENGTH)
             }
-            Operand::Binds(_) | Operand::Name(_) => name,
+            Operand::Binds(variable) | Operand::Name(variable) => self.variable(*variable),
             Operand::Environment | Operand::Code => String::new(),
-            Operand::Local(..) | Operand::Captured(..) | Operand::Global(..) => {
-                format!("{name} [{}]", operand.index())
+            Operand::Local(index, variable)
+            | Operand::Captured(index, variable)
+            | Operand::Global(index, variable) => {
+                format!("{} [{index}]", self.variable(*variable))
             }
-            Operand::Routine(routine) => {
-                format!("λ {}", self.program.assembly.routine_name(*routine))
-            }
+            Operand::Routine(routine) => self.routine(*routine),
             Operand::Site(site) => self.site(*site),
             Operand::Target(target) => format!("*{}", target.0),
             Operand::Count(count) => count.to_string(),
@@ -146,94 +158,34 @@ impl Describer<'_> {
         }
     }
 
-    /// The operands of the instruction at `address`.
-    pub fn operands(self, address: Address) -> String {
-        const MOST: usize = 32;
-        let Instruction {
-            opcode, operands, ..
-        } = &self.program.assembly.instructions[address];
-        let shown = operands
-            .iter()
-            .take(MOST)
-            .map(|operand| self.operand(operand));
-        (self.program.machine_kind.spell)(
-            opcode,
-            &shown
-                .chain((operands.len() > MOST).then(|| "…".to_owned()))
-                .collect::<Vec<_>>(),
-        )
+    /// The source of the instruction that the machine is at.
+    pub(super) fn current_span(self) -> Span {
+        let address = self.machine.location().address;
+        self.program.assembly.instructions[address].span
     }
 
-    pub fn instruction(self, address: Address) -> String {
-        format!(
-            "{:5} {}",
-            self.program.assembly.instructions[address].opcode,
-            self.operands(address)
-        )
-        .trim_end()
-        .to_owned()
-    }
-
-    /// `odd n`: the routine's name and parameters.
-    pub fn header(self, routine: RoutineId) -> String {
-        let parameters = &self.program.assembly.routines[routine].parameters;
-        let parameters = parameters
-            .iter()
-            .map(|&parameter| format!(" {}", self.program.symbols.variables[parameter].name));
-        self.program.assembly.routine_name(routine) + &parameters.collect::<String>()
-    }
-
-    pub(super) fn listing(self) -> String {
-        let (assembly, mut text) = (&self.program.assembly, String::new());
-        for (id, routine) in assembly.routines.iter() {
-            let captured: Vec<_> = routine
-                .captures
-                .iter()
-                .filter(|source| source.variable().is_some())
-                .map(|source| self.operand(source))
-                .collect();
-            let captures = if captured.is_empty() {
-                String::new()
-            } else {
-                format!("  captures {}", captured.join(", "))
-            };
-            let _ = writeln!(
-                text,
-                "{}{}:{captures}",
-                if text.is_empty() { "" } else { "\n" },
-                self.header(id)
-            );
-            let mut last_line = 0;
-            for address in assembly.addresses(id).map(Address::at) {
-                let line = self
-                    .program
-                    .source
-                    .line_of(assembly.instructions[address].span);
-                let new_line = (std::mem::replace(&mut last_line, line) != line)
-                    .then(|| format!("line {line}"));
-                let remarks: Vec<_> = self
-                    .machine
-                    .typing(address)
-                    .into_iter()
-                    .chain(new_line)
-                    .collect();
-                let remarks = if remarks.is_empty() {
-                    String::new()
-                } else {
-                    format!(" ; {}", remarks.join("  ; "))
-                };
-                let _ = writeln!(
-                    text,
-                    "{}",
-                    format!(
-                        "{:>6}  {:32}{remarks}",
-                        address.0,
-                        self.instruction(address)
-                    )
-                    .trim_end()
-                );
-            }
+    /// A cast that stands among the values, with the number of casts that merged into it.
+    fn cast_operand(self, operand: Value) -> String {
+        let cast = self.cast(operand.cast());
+        let count = operand.unmerged_count();
+        if count > 1 {
+            format!("{cast}  {}", counted(count.into(), "cast"))
+        } else {
+            cast
         }
-        text
+    }
+
+    fn print(self, value: Value, max_length: usize, closure: &dyn Fn(Value) -> String) -> String {
+        ValuePrinter::new(&self.machine.runtime().heap, self.program.symbols.language)
+            .with_closures(closure)
+            .show(value, max_length)
+    }
+
+    fn routine(self, routine: RoutineId) -> String {
+        format!("λ {}", self.program.assembly.routine_name(routine))
+    }
+
+    fn variable(self, variable: VarId) -> String {
+        self.program.symbols.variables[variable].name.to_string()
     }
 }
