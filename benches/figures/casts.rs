@@ -1,35 +1,50 @@
-//! What casts cost.
+//! What casts cost: the time of a program with them, over that of the same program without.
 
-use crate::timing::{castscope, output, race};
+use std::process::Command;
+
+use crate::timing::{castscope, output_at_size, time_commands};
 
 pub fn report() {
     println!("| program | against | time |\n|---|---|--:|");
+    report_set_theoretic_casts();
+    report_lattice();
+    report_untyped_grift();
+}
+
+fn slowdown(subject: Command, baseline: Command, size: u64) -> f64 {
+    let times = time_commands(&mut [subject, baseline], size);
+    times[0] / times[1]
+}
+
+fn report_set_theoretic_casts() {
     for (program, size) in [
         ("odd_even.grad", 10_000_000),
         ("odd_even.grad", 200_000_000),
         ("polyadhoc.grad", 100_000_000),
         ("cast_acc.grad", 10_000_000),
     ] {
-        let times = race(
-            &mut ["sets", "erased"].map(|casts| castscope("run", program, &["--casts", casts])),
-            size,
-        );
-        println!(
-            "| `{program}` at {size}, `sets` | no casts | {:.2}× |",
-            times[0] / times[1]
-        );
+        let with_casts = castscope("run", program, "sets");
+        let without_casts = castscope("run", program, "erased");
+        let ratio = slowdown(with_casts, without_casts, size);
+        println!("| `{program}` at {size}, `sets` | no casts | {ratio:.2}× |");
     }
-    let lattice = output(
-        &mut castscope("lattice", "sieve.grad", &["--casts", "sets", "--json"]),
-        700,
-    );
-    let lattice: serde_json::Value = serde_json::from_str(&lattice).expect("the lattice is JSON");
+}
+
+/// Over every mix of typed and untyped definitions.
+fn report_lattice() {
+    let mut command = castscope("lattice", "sieve.grad", "sets");
+    let json = output_at_size(command.arg("--json"), 700);
+    let lattice: serde_json::Value = serde_json::from_str(&json).expect("the lattice is JSON");
+
     for figure in ["mean", "worst"] {
         let overhead = lattice[figure]["time"]
             .as_f64()
             .expect("the lattice has its figures");
         println!("| `sieve.grad` over its lattice, `sets`, {figure} | no casts | {overhead:.2}× |");
     }
+}
+
+fn report_untyped_grift() {
     for (name, size) in [
         ("fib", 35),
         ("tak", 9),
@@ -37,19 +52,9 @@ pub fn report() {
         ("quicksort", 500_000),
         ("nbody", 100_000),
     ] {
-        let times = race(
-            &mut ["_dyn", ""].map(|form| {
-                castscope(
-                    "run",
-                    &format!("{name}{form}.grift"),
-                    &["--casts", "lazy-d"],
-                )
-            }),
-            size,
-        );
-        println!(
-            "| `{name}_dyn.grift`, `lazy-d` | fully typed | {:.2}× |",
-            times[0] / times[1]
-        );
+        let untyped = castscope("run", &format!("{name}_dyn.grift"), "lazy-d");
+        let typed = castscope("run", &format!("{name}.grift"), "lazy-d");
+        let ratio = slowdown(untyped, typed, size);
+        println!("| `{name}_dyn.grift`, `lazy-d` | fully typed | {ratio:.2}× |");
     }
 }

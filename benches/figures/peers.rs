@@ -1,27 +1,44 @@
-//! Programs without casts, against the same programs for other interpreters.
+//! Programs without casts, against the same programs for other interpreters, the *peers*. A ratio
+//! is the peer's time over castscope's.
 
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::timing::{castscope, geometric_mean, in_benches, race};
+use crate::timing::{bench_path, castscope, time_commands};
 
-/// The program, its name among the peers, and its size.
-type Benchmark = (&'static str, &'static str, u64);
+struct Benchmark {
+    /// A file of `benches/programs`.
+    program: &'static str,
+    /// The name of its versions in `benches/peers`, without an extension.
+    peer_program: &'static str,
+    size: u64,
+}
+
+impl Benchmark {
+    const fn new(program: &'static str, peer_program: &'static str, size: u64) -> Benchmark {
+        Benchmark {
+            program,
+            peer_program,
+            size,
+        }
+    }
+}
 
 const GRAD: [Benchmark; 6] = [
-    ("fib.grad", "fib", 35),
-    ("tak.grad", "tak_curried", 8),
-    ("trees.grad", "trees", 150),
-    ("sieve.grad", "sieve", 1_500),
-    ("odd_even.grad", "odd_even", 30_000_000),
-    ("cast_acc.grad", "cast_acc", 10_000_000),
+    Benchmark::new("fib.grad", "fib", 35),
+    Benchmark::new("tak.grad", "tak_curried", 8),
+    Benchmark::new("trees.grad", "trees", 150),
+    Benchmark::new("sieve.grad", "sieve", 1_500),
+    Benchmark::new("odd_even.grad", "odd_even", 30_000_000),
+    Benchmark::new("cast_acc.grad", "cast_acc", 10_000_000),
 ];
 const GRIFT: [Benchmark; 5] = [
-    ("fib.grift", "fib", 35),
-    ("tak.grift", "tak", 9),
-    ("trees.grift", "trees", 150),
-    ("quicksort.grift", "quicksort", 500_000),
-    ("nbody.grift", "nbody", 100_000),
+    Benchmark::new("fib.grift", "fib", 35),
+    Benchmark::new("tak.grift", "tak", 9),
+    Benchmark::new("trees.grift", "trees", 150),
+    Benchmark::new("quicksort.grift", "quicksort", 500_000),
+    Benchmark::new("nbody.grift", "nbody", 100_000),
 ];
 
 #[derive(Clone, Copy)]
@@ -32,103 +49,103 @@ enum Peer {
 }
 
 impl Peer {
-    fn program(self) -> &'static str {
-        ["lua5.4", "python3", "ocamlrun"][self as usize]
+    fn interpreter(self) -> &'static str {
+        match self {
+            Peer::Lua => "lua5.4",
+            Peer::Python => "python3",
+            Peer::Ocaml => "ocamlrun",
+        }
     }
 
+    /// `None` if the peer is not installed.
     fn version(self) -> Option<String> {
-        let (program, flag) = [
-            ("lua5.4", "-v"),
-            ("python3", "--version"),
-            ("ocamlc", "-version"),
-        ][self as usize];
-        let output = Command::new(program).arg(flag).output().ok()?;
-        String::from_utf8_lossy(&output.stdout)
-            .split_whitespace()
-            .find(|word| word.contains('.'))
-            .map(str::to_owned)
+        let output = match self {
+            Peer::Lua => Command::new("lua5.4").arg("-v").output(),
+            Peer::Python => Command::new("python3").arg("--version").output(),
+            Peer::Ocaml => Command::new("ocamlc").arg("-version").output(),
+        };
+        let text = String::from_utf8(output.ok()?.stdout).ok()?;
+        let number = text.split_whitespace().find(|word| word.contains('.'))?;
+        Some(number.to_owned())
     }
 
+    /// The command that runs the peer's version of a program.
     fn command(self, name: &str, scratch: &Path) -> Command {
         let script = match self {
-            Peer::Lua => in_benches(&format!("peers/{name}.lua")),
-            Peer::Python => in_benches(&format!("peers/{name}.py")),
-            Peer::Ocaml => {
-                // Every OCaml function is curried. The compiler leaves files beside the source.
-                let source = format!("{}.ml", name.trim_end_matches("_curried"));
-                std::fs::copy(in_benches("peers").join(&source), scratch.join(&source))
-                    .expect("the source is there");
-                let compiled = Command::new("ocamlc")
-                    .args([&source, "-o", name])
-                    .current_dir(scratch)
-                    .status();
-                assert!(
-                    compiled.is_ok_and(|status| status.success()),
-                    "{source} compiles"
-                );
-                scratch.join(name)
-            }
+            Peer::Lua => bench_path(&format!("peers/{name}.lua")),
+            Peer::Python => bench_path(&format!("peers/{name}.py")),
+            Peer::Ocaml => compile_ocaml(name, scratch),
         };
-        let mut command = Command::new(self.program());
+        let mut command = Command::new(self.interpreter());
         command.arg(script);
         command
     }
 }
 
+/// Compiles to bytecode in `scratch`, because the compiler leaves files beside the source.
+fn compile_ocaml(name: &str, scratch: &Path) -> PathBuf {
+    // Every OCaml function is curried, so a program has no separate curried version.
+    let source = format!("{}.ml", name.trim_end_matches("_curried"));
+    fs::copy(bench_path("peers").join(&source), scratch.join(&source))
+        .expect("the source is there");
+
+    let status = Command::new("ocamlc")
+        .args([&source, "-o", name])
+        .current_dir(scratch)
+        .status()
+        .expect("the compiler starts");
+    assert!(status.success(), "{source} does not compile");
+    scratch.join(name)
+}
+
 pub fn report() {
-    let (scratch, mut peers, mut header) = (
-        tempfile::tempdir().expect("a scratch folder"),
-        Vec::new(),
-        String::new(),
-    );
+    let mut peers = Vec::new();
+    let mut headings = Vec::new();
     for peer in [Peer::Lua, Peer::Python, Peer::Ocaml] {
-        let Some(version) = peer.version() else {
-            println!("{} is not installed, and is left out.", peer.program());
-            continue;
-        };
-        header += &format!(" {} {version} |", peer.program());
-        peers.push(peer);
-    }
-    println!(
-        "| program | castscope |{header}\n|---|--:|{}",
-        "--:|".repeat(peers.len())
-    );
-    let cells = |ratios: Vec<f64>| {
-        ratios
-            .iter()
-            .map(|ratio| format!(" {ratio:.2}× |"))
-            .collect::<String>()
-    };
-    for (language, benchmarks) in [(".grad", &GRAD[..]), (".grift", &GRIFT)] {
-        let mut columns = vec![Vec::new(); peers.len()];
-        for &(program, name, size) in benchmarks {
-            let others = peers.iter().map(|peer| peer.command(name, scratch.path()));
-            let times = race(
-                &mut [castscope("run", program, &["--casts", "erased"])]
-                    .into_iter()
-                    .chain(others)
-                    .collect::<Vec<_>>(),
-                size,
-            );
-            let ratios: Vec<_> = times[1..].iter().map(|time| time / times[0]).collect();
-            columns
-                .iter_mut()
-                .zip(&ratios)
-                .for_each(|(column, &ratio)| column.push(ratio));
-            println!(
-                "| `{program}` | {:.0} ms |{}",
-                times[0] * 1e3,
-                cells(ratios)
-            );
+        if let Some(version) = peer.version() {
+            peers.push(peer);
+            headings.push(format!(" {} {version} |", peer.interpreter()));
+        } else {
+            println!("{} is not installed, and is left out.", peer.interpreter());
         }
-        println!(
-            "| **{language}, geometric mean** | |{}",
-            cells(
-                columns
-                    .iter()
-                    .map(|column| geometric_mean(column))
-                    .collect()
-            )
-        );
     }
+
+    println!("| program | castscope |{}", headings.concat());
+    println!("|---|--:|{}", "--:|".repeat(peers.len()));
+    report_language(".grad", &GRAD, &peers);
+    report_language(".grift", &GRIFT, &peers);
+}
+
+/// Prints a row for each benchmark, and one of means.
+fn report_language(language: &str, benchmarks: &[Benchmark], peers: &[Peer]) {
+    let scratch = tempfile::tempdir().expect("a scratch folder");
+    let mut ratios_by_peer = vec![Vec::new(); peers.len()];
+
+    for benchmark in benchmarks {
+        let mut commands = vec![castscope("run", benchmark.program, "erased")];
+        for peer in peers {
+            commands.push(peer.command(benchmark.peer_program, scratch.path()));
+        }
+        let times = time_commands(&mut commands, benchmark.size);
+        let own_time = times[0];
+
+        print!("| `{}` | {:.0} ms |", benchmark.program, own_time * 1e3);
+        for (peer_time, ratios) in times[1..].iter().zip(&mut ratios_by_peer) {
+            let ratio = peer_time / own_time;
+            print!(" {ratio:.2}× |");
+            ratios.push(ratio);
+        }
+        println!();
+    }
+
+    print!("| **{language}, geometric mean** | |");
+    for ratios in &ratios_by_peer {
+        print!(" {:.2}× |", geometric_mean(ratios));
+    }
+    println!();
+}
+
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    let sum_of_logarithms: f64 = ratios.iter().map(|ratio| ratio.ln()).sum();
+    (sum_of_logarithms / ratios.len() as f64).exp()
 }

@@ -1,12 +1,18 @@
+//! Timing closures and whole processes. Times are in seconds.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use castscope::{Options, Outcome, Program};
+
 pub const BINARY: &str = env!("CARGO_BIN_EXE_castscope");
+/// How many times each job is timed.
 const ROUNDS: usize = 3;
 
-pub fn in_benches(path: &str) -> PathBuf {
+/// A path within `benches/`.
+pub fn bench_path(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("benches")
         .join(path)
@@ -18,50 +24,59 @@ pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     started.elapsed().as_secs_f64()
 }
 
-/// The best time of each of `count` jobs. They take turns, so that a busy spell slows them all.
-pub fn best_of_each(count: usize, mut job: impl FnMut(usize)) -> Vec<f64> {
-    let mut best = vec![f64::INFINITY; count];
+/// The best time of `run` on each job. The jobs take turns, so that a busy spell slows them all.
+pub fn best_times<Job>(jobs: &mut [Job], mut run: impl FnMut(&mut Job)) -> Vec<f64> {
+    let mut best_times = vec![f64::INFINITY; jobs.len()];
     for _ in 0..ROUNDS {
-        (0..count).for_each(|index| best[index] = best[index].min(seconds(|| job(index))));
+        for (job, best) in jobs.iter_mut().zip(&mut best_times) {
+            *best = best.min(seconds(|| run(job)));
+        }
     }
-    best
+    best_times
 }
 
-pub fn castscope(subcommand: &str, program: &str, flags: &[&str]) -> Command {
+/// Times loading and running `.grad` programs, each of which must give a value.
+pub fn time_sources(sources: &mut [String]) -> Vec<f64> {
+    best_times(sources, |source| {
+        let program = Program::load("generated.grad", source, &Options::default())
+            .unwrap_or_else(|error| panic!("{error}"));
+        let outcome = program.run("").outcome;
+        assert!(matches!(outcome, Outcome::Value { .. }), "{outcome:?}");
+    })
+}
+
+/// A subcommand of the binary, on a file of `benches/programs`.
+pub fn castscope(subcommand: &str, program: &str, casts: &str) -> Command {
     let mut command = Command::new(BINARY);
     command
         .arg(subcommand)
-        .arg(in_benches("programs").join(program))
-        .args(flags);
+        .arg(bench_path("programs").join(program))
+        .args(["--casts", casts]);
     command
 }
 
-pub fn output(command: &mut Command, size: u64) -> String {
+/// What a benchmark prints. Each one reads the size of its problem from standard input.
+pub fn output_at_size(command: &mut Command, size: u64) -> String {
     let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
         .expect("the command starts");
     writeln!(child.stdin.take().expect("it has a pipe"), "{size}").expect("it reads its size");
+
     let output = child.wait_with_output().expect("it ends");
     assert!(output.status.success(), "{command:?} fails");
     String::from_utf8_lossy(&output.stdout).trim().to_owned()
 }
 
 /// Times whole processes, which must all give the same answer.
-pub fn race(commands: &mut [Command], size: u64) -> Vec<f64> {
-    let mut agreed = None;
-    best_of_each(commands.len(), |index| {
-        let answer = output(&mut commands[index], size);
-        assert_eq!(
-            *agreed.get_or_insert(answer.clone()),
-            answer,
-            "{:?} gives another answer",
-            commands[index]
-        );
+pub fn time_commands(commands: &mut [Command], size: u64) -> Vec<f64> {
+    let mut first_answer = None;
+    best_times(commands, |command| {
+        let answer = output_at_size(command, size);
+        match &first_answer {
+            Some(first) => assert_eq!(*first, answer, "{command:?} gives another answer"),
+            None => first_answer = Some(answer),
+        }
     })
-}
-
-pub fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }

@@ -1,0 +1,125 @@
+//! How soon the screen answers, measured on the real binary in a pseudo-terminal.
+
+use std::io::{Read, Write};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use portable_pty::{CommandBuilder, MasterPty, PtySize, native_pty_system};
+
+use crate::table::{milliseconds, print_row};
+use crate::timing::{BINARY, seconds};
+
+const COLUMNS: u16 = 160;
+const ROWS: u16 = 45;
+
+/// Its dump grows by one frame every four steps.
+const DEEP_RECURSION: &str = "let rec f (n : Int) : Int = 1 + f n ;; f 0";
+
+/// The user's side of a pseudo-terminal.
+struct Terminal {
+    keyboard: Box<dyn Write + Send>,
+    output: Box<dyn Read + Send>,
+    emulator: vt100::Parser,
+    buffer: Vec<u8>,
+}
+
+impl Terminal {
+    fn new(master: &dyn MasterPty) -> Terminal {
+        Terminal {
+            keyboard: master.take_writer().expect("it writes"),
+            output: master.try_clone_reader().expect("it reads"),
+            emulator: vt100::Parser::new(ROWS, COLUMNS, 0),
+            buffer: vec![0; 1 << 16],
+        }
+    }
+
+    fn wait_for(&mut self, text: &str) {
+        while !self.emulator.screen().contents().contains(text) {
+            let count = self
+                .output
+                .read(&mut self.buffer)
+                .expect("the debugger is running");
+            self.emulator.process(&self.buffer[..count]);
+        }
+    }
+
+    /// Types `keys`, and returns the seconds until `text` is on the screen.
+    fn time_keys(&mut self, keys: &str, text: &str) -> f64 {
+        seconds(|| {
+            self.keyboard
+                .write_all(keys.as_bytes())
+                .expect("the keys go in");
+            self.wait_for(text);
+        })
+    }
+}
+
+pub fn report() {
+    let folder = tempfile::tempdir().expect("a scratch folder");
+    let program = folder.path().join("deep.grad");
+    fs::write(&program, DEEP_RECURSION).expect("it is written");
+    let mut command = CommandBuilder::new(BINARY);
+    command.arg(program);
+    command.env("XDG_STATE_HOME", folder.path());
+
+    let size = PtySize {
+        rows: ROWS,
+        cols: COLUMNS,
+        ..PtySize::default()
+    };
+    let pty = native_pty_system().openpty(size).expect("a terminal");
+    let mut terminal = Terminal::new(&*pty.master);
+
+    let started = Instant::now();
+    let mut debugger = pty
+        .slave
+        .spawn_command(command)
+        .expect("the debugger starts");
+    terminal.wait_for("Dump");
+    let first_frame = started.elapsed().as_secs_f64();
+    let slowest_key = slowest_key(&mut terminal);
+
+    println!("| **the screen, {COLUMNS}×{ROWS}** | |");
+    print_row("start to first frame", &milliseconds(first_frame));
+    print_row(
+        "a key to its frame at a dump of 10⁶, the slowest of 98",
+        &milliseconds(slowest_key),
+    );
+    if let Some(ticks) = debugger.process_id().and_then(ticks_in_two_seconds) {
+        print_row(
+            "processor time in two idle seconds",
+            &format!("{ticks} ticks"),
+        );
+    }
+    debugger.kill().expect("it ends");
+}
+
+/// Goes deep into the recursion, and takes 49 steps forward and 49 back.
+fn slowest_key(terminal: &mut Terminal) -> f64 {
+    terminal.time_keys(":goto 4000100\r", "step 4,000,100");
+
+    let mut slowest: f64 = 0.0;
+    for step in 101..150 {
+        slowest = slowest.max(terminal.time_keys("s", &format!("step 4,000,{step}")));
+    }
+    for step in (100..149).rev() {
+        slowest = slowest.max(terminal.time_keys("S", &format!("step 4,000,{step}")));
+    }
+    slowest
+}
+
+fn ticks_in_two_seconds(process: u32) -> Option<u64> {
+    let before = processor_ticks(process)?;
+    thread::sleep(Duration::from_secs(2));
+    Some(processor_ticks(process)? - before)
+}
+
+/// The processor time that a process has used, in clock ticks, on a system that has `/proc`.
+fn processor_ticks(process: u32) -> Option<u64> {
+    let stat = fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
+    let (_, after_name) = stat.rsplit_once(')')?;
+    let mut fields = after_name.split_whitespace().skip(11);
+    let user_ticks: u64 = fields.next()?.parse().ok()?;
+    let system_ticks: u64 = fields.next()?.parse().ok()?;
+    Some(user_ticks + system_ticks)
+}
