@@ -1,155 +1,233 @@
 //! The evidence semantics of Toro and Tanter's "A Gradual Interpretation of Union Types", as an
-//! oracle that shares no code with the product. `None` is a failed cast.
+//! oracle that shares no code with the product.
+//!
+//! Each value carries *evidence*: the types without `⊕` that it may still have. A cast narrows the
+//! evidence, and fails if none is left. Throughout, `None` is a failed cast.
 
 use std::rc::Rc;
 
-use crate::generate::{Expr, Type};
+use crate::generate::expr::{Expr, Loop, Operator, VariableId};
+use crate::generate::types::Type;
 
-/// The types without `⊕` that a type may stand for.
+/// The value of a program of type `Int` that has no pairs, references or overloads.
+pub fn evaluate(program: &Expr) -> Option<i128> {
+    eval_int(program, &Environment::default())
+}
+
 type Evidence = Vec<Type>;
 
 #[derive(Clone)]
-enum Simple<'a> {
-    Int(i128),
-    Bool(bool),
-    Closure(&'a Expr, Rc<Vec<Value<'a>>>),
+struct Value<'a> {
+    evidence: Evidence,
+    simple: SimpleValue<'a>,
 }
 
+/// A value without its evidence.
 #[derive(Clone)]
-struct Value<'a>(Evidence, Simple<'a>);
+enum SimpleValue<'a> {
+    Int(i128),
+    Bool(bool),
+    Closure {
+        parameter: VariableId,
+        body: &'a Expr,
+        environment: Rc<Environment<'a>>,
+    },
+}
 
+impl<'a> Value<'a> {
+    fn int(number: i128) -> Value<'a> {
+        Value {
+            evidence: vec![Type::Int],
+            simple: SimpleValue::Int(number),
+        }
+    }
+
+    fn bool(truth: bool) -> Value<'a> {
+        Value {
+            evidence: vec![Type::Bool],
+            simple: SimpleValue::Bool(truth),
+        }
+    }
+
+    /// Consistent transitivity: keeps the meets of the value's evidence with `further`.
+    fn narrow(self, further: &[Type]) -> Option<Value<'a>> {
+        let mut evidence = Vec::new();
+        for known in &self.evidence {
+            for required in further {
+                if let Some(both) = meet(known, required)
+                    && !evidence.contains(&both)
+                {
+                    evidence.push(both);
+                }
+            }
+        }
+
+        if evidence.is_empty() {
+            return None;
+        }
+        Some(Value { evidence, ..self })
+    }
+
+    fn ascribe(self, ty: &Type) -> Option<Value<'a>> {
+        self.narrow(&alternatives(ty))
+    }
+}
+
+#[derive(Clone, Default)]
+struct Environment<'a>(Vec<(VariableId, Value<'a>)>);
+
+impl<'a> Environment<'a> {
+    fn with(&self, variable: VariableId, value: Value<'a>) -> Environment<'a> {
+        let mut extended = self.clone();
+        extended.0.push((variable, value));
+        extended
+    }
+
+    fn get(&self, variable: VariableId) -> Value<'a> {
+        let binding = self.0.iter().rfind(|(bound, _)| *bound == variable);
+        let (_, value) = binding.expect("the program is closed");
+        value.clone()
+    }
+}
+
+/// The types without `⊕` that `ty` may stand for.
 fn alternatives(ty: &Type) -> Evidence {
     match ty {
-        Type::Either(one, other) => [alternatives(one), alternatives(other)].concat(),
-        Type::Function(argument, result) => {
-            let arrows = |argument: Type| {
-                alternatives(result)
-                    .into_iter()
-                    .map(move |result| Type::function(argument.clone(), result))
-            };
-            alternatives(argument)
-                .into_iter()
-                .flat_map(arrows)
-                .collect()
+        Type::GradualUnion(left, right) => [alternatives(left), alternatives(right)].concat(),
+        Type::Function(parameter, result) => {
+            let mut arrows = Vec::new();
+            for parameter in alternatives(parameter) {
+                for result in alternatives(result) {
+                    arrows.push(Type::function(parameter.clone(), result));
+                }
+            }
+            arrows
         }
         _ => vec![ty.clone()],
     }
 }
 
-fn meet(one: &Type, other: &Type) -> Option<Type> {
-    match (one, other) {
+/// The least precise type that is as precise as both.
+fn meet(left: &Type, right: &Type) -> Option<Type> {
+    match (left, right) {
         (Type::Dyn, known) | (known, Type::Dyn) => Some(known.clone()),
-        (Type::Function(a, b), Type::Function(c, d)) => {
-            Some(Type::function(meet(a, c)?, meet(b, d)?))
+        (Type::Function(parameter, result), Type::Function(other_parameter, other_result)) => {
+            let parameter = meet(parameter, other_parameter)?;
+            let result = meet(result, other_result)?;
+            Some(Type::function(parameter, result))
         }
-        _ => (one == other).then(|| one.clone()),
+        _ if left == right => Some(left.clone()),
+        _ => None,
     }
 }
 
-/// Consistent transitivity.
-fn combine<'a>(Value(evidence, simple): Value<'a>, further: &[Type]) -> Option<Value<'a>> {
-    let mut met = Vec::new();
-    for both in evidence
-        .iter()
-        .flat_map(|one| further.iter().filter_map(move |other| meet(one, other)))
-    {
-        if !met.contains(&both) {
-            met.push(both);
-        }
-    }
-    (!met.is_empty()).then_some(Value(met, simple))
-}
-
-fn extended<'a>(scope: &[Value<'a>], value: Value<'a>) -> Vec<Value<'a>> {
-    scope.iter().cloned().chain([value]).collect()
-}
-
-fn number<'a>(expr: &'a Expr, scope: &[Value<'a>]) -> Option<i128> {
-    match eval(expr, scope)?.1 {
-        Simple::Int(number) => Some(number),
-        Simple::Bool(truth) => Some(truth.into()),
-        Simple::Closure(..) => unreachable!("evidence keeps functions out"),
-    }
-}
-
-fn eval<'a>(expr: &'a Expr, scope: &[Value<'a>]) -> Option<Value<'a>> {
-    let (int, bool) = (
-        |number| Value(vec![Type::Int], Simple::Int(number)),
-        |truth| Value(vec![Type::Bool], Simple::Bool(truth)),
-    );
+fn eval<'a>(expr: &'a Expr, environment: &Environment<'a>) -> Option<Value<'a>> {
     match expr {
-        Expr::Int(number) => Some(int((*number).into())),
-        Expr::Bool(truth) => Some(bool(*truth)),
-        Expr::Variable(index) => Some(scope[*index].clone()),
-        Expr::Function(_, parameter, body, result) => Some(Value(
-            alternatives(&Type::function(parameter.clone(), result.clone())),
-            Simple::Closure(body, Rc::new(scope.to_vec())),
-        )),
-        Expr::Call(callee, argument) => {
-            let (Value(evidence, Simple::Closure(body, captured)), argument) =
-                (eval(callee, scope)?, eval(argument, scope)?)
-            else {
-                unreachable!("evidence lets only functions be called")
-            };
-            let halves = |arrow| {
-                if let Type::Function(domain, codomain) = arrow {
-                    Some((*domain, *codomain))
-                } else {
-                    None
-                }
-            };
-            let (domains, codomains): (Evidence, Evidence) =
-                evidence.into_iter().filter_map(halves).unzip();
-            combine(
-                eval(body, &extended(&captured, combine(argument, &domains)?))?,
-                &codomains,
-            )
-        }
-        Expr::Let(_, _, value, body) => eval(body, &extended(scope, eval(value, scope)?)),
-        Expr::If(test, then, otherwise) => eval(
-            if number(test, scope)? == 1 {
-                then
-            } else {
-                otherwise
+        Expr::Int(number) => Some(Value::int(i128::from(*number))),
+        Expr::Bool(truth) => Some(Value::bool(*truth)),
+        Expr::Variable(variable) => Some(environment.get(variable.id)),
+        Expr::Function { parameter, body } => Some(Value {
+            evidence: alternatives(&expr.ty()),
+            simple: SimpleValue::Closure {
+                parameter: parameter.id,
+                body,
+                environment: Rc::new(environment.clone()),
             },
-            scope,
-        ),
-        Expr::Operator(operator, left, right) => {
-            let (a, b) = (number(left, scope)?, number(right, scope)?);
-            Some(match *operator {
-                "+" => int(a + b),
-                "-" => int(a - b),
-                "*" => int(a * b),
-                "mod" => int(a % b),
-                _ => bool(operator.contains(["<", "=", ">"][(a.cmp(&b) as i8 + 1) as usize])),
-            })
+        }),
+        Expr::Call { callee, argument } => {
+            call(eval(callee, environment)?, eval(argument, environment)?)
         }
-        Expr::Cast {
-            inner, from, to, ..
-        } => combine(
-            combine(eval(inner, scope)?, &alternatives(from))?,
-            &alternatives(to),
-        ),
-        Expr::Loop {
-            times,
-            start,
-            step,
-            view,
-            detour,
-            ..
+        Expr::Let {
+            variable,
+            value,
+            body,
         } => {
-            let last = (0..*times).try_fold(eval(start, scope)?, |value, _| {
-                eval(step, &extended(scope, value))
-            })?;
-            combine(
-                combine(last, &alternatives(detour.as_ref().unwrap_or(view)))?,
-                &alternatives(view),
-            )
+            let value = eval(value, environment)?;
+            eval(body, &environment.with(variable.id, value))
         }
-        Expr::Form(..) => unreachable!("the paper's language has no such form"),
+        Expr::If {
+            condition,
+            then,
+            otherwise,
+        } => match eval(condition, environment)?.simple {
+            SimpleValue::Bool(true) => eval(then, environment),
+            SimpleValue::Bool(false) => eval(otherwise, environment),
+            _ => unreachable!("evidence lets only a Boolean be a condition"),
+        },
+        Expr::Binary {
+            operator,
+            left,
+            right,
+        } => {
+            let left = eval_int(left, environment)?;
+            let right = eval_int(right, environment)?;
+            Some(operate(*operator, left, right))
+        }
+        Expr::Modulo { dividend, modulus } => Some(Value::int(
+            eval_int(dividend, environment)? % i128::from(*modulus),
+        )),
+        Expr::Cast { inner, target, .. } => eval(inner, environment)?
+            .ascribe(&inner.ty())?
+            .ascribe(target),
+        Expr::Loop(repetition) => eval_loop(repetition, environment),
+        _ => unreachable!("the paper's language has no such form"),
     }
 }
 
-pub fn evaluate(program: &Expr) -> Option<i128> {
-    number(program, &[])
+fn eval_int<'a>(expr: &'a Expr, environment: &Environment<'a>) -> Option<i128> {
+    match eval(expr, environment)?.simple {
+        SimpleValue::Int(number) => Some(number),
+        _ => unreachable!("evidence lets only an integer have the type `Int`"),
+    }
+}
+
+fn eval_loop<'a>(repetition: &'a Loop, environment: &Environment<'a>) -> Option<Value<'a>> {
+    let accumulator = &repetition.accumulator;
+    let mut value = eval(&repetition.start, environment)?;
+    for _ in 0..repetition.times {
+        value = eval(&repetition.step, &environment.with(accumulator.id, value))?;
+    }
+
+    if let Some(tail_cast) = &repetition.tail_cast
+        && repetition.times > 0
+    {
+        value = value.ascribe(tail_cast)?;
+    }
+    value.ascribe(&accumulator.ty)
+}
+
+/// The argument must fit a domain in the callee's evidence, and the result a codomain.
+fn call<'a>(callee: Value<'a>, argument: Value<'a>) -> Option<Value<'a>> {
+    let SimpleValue::Closure {
+        parameter,
+        body,
+        environment,
+    } = callee.simple
+    else {
+        unreachable!("evidence lets only a function be called")
+    };
+
+    let mut domains = Vec::new();
+    let mut codomains = Vec::new();
+    for ty in callee.evidence {
+        if let Type::Function(domain, codomain) = ty {
+            domains.push(*domain);
+            codomains.push(*codomain);
+        }
+    }
+
+    let argument = argument.narrow(&domains)?;
+    eval(body, &environment.with(parameter, argument))?.narrow(&codomains)
+}
+
+fn operate<'a>(operator: Operator, left: i128, right: i128) -> Value<'a> {
+    match operator {
+        Operator::Add => Value::int(left + right),
+        Operator::Subtract => Value::int(left - right),
+        Operator::Multiply => Value::int(left * right),
+        Operator::Less => Value::bool(left < right),
+        Operator::LessOrEqual => Value::bool(left <= right),
+        Operator::Greater => Value::bool(left > right),
+        Operator::GreaterOrEqual => Value::bool(left >= right),
+    }
 }

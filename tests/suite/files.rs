@@ -2,42 +2,49 @@
 
 use castscope::{Options, Program};
 
-use crate::support::{Desk, assert_has, verdict};
+use crate::support::{assert_contains, verdict};
+use crate::workspace::Workspace;
+
+/// `text` in UTF-16 with a byte order mark, in the byte order of `to_bytes`.
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    let marked = format!("\u{feff}{text}");
+    marked.encode_utf16().flat_map(to_bytes).collect()
+}
+
+fn latin1(text: &str) -> Vec<u8> {
+    text.chars()
+        .map(|character| u8::try_from(character).unwrap())
+        .collect()
+}
 
 #[test]
 fn the_way_a_file_is_saved_changes_nothing() {
     let clean = "(* café *)\nlet f (x : ?) = x + 1\n;; (* é *) f true\n";
-    let utf16 = |unit: fn(u16) -> [u8; 2]| {
-        "\u{feff}"
-            .encode_utf16()
-            .chain(clean.encode_utf16())
-            .flat_map(unit)
-            .collect()
-    };
     let variants: [Vec<u8>; 8] = [
         format!("\u{feff}{clean}").into(),
         clean.replace('\n', "\r\n").into(),
         clean.replace('\n', "\r").into(),
         clean.trim_end().into(),
         clean.replace(' ', "\u{a0}").into(),
-        clean.chars().map(|character| character as u8).collect(),
-        utf16(u16::to_le_bytes),
-        utf16(u16::to_be_bytes),
+        latin1(clean),
+        utf16(clean, u16::to_le_bytes),
+        utf16(clean, u16::to_be_bytes),
     ];
     for bytes in variants {
-        let finished = Desk::new()
-            .with("mon café.GRAD", &bytes)
+        let finished = Workspace::new()
+            .with_file("mon café.GRAD", &bytes)
             .run(&["run", "mon café.GRAD"]);
-        assert_eq!(finished.status, Some(1), "{}", finished.err);
-        assert_has(&finished.err, "mon café.GRAD:2:17");
+        assert_eq!(finished.status, Some(1), "{}", finished.stderr);
+        assert_contains(&finished.stderr, "mon café.GRAD:2:17");
     }
 }
 
-fn outcome(name: &str, text: &str) -> String {
-    Program::load(name, text, &Options::default()).map_or_else(
-        |error| error.outcome().to_owned(),
-        |program| verdict(&program.run("")),
-    )
+/// The verdict of a program, or the kind of error that refuses it.
+fn outcome(name: &str, source: &str) -> String {
+    match Program::load(name, source, &Options::default()) {
+        Ok(program) => verdict(&program.run("")),
+        Err(error) => error.outcome().to_owned(),
+    }
 }
 
 #[test]
@@ -57,16 +64,16 @@ fn nesting_has_a_limit_and_chains_have_none() {
 
 #[test]
 fn a_source_over_16_mib_is_refused() {
-    let finished = Desk::new()
-        .with("p.grad", " ".repeat(16 << 20) + "1")
+    let finished = Workspace::new()
+        .with_file("p.grad", " ".repeat(16 << 20) + "1")
         .run(&["run", "p.grad"]);
     assert_eq!(finished.status, Some(3));
-    assert_has(&finished.err, "16 MiB");
+    assert_contains(&finished.stderr, "16 MiB");
 }
 
 #[test]
 fn the_memory_limit_covers_the_dump_the_heap_output_and_integers() {
-    let hogs = [
+    let unbounded_programs = [
         "let rec f (n : Int) : Int = 1 + f n ;; f 0",
         "let rec f (list : Any) : Int = f (1, list) ;; f 0",
         "let rec f (n : Int) : Int = (print \"................................\"; f n) ;; f 0",
@@ -74,11 +81,12 @@ fn the_memory_limit_covers_the_dump_the_heap_output_and_integers() {
     ];
     let mut options = Options::default();
     options.max_memory = 1 << 19;
-    for text in hogs {
+    for text in unbounded_programs {
         let program = Program::load("p.grad", text, &options).unwrap();
-        assert_has(&verdict(&program.run("")), "memory limit");
+        assert_contains(&verdict(&program.run("")), "memory limit");
+
         let mut console = program.debug("");
-        assert_has(&console.execute("continue").unwrap(), "memory limit");
+        assert_contains(&console.execute("continue").unwrap(), "memory limit");
         let end = console.step();
         console.execute("back 3").unwrap();
         assert_eq!(console.step(), end - 3);
@@ -89,13 +97,8 @@ fn the_memory_limit_covers_the_dump_the_heap_output_and_integers() {
 fn a_shared_or_cyclic_value_is_cut_short() {
     let shared =
         "let rec f (n : Int) (v : Any) : Any = if n = 0 then v else f (n - 1) (v, v) ;; f 80 0";
-    assert_has(&outcome("p.grad", shared), "…");
-    assert!(
-        outcome(
-            "p.grift",
-            "(define b : (Ref Dyn) (box (ann 0 Dyn))) (box-set! b b) b"
-        )
-        .len()
-            < 200
-    );
+    assert_contains(&outcome("p.grad", shared), "…");
+
+    let cyclic = "(define b : (Ref Dyn) (box (ann 0 Dyn))) (box-set! b b) b";
+    assert!(outcome("p.grift", cyclic).len() < 200);
 }

@@ -1,17 +1,32 @@
 //! Tests through the front door: the library's public names, and the real binary.
+//!
+//! A *law* is a property that is checked on random inputs; `generate/property.rs` says how to write
+//! one, and how to run them for longer. A *setting* and a *verdict* are short texts for a run's
+//! options and for its outcome, which `support.rs` defines.
+//!
+//! ```text
+//! verdict(&run("(true as ?) + 1", "lazy-d ecd"))     starts with "blame 1:"
+//! ```
 
-mod cases;
-mod command_line;
+// What the tests are built from.
 mod evidence;
+mod generate;
+mod pty;
+mod support;
+mod workspace;
+
+// The tests.
+mod cases;
+mod cast_chains;
+mod command_line;
 mod files;
 mod fuzz;
-mod generate;
 mod laws;
 mod machines;
 mod manual;
-mod pty;
+mod screenshot;
+mod shrinking;
 mod space;
-mod support;
 mod terminal;
 mod time_travel;
 mod traces;

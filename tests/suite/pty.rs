@@ -3,63 +3,78 @@
 
 use std::io::{Read, Write};
 use std::sync::mpsc::{Receiver, channel};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 
-use crate::support::Desk;
+use crate::workspace::Workspace;
 
-/// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+/// How long to wait for text to appear. Only a hang takes this long.
+const MAX_WAIT: Duration = Duration::from_mins(1);
+/// After this long without output, a frame is taken to be complete.
+const QUIET_PERIOD: Duration = Duration::from_millis(250);
 
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub columns: u16,
+    pub rows: u16,
+}
+
+impl From<Size> for PtySize {
+    fn from(size: Size) -> PtySize {
+        PtySize {
+            rows: size.rows,
+            cols: size.columns,
+            ..PtySize::default()
+        }
+    }
+}
+
+/// The command is killed when this is dropped.
 pub struct Terminal {
-    pub parser: vt100::Parser,
-    /// Every byte that has been written to the terminal.
-    pub written: Vec<u8>,
-    pub child: Box<dyn Child + Send + Sync>,
+    emulator: vt100::Parser,
+    raw_output: Vec<u8>,
+    child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
     keyboard: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
 }
 
-fn size((cols, rows): (u16, u16)) -> PtySize {
-    PtySize {
-        rows,
-        cols,
-        pixel_width: 0,
-        pixel_height: 0,
-    }
+/// Reads on a thread of its own, so that the receiver can wait with a timeout.
+fn read_in_background(mut reader: Box<dyn Read + Send>) -> Receiver<Vec<u8>> {
+    let (sender, receiver) = channel();
+    thread::spawn(move || {
+        let mut buffer = [0; 1 << 14];
+        while let Ok(count @ 1..) = reader.read(&mut buffer) {
+            if sender.send(buffer[..count].to_vec()).is_err() {
+                break;
+            }
+        }
+    });
+    receiver
 }
 
 impl Terminal {
-    pub fn open(desk: &Desk, script: &str, (columns, rows): (u16, u16)) -> Terminal {
-        let pair = native_pty_system().openpty(size((columns, rows))).unwrap();
+    /// Starts `script` in `sh`.
+    pub fn open(workspace: &Workspace, script: &str, size: Size) -> Terminal {
         let mut command = CommandBuilder::new("sh");
         command.args(["-c", script]);
-        command.cwd(desk.path(""));
+        command.cwd(workspace.path(""));
         command.env("TERM", "xterm-256color");
         command.env_remove("NO_COLOR");
-        desk.environment()
-            .into_iter()
-            .for_each(|(name, value)| command.env(name, value));
-        let child = pair.slave.spawn_command(command).unwrap();
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), channel());
-        std::thread::spawn(move || {
-            let mut buffer = [0; 1 << 14];
-            while reader
-                .read(&mut buffer)
-                .is_ok_and(|count| count > 0 && sender.send(buffer[..count].to_vec()).is_ok())
-            {
-            }
-        });
-        let keyboard = pair.master.take_writer().unwrap();
+        for (name, value) in workspace.environment() {
+            command.env(name, value);
+        }
+
+        let pty = native_pty_system().openpty(size.into()).unwrap();
         Terminal {
-            parser: vt100::Parser::new(rows, columns, 0),
-            written: Vec::new(),
-            child,
-            master: pair.master,
-            keyboard,
-            output,
+            emulator: vt100::Parser::new(size.rows, size.columns, 0),
+            raw_output: Vec::new(),
+            child: pty.slave.spawn_command(command).unwrap(),
+            output: read_in_background(pty.master.try_clone_reader().unwrap()),
+            keyboard: pty.master.take_writer().unwrap(),
+            master: pty.master,
         }
     }
 
@@ -68,45 +83,56 @@ impl Terminal {
         self
     }
 
-    pub fn resize(&mut self, (columns, rows): (u16, u16)) -> &mut Terminal {
-        self.parser.screen_mut().set_size(rows, columns);
-        self.master.resize(size((columns, rows))).unwrap();
+    pub fn resize(&mut self, size: Size) -> &mut Terminal {
+        self.emulator.screen_mut().set_size(size.rows, size.columns);
+        self.master.resize(size.into()).unwrap();
         self
     }
 
-    pub fn text(&self) -> String {
-        self.parser.screen().contents()
+    pub fn screen(&self) -> &vt100::Screen {
+        self.emulator.screen()
     }
 
-    fn take_output(&mut self, within: Duration) -> bool {
-        let bytes = self.output.recv_timeout(within).unwrap_or_default();
-        self.parser.process(&bytes);
-        self.written.extend(&bytes);
-        !bytes.is_empty()
+    /// What the screen shows.
+    pub fn text(&self) -> String {
+        self.screen().contents()
+    }
+
+    /// Every byte that has reached the screen, escape sequences included.
+    pub fn raw_output(&self) -> &[u8] {
+        &self.raw_output
+    }
+
+    /// Puts the next piece of output on the screen. Returns whether any came in time.
+    fn receive(&mut self, timeout: Duration) -> bool {
+        let Ok(bytes) = self.output.recv_timeout(timeout) else {
+            return false;
+        };
+        self.emulator.process(&bytes);
+        self.raw_output.extend(bytes);
+        true
     }
 
     #[track_caller]
     pub fn wait_for(&mut self, text: &str) -> &mut Terminal {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + MAX_WAIT;
         while !self.text().contains(text) {
-            assert!(
-                self.take_output(deadline.saturating_duration_since(Instant::now())),
-                "`{text}` never came:\n{}",
-                self.text()
-            );
+            let has_received = self.receive(deadline.saturating_duration_since(Instant::now()));
+            assert!(has_received, "`{text}` never came:\n{}", self.text());
         }
         self
     }
 
     /// Waits until the rest of a frame has come.
     pub fn settle(&mut self) -> &mut Terminal {
-        while self.take_output(Duration::from_millis(250)) {}
+        while self.receive(QUIET_PERIOD) {}
         self
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        let _ = self.child.kill();
+        // This fails only if the command has ended already.
+        self.child.kill().ok();
     }
 }
