@@ -19,6 +19,7 @@ mod workspace;
 mod cases;
 mod cast_chains;
 mod command_line;
+mod errors;
 mod files;
 mod fuzz;
 mod laws;
