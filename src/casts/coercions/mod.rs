@@ -3,17 +3,17 @@
 //! After Siek's "Interpretations of the Gradually-Typed Lambda Calculus", parts 2 and 5, with the
 //! references and `IntFloat` of Herman, Tomb and Flanagan's "Space-Efficient Gradual Typing".
 //! Recursive types make coercions cyclic, so each operation is written as one layer at a time
-//! ([`layers`]), and [`knots`] ties the layers into a graph with one id per coercion.
+//! ([`compose`]), and [`hash_consing`] ties the layers into a graph with one id per coercion.
 
-mod knots;
-mod layers;
+mod compose;
+mod hash_consing;
 mod notation;
 
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::layers::Recipe;
+use self::compose::Recipe;
 use super::table::CastTable;
 use super::{CastSystem, CheckInfo, Effect, Failure, Party, SharedShapes, Split, Style, Validity};
 use crate::check::{SiteId, Symbols};

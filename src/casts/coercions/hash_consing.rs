@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::layers::Recipe;
+use super::compose::Recipe;
 use super::{Checking, Clash, Coercion, Coercions, End, IDENTITY, Middle};
 use crate::runtime::CastId;
 use crate::support::deep;
