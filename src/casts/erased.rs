@@ -1,6 +1,11 @@
-//! `erased`: casts are dropped before the program is compiled, so none ever reaches this system.
+//! `erased`: nothing is checked. It is the baseline against which the cost of casts is measured.
+//!
+//! Casts are dropped before the program is compiled, so in a run from source none reaches this
+//! system. It is the least that a [`CastSystem`] can be.
 
-use super::{CastSystem, CheckInfo, Effect, Failure, SharedShapes, Split, Style, Validity};
+use super::interface::{Effect, Footprint, Split, sites_from};
+use super::shapes::SharedShapes;
+use super::{CastSystem, CheckInfo, Failure, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Value};
 
@@ -12,20 +17,15 @@ pub fn build(_: &SharedShapes) -> Box<dyn CastSystem> {
 struct Erased;
 
 /// The only cast there is, which does nothing.
-const NOTHING: CastId = CastId(1);
+const IDENTITY: CastId = CastId(1);
 
 impl CastSystem for Erased {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
-        symbols
-            .sites
-            .iter()
-            .filter(|&(site, _)| site >= first)
-            .map(|_| NOTHING)
-            .collect()
+        vec![IDENTITY; sites_from(symbols, first).count()]
     }
 
     fn merge(&mut self, _: CastId, _: CastId) -> CastId {
-        NOTHING
+        IDENTITY
     }
 
     fn apply(&mut self, _: Value, _: CastId, _: &mut Heap) -> Result<(Effect, Validity), Failure> {
@@ -33,13 +33,8 @@ impl CastSystem for Erased {
     }
 
     fn split(&mut self, _: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Validity) {
-        (
-            Split {
-                arguments: vec![NOTHING; arguments.len()].into(),
-                result: NOTHING,
-            },
-            Validity::SameClass,
-        )
+        let split = Split::uniform(IDENTITY, arguments.len());
+        (split, Validity::SameClass)
     }
 
     fn size(&mut self, _: CastId) -> usize {
@@ -58,7 +53,7 @@ impl CastSystem for Erased {
         Vec::new()
     }
 
-    fn footprint(&self) -> (usize, usize) {
-        (0, 0)
+    fn footprint(&self) -> Footprint {
+        Footprint::default()
     }
 }

@@ -1,16 +1,18 @@
-//! The store in which a system interns its casts.
+//! The store in which a system interns its casts, so that equal casts have one id.
 
 use std::hash::Hash;
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::interface::Footprint;
 use crate::runtime::CastId;
 use crate::support::Id;
 
-/// Ids are stable, start at 1, and are reused once freed.
+/// An interner that can free. A cast keeps its id while it lives, and the id is then reused.
 #[derive(Clone)]
 pub struct CastTable<T> {
+    /// The cast of each id. The first slot, that of [`CastId::NONE`], is always empty.
     slots: Vec<Option<T>>,
     ids: FxHashMap<T, CastId>,
     free: Vec<CastId>,
@@ -27,51 +29,59 @@ impl<T> Default for CastTable<T> {
 }
 
 impl<T: Clone + Hash + Eq> CastTable<T> {
+    /// The id of `cast`, which is added if it is new.
     pub fn intern(&mut self, cast: T) -> CastId {
-        self.ids.get(&cast).copied().unwrap_or_else(|| {
-            let id = self.reserve();
-            self.fill(id, cast);
-            id
-        })
+        if let Some(&id) = self.ids.get(&cast) {
+            return id;
+        }
+        let id = self.reserve();
+        self.fill(id, cast);
+        id
     }
 
     /// An id for a cast that mentions itself. [`CastTable::fill`] must follow.
     pub fn reserve(&mut self) -> CastId {
-        self.free.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            CastId::at(self.slots.len() - 1)
-        })
+        if let Some(id) = self.free.pop() {
+            return id;
+        }
+        self.slots.push(None);
+        CastId::at(self.slots.len() - 1)
     }
 
+    /// Gives a reserved id its cast.
     pub fn fill(&mut self, id: CastId, cast: T) {
         self.slots[id.index()] = Some(cast.clone());
         self.ids.insert(cast, id);
     }
 
-    pub fn len(&self) -> usize {
-        self.ids.len()
+    /// The table's size, if each cast owns `owned_bytes` outside itself.
+    pub fn footprint(&self, owned_bytes: usize) -> Footprint {
+        // A cast is both a slot and a key, and the vector and the map have room to spare.
+        let bytes_per_cast = 3 * size_of::<T>() + owned_bytes;
+        Footprint {
+            entries: self.ids.len(),
+            bytes: self.ids.len() * bytes_per_cast,
+        }
     }
 
-    /// The count and the size, for casts that own `extra` bytes each.
-    pub fn footprint(&self, extra: usize) -> (usize, usize) {
-        (self.len(), self.len() * (3 * size_of::<T>() + extra))
-    }
-
-    /// Frees every cast that `live` does not reach through `children`.
+    /// Mark and sweep: frees every cast that `live` does not reach through `children`.
     pub fn sweep(&mut self, live: &[CastId], children: impl Fn(&T) -> Vec<CastId>) {
-        let (mut marked, mut pending) = (vec![false; self.slots.len()], live.to_vec());
+        let mut marked = vec![false; self.slots.len()];
+        let mut pending = live.to_vec();
         while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut marked[id.index()], true) {
-                pending.extend(self.slots[id.index()].iter().flat_map(&children));
+            if marked[id.index()] {
+                continue;
+            }
+            marked[id.index()] = true;
+            if let Some(cast) = &self.slots[id.index()] {
+                pending.extend(children(cast));
             }
         }
-        self.ids.retain(|_, id| {
-            if !marked[id.index()] {
-                self.slots[id.index()] = None;
-                self.free.push(*id);
-            }
-            marked[id.index()]
-        });
+
+        for (_, id) in self.ids.extract_if(|_, id| !marked[id.index()]) {
+            self.slots[id.index()] = None;
+            self.free.push(id);
+        }
     }
 }
 

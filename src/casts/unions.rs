@@ -1,108 +1,145 @@
-//! `unions`: threesomes over gradual unions, merged by meet, after figures 13 and 14 of Toro and
-//! Tanter's "A Gradual Interpretation of Union Types". There are no labels.
+//! `unions`: threesomes over gradual unions, after figures 13 and 14 of Toro and Tanter's
+//! "A Gradual Interpretation of Union Types". There are no blame labels.
+//!
+//! A *threesome* is a source type, a target type, and a middle type that says all that is known of
+//! the value. Merging two takes the *meet* of their middles, the least precise type that is as
+//! precise as both. A value fails as soon as there is none. The paper writes the target first:
+//!
+//! ```text
+//! ⟨(Int ⊕ Bool) ⇐[Int]= Int⟩  then  ⟨Bool ⇐[Bool]= (Int ⊕ Bool)⟩   is   ⟨Bool ⇐[⊥]= Int⟩
+//! ```
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::showing::tight;
+use super::interface::{Effect, Footprint, Split, sites_from};
+use super::notation::as_operand;
+use super::shapes::SharedShapes;
 use super::table::CastTable;
-use super::{CastSystem, CheckInfo, Effect, Failure, SharedShapes, Split, Style, Validity};
+use super::{CastSystem, CheckInfo, Failure, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Value};
 use crate::types::{Node, Notation, TypeGraph, TypeId};
+
+/// An estimate of the memory of one entry of [`Unions::meets`].
+const MEET_ENTRY_BYTES: usize = 32;
 
 pub fn build(_: &SharedShapes) -> Box<dyn CastSystem> {
     Box::new(Unions::default())
 }
 
+/// `⟨target ⇐[middle]= source⟩`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Threesome {
     source: TypeId,
-    /// All that is known of the value, or else the two types whose meet is undefined.
-    middle: Result<TypeId, [TypeId; 2]>,
+    middle: Result<TypeId, NoMeet>,
     target: TypeId,
 }
 
+/// `⊥`: two types whose meet is undefined.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct NoMeet {
+    /// What was known of the value.
+    known: TypeId,
+    /// What a later cast asked of it.
+    expected: TypeId,
+}
+
+/// The system, with the casts of a run.
 #[derive(Clone, Default)]
 struct Unions {
+    /// The types that casts mention. Copies of the run share it until one adds a type.
     types: Rc<TypeGraph>,
     casts: CastTable<Threesome>,
-    meets: FxHashMap<[TypeId; 2], Option<TypeId>>,
+    /// A cache of the meet of two types.
+    meets: FxHashMap<(TypeId, TypeId), Option<TypeId>>,
 }
 
 impl Unions {
-    fn meet(&mut self, both: [TypeId; 2]) -> Result<TypeId, [TypeId; 2]> {
+    fn meet(&mut self, known: TypeId, expected: TypeId) -> Result<TypeId, NoMeet> {
         self.meets
-            .entry(both)
-            .or_insert_with(|| Rc::make_mut(&mut self.types).meet(both[0], both[1]))
-            .ok_or(both)
+            .entry((known, expected))
+            .or_insert_with(|| Rc::make_mut(&mut self.types).meet(known, expected))
+            .ok_or(NoMeet { known, expected })
     }
 
-    /// The threesomes on the parts of a `ground`. The first `flipped` run from target to source.
-    fn parts(&mut self, cast: CastId, ground: &Node, flipped: usize) -> Rc<[CastId]> {
-        let Threesome {
-            source,
-            middle,
-            target,
-        } = self.casts[cast];
-        let [sources, middles, targets] =
-            [source, middle.unwrap_or(TypeId::DYN), target].map(|ty| {
-                Rc::make_mut(&mut self.types)
-                    .parts_as(ty, ground)
-                    .unwrap_or_else(|| ground.children())
-            });
-        let part = |index: usize| {
-            let (source, target) = if index < flipped {
-                (targets[index], sources[index])
-            } else {
-                (sources[index], targets[index])
+    /// The threesomes on the parts of a value of the type `ground`, which is `? → ?` or `? × ?`.
+    fn parts(&mut self, cast: CastId, ground: &Node) -> Rc<[CastId]> {
+        let whole = self.casts[cast];
+        let sources = self.parts_as(whole.source, ground);
+        let middles = self.parts_as(whole.middle.unwrap_or(TypeId::DYN), ground);
+        let targets = self.parts_as(whole.target, ground);
+
+        let mut parts = Vec::new();
+        for (index, &middle) in middles.iter().enumerate() {
+            let mut part = Threesome {
+                source: sources[index],
+                middle: Ok(middle),
+                target: targets[index],
             };
-            self.casts.intern(Threesome {
-                source,
-                middle: Ok(middles[index]),
-                target,
-            })
-        };
-        (0..middles.len()).map(part).collect()
+            let is_domain = matches!(ground, Node::Function(..)) && index == 0;
+            if is_domain {
+                std::mem::swap(&mut part.source, &mut part.target);
+            }
+            parts.push(self.casts.intern(part));
+        }
+        parts.into()
     }
 
-    fn demand(&self, ty: TypeId) -> CheckInfo {
+    /// The parts that `ty` has when it is used as a `ground`. They are `?` if it cannot be one.
+    fn parts_as(&mut self, ty: TypeId, ground: &Node) -> Vec<TypeId> {
+        Rc::make_mut(&mut self.types)
+            .parts_as(ty, ground)
+            .unwrap_or_else(|| ground.children())
+    }
+
+    fn check_info(&self, expected: TypeId) -> CheckInfo {
         CheckInfo {
             site: None,
             party: None,
-            expected: self.types.brief(ty, Notation::Source),
+            expected: self.types.brief(expected, Notation::Source),
         }
+    }
+
+    /// The error for a `value` whose casts have no middle type.
+    fn failure(&self, value: Value, no_meet: NoMeet) -> Failure {
+        let mut failure = Failure::of(self.check_info(no_meet.expected));
+        // It is plain why a constant does not fit a type. Any other value failed by its casts.
+        if !value.is_constant() {
+            let known = self.types.brief(no_meet.known, Notation::Source);
+            let expected = &failure.check.expected;
+            failure.conflict = Some(format!("`{known}` and `{expected}` have no meet"));
+        }
+        failure
     }
 }
 
 impl CastSystem for Unions {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
-        let mut copies = FxHashMap::default();
-        let compile = |node: &crate::check::CastNode| {
-            let [source, target] = [node.source, node.target]
-                .map(|ty| Rc::make_mut(&mut self.types).adopt(&symbols.types, ty, &mut copies));
-            let middle = self.meet([source, target]);
-            self.casts.intern(Threesome {
+        let mut adopted = FxHashMap::default();
+        let mut casts = Vec::new();
+        for (_, node) in sites_from(symbols, first) {
+            let types = Rc::make_mut(&mut self.types);
+            let source = types.adopt(&symbols.types, node.source, &mut adopted);
+            let target = types.adopt(&symbols.types, node.target, &mut adopted);
+            let middle = self.meet(source, target);
+            casts.push(self.casts.intern(Threesome {
                 source,
                 middle,
                 target,
-            })
-        };
-        symbols
-            .sites
-            .iter()
-            .filter(|&(site, _)| site >= first)
-            .map(|(_, node)| node)
-            .map(compile)
-            .collect()
+            }));
+        }
+        casts
     }
 
     fn merge(&mut self, first: CastId, second: CastId) -> CastId {
-        let (first, second) = (self.casts[first], self.casts[second]);
-        let middle = first
-            .middle
-            .and_then(|before| self.meet([before, second.middle?]));
+        let first = self.casts[first];
+        let second = self.casts[second];
+        let middle = match (first.middle, second.middle) {
+            (Ok(known), Ok(expected)) => self.meet(known, expected),
+            (Err(no_meet), _) | (_, Err(no_meet)) => Err(no_meet),
+        };
         self.casts.intern(Threesome {
             source: first.source,
             middle,
@@ -116,53 +153,30 @@ impl CastSystem for Unions {
         cast: CastId,
         _: &mut Heap,
     ) -> Result<(Effect, Validity), Failure> {
-        let whole = if value.cast().is_some() {
-            self.merge(value.cast(), cast)
-        } else {
-            cast
-        };
+        let merged = self.merge_with_carried(value, cast);
         let Threesome {
             source,
             middle,
             target,
-        } = self.casts[whole];
-        let middle = middle.map_err(|[known, wanted]| {
-            let [known_text, wanted_text] =
-                [known, wanted].map(|ty| self.types.brief(ty, Notation::Source));
-            let conflict = (!value.is_constant())
-                .then(|| format!("`{known_text}` and `{wanted_text}` have no meet"));
-            Failure {
-                check: self.demand(wanted),
-                part: None,
-                conflict,
-            }
-        })?;
-        Ok(
-            if self.types.same(source, target) && self.types.same(middle, target) {
-                (Effect::Carry(CastId::NONE), Validity::SameClass)
-            } else if value.is_tuple() && matches!(self.types.head(target), Node::Tuple(_)) {
-                (
-                    Effect::Parts(
-                        self.parts(whole, &Node::Tuple(vec![TypeId::DYN; 2]), 0),
-                        CastId::NONE,
-                    ),
-                    Validity::SamePartClasses,
-                )
-            } else {
-                (Effect::Carry(whole), Validity::SameClass)
-            },
-        )
+        } = self.casts[merged];
+        let middle = middle.map_err(|no_meet| self.failure(value, no_meet))?;
+
+        let is_identity = self.types.same(source, target) && self.types.same(middle, target);
+        if is_identity {
+            return Ok((Effect::Carry(CastId::NONE), Validity::SameClass));
+        }
+        // A pair carries its cast for as long as its type is `?` or a union.
+        if value.is_tuple() && matches!(self.types.head(target), Node::Tuple(_)) {
+            let casts = self.parts(merged, &Node::Tuple(vec![TypeId::DYN; 2]));
+            let carried = CastId::NONE;
+            return Ok((Effect::Parts { casts, carried }, Validity::SamePartClasses));
+        }
+        Ok((Effect::Carry(merged), Validity::SameClass))
     }
 
     fn split(&mut self, cast: CastId, _: &[Value], _: &mut Heap) -> (Split, Validity) {
-        let parts = self.parts(cast, &Node::Function(vec![TypeId::DYN], TypeId::DYN), 1);
-        (
-            Split {
-                arguments: parts[..1].into(),
-                result: parts[1],
-            },
-            Validity::SameClass,
-        )
+        let parts = self.parts(cast, &Node::Function(vec![TypeId::DYN], TypeId::DYN));
+        (Split::unary(parts[0], parts[1]), Validity::SameClass)
     }
 
     fn is_eager(&self) -> bool {
@@ -170,46 +184,42 @@ impl CastSystem for Unions {
     }
 
     fn size(&mut self, cast: CastId) -> usize {
-        self.types
-            .within(self.casts[cast].middle.unwrap_or(TypeId::DYN))
-            .count()
+        let middle = self.casts[cast].middle.unwrap_or(TypeId::DYN);
+        self.types.within(middle).count()
     }
 
     fn show(&mut self, cast: CastId, style: Style) -> String {
-        let Threesome {
-            source,
-            middle,
-            target,
-        } = self.casts[cast];
-        let show = |ty| self.types.brief(ty, style.notation());
-        format!(
-            "⟨{} ⇐[{}]= {}⟩",
-            tight(show(target)),
-            middle.map_or("⊥".to_owned(), show),
-            tight(show(source))
-        )
+        let threesome = self.casts[cast];
+        let show_type = |ty| self.types.brief(ty, style.notation());
+        let target = as_operand(show_type(threesome.target));
+        let source = as_operand(show_type(threesome.source));
+        let middle = match threesome.middle {
+            Ok(middle) => show_type(middle),
+            Err(_) => "⊥".to_owned(),
+        };
+        format!("⟨{target} ⇐[{middle}]= {source}⟩")
     }
 
     fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
-        self.casts[cast]
-            .middle
-            .map_or_else(Vec::from, |middle| vec![middle])
-            .into_iter()
-            .map(|ty| self.demand(ty))
-            .collect()
+        match self.casts[cast].middle {
+            Ok(middle) => vec![self.check_info(middle)],
+            Err(NoMeet { known, expected }) => {
+                vec![self.check_info(known), self.check_info(expected)]
+            }
+        }
     }
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
         let merged = self.merge(first, second);
-        vec![if self.casts[merged].middle.is_ok() {
-            "meet the middle types"
-        } else {
-            "the middle types have no meet"
-        }]
+        match self.casts[merged].middle {
+            Ok(_) => vec!["meet the middle types"],
+            Err(_) => vec!["the middle types have no meet"],
+        }
     }
 
-    fn footprint(&self) -> (usize, usize) {
-        let (count, bytes) = self.casts.footprint(0);
-        (count, bytes + 32 * self.meets.len())
+    fn footprint(&self) -> Footprint {
+        let mut footprint = self.casts.footprint(0);
+        footprint.bytes += MEET_ENTRY_BYTES * self.meets.len();
+        footprint
     }
 }

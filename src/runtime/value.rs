@@ -40,6 +40,11 @@ impl CastId {
     pub fn is_some(self) -> bool {
         self != CastId::NONE
     }
+
+    #[inline(always)]
+    pub fn is_none(self) -> bool {
+        self == CastId::NONE
+    }
 }
 
 /// What a value's bits mean.
@@ -103,7 +108,7 @@ impl Header {
 /// A value of the running program, with the cast that it carries. The module's doc has its layout.
 ///
 /// `==` compares the two words, so it tells whether two values in the heap are the same object.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value {
     /// The tag, the cast and the unmerged count.
     pub head: u64,

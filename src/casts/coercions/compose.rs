@@ -1,293 +1,215 @@
-//! The two operations on coercions, compiling a cast and composing, each for one layer.
-
-use std::rc::Rc;
+//! Composing coercions in normal form: Siek's `▷`.
+//!
+//! A normal form is `projection ; middle ; end`. When two are composed, the injection that ends the
+//! first meets the projection that starts the second, and the two become the coercion between their
+//! types, which this file calls the *bridge*. The middles that are left compose part by part.
+//!
+//! ```text
+//! (j ; f ; I!) ; (J?ℓ ; g ; i)  =  j ; (f ; C(I ⇒ℓ J) ; g) ; i
+//!
+//! (c → d) ; (c' → d')           =  (c' ; c) → (d ; d')
+//! ```
+//!
+//! Only the outermost node is worked out here. Its parts, such as `c' ; c`, are left as
+//! [`Expression`]s, since on cyclic coercions these equations would not end. A part is a sequence
+//! of up to three coercions: one each from `f`, the bridge and `g`.
 
 use rustc_hash::FxHashSet;
 
-use super::{Checking, Clash, Coercion, Coercions, End, IDENTITY, Middle, Strategy};
-use crate::check::SiteId;
+use super::expression::{Expression, TypeCast};
+use super::hash_consing::IDENTITY;
+use super::normal_form::{Coercion, End, Middle, Mismatch, Projection};
+use super::{Checking, Coercions};
+use crate::casts::notation::distinct_rules;
 use crate::runtime::CastId;
-use crate::types::simple::{Widening, aligned};
-use crate::types::{Base, Node, TypeId};
+use crate::types::TypeId;
+use crate::types::simple::Widening;
 
-/// A coercion that is yet to be worked out.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Recipe {
-    /// `C(source ⇒ℓ target)`.
-    Between {
-        source: TypeId,
-        target: TypeId,
-        site: SiteId,
-        widening: Widening,
-    },
-    /// `c ; d ; …`, none of them the identity. It never has more than three.
-    Sequence(Vec<CastId>),
-}
-
-impl Recipe {
-    pub(super) fn sequence(coercions: impl IntoIterator<Item = CastId>) -> Recipe {
-        Recipe::Sequence(
-            coercions
-                .into_iter()
-                .filter(|&coercion| coercion != IDENTITY)
-                .collect(),
-        )
-    }
-}
-
-impl Middle {
-    /// Whether part `index` of `count` is applied against the flow of the value.
-    fn is_contravariant(self, index: usize, count: usize) -> bool {
-        self != Middle::Tuple && index + 1 < count
-    }
-}
+/// The most middles that are composed at once. With this bound there are finitely many sequences,
+/// so normalizing ends.
+const MAX_MIDDLES: usize = 3;
 
 impl Coercions {
-    pub(super) fn between(
-        &self,
-        source: TypeId,
-        target: TypeId,
-        site: SiteId,
-        widening: Widening,
-    ) -> Recipe {
-        match (self.types.unfold(source), self.types.unfold(target)) {
-            (source, target) if source == target => Recipe::sequence([]),
-            (source, target) => Recipe::Between {
-                source,
-                target,
-                site,
-                widening,
-            },
-        }
-    }
-
-    /// The outermost layer of what `recipe` stands for. The rules that are used go into `rules`.
-    pub(super) fn layer(
+    /// The outermost node of `coercions[0] ; coercions[1] ; …`. Adds the rules it uses to `rules`.
+    pub(super) fn compose(
         &mut self,
-        recipe: &Recipe,
+        coercions: &[CastId],
         rules: &mut Vec<&'static str>,
-    ) -> Coercion<Recipe> {
-        match *recipe {
-            Recipe::Between {
-                source,
-                target,
-                site,
-                widening,
-            } => self.compile(source, target, site, widening),
-            Recipe::Sequence(ref coercions) => self.compose(coercions, rules),
-        }
-    }
+    ) -> Coercion<Expression> {
+        // What has been composed so far is `projection ; middles ; end`. Of each coercion in
+        // `middles`, only the middle and its parts count.
+        let mut projection = None;
+        let mut middles = Vec::new();
+        let mut end = End::Identity;
 
-    fn add_type(&mut self, node: Node) -> TypeId {
-        Rc::make_mut(&mut self.types).add(node)
-    }
-
-    /// The type at which a value of type `ty` enters or leaves `?`.
-    fn injectable(&mut self, ty: TypeId) -> TypeId {
-        if self.strategy == Strategy::D {
-            ty
-        } else {
-            self.add_type(self.types[ty].map(|_| TypeId::DYN))
-        }
-    }
-
-    fn compile(
-        &mut self,
-        mut source: TypeId,
-        mut target: TypeId,
-        site: SiteId,
-        widening: Widening,
-    ) -> Coercion<Recipe> {
-        let mut layer = Coercion::only(None, End::Open);
-        if source == TypeId::DYN {
-            source = self.injectable(target);
-            layer.projection = Some((source, site));
-        } else if target == TypeId::DYN {
-            target = self.injectable(source);
-            layer.end = End::Injection(target);
-        }
-        if let (Node::Tuple(parts), &Node::LongTuple(least)) =
-            (&self.types[source], &self.types[target])
-            && parts.len() >= least as usize
-        {
-            target = self.add_type(Node::Tuple(vec![TypeId::DYN; parts.len()]));
-        }
-        let (from, to) = (&self.types[source], &self.types[target]);
-        let Some(mut parts) = aligned(from, to) else {
-            if (from, to, widening)
-                == (
-                    &Node::Base(Base::Int),
-                    &Node::Base(Base::Float),
-                    Widening::IntToFloat,
-                )
-            {
-                return Coercion {
-                    middle: Middle::IntFloat,
-                    ..layer
-                };
-            }
-            return Coercion::only(
-                None,
-                End::Fail(Clash {
-                    site,
-                    found: source,
-                    expected: target,
-                    is_early: false,
-                }),
-            );
-        };
-        layer.middle = match from {
-            Node::Function(..) => Middle::Function,
-            Node::Tuple(_) => Middle::Tuple,
-            Node::Ref(_) => Middle::Ref,
-            Node::Vector(_) => Middle::Vector,
-            _ => return layer,
-        };
-        if matches!(layer.middle, Middle::Ref | Middle::Vector) {
-            parts.push(parts[0]);
-        }
-        let part = |(index, &(from, to)): (usize, &(TypeId, TypeId))| {
-            let (from, to) = if layer.middle.is_contravariant(index, parts.len()) {
-                (to, from)
-            } else {
-                (from, to)
-            };
-            self.between(from, to, site, widening)
-        };
-        Coercion {
-            parts: parts.iter().enumerate().map(part).collect(),
-            ..layer
-        }
-    }
-
-    /// Siek's `▷`, over a sequence: each injection meets the projection after it, and the middles
-    /// that are left compose part by part.
-    fn compose(&mut self, coercions: &[CastId], rules: &mut Vec<&'static str>) -> Coercion<Recipe> {
-        let (mut layer, mut middles) = (Coercion::only(None, End::Open), Vec::<Coercion>::new());
         for &next in coercions {
-            let next = self.table[next].clone();
-            match (layer.end, next.projection) {
+            let next = self.store[next].clone();
+            match (end, next.projection) {
                 (End::Fail(_), _) => {
                     rules.push("Fail ; c = Fail");
                     break;
                 }
-                (End::Injection(injected), Some((projected, site))) => {
-                    // Nothing widens through `?`.
-                    let bridge =
-                        self.make(self.between(injected, projected, site, Widening::Never));
-                    let bridge = self.table[bridge].clone();
-                    rules.push(match bridge.end {
-                        End::Fail(_) => "I! ; J? = Fail",
-                        _ if bridge.middle == Middle::Identity => "I! ; I? = ι",
-                        _ => "I! ; J? = C(I ⇒ J)",
-                    });
+                (End::Injection(injected), Some(next_projection)) => {
+                    let bridge = self.bridge(injected, next_projection);
+                    rules.push(bridge_rule(&bridge));
                     if let End::Fail(_) = bridge.end {
-                        layer.end = bridge.end;
+                        end = bridge.end;
                         break;
                     }
-                    if let Some(failure) = self.fails_with_bridge(&middles, &bridge) {
-                        return Coercion::only(layer.projection, End::Fail(failure));
+                    if let Some(mismatch) = self.eager_failure(&middles, &bridge) {
+                        return Coercion::without_middle(projection, End::Fail(mismatch));
                     }
-                    middles.extend((bridge.middle != Middle::Identity).then_some(bridge));
+                    if bridge.has_middle() {
+                        middles.push(bridge);
+                    }
                 }
-                (End::Open, Some(projection)) => {
-                    layer.projection = layer.projection.or(Some(projection))
-                }
+                (End::Identity, Some(_)) if projection.is_none() => projection = next.projection,
                 _ => {}
             }
-            layer.end = next.end;
-            middles.extend((next.middle != Middle::Identity).then_some(next));
+            end = next.end;
+            if next.has_middle() {
+                middles.push(next);
+            }
         }
-        if let (End::Fail(_), Checking::Lazy, false) =
-            (layer.end, self.checking, middles.is_empty())
-        {
+
+        // Under eager checking the middle stays, since a part of it may come to fail first.
+        if self.checking == Checking::Lazy && matches!(end, End::Fail(_)) && !middles.is_empty() {
             rules.push("c ; Fail = Fail");
             middles.clear();
         }
-        let Some(first) = middles.first().cloned() else {
-            return layer;
-        };
-        // Only tampered code can put middles of different shapes in a row.
-        middles.retain(|middle| {
-            (middle.middle, middle.parts.len()) == (first.middle, first.parts.len())
-        });
-        middles.truncate(3);
-        if middles.len() > 1 {
-            rules.push(match first.middle {
-                Middle::Function => "(c → d) ; (c' → d') = (c' ; c) → (d ; d')",
-                Middle::Tuple => "(c × d) ; (c' × d') = (c ; c') × (d ; d')",
-                _ => "Ref c d ; Ref c' d' = Ref (c' ; c) (d ; d')",
-            });
-        }
         Coercion {
-            middle: first.middle,
-            parts: part_sequences(&middles).collect(),
-            ..layer
+            projection,
+            end,
+            ..compose_middles(middles, rules)
         }
     }
 
-    /// Eager composition is associative only up to the label, and the paper composes `f ▷ bridge` first.
-    fn fails_with_bridge(&mut self, middles: &[Coercion], bridge: &Coercion) -> Option<Clash> {
-        let [before] = middles else { return None };
-        let is_finite = !before
-            .parts
-            .iter()
-            .chain(&*bridge.parts)
-            .any(|part| self.is_cyclic.contains(part));
-        if self.checking == Checking::Lazy || before.parts.len() != bridge.parts.len() || !is_finite
-        {
+    /// The normal form of `I! ; J?ℓ`, which is `C(I ⇒ℓ J)`.
+    fn bridge(&mut self, injected: TypeId, projection: Projection) -> Coercion {
+        let cast = TypeCast {
+            source: injected,
+            target: projection.ty,
+            site: projection.site,
+            // An integer that has been through `?` is not a float.
+            widening: Widening::Never,
+        };
+        let bridge = self.normalize(Expression::cast(cast, &self.types));
+        self.store[bridge].clone()
+    }
+
+    /// Under eager checking, the failure of `f ; bridge`, where `f` is the one middle so far.
+    ///
+    /// Eager composition is associative only up to the label that it blames. Siek composes
+    /// `(f ; bridge) ; g`, so a failure of the first two must be found before `g` is looked at.
+    /// Cyclic parts are left out, since normalizing them here could come back to this very point.
+    fn eager_failure(&mut self, middles: &[Coercion], bridge: &Coercion) -> Option<Mismatch> {
+        let [before] = middles else {
+            return None;
+        };
+        if self.checking == Checking::Lazy || before.parts.len() != bridge.parts.len() {
             return None;
         }
-        let parts: Vec<_> = part_sequences(&[before.clone(), bridge.clone()]).collect();
-        let failure = parts.into_iter().find_map(|part| {
-            let part = self.make(part);
-            self.table[part].bare_failure()
-        });
-        failure.map(|clash| Clash {
-            is_early: true,
-            ..clash
-        })
-    }
+        let mut all_parts = before.parts.iter().chain(bridge.parts.iter());
+        if all_parts.any(|&part| self.store.is_cyclic(part)) {
+            return None;
+        }
 
-    pub(super) fn rules_used(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
-        let (mut rules, mut seen, mut pending) = (
-            Vec::new(),
-            FxHashSet::default(),
-            vec![Recipe::sequence([first, second])],
-        );
-        while let Some(recipe) = pending.pop() {
-            if matches!(&recipe, Recipe::Sequence(coercions) if coercions.len() > 1)
-                && seen.insert(recipe.clone())
-            {
-                pending.extend(self.layer(&recipe, &mut rules).parts.iter().rev().cloned());
+        for part in compose_parts(&[before.clone(), bridge.clone()]) {
+            let part = self.normalize(part);
+            if let Some(mismatch) = self.store[part].as_failure() {
+                return Some(mismatch.lifted());
             }
         }
-        let merged = self.make(Recipe::sequence([first, second]));
-        if matches!(self.table[merged].end, End::Fail(clash) if clash.is_early) {
+        None
+    }
+
+    /// The rules that normalize `first ; second`, for the debugger to show. Normalizing is
+    /// memoized, so this composes every node again to see them.
+    pub(super) fn composition_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
+        let whole = Expression::sequence([first, second]);
+        let mut rules = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![whole.clone()];
+        while let Some(expression) = pending.pop() {
+            if let Expression::Sequence(coercions) = &expression
+                && coercions.len() > 1
+                && seen.insert(expression.clone())
+            {
+                let node = self.compose(coercions, &mut rules);
+                pending.extend(node.parts.iter().rev().cloned());
+            }
+        }
+
+        let composed = self.normalize(whole);
+        if let End::Fail(mismatch) = self.store[composed].end
+            && mismatch.is_lifted
+        {
             rules.push("Fail → c = Fail");
         }
-        if rules.is_empty() {
-            rules.push(if first == IDENTITY || second == IDENTITY {
-                "ι ; c = c"
-            } else {
-                "already in normal form"
-            });
+
+        if !rules.is_empty() {
+            distinct_rules(rules)
+        } else if first == IDENTITY || second == IDENTITY {
+            vec!["ι ; c = c"]
+        } else {
+            vec!["already in normal form"]
         }
-        let mut named = FxHashSet::default();
-        rules.retain(|&rule| named.insert(rule));
-        rules
     }
 }
 
-/// For each part of middles of one shape, that part of them all, in the order in which they apply.
-fn part_sequences(middles: &[Coercion]) -> impl Iterator<Item = Recipe> {
-    let (middle, count) = (middles[0].middle, middles[0].parts.len());
-    (0..count).map(move |index| {
-        let parts = middles.iter().map(|middle| middle.parts[index]);
-        if middle.is_contravariant(index, count) {
-            Recipe::sequence(parts.rev())
+/// The rule by which an injection and a projection became `bridge`.
+fn bridge_rule(bridge: &Coercion) -> &'static str {
+    match bridge.end {
+        End::Fail(_) => "I! ; J? = Fail",
+        _ if bridge.has_middle() => "I! ; J? = C(I ⇒ J)",
+        _ => "I! ; I? = ι",
+    }
+}
+
+/// The middles of `middles` composed into one, as a coercion with no projection and no end.
+fn compose_middles(
+    mut middles: Vec<Coercion>,
+    rules: &mut Vec<&'static str>,
+) -> Coercion<Expression> {
+    let Some(first) = middles.first() else {
+        return Coercion::identity();
+    };
+    let middle = first.middle;
+    let part_count = first.parts.len();
+
+    // Only ill-typed stored bytecode can give middles of different shapes, or too many.
+    middles.retain(|other| other.middle == middle && other.parts.len() == part_count);
+    middles.truncate(MAX_MIDDLES);
+
+    if middles.len() > 1 {
+        rules.push(match middle {
+            Middle::Function => "(c → d) ; (c' → d') = (c' ; c) → (d ; d')",
+            Middle::Tuple => "(c × d) ; (c' × d') = (c ; c') × (d ; d')",
+            _ => "Ref c d ; Ref c' d' = Ref (c' ; c) (d ; d')",
+        });
+    }
+    Coercion {
+        projection: None,
+        middle,
+        parts: compose_parts(&middles).into(),
+        end: End::Identity,
+    }
+}
+
+/// The parts of the composition of `middles`, which all have one shape. Each is the sequence of
+/// that part of them all, in the order in which a value passes through.
+fn compose_parts(middles: &[Coercion]) -> Vec<Expression> {
+    let middle = middles[0].middle;
+    let part_count = middles[0].parts.len();
+
+    let mut parts = Vec::with_capacity(part_count);
+    for index in 0..part_count {
+        let sequence = middles.iter().map(|coercion| coercion.parts[index]);
+        if middle.is_contravariant(index, part_count) {
+            parts.push(Expression::sequence(sequence.rev()));
         } else {
-            Recipe::sequence(parts)
+            parts.push(Expression::sequence(sequence));
         }
-    })
+    }
+    parts
 }

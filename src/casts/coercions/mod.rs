@@ -2,24 +2,59 @@
 //!
 //! After Siek's "Interpretations of the Gradually-Typed Lambda Calculus", parts 2 and 5, with the
 //! references and `IntFloat` of Herman, Tomb and Flanagan's "Space-Efficient Gradual Typing".
-//! Recursive types make coercions cyclic, so each operation is written as one layer at a time
-//! ([`compose`]), and [`hash_consing`] ties the layers into a graph with one id per coercion.
+//!
+//! A *coercion* spells out what a cast does. `I!` injects a value of type `I` into `?`, and `I?ℓ`
+//! projects it out again or blames `ℓ`. `c → d` casts a function's argument by `c` and its result
+//! by `d`, `ι` does nothing, and `c ; d` does `c` and then `d`. Every coercion is kept in a *normal
+//! form*, whose size the program's types bound, so merging any number of casts takes bounded space.
+//!
+//! ```text
+//! compile   C(Int ⇒ ?)       =  Int!
+//!           C(? ⇒ℓ Int)      =  Int?ℓ
+//! compose   Int! ; Int?ℓ     =  ι
+//!           Int! ; Bool?ℓ    =  Fail ℓ
+//!           Int?ℓ ; Int!        is in normal form
+//! ```
+//!
+//! Recursive types make coercions cyclic, so neither operation can simply recurse. Each works out
+//! one node, and leaves the node's parts as expressions to be normalized in their turn.
+//!
+//! | module | job |
+//! |---|---|
+//! | [`normal_form`] | a node of a coercion |
+//! | [`expression`] | a coercion that is not yet in normal form |
+//! | [`compile`], [`compose`] | the outermost node of `C(A ⇒ B)`, and of `c ; d` |
+//! | [`normalize`] | the whole graph of an expression, node by node |
+//! | [`hash_consing`] | one id for each coercion, cyclic or not |
+//! | [`notation`] | coercions as text |
+//!
+//! This file makes a [`CastSystem`] of them.
 
+mod compile;
 mod compose;
+mod expression;
 mod hash_consing;
+mod normal_form;
+mod normalize;
 mod notation;
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use self::compose::Recipe;
-use super::table::CastTable;
-use super::{CastSystem, CheckInfo, Effect, Failure, Party, SharedShapes, Split, Style, Validity};
+use self::expression::{Expression, TypeCast};
+use self::hash_consing::{CoercionStore, IDENTITY};
+use self::normal_form::{Coercion, End, Middle, Mismatch};
+use super::interface::{Effect, Factored, Footprint, Split, sites_from};
+use super::shapes::SharedShapes;
+use super::{CastSystem, CheckInfo, Failure, Party, Style, Validity};
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Side, Value};
 use crate::types::simple::Widening;
 use crate::types::{Notation, TypeGraph, TypeId};
+
+/// An estimate of the memory of one entry of [`Coercions::normal_forms`].
+const NORMAL_FORM_ENTRY_BYTES: usize = 96;
 
 /// When a function coercion that cannot succeed fails.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,214 +65,126 @@ enum Checking {
     Eager,
 }
 
-/// Which types are injected into `?`.
+/// Which casts can be blamed, which follows from the types that are injected into `?`.
 #[derive(Clone, Copy, PartialEq)]
-enum Strategy {
-    /// Any type, so only projections are blamed.
+enum BlameStrategy {
+    /// Downcasts only. Any type is injected as it is.
     D,
-    /// Ground types such as `? → ?`, so injections share the blame.
+    /// Upcasts and downcasts. Only ground types such as `? → ?` are injected, so an upcast first
+    /// coerces its value to one, and that coercion can fail.
     Ud,
 }
 
 pub fn lazy_d(_: &SharedShapes) -> Box<dyn CastSystem> {
-    Coercions::boxed(Checking::Lazy, Strategy::D)
+    Box::new(Coercions::new(Checking::Lazy, BlameStrategy::D))
 }
 
 pub fn lazy_ud(_: &SharedShapes) -> Box<dyn CastSystem> {
-    Coercions::boxed(Checking::Lazy, Strategy::Ud)
+    Box::new(Coercions::new(Checking::Lazy, BlameStrategy::Ud))
 }
 
 pub fn eager_d(_: &SharedShapes) -> Box<dyn CastSystem> {
-    Coercions::boxed(Checking::Eager, Strategy::D)
+    Box::new(Coercions::new(Checking::Eager, BlameStrategy::D))
 }
 
 pub fn eager_ud(_: &SharedShapes) -> Box<dyn CastSystem> {
-    Coercions::boxed(Checking::Eager, Strategy::Ud)
+    Box::new(Coercions::new(Checking::Eager, BlameStrategy::Ud))
 }
 
-/// The normal form `j ; f ; i`: no other coercion can be written down.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Coercion<Part = CastId> {
-    /// `I?ℓ`.
-    projection: Option<(TypeId, SiteId)>,
-    middle: Middle,
-    /// The parts of `middle`.
-    parts: Rc<[Part]>,
-    end: End,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Middle {
-    Identity,
-    IntFloat,
-    /// The arguments, then the result.
-    Function,
-    Tuple,
-    /// The write, then the read.
-    Ref,
-    Vector,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum End {
-    Open,
-    /// `I!`.
-    Injection(TypeId),
-    Fail(Clash),
-}
-
-/// `Fail ℓ`, with the two types that did not agree.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Clash {
-    site: SiteId,
-    found: TypeId,
-    expected: TypeId,
-    /// Whether it was lifted out of a function or a reference, before any value met it.
-    is_early: bool,
-}
-
-/// `ι`.
-const IDENTITY: CastId = CastId(1);
-
-impl<Part> Coercion<Part> {
-    fn only(projection: Option<(TypeId, SiteId)>, end: End) -> Self {
-        Coercion {
-            projection,
-            middle: Middle::Identity,
-            parts: Rc::new([]),
-            end,
-        }
-    }
-
-    fn map<Other>(&self, part: impl FnMut(&Part) -> Other) -> Coercion<Other> {
-        Coercion {
-            projection: self.projection,
-            middle: self.middle,
-            parts: self.parts.iter().map(part).collect(),
-            end: self.end,
-        }
-    }
-
-    /// The failure, if that is all there is.
-    fn bare_failure(&self) -> Option<Clash> {
-        if let (None, Middle::Identity, End::Fail(clash)) = (self.projection, self.middle, self.end)
-        {
-            Some(clash)
-        } else {
-            None
-        }
-    }
-}
-
+/// One of the four coercion calculi, with the coercions of a run. It never frees one, since the
+/// program's types and labels allow only so many.
 #[derive(Clone)]
 struct Coercions {
     checking: Checking,
-    strategy: Strategy,
+    blame_strategy: BlameStrategy,
+    /// How the program's language writes types, for error messages.
     notation: Notation,
+    /// The types that coercions mention. Copies of the run share it until one adds a type.
     types: Rc<TypeGraph>,
-    table: CastTable<Coercion>,
-    made: FxHashMap<Recipe, CastId>,
-    /// The coercions that lead to a cycle, by a hash of their first layers.
-    cyclic: FxHashMap<u64, Vec<CastId>>,
-    is_cyclic: FxHashSet<CastId>,
+    store: CoercionStore,
+    /// The normal form of each expression that has been normalized.
+    normal_forms: FxHashMap<Expression, CastId>,
+    /// The size of each coercion that has been measured.
     sizes: FxHashMap<CastId, usize>,
 }
 
 impl Coercions {
-    fn boxed(checking: Checking, strategy: Strategy) -> Box<dyn CastSystem> {
-        let mut table = CastTable::default();
-        table.intern(Coercion::only(None, End::Open));
-        let (made, cyclic, is_cyclic, sizes) = Default::default();
-        Box::new(Coercions {
+    fn new(checking: Checking, blame_strategy: BlameStrategy) -> Self {
+        Coercions {
             checking,
-            strategy,
+            blame_strategy,
             notation: Notation::Source,
             types: Rc::default(),
-            table,
-            made,
-            cyclic,
-            is_cyclic,
-            sizes,
-        })
-    }
-
-    /// `NONE` for the identity, which no value carries.
-    fn carried(&mut self, coercion: Coercion) -> CastId {
-        Some(self.table.intern(coercion))
-            .filter(|&id| id != IDENTITY)
-            .unwrap_or_default()
-    }
-
-    /// The coercion and all its parts, each once, outermost first.
-    fn reachable(&self, root: CastId) -> Vec<&Coercion> {
-        let (mut seen, mut found) = (FxHashSet::from_iter([root]), vec![&self.table[root]]);
-        let mut next = 0;
-        while let Some(&coercion) = found.get(next) {
-            found.extend(
-                coercion
-                    .parts
-                    .iter()
-                    .filter(|&&part| seen.insert(part))
-                    .map(|&part| &self.table[part]),
-            );
-            next += 1;
-        }
-        found
-    }
-
-    fn failure(&self, clash: Clash) -> Failure {
-        let [found, expected] =
-            [clash.found, clash.expected].map(|ty| self.types.brief(ty, self.notation));
-        let conflict = clash
-            .is_early
-            .then(|| format!("its casts would take a value of type `{found}` to `{expected}`"));
-        Failure {
-            check: CheckInfo {
-                site: Some(clash.site),
-                party: None,
-                expected,
-            },
-            part: None,
-            conflict,
+            store: CoercionStore::new(),
+            normal_forms: FxHashMap::default(),
+            sizes: FxHashMap::default(),
         }
     }
 
+    /// The id of `coercion` as a value carries it, which for the identity is `NONE`.
+    fn intern_carried(&mut self, coercion: Coercion) -> CastId {
+        match self.store.intern(coercion) {
+            IDENTITY => CastId::NONE,
+            id => id,
+        }
+    }
+
+    fn check_info(&self, site: SiteId, expected: TypeId) -> CheckInfo {
+        CheckInfo {
+            site: Some(site),
+            party: None,
+            expected: self.types.brief(expected, self.notation),
+        }
+    }
+
+    /// The error of applying `Fail ℓ` to a value.
+    fn failure(&self, mismatch: Mismatch) -> Failure {
+        let mut failure = Failure::of(self.check_info(mismatch.site, mismatch.expected));
+        if mismatch.is_lifted {
+            let found = self.types.brief(mismatch.found, self.notation);
+            let expected = &failure.check.expected;
+            failure.conflict = Some(format!(
+                "its casts would take a value of type `{found}` to `{expected}`"
+            ));
+        }
+        failure
+    }
+
+    /// The blame label of each projection and failure in `cast`, with the type that it expects.
     fn labels(&self, cast: CastId) -> Vec<(SiteId, TypeId)> {
-        let of = |coercion: &Coercion| {
-            let failure = if let End::Fail(clash) = coercion.end {
-                Some((clash.site, clash.expected))
-            } else {
-                None
-            };
-            coercion
-                .projection
-                .map(|(ty, site)| (site, ty))
-                .into_iter()
-                .chain(failure)
-        };
-        self.reachable(cast).into_iter().flat_map(of).collect()
+        let mut labels = Vec::new();
+        for node in self.store.reachable(cast) {
+            if let Some(projection) = node.projection {
+                labels.push((projection.site, projection.ty));
+            }
+            if let End::Fail(mismatch) = node.end {
+                labels.push((mismatch.site, mismatch.expected));
+            }
+        }
+        labels
     }
 }
 
 impl CastSystem for Coercions {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
         self.notation = symbols.language.notation();
-        let mut copies = FxHashMap::default();
-        let compile = |(site, node): (SiteId, &crate::check::CastNode)| {
-            let [source, target] = [node.source, node.target]
-                .map(|ty| Rc::make_mut(&mut self.types).adopt(&symbols.types, ty, &mut copies));
-            self.make(self.between(source, target, site, Widening::IntToFloat))
-        };
-        symbols
-            .sites
-            .iter()
-            .filter(|&(site, _)| site >= first)
-            .map(compile)
-            .collect()
+        let mut adopted = FxHashMap::default();
+        let mut casts = Vec::new();
+        for (site, node) in sites_from(symbols, first) {
+            let types = Rc::make_mut(&mut self.types);
+            let cast = TypeCast {
+                source: types.adopt(&symbols.types, node.source, &mut adopted),
+                target: types.adopt(&symbols.types, node.target, &mut adopted),
+                site,
+                widening: Widening::IntToFloat,
+            };
+            casts.push(self.normalize(Expression::cast(cast, &self.types)));
+        }
+        casts
     }
 
     fn merge(&mut self, first: CastId, second: CastId) -> CastId {
-        self.make(Recipe::sequence([first, second]))
+        self.normalize(Expression::sequence([first, second]))
     }
 
     fn apply(
@@ -246,69 +193,66 @@ impl CastSystem for Coercions {
         cast: CastId,
         _: &mut Heap,
     ) -> Result<(Effect, Validity), Failure> {
-        let whole = if value.cast().is_some() {
-            self.merge(value.cast(), cast)
-        } else {
-            cast
-        };
-        let Coercion {
-            middle, parts, end, ..
-        } = self.table[whole].clone();
-        let injection = Coercion::only(None, end);
-        Ok(match (middle, end) {
-            (_, End::Fail(clash)) => return Err(self.failure(clash)),
-            (Middle::IntFloat, _) => (Effect::Widen(self.carried(injection)), Validity::ThisValue),
-            (Middle::Tuple, _) if value.is_tuple() => (
-                Effect::Parts(parts, self.carried(injection)),
-                Validity::SamePartClasses,
-            ),
-            _ => (
-                Effect::Carry(self.carried(Coercion {
+        // A value of type `?` carries its injection, so merging is what checks a projection.
+        let merged = self.merge_with_carried(value, cast);
+        let coercion = self.store[merged].clone();
+        if let End::Fail(mismatch) = coercion.end {
+            return Err(self.failure(mismatch));
+        }
+
+        // Widening and a tuple coercion act at once, and leave only the injection on the value.
+        let injection = Coercion::without_middle(None, coercion.end);
+        Ok(match coercion.middle {
+            Middle::IntFloat => {
+                let carried = self.intern_carried(injection);
+                (Effect::Widen(carried), Validity::ThisValue)
+            }
+            Middle::Tuple if value.is_tuple() => {
+                let casts = coercion.parts;
+                let carried = self.intern_carried(injection);
+                (Effect::Parts { casts, carried }, Validity::SamePartClasses)
+            }
+            _ => {
+                let carried = self.intern_carried(Coercion {
                     projection: None,
-                    middle,
-                    parts,
-                    end,
-                })),
-                Validity::SameClass,
-            ),
+                    ..coercion
+                });
+                (Effect::Carry(carried), Validity::SameClass)
+            }
         })
     }
 
     fn split(&mut self, cast: CastId, arguments: &[Value], _: &mut Heap) -> (Split, Validity) {
-        let split = match self.table[cast].parts.split_last() {
-            Some((&result, arguments)) => Split {
-                arguments: arguments.into(),
+        let split = match self.store[cast].parts.split_last() {
+            Some((&result, on_arguments)) => Split {
+                arguments: on_arguments.into(),
                 result,
             },
-            None => Split {
-                arguments: vec![IDENTITY; arguments.len()].into(),
-                result: IDENTITY,
-            },
+            None => Split::uniform(IDENTITY, arguments.len()),
         };
         (split, Validity::SameClass)
     }
 
     fn guard(&mut self, cast: CastId, side: Side) -> CastId {
-        self.table[cast]
-            .parts
-            .get(usize::from(side == Side::Read))
-            .copied()
-            .unwrap_or_default()
+        let parts = &self.store[cast].parts;
+        let guard = match side {
+            Side::Read => parts.get(1),
+            _ => parts.first(),
+        };
+        guard.copied().unwrap_or(CastId::NONE)
     }
 
-    fn unseal(&mut self, carried: CastId) -> (CastId, CastId) {
-        if !carried.is_some() {
-            return (carried, carried);
+    fn factor(&mut self, carried: CastId) -> Factored {
+        if carried.is_none() {
+            return Factored::without_injection(CastId::NONE);
         }
-        let coercion = self.table[carried].clone();
-        let seal = self.carried(Coercion::only(None, coercion.end));
-        (
-            self.carried(Coercion {
-                end: End::Open,
-                ..coercion
-            }),
-            seal,
-        )
+        let coercion = self.store[carried].clone();
+        let injection = self.intern_carried(Coercion::without_middle(None, coercion.end));
+        let proxy = self.intern_carried(Coercion {
+            end: End::Identity,
+            ..coercion
+        });
+        Factored { proxy, injection }
     }
 
     fn is_eager(&self) -> bool {
@@ -316,60 +260,33 @@ impl CastSystem for Coercions {
     }
 
     fn size(&mut self, cast: CastId) -> usize {
-        if let Some(&known) = self.sizes.get(&cast) {
-            return known;
-        }
-        let nodes = |coercion: &Coercion| {
-            let present = [
-                coercion.projection.is_some(),
-                coercion.middle != Middle::Identity,
-                coercion.end != End::Open,
-            ];
-            present
-                .into_iter()
-                .filter(|&is_present| is_present)
-                .count()
-                .max(1)
-        };
-        let size = self.reachable(cast).into_iter().map(nodes).sum();
-        self.sizes.insert(cast, size);
-        size
+        *self.sizes.entry(cast).or_insert_with(|| {
+            let nodes = self.store.reachable(cast);
+            nodes.into_iter().map(Coercion::own_size).sum()
+        })
     }
 
     fn show(&mut self, cast: CastId, style: Style) -> String {
-        format!(
-            "⟨{}⟩",
-            self.spell(
-                cast,
-                style,
-                &mut Vec::new(),
-                &mut super::showing::LONGEST_CAST.clone()
-            )
-        )
+        notation::show(cast, &self.store, &self.types, style)
     }
 
     fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
-        let demand = |(site, ty)| CheckInfo {
-            site: Some(site),
-            party: None,
-            expected: self.types.brief(ty, self.notation),
-        };
-        self.labels(cast).into_iter().map(demand).collect()
+        let labels = self.labels(cast).into_iter();
+        labels.map(|(site, ty)| self.check_info(site, ty)).collect()
     }
 
     fn sites(&mut self, cast: CastId) -> Vec<(SiteId, Option<Party>)> {
-        self.labels(cast)
-            .into_iter()
-            .map(|(site, _)| (site, None))
-            .collect()
+        let labels = self.labels(cast).into_iter();
+        labels.map(|(site, _)| (site, None)).collect()
     }
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
-        self.rules_used(first, second)
+        self.composition_rules(first, second)
     }
 
-    fn footprint(&self) -> (usize, usize) {
-        let (count, bytes) = self.table.footprint(64);
-        (count, bytes + 96 * self.made.len())
+    fn footprint(&self) -> Footprint {
+        let mut footprint = self.store.footprint();
+        footprint.bytes += NORMAL_FORM_ENTRY_BYTES * self.normal_forms.len();
+        footprint
     }
 }

@@ -1,19 +1,46 @@
-//! A cast system as machines use it.
+//! The engine: a cast system as machines use it.
+//!
+//! [`Casts`] holds a [`CastSystem`] and adds what does not depend on how casts are represented. It
+//! caches merges, applications and splits, so a system's own code runs once for each new
+//! combination. It chains casts under `--no-merge`, keeps counters, and reports to the observer.
+//!
+//! Machines pass casts as *operands*: values made by [`Value::operand`], which hold a cast and its
+//! *unmerged count*, the number of casts that were merged into it. A `(Value, Place)` is a value
+//! or an operand with where it is in the machine, for the observer's sake.
+//!
+//! This file has the engine's state, loading, merging, and the freeing of unused casts.
+
+mod apply;
+mod chains;
+mod class;
+mod memo;
+mod proxies;
+mod show;
+mod specialization;
+mod tuples;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::chains::{Chains, Link};
-use super::memo::{Key, Memo};
-use super::{CachedCast, CastSystem, Effect, Failure, SharedShapes, Split, System, Validity};
+pub use self::apply::Rejection;
+use self::chains::Chains;
+pub use self::class::{CachedCast, ValueClass};
+use self::memo::{Key, Memo};
+use self::proxies::UnarySplit;
+pub use self::specialization::Specialization;
+use super::shapes::SharedShapes;
+use super::{CastSystem, System};
 use crate::check::{SiteId, Symbols};
-use crate::runtime::{CastId, Event, Heap, Observer, Place, PlacedCast, Side, Tag, TestId, Value};
+use crate::runtime::{CastId, Event, Observer, Place, PlacedCast, Tag, TestId, Value};
 use crate::support::Id;
 use crate::types::{TypeGraph, TypeId};
 
 /// The store is not swept before it holds this many casts.
-const SMALLEST_SWEPT: usize = 1 << 13;
+const MIN_SWEEP_THRESHOLD: usize = 1 << 13;
+/// About the size of the three caches together.
+const MEMO_BYTES: usize = 48 << 10;
 
+/// Whether two casts in a row become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Merging {
     On,
@@ -21,51 +48,46 @@ pub enum Merging {
     Off,
 }
 
+/// What casts have done in a run so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CastCounters {
+    /// How many casts were applied. One on a tuple counts once, whatever it does to the parts.
     pub applied: u64,
     pub merges: u64,
-    /// The size of the largest cast so far.
+    /// The size of the largest cast.
     pub largest: usize,
     /// The most casts that one value would have carried without merging.
     pub largest_unmerged: u32,
 }
 
-/// A failure, with where its value and its cast were.
-pub struct Rejection {
-    pub failure: Failure,
-    /// The value that was being cast, whole.
-    pub value: Value,
-    pub value_at: Place,
-    pub cast: PlacedCast,
-    /// The part of the value that was refused, where that is not all of it.
-    pub part_at: Option<usize>,
-}
-
-/// A cast for each part of a tuple, and what the tuple is to carry afterwards.
-pub(super) type PartCasts = (Rc<[CastId]>, CastId);
-
+/// The casts of one copy of a run.
 #[derive(Clone)]
 pub struct Casts {
-    pub(super) system: RefCell<Box<dyn CastSystem>>,
-    pub(super) chains: Chains,
+    /// In a `RefCell` because showing or measuring a cast may fill the system's caches.
+    system: RefCell<Box<dyn CastSystem>>,
+    chains: Chains,
+    /// The set-theoretic types, which serve the program's type tests as well as its casts.
     pub shapes: SharedShapes,
     pub merging: Merging,
     pub counters: CastCounters,
-    /// Each routine's own annotation, or `NONE`.
+    /// For each routine, the cast to its own annotated type, or `NONE`.
     pub annotations: Rc<[CastId]>,
-    /// The casts that the code holds.
+    /// The casts that the code holds, which are never freed.
     pinned: Rc<Vec<CastId>>,
-    /// Whether results may be remembered. What is remembered must also have been tallied.
+    /// Whether new results go into the caches. A cached result is not measured again, so this is
+    /// off while the debugger evaluates an expression, whose effect on the counters is undone.
     pub learns: bool,
-    merged: Memo<CastId>,
-    pub(super) applied: Memo<CachedCast>,
-    split: Memo<[CastId; 2]>,
-    sweep_at: usize,
+    merge_cache: Memo<CastId>,
+    apply_cache: Memo<CachedCast>,
+    split_cache: Memo<UnarySplit>,
+    /// The number of stored casts above which a sweep is due.
+    sweep_threshold: usize,
     pub generation: Generation,
 }
 
-/// The same only for as long as every cast id keeps its meaning: a copy or a sweep makes a new one.
+/// A token that stays the same, by [`Rc::ptr_eq`], for as long as every cast id keeps its meaning.
+/// Code that has ids compiled into it holds one. A sweep makes a new token, and so does a copy of
+/// the engine, since two copies give out the same ids for different casts.
 #[derive(Default)]
 pub struct Generation(pub Rc<()>);
 
@@ -75,6 +97,7 @@ impl Clone for Generation {
     }
 }
 
+/// Loading a program.
 impl Casts {
     pub fn new(system: &System, merging: Merging) -> Self {
         let shapes = SharedShapes::default();
@@ -87,21 +110,21 @@ impl Casts {
             annotations: Rc::new([]),
             pinned: Rc::default(),
             learns: true,
-            merged: Memo::default(),
-            applied: Memo::default(),
-            split: Memo::default(),
-            sweep_at: SMALLEST_SWEPT,
+            merge_cache: Memo::default(),
+            apply_cache: Memo::default(),
+            split_cache: Memo::default(),
+            sweep_threshold: MIN_SWEEP_THRESHOLD,
             generation: Generation::default(),
         }
     }
 
-    /// Compiles the casts of `symbols`, from `first` on.
+    /// Compiles the casts of `symbols`, from the site `first` on.
     pub fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
         self.shapes.borrow_mut().change_graph();
         self.system.get_mut().load(symbols, first)
     }
 
-    /// Makes the test for `is`, from the graph that was last loaded.
+    /// Compiles the test of an `is` expression. `graph` is that of the symbols last loaded.
     pub fn load_test(&mut self, graph: &TypeGraph, ty: TypeId) -> TestId {
         let mut shapes = self.shapes.borrow_mut();
         let ty = shapes.import(graph, ty);
@@ -113,7 +136,78 @@ impl Casts {
         Rc::make_mut(&mut self.pinned).push(cast);
     }
 
-    /// Counts `cast` towards the largest.
+    /// The cast on `value`. A function that has never been cast carries its own annotation.
+    pub fn carried(&self, value: Value) -> CastId {
+        if !value.is_bare(Tag::Closure) {
+            return value.cast();
+        }
+        let annotation = self.annotations.get(value.routine().index());
+        annotation.copied().unwrap_or(CastId::NONE)
+    }
+}
+
+/// Merging.
+impl Casts {
+    /// One cast for `first` and then `second`. Without merging it is a chain that has `first` on
+    /// top, and `first` must not be a chain itself.
+    pub fn sequence(&mut self, first: CastId, second: CastId) -> CastId {
+        if self.merging == Merging::Off {
+            return self.chains.push(second, first, CastId::NONE);
+        }
+        let key = Key::of_casts(first, second);
+        if let Some(merged) = self.merge_cache.get(key) {
+            return merged;
+        }
+
+        let merged = self.system.get_mut().merge(first, second);
+        if self.learns {
+            self.merge_cache.insert(key, merged);
+        }
+        self.measure(merged)
+    }
+
+    /// Merges two operands into one, which the machine will put at `to`.
+    pub fn merge(
+        &mut self,
+        (first, first_at): (Value, Place),
+        (second, second_at): (Value, Place),
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Value {
+        let cast = self.sequence(first.cast(), second.cast());
+        let merged = self.merging == Merging::On;
+        self.counters.merges += u64::from(merged);
+        observer.see(|| Event::Merge {
+            first: placed_cast(first, first_at),
+            second: placed_cast(second, second_at),
+            result: PlacedCast { cast, place: to },
+            merged,
+        });
+
+        let unmerged_count = first.unmerged_count();
+        Value::operand(cast, unmerged_count.saturating_add(second.unmerged_count()))
+    }
+
+    /// The casts of a [`Casts::sequence`], the last to apply first. A merged one is itself alone.
+    pub fn unchained(&self, sequence: CastId) -> Vec<CastId> {
+        let mut casts: Vec<_> = self.chains.casts(sequence).collect();
+        casts.reverse();
+        casts
+    }
+}
+
+/// Measuring.
+impl Casts {
+    /// The number of checks or nodes in a system's cast, or of casts in a chain.
+    pub fn size(&self, cast: CastId) -> usize {
+        if Chains::is_link(cast) {
+            self.chains.top(cast).length as usize
+        } else {
+            self.system.borrow_mut().size(cast)
+        }
+    }
+
+    /// Counts `cast` towards [`CastCounters::largest`], and gives it back.
     pub fn measure(&mut self, cast: CastId) -> CastId {
         if cast.is_some() {
             self.counters.largest = self.counters.largest.max(self.size(cast));
@@ -121,66 +215,7 @@ impl Casts {
         cast
     }
 
-    /// One cast for `first` and then `second`. Without merging, `first` must not be a chain.
-    pub fn sequence(&mut self, first: CastId, second: CastId) -> CastId {
-        if self.merging == Merging::Off {
-            return self.chains.push(first, second, false, CastId::NONE);
-        }
-        self.merged
-            .get(Key::casts(first, second))
-            .unwrap_or_else(|| {
-                let merged = self.system.get_mut().merge(first, second);
-                if self.learns {
-                    self.merged.insert(Key::casts(first, second), merged);
-                }
-                self.measure(merged)
-            })
-    }
-
-    /// Merges two cast operands, and leaves the result at `to`.
-    pub fn merge(
-        &mut self,
-        first: (Value, Place),
-        second: (Value, Place),
-        to: Place,
-        observer: &mut impl Observer,
-    ) -> Value {
-        let (cast, merged) = (
-            self.sequence(first.0.cast(), second.0.cast()),
-            self.merging == Merging::On,
-        );
-        self.counters.merges += u64::from(merged);
-        let [first_held, second_held] = [first, second].map(|(operand, place)| PlacedCast {
-            cast: operand.cast(),
-            place,
-        });
-        observer.see(|| Event::Merge {
-            first: first_held,
-            second: second_held,
-            result: PlacedCast { cast, place: to },
-            merged,
-        });
-        Value::operand(
-            cast,
-            first
-                .0
-                .unmerged_count()
-                .saturating_add(second.0.unmerged_count()),
-        )
-    }
-
-    /// The casts that an unmerged sequence holds, the last to apply first. A merged one is itself.
-    pub fn unchained(&self, sequence: CastId) -> Vec<CastId> {
-        let mut casts: Vec<_> = self.chains.casts(sequence).collect();
-        casts.reverse();
-        casts
-    }
-
-    /// The cast on a read from, or a write to, what carries the single cast `carried`.
-    pub fn guard_of(&mut self, carried: CastId, side: Side) -> CastId {
-        self.system.get_mut().guard(carried, side)
-    }
-
+    /// Counts a value that has just been cast towards [`CastCounters::largest_unmerged`].
     #[inline(always)]
     pub fn note_layers(&mut self, result: Value) {
         if result.unmerged_count() > self.counters.largest_unmerged {
@@ -188,294 +223,49 @@ impl Casts {
         }
     }
 
-    /// Applies the cast `operand` to `value`, which stays where it is.
-    pub fn apply(
-        &mut self,
-        value: (Value, Place),
-        operand: (Value, Place),
-        heap: &mut Heap,
-        observer: &mut impl Observer,
-    ) -> Result<Value, Box<Rejection>> {
-        self.counters.applied += 1;
-        let cast = PlacedCast {
-            cast: operand.0.cast(),
-            place: operand.1,
-        };
-        let rejected = |(failure, part_at)| {
-            Box::new(Rejection {
-                failure,
-                value: value.0,
-                value_at: value.1,
-                cast,
-                part_at,
-            })
-        };
-        match self
-            .apply_outermost(value, operand, heap, observer)
-            .map_err(|failure| rejected((failure, None)))?
-        {
-            Ok(done) => Ok(done),
-            Err(parts) => self
-                .apply_to_parts(value.0, parts, operand, heap, observer)
-                .map_err(rejected),
-        }
-    }
-
-    /// The value cast, or else the casts that its parts still need and what it is to carry then.
-    pub(super) fn apply_outermost<O: Observer>(
-        &mut self,
-        (value, at): (Value, Place),
-        (operand, place): (Value, Place),
-        heap: &mut Heap,
-        observer: &mut O,
-    ) -> Result<Result<Value, PartCasts>, Failure> {
-        let (cast, carried) = (operand.cast(), self.carried(value));
-        let mut finish = |this: &mut Self, result: Value, merged: bool| {
-            this.counters.merges += u64::from(merged);
-            this.note_layers(result);
-            observer.see(|| Event::Apply {
-                value,
-                at,
-                cast: PlacedCast { cast, place },
-                carried,
-                result: result.cast(),
-                merged,
-            });
-            result
-        };
-        if let Some(change) = self.applied.get(Key::kind(cast, value)) {
-            return Ok(Ok(finish(
-                self,
-                change.on(value, operand.unmerged_count()),
-                change.merges,
-            )));
-        }
-        if self.merging == Merging::Off && value.keeps_casts() {
-            let chain = self.extend_chain(value, cast, heap)?;
-            return Ok(Ok(finish(
-                self,
-                value.with_cast(chain, self.chains.top(chain).length),
-                false,
-            )));
-        }
-        Ok(
-            match self
-                .system
-                .get_mut()
-                .apply(value.with_cast(carried, 0), cast, heap)?
-            {
-                (Effect::Carry(result), reach) => {
-                    let change = CachedCast::new(value, carried, self.measure(result));
-                    if reach == Validity::SameClass && self.learns {
-                        self.applied.insert(Key::kind(cast, value), change);
-                    }
-                    Ok(finish(
-                        self,
-                        change.on(value, operand.unmerged_count()),
-                        change.merges,
-                    ))
-                }
-                (Effect::Widen(result), _) => {
-                    let number = heap
-                        .integer(value)
-                        .and_then(|number| num_traits::ToPrimitive::to_f64(&*number));
-                    Ok(finish(
-                        self,
-                        number.map_or(value, Value::float).with_cast(result, 0),
-                        false,
-                    ))
-                }
-                (Effect::Parts(parts, result), _) => {
-                    finish(self, value.with_cast(result, 0), false);
-                    Err((parts, result))
-                }
-            },
-        )
-    }
-
-    /// A function that has never been cast carries its own annotation.
-    pub fn carried(&self, value: Value) -> CastId {
-        match value.is_bare(Tag::Closure) {
-            true => self
-                .annotations
-                .get(value.routine().index())
-                .copied()
-                .unwrap_or_default(),
-            false => value.cast(),
-        }
-    }
-
-    fn extend_chain(
-        &mut self,
-        value: Value,
-        cast: CastId,
-        heap: &mut Heap,
-    ) -> Result<CastId, Failure> {
-        let mut chain = self.carried(value);
-        let (top, system) = (self.chains.top(chain), self.system.get_mut());
-        let is_eager = system.is_eager();
-        let mut cast_over = |carried| match system.apply(value.with_cast(carried, 0), cast, heap)? {
-            (Effect::Carry(result), _) => Ok(result),
-            _ => Ok(CastId::NONE),
-        };
-        let merged = if is_eager {
-            cast_over(top.merged)?
-        } else {
-            CastId::NONE
-        };
-        let carried = cast_over(if top.is_seal { top.cast } else { CastId::NONE })?;
-        let (wrapper, seal) = system.unseal(carried);
-        if top.is_seal {
-            chain = top.rest;
-        }
-        if wrapper.is_some() {
-            let unsealed = if is_eager && merged.is_some() {
-                system.unseal(merged).0
-            } else {
-                CastId::NONE
-            };
-            chain = self.chains.push(wrapper, chain, false, unsealed);
-        }
-        if seal.is_some() {
-            chain = self.chains.push(seal, chain, true, merged);
-        }
-        Ok(self.measure(chain))
-    }
-
-    /// The outermost cast on `value` as an operand, and the value without it.
-    fn peel(&self, value: Value) -> (Value, Value) {
-        match self.merging {
-            Merging::On => (
-                Value::operand(value.cast(), value.unmerged_count()),
-                value.bare(),
-            ),
-            Merging::Off => {
-                let Link {
-                    cast, rest, length, ..
-                } = self.chains.top(value.cast());
-                (Value::operand(cast, 1), value.with_cast(rest, length - 1))
-            }
-        }
-    }
-
-    /// Splits the cast on `callee`. Gives the callee without it, and leaves in `operands` a cast for
-    /// each argument and then one for the result. Also gives that cast, and how far its split carries.
-    pub fn split(
-        &mut self,
-        callee: Value,
-        arguments: &[Value],
-        heap: &mut Heap,
-        operands: &mut Vec<Value>,
-    ) -> (Value, CastId, Validity) {
-        let (whole, inner) = self.peel(callee);
-        let (cast, operand) = (whole.cast(), |cast| {
-            Value::operand(cast, whole.unmerged_count())
-        });
-        operands.clear();
-        if let [only] = arguments
-            && let Some(known) = self.split.get(Key::kind(cast, *only))
-        {
-            operands.extend(known.map(operand));
-            return (inner, cast, Validity::SameClass);
-        }
-        // A system may choose by the type of a function argument, which its annotation is part of.
-        let typed: Vec<_> = arguments
-            .iter()
-            .map(|&argument| argument.with_cast(self.chains.top(self.carried(argument)).cast, 0))
-            .collect();
-        let (
-            Split {
-                arguments: casts,
-                result,
-            },
-            reach,
-        ) = self.system.get_mut().split(cast, &typed, heap);
-        // Only tampered code can make the counts differ.
-        let casts = casts
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(result))
-            .take(arguments.len())
-            .chain([result]);
-        operands.extend(casts.map(|cast| operand(self.measure(cast))));
-        if let ([only], Validity::SameClass, true) = (arguments, reach, self.learns) {
-            self.split
-                .insert(Key::kind(cast, *only), [operands[0].cast(), result]);
-        }
-        (inner, cast, reach)
-    }
-
-    /// Passes `value` through the guards of the reference or vector `object`.
-    pub fn guard(
-        &mut self,
-        (object, object_at): (Value, Place),
-        side: Side,
-        (mut value, at): (Value, Place),
-        heap: &mut Heap,
-        observer: &mut impl Observer,
-    ) -> Result<Value, Box<Rejection>> {
-        let mut layers: Vec<_> = self.chains.casts(object.cast()).collect();
-        if side == Side::Read {
-            layers.reverse();
-        }
-        for whole in layers {
-            let cast = self.guard_of(whole, side);
-            if cast.is_some() {
-                observer.see(|| Event::Split {
-                    whole: PlacedCast {
-                        cast: whole,
-                        place: object_at,
-                    },
-                    part: PlacedCast {
-                        cast,
-                        place: Place::Guard,
-                    },
-                    side,
-                });
-                value = self.apply(
-                    (value, at),
-                    (Value::operand(cast, object.unmerged_count()), Place::Guard),
-                    heap,
-                    observer,
-                )?;
-            }
-        }
-        Ok(value)
-    }
-
-    pub fn size(&self, cast: CastId) -> usize {
-        match self.chains.top(cast) {
-            link if link.cast != cast => link.length as usize,
-            _ => self.system.borrow_mut().size(cast),
-        }
-    }
-
-    /// The memory that one copy of a run holds alone.
+    /// The memory that this copy of the run holds alone, which leaves out the shared types.
     pub fn bytes(&self) -> usize {
-        const MEMOS: usize = 48 << 10;
-        MEMOS + self.system.borrow().footprint().1 + self.chains.len() * size_of::<Link>()
+        MEMO_BYTES + self.system.borrow().footprint().bytes + self.chains.bytes()
     }
+}
 
-    /// Whether the store has run out of ids.
+/// Freeing casts.
+impl Casts {
+    /// Whether the system or the chains are about to run out of ids.
     pub fn is_full(&self) -> bool {
-        self.chains.is_full(self.system.borrow().footprint().0)
+        let system_entries = self.system.borrow().footprint().entries;
+        system_entries.max(self.chains.len()) > chains::MAX_IDS
     }
 
+    /// Whether enough casts have been made since the last sweep for another to be due.
     pub fn wants_sweep(&self) -> bool {
-        self.system.borrow().footprint().0 + self.chains.len() > self.sweep_at
+        self.stored_count() > self.sweep_threshold
     }
 
-    /// Frees the casts that are neither `live` nor in the code. Finding `live` took `effort` steps.
-    pub fn sweep(&mut self, mut live: Vec<CastId>, effort: usize) {
+    /// Frees the casts that are neither `live` nor pinned. To find `live`, the machine looked at
+    /// `values_scanned` values. The more those were, the longer the next sweep is put off.
+    pub fn sweep(&mut self, mut live: Vec<CastId>, values_scanned: usize) {
         live.extend(self.pinned.iter());
-        let live = self.chains.sweep(live);
-        self.system.get_mut().sweep(&live);
-        self.merged.clear();
-        self.applied.clear();
-        self.split.clear();
+        let live_in_system = self.chains.sweep(live);
+        self.system.get_mut().sweep(&live_in_system);
+
+        // A freed id will come to mean another cast.
+        self.merge_cache.clear();
+        self.apply_cache.clear();
+        self.split_cache.clear();
         self.generation = Generation::default();
-        self.sweep_at = SMALLEST_SWEPT
-            + 2 * (self.system.get_mut().footprint().0 + self.chains.len())
-            + effort / 8;
+
+        self.sweep_threshold = MIN_SWEEP_THRESHOLD + 2 * self.stored_count() + values_scanned / 8;
     }
+
+    fn stored_count(&self) -> usize {
+        self.system.borrow().footprint().entries + self.chains.len()
+    }
+}
+
+/// The cast of the operand at `place`, as an event reports it.
+#[inline(always)]
+fn placed_cast(operand: Value, place: Place) -> PlacedCast {
+    let cast = operand.cast();
+    PlacedCast { cast, place }
 }

@@ -1,265 +1,306 @@
 //! `type-pairs`, `symbolic` and `symbolic-cap`: the casts of Castagna, Duboc, Lanvin and Siek's
-//! sections 3.3 and 3.5, as written there. A cast is a type with a domain as its exponent, and
-//! there is no blame. The three differ only in what they put off computing.
+//! sections 3.3 and 3.5, as written there. There is no blame.
+//!
+//! A cast is a *type pair* `⟨τ⟩^σ` ([`pair`]): a set-theoretic type, with a domain as its exponent.
+//! Operations on such types are costly, so a *symbolic* cast records an operation and leaves it to
+//! be evaluated when a value is checked. The three systems differ only in which they delay.
+//!
+//! ```text
+//! c                ⟨Int → Bool⟩^Int     a function's cast
+//! dom(c)           ⟨Int⟩^⊥              the cast on its argument
+//! app[Int](c)      ⟨Bool⟩^⊥             the cast on its result, for an integer argument
+//! c ∧ d                                 two casts merged
+//! ```
+
+mod pair;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::sets::part_types;
-use super::showing::tight;
+use self::pair::{ArgumentType, TypePair};
+use super::interface::{Effect, Footprint, Split, sites_from};
+use super::notation::as_operand;
+use super::shapes::SharedShapes;
 use super::table::CastTable;
-use super::{CastSystem, CheckInfo, Effect, Failure, Shapes, SharedShapes, Split, Style, Validity};
+use super::{CastSystem, CheckInfo, Failure, Style, Validity};
 use crate::check::{Reason, SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Tag, TestId, Value};
 use crate::types::Notation;
 use crate::types::sets::Ty;
 
-/// A delayed cast of more nodes is evaluated, which keeps a loop of tail casts in constant space.
-const MOST_DELAYED: u32 = 64;
-/// How far into a pair that holds functions the argument's type looks.
-const DEEPEST_ARGUMENT: usize = 4;
+/// A symbolic cast of more nodes is evaluated, which keeps a loop of tail casts in constant space.
+const MAX_SYMBOLIC_SIZE: u32 = 64;
+/// How far into a pair that holds functions an argument's type looks.
+const MAX_ARGUMENT_DEPTH: usize = 4;
+/// An estimate of the memory that one cast owns outside the table.
+const OWNED_BYTES: usize = 64;
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+/// Which operations a system leaves symbolic.
+#[derive(Clone, Copy, PartialEq)]
 enum Delay {
     Nothing,
-    Operators,
-    Intersections,
+    /// `dom` and `app`.
+    Splits,
+    /// `dom`, `app` and `∧`.
+    SplitsAndMerges,
 }
 
 pub fn literal(shapes: &SharedShapes) -> Box<dyn CastSystem> {
-    TypePairs::boxed(shapes, Delay::Nothing)
+    Box::new(TypePairs::new(shapes, Delay::Nothing))
 }
 
 pub fn symbolic(shapes: &SharedShapes) -> Box<dyn CastSystem> {
-    TypePairs::boxed(shapes, Delay::Operators)
+    Box::new(TypePairs::new(shapes, Delay::Splits))
 }
 
 pub fn symbolic_cap(shapes: &SharedShapes) -> Box<dyn CastSystem> {
-    TypePairs::boxed(shapes, Delay::Intersections)
+    Box::new(TypePairs::new(shapes, Delay::SplitsAndMerges))
 }
 
-/// `⟨ty⟩^exponent`, where no exponent is ⊥.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Pair {
-    ty: Ty,
-    exponent: Option<Ty>,
-}
-
-/// `type(v)`, as far as ∘ can tell it from another.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Argument {
-    /// A value with no function in it is one point, known by the program's domains that hold it.
-    Within(Rc<[Ty]>),
-    Typed(Ty),
-}
-
+/// A type pair, or an operation that gives one.
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Symbolic {
-    Pair(Pair),
+    Evaluated(TypePair),
+    /// `dom(c)`.
     Domain(CastId),
-    Result(CastId, Argument),
-    Both(CastId, CastId),
+    /// `app[type(v)](c)`.
+    Application(CastId, ArgumentType),
+    /// `c ∧ d`.
+    Intersection(CastId, CastId),
 }
 
+impl Symbolic {
+    fn operands(&self) -> Vec<CastId> {
+        match *self {
+            Symbolic::Evaluated(_) => Vec::new(),
+            Symbolic::Domain(operand) | Symbolic::Application(operand, _) => vec![operand],
+            Symbolic::Intersection(first, second) => vec![first, second],
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Cast {
+    symbolic: Symbolic,
+    /// The number of nodes in it, as a tree.
+    size: u32,
+}
+
+/// The domain of an arrow of the program.
+#[derive(Clone, Copy)]
+struct Domain {
+    ty: Ty,
+    test: TestId,
+}
+
+/// One of the three systems, with the casts of a run.
 #[derive(Clone)]
 struct TypePairs {
     shapes: SharedShapes,
     delay: Delay,
-    /// Each with its number of nodes.
-    casts: CastTable<(Symbolic, u32)>,
+    casts: CastTable<Cast>,
     /// The domain of every arrow in the program.
-    domains: Rc<[(Ty, TestId)]>,
-    values: FxHashMap<CastId, Pair>,
-}
-
-/// `⟨τ⟩^(dom τ)`.
-fn pair_of(shapes: &mut Shapes, ty: Ty) -> Pair {
-    let has_functions = !shapes.types.inhabited_clauses(ty).is_empty();
-    Pair {
-        ty,
-        exponent: has_functions.then(|| shapes.types.domain(ty, Ty::ANY)),
-    }
-}
-
-/// `ty ∘ type(v)`.
-fn result_type(shapes: &mut Shapes, ty: Ty, argument: &Argument) -> Ty {
-    let within = match argument {
-        Argument::Typed(given) => return shapes.types.apply(ty, *given, Ty::DYN),
-        Argument::Within(within) => within,
-    };
-    let mut results = Vec::new();
-    for clause in shapes.types.inhabited_clauses(ty) {
-        let promised: Vec<_> = clause
-            .iter()
-            .filter(|arrow| within.contains(&arrow.domain))
-            .map(|arrow| arrow.result)
-            .collect();
-        match (&clause[..], &promised[..]) {
-            ([], _) => results.push(Ty::DYN),
-            (_, []) => results.extend(clause.iter().map(|arrow| arrow.result)),
-            _ => results.push(shapes.types.inter_of(&promised)),
-        }
-    }
-    shapes.types.union_of(&results)
+    domains: Rc<[Domain]>,
+    /// A cache of what each cast evaluates to.
+    evaluated: FxHashMap<CastId, TypePair>,
 }
 
 impl TypePairs {
-    fn boxed(shapes: &SharedShapes, delay: Delay) -> Box<dyn CastSystem> {
-        Box::new(TypePairs {
-            shapes: shapes.clone(),
+    fn new(shapes: &SharedShapes, delay: Delay) -> Self {
+        TypePairs {
+            shapes: Rc::clone(shapes),
             delay,
             casts: CastTable::default(),
             domains: Rc::new([]),
-            values: FxHashMap::default(),
+            evaluated: FxHashMap::default(),
+        }
+    }
+
+    fn intern_pair(&mut self, pair: TypePair) -> CastId {
+        self.casts.intern(Cast {
+            symbolic: Symbolic::Evaluated(pair),
+            size: 1,
         })
     }
 
-    fn evaluated(&mut self, pair: Pair) -> CastId {
-        self.casts.intern((Symbolic::Pair(pair), 1))
-    }
+    /// The cast for `operation`: as it stands if this system delays it, and else evaluated.
+    fn delay_or_evaluate(&mut self, operation: Symbolic) -> CastId {
+        let is_delayed = match operation {
+            Symbolic::Intersection(..) => self.delay == Delay::SplitsAndMerges,
+            _ => self.delay != Delay::Nothing,
+        };
+        let mut size = 1;
+        for operand in operation.operands() {
+            size += self.casts[operand].size;
+        }
 
-    /// `operation`, left as it is if this system delays as much as `needed`.
-    fn delayed(&mut self, operation: Symbolic, needed: Delay) -> CastId {
-        let nodes = 1 + operands(&operation)
-            .iter()
-            .map(|&operand| self.casts[operand].1)
-            .sum::<u32>();
-        let cast = self.casts.intern((operation, nodes));
-        if self.delay >= needed && nodes <= MOST_DELAYED {
+        // It is interned either way, so that its value is cached.
+        let cast = self.casts.intern(Cast {
+            symbolic: operation,
+            size,
+        });
+        if is_delayed && size <= MAX_SYMBOLIC_SIZE {
             return cast;
         }
-        let pair = self.eval(cast);
-        self.evaluated(pair)
+        let pair = self.evaluate(cast);
+        self.intern_pair(pair)
     }
 
-    fn eval(&mut self, cast: CastId) -> Pair {
-        if let Some(&known) = self.values.get(&cast) {
-            return known;
+    fn evaluate(&mut self, cast: CastId) -> TypePair {
+        if let Some(&pair) = self.evaluated.get(&cast) {
+            return pair;
         }
-        let operation = self.casts[cast].0.clone();
-        let given: Vec<_> = operands(&operation)
-            .into_iter()
-            .map(|operand| self.eval(operand))
-            .collect();
-        let shapes = &mut *self.shapes.borrow_mut();
-        shapes.types.refuel();
-        let pair = match operation {
-            Symbolic::Pair(pair) => pair,
-            Symbolic::Domain(_) => pair_of(shapes, given[0].exponent.unwrap_or(Ty::EMPTY)),
-            Symbolic::Result(_, argument) => {
-                let result = result_type(shapes, given[0].ty, &argument);
-                pair_of(shapes, result)
-            }
-            Symbolic::Both(..) => Pair {
-                ty: shapes.types.inter(given[0].ty, given[1].ty),
-                exponent: given[0]
-                    .exponent
-                    .zip(given[1].exponent)
-                    .map(|(first, second)| shapes.types.inter(first, second)),
-            },
+        let symbolic = self.casts[cast].symbolic.clone();
+        let mut operands = Vec::new();
+        for operand in symbolic.operands() {
+            operands.push(self.evaluate(operand));
+        }
+
+        let types = &mut self.shapes.borrow_mut().types;
+        types.refuel();
+        let pair = match symbolic {
+            Symbolic::Evaluated(pair) => pair,
+            Symbolic::Domain(_) => operands[0].on_argument(types),
+            Symbolic::Application(_, argument) => operands[0].on_result(&argument, types),
+            Symbolic::Intersection(..) => operands[0].intersect(operands[1], types),
         };
-        self.values.insert(cast, pair);
+        self.evaluated.insert(cast, pair);
         pair
     }
 
-    /// `type(v)` for a value that holds a function.
-    fn type_of(&mut self, value: Value, heap: &Heap, depth: usize) -> Ty {
-        if value.is(Tag::Closure) && depth == 0 && value.cast().is_some() {
-            return self.eval(value.cast()).ty;
+    /// `type(v)` for the argument of a call, and which other arguments have the same.
+    fn argument_type(&mut self, argument: Value, heap: &mut Heap) -> (ArgumentType, Validity) {
+        if argument.is(Tag::Closure) {
+            let ty = if argument.cast().is_some() {
+                self.evaluate(argument.cast()).ty
+            } else {
+                self.shape_type(argument, heap, MAX_ARGUMENT_DEPTH)
+            };
+            return (ArgumentType::HigherOrder(ty), Validity::SameClass);
         }
-        let parts = (value.is_tuple() && value.length() == 2 && depth < DEEPEST_ARGUMENT)
-            .then(|| [0, 1].map(|side| self.type_of(heap.parts(value)[side], heap, depth + 1)));
+        if argument.holds_function() {
+            let ty = self.shape_type(argument, heap, MAX_ARGUMENT_DEPTH);
+            return (ArgumentType::HigherOrder(ty), Validity::ThisValue);
+        }
+
+        let mut shapes = self.shapes.borrow_mut();
+        let mut domains = Vec::new();
+        let mut validity = Validity::SameClass;
+        for domain in self.domains.iter() {
+            if shapes.fits(argument, domain.test, heap) {
+                domains.push(domain.ty);
+            }
+            validity = validity.max(shapes.validity(argument, domain.test));
+        }
+        (ArgumentType::InDomains(domains.into()), validity)
+    }
+
+    /// A gradual type for `value` that goes by its shape alone, down to `depth` nested pairs.
+    fn shape_type(&self, value: Value, heap: &Heap, depth: usize) -> Ty {
+        if value.is_pair() && depth > 0 {
+            let first = self.shape_type(heap.parts(value)[0], heap, depth - 1);
+            let second = self.shape_type(heap.parts(value)[1], heap, depth - 1);
+            return self.shapes.borrow_mut().types.pair(first, second);
+        }
+
         let types = &mut self.shapes.borrow_mut().types;
-        let known = match (
-            parts,
-            heap.constant(value).and_then(|constant| constant.base()),
-        ) {
-            (Some([first, second]), _) => return types.pair(first, second),
-            (_, Some(base)) => types.base(base),
-            _ if value.is(Tag::Closure) => Ty::FUN,
-            _ => Ty::ANY,
+        let upper_bound = match heap.constant(value).and_then(|constant| constant.base()) {
+            Some(base) => types.base(base),
+            None if value.is(Tag::Closure) => Ty::FUN,
+            None => Ty::ANY,
         };
-        types.inter(known, Ty::DYN)
+        types.inter(upper_bound, Ty::DYN)
     }
 
     fn spell(&self, cast: CastId, notation: Notation) -> String {
-        let show = |ty| self.shapes.borrow_mut().show(ty, notation);
-        match &self.casts[cast].0 {
-            Symbolic::Pair(Pair { ty, exponent }) => {
-                format!(
-                    "⟨{}⟩^{}",
-                    show(*ty),
-                    exponent.map_or("⊥".to_owned(), |ty| tight(show(ty)))
-                )
+        let show_type = |ty| self.shapes.borrow_mut().show(ty, notation);
+        let show_cast = |operand| self.spell(operand, notation);
+        match self.casts[cast].symbolic {
+            Symbolic::Evaluated(pair) => {
+                let ty = show_type(pair.ty);
+                match pair.exponent {
+                    Some(exponent) => format!("⟨{ty}⟩^{}", as_operand(show_type(exponent))),
+                    None => format!("⟨{ty}⟩^⊥"),
+                }
             }
-            Symbolic::Domain(inner) => format!("dom({})", self.spell(*inner, notation)),
-            Symbolic::Result(inner, Argument::Typed(ty)) => {
-                format!("app[{}]({})", show(*ty), self.spell(*inner, notation))
+            Symbolic::Domain(operand) => format!("dom({})", show_cast(operand)),
+            Symbolic::Application(operand, ref argument) => {
+                let ty = match argument {
+                    ArgumentType::HigherOrder(ty) => *ty,
+                    ArgumentType::InDomains(domains) => {
+                        self.shapes.borrow_mut().types.inter_of(domains)
+                    }
+                };
+                format!("app[{}]({})", show_type(ty), show_cast(operand))
             }
-            Symbolic::Result(inner, Argument::Within(domains)) => {
-                let domain = self.shapes.borrow_mut().types.inter_of(domains);
-                format!("app[{}]({})", show(domain), self.spell(*inner, notation))
-            }
-            Symbolic::Both(first, second) => {
-                format!(
-                    "{} ∧ {}",
-                    self.spell(*first, notation),
-                    self.spell(*second, notation)
-                )
+            Symbolic::Intersection(first, second) => {
+                format!("{} ∧ {}", show_cast(first), show_cast(second))
             }
         }
     }
 
-    fn demand(&self, ty: Ty) -> CheckInfo {
+    fn check_info(&self, expected: Ty) -> CheckInfo {
         CheckInfo {
             site: None,
             party: None,
-            expected: self.shapes.borrow_mut().show(ty, Notation::Source),
+            expected: self.shapes.borrow_mut().show(expected, Notation::Source),
         }
     }
-}
 
-fn operands(operation: &Symbolic) -> Vec<CastId> {
-    match *operation {
-        Symbolic::Pair(_) => Vec::new(),
-        Symbolic::Domain(inner) | Symbolic::Result(inner, _) => vec![inner],
-        Symbolic::Both(first, second) => vec![first, second],
+    /// The error for a `value` that does not fit `ty`.
+    fn failure(&self, value: Value, ty: Ty, heap: &mut Heap) -> Failure {
+        let part = self.shapes.borrow_mut().offending_part(value, ty, heap);
+        Failure {
+            part,
+            ..Failure::of(self.check_info(ty))
+        }
+    }
+
+    /// The casts on the parts of `pair`, for a cast of it to `ty`.
+    fn part_casts(&mut self, pair: Value, ty: Ty, heap: &mut Heap) -> Rc<[CastId]> {
+        let part_types = self.shapes.borrow_mut().part_types(ty, pair, heap);
+        Rc::new(part_types.map(|part_type| {
+            let cast = TypePair::of(part_type, &mut self.shapes.borrow_mut().types);
+            self.intern_pair(cast)
+        }))
     }
 }
 
 impl CastSystem for TypePairs {
     fn load(&mut self, symbols: &Symbols, first: SiteId) -> Vec<CastId> {
-        let shared = self.shapes.clone();
-        let shapes = &mut *shared.borrow_mut();
-        let (mut casts, mut types): (_, Vec<_>) = (
-            Vec::new(),
-            self.domains
-                .iter()
-                .map(|&(ty, _)| shapes.types.arrow(ty, ty))
-                .collect(),
-        );
-        for (_, node) in symbols.sites.iter().filter(|&(site, _)| site >= first) {
-            let ty = shapes.import(&symbols.types, node.target);
-            let mut pair = pair_of(shapes, ty);
-            // No closure has the exponent ⊥, whatever it is annotated with.
-            pair.exponent = pair
-                .exponent
-                .or((node.reason == Reason::Annotation).then_some(Ty::ANY));
-            casts.push(self.evaluated(pair));
-            types.push(ty);
+        let shapes = Rc::clone(&self.shapes);
+        let mut shapes = shapes.borrow_mut();
+
+        // The types to collect domains from. An arrow stands in for each one already collected.
+        let mut program_types = Vec::new();
+        for domain in self.domains.iter() {
+            program_types.push(shapes.types.arrow(domain.ty, domain.ty));
         }
-        self.domains = shapes
-            .types
-            .arrow_domains(types)
-            .into_iter()
-            .map(|ty| (ty, shapes.test(ty)))
-            .collect();
+
+        let mut casts = Vec::new();
+        for (_, node) in sites_from(symbols, first) {
+            let ty = shapes.import(&symbols.types, node.target);
+            let mut pair = TypePair::of(ty, &mut shapes.types);
+            // No closure has the exponent ⊥, whatever it is annotated with.
+            if node.reason == Reason::Annotation && pair.exponent.is_none() {
+                pair.exponent = Some(Ty::ANY);
+            }
+            casts.push(self.intern_pair(pair));
+            program_types.push(ty);
+        }
+
+        let mut domains = Vec::new();
+        for ty in shapes.types.arrow_domains(program_types) {
+            let test = shapes.test(ty);
+            domains.push(Domain { ty, test });
+        }
+        self.domains = domains.into();
         casts
     }
 
     fn merge(&mut self, first: CastId, second: CastId) -> CastId {
-        self.delayed(Symbolic::Both(first, second), Delay::Intersections)
+        self.delay_or_evaluate(Symbolic::Intersection(first, second))
     }
 
     fn apply(
@@ -268,81 +309,44 @@ impl CastSystem for TypePairs {
         cast: CastId,
         heap: &mut Heap,
     ) -> Result<(Effect, Validity), Failure> {
-        let Pair { ty, exponent } = self.eval(cast);
-        let shared = self.shapes.clone();
-        let mut shapes = shared.borrow_mut();
-        let test = shapes.test(ty);
+        let TypePair { ty, exponent } = self.evaluate(cast);
+        let test = self.shapes.borrow_mut().test(ty);
         let fits = if value.is(Tag::Closure) {
             exponent.is_some()
         } else {
-            shapes.fits(value, test, heap)
+            self.shapes.borrow_mut().fits(value, test, heap)
         };
         if !fits {
-            let part = shapes.offending_part(value, ty, heap);
-            drop(shapes);
-            return Err(Failure {
-                check: self.demand(ty),
-                part,
-                conflict: None,
-            });
+            return Err(self.failure(value, ty, heap));
         }
-        if value.is(Tag::TupleWithFunction) && value.length() == 2 && !shapes.is_trivial(ty) {
-            let parts = part_types(&mut shapes, ty, value, heap)
-                .map(|ty| self.evaluated(pair_of(&mut shapes, ty)));
-            return Ok((
-                Effect::Parts(Rc::new(parts), CastId::NONE),
-                Validity::ThisValue,
-            ));
+
+        // Only functions are left with anything to check later, be they inside a pair or not.
+        let is_higher_order_pair = value.is_pair() && value.holds_function();
+        if is_higher_order_pair && !self.shapes.borrow_mut().is_trivial(ty) {
+            let casts = self.part_casts(value, ty, heap);
+            let carried = CastId::NONE;
+            return Ok((Effect::Parts { casts, carried }, Validity::ThisValue));
         }
-        let reach = shapes.reach(value, test);
-        drop(shapes);
-        let carried = match value.tag() {
-            Tag::Closure if value.cast().is_some() => self.merge(value.cast(), cast),
-            Tag::Closure => cast,
-            _ => CastId::NONE,
+        let validity = self.shapes.borrow().validity(value, test);
+        let carried = if value.is(Tag::Closure) {
+            self.merge_with_carried(value, cast)
+        } else {
+            CastId::NONE
         };
-        Ok((Effect::Carry(carried), reach))
+        Ok((Effect::Carry(carried), validity))
     }
 
     fn split(&mut self, cast: CastId, arguments: &[Value], heap: &mut Heap) -> (Split, Validity) {
-        let value = arguments.first().copied().unwrap_or(Value::UNIT);
-        let (argument, by_kind) = if value.holds_function() {
-            (
-                Argument::Typed(self.type_of(value, heap, 0)),
-                value.is(Tag::Closure),
-            )
-        } else {
-            let mut shapes = self.shapes.borrow_mut();
-            let within = self
-                .domains
-                .iter()
-                .filter(|&&(_, test)| shapes.fits(value, test, heap))
-                .map(|&(ty, _)| ty)
-                .collect();
-            (
-                Argument::Within(within),
-                self.domains
-                    .iter()
-                    .all(|&(_, test)| shapes.reach(value, test) == Validity::SameClass),
-            )
-        };
-        let domain = self.delayed(Symbolic::Domain(cast), Delay::Operators);
-        let result = self.delayed(Symbolic::Result(cast, argument), Delay::Operators);
-        (
-            Split {
-                arguments: Rc::new([domain]),
-                result,
-            },
-            if by_kind {
-                Validity::SameClass
-            } else {
-                Validity::ThisValue
-            },
-        )
+        // The languages that these systems run have only functions of one argument.
+        let argument = arguments.first().copied().unwrap_or(Value::UNIT);
+        let (argument_type, validity) = self.argument_type(argument, heap);
+        let on_argument = self.delay_or_evaluate(Symbolic::Domain(cast));
+        let on_result = self.delay_or_evaluate(Symbolic::Application(cast, argument_type));
+        (Split::unary(on_argument, on_result), validity)
     }
 
     fn size(&mut self, cast: CastId) -> usize {
-        self.casts[cast].1 as usize
+        self.casts[cast].size as usize
     }
 
     fn show(&mut self, cast: CastId, style: Style) -> String {
@@ -350,32 +354,31 @@ impl CastSystem for TypePairs {
     }
 
     fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
-        let pair = self.eval(cast);
-        vec![self.demand(pair.ty)]
+        let pair = self.evaluate(cast);
+        vec![self.check_info(pair.ty)]
     }
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
         let merged = self.merge(first, second);
-        match (
-            &self.casts[merged].0,
-            self.casts[first].1 + self.casts[second].1,
-        ) {
-            (Symbolic::Both(..), _) => vec!["delay the intersection"],
-            (_, 2) => vec!["intersect the types", "intersect the exponents"],
-            _ => vec![
-                "evaluate both",
-                "intersect the types",
-                "intersect the exponents",
-            ],
+        let is_symbolic = |cast| !matches!(self.casts[cast].symbolic, Symbolic::Evaluated(_));
+        if is_symbolic(merged) {
+            return vec!["delay the intersection"];
         }
+
+        let mut rules = Vec::new();
+        if is_symbolic(first) || is_symbolic(second) {
+            rules.push("evaluate both");
+        }
+        rules.extend(["intersect the types", "intersect the exponents"]);
+        rules
     }
 
-    fn footprint(&self) -> (usize, usize) {
-        self.casts.footprint(64)
+    fn footprint(&self) -> Footprint {
+        self.casts.footprint(OWNED_BYTES)
     }
 
     fn sweep(&mut self, live: &[CastId]) {
-        self.casts.sweep(live, |(operation, _)| operands(operation));
-        self.values.clear();
+        self.casts.sweep(live, |cast| cast.symbolic.operands());
+        self.evaluated.clear();
     }
 }

@@ -1,0 +1,61 @@
+//! Describing a cast for the debugger, be it a system's own or a chain of unmerged ones.
+//!
+//! A chain can hold millions of casts, so only the outermost few are looked at.
+
+use super::Casts;
+use crate::casts::notation::MAX_CAST_LENGTH;
+use crate::casts::{CheckInfo, Party, Style};
+use crate::check::SiteId;
+use crate::runtime::CastId;
+use crate::support::{grouped, shortened};
+
+/// How many casts of a chain are spelled out.
+const MAX_SHOWN_CASTS: usize = 3;
+/// How many casts of a chain have their checks and sites listed.
+const MAX_LISTED_CASTS: usize = 200;
+
+impl Casts {
+    /// The cast in its paper's notation. A chain is `c · d · e · and 7 more`, outermost first.
+    pub fn show(&self, cast: CastId, style: Style) -> String {
+        if cast.is_none() {
+            return "no cast".to_owned();
+        }
+
+        let mut system = self.system.borrow_mut();
+        let mut pieces = Vec::new();
+        for single in self.chains.casts(cast).take(MAX_SHOWN_CASTS) {
+            pieces.push(shortened(&system.show(single, style), MAX_CAST_LENGTH));
+        }
+        let length = self.chains.top(cast).length as usize;
+        if length > MAX_SHOWN_CASTS {
+            let hidden = grouped((length - MAX_SHOWN_CASTS) as u64);
+            pieces.push(format!("and {hidden} more"));
+        }
+        pieces.join(" · ")
+    }
+
+    /// The checks that the cast makes.
+    pub fn checks(&self, cast: CastId, style: Style) -> Vec<CheckInfo> {
+        let mut system = self.system.borrow_mut();
+        let mut checks = Vec::new();
+        for single in self.chains.casts(cast).take(MAX_LISTED_CASTS) {
+            checks.extend(system.checks(single, style));
+        }
+        checks
+    }
+
+    /// The sites that the cast can blame.
+    pub fn sites(&self, cast: CastId) -> Vec<(SiteId, Option<Party>)> {
+        let mut system = self.system.borrow_mut();
+        let mut sites = Vec::new();
+        for single in self.chains.casts(cast).take(MAX_LISTED_CASTS) {
+            sites.extend(system.sites(single));
+        }
+        sites
+    }
+
+    /// The names of the rules by which the system merges two casts, neither of which is a chain.
+    pub fn merge_rules(&self, first: CastId, second: CastId) -> Vec<&'static str> {
+        self.system.borrow_mut().merge_rules(first, second)
+    }
+}
