@@ -148,7 +148,8 @@ impl Shapes {
     }
 
     /// Which of its two parts makes `pair` fail `test`, by its address, and the type that it should
-    /// have. The second part is at fault if the first fits some rectangle. `None` if no pair passes.
+    /// have. The second part is at fault if the first fits some rectangle. `None` if the test
+    /// has no rectangles.
     fn offending_child(
         &mut self,
         pair: Value,
