@@ -1,57 +1,88 @@
-//! Collecting the routines of a machine whose closures keep whole environments.
+//! Builds an [`Assembly`] for the compilers of the machines whose closures capture whole
+//! environments: `ecd`, `krivine`, `zinc` and `terms`.
+//!
+//! A compiler meets a function in the middle of another, so several routines can be unfinished at
+//! once. Addresses count from the start of their routine until [`Emitter::finish`] lays the
+//! routines end to end.
 
-use super::{Address, Assembly, BadCode, Instruction, Operand, Routine};
+use std::marker::PhantomData;
+use std::str::FromStr;
+
+use super::assembly::{MAIN_ROUTINE, Mnemonic};
+use super::{Address, Assembly, Instruction, Operand, Routine};
 use crate::check::{CastProgram, Function, TermId, TermKind, VarId};
 use crate::runtime::RoutineId;
 use crate::source::Span;
 use crate::support::Id;
 
-pub struct Emitter {
+/// The code so far, for the machine whose opcodes are `Opcode`.
+pub struct Emitter<Opcode> {
+    /// Each routine with its instructions, by [`RoutineId`].
     routines: Vec<(Routine, Vec<Instruction>)>,
-    /// The routines being written, the current one last.
-    open: Vec<usize>,
+    /// The functions that have been begun and not ended, innermost last.
+    unfinished: Vec<RoutineId>,
+    opcodes: PhantomData<Opcode>,
 }
 
-impl Emitter {
+impl<Opcode: FromStr + Into<&'static str>> Emitter<Opcode> {
+    /// Starts on the main routine.
     pub fn new(main: Routine) -> Self {
         Emitter {
             routines: vec![(main, Vec::new())],
-            open: vec![0],
+            unfinished: Vec::new(),
+            opcodes: PhantomData,
         }
     }
 
-    fn lines(&mut self) -> &mut Vec<Instruction> {
-        &mut self.routines[self.open.last().copied().unwrap_or(0)].1
+    /// The instructions of the routine being written.
+    fn instructions(&mut self) -> &mut Vec<Instruction> {
+        let current = self.unfinished.last().unwrap_or(&MAIN_ROUTINE);
+        let (_, instructions) = &mut self.routines[current.index()];
+        instructions
     }
 
-    pub fn emit(&mut self, opcode: &'static str, operands: Vec<Operand>, span: Span) -> Address {
-        self.lines().push(Instruction {
-            opcode,
+    fn next_address(&mut self) -> Address {
+        Address::at(self.instructions().len())
+    }
+
+    /// Appends an instruction to the routine being written, and gives its address there.
+    pub fn emit(
+        &mut self,
+        mnemonic: impl Into<Mnemonic<Opcode>>,
+        operands: Vec<Operand>,
+        span: Span,
+    ) -> Address {
+        let address = self.next_address();
+        self.instructions().push(Instruction {
+            opcode: mnemonic.into().name(),
             operands,
             span,
         });
-        Address::at(self.lines().len() - 1)
+        address
     }
 
-    pub fn add_operand(&mut self, line: Address, operand: Operand) {
-        self.lines()[line.index()].operands.push(operand);
+    /// Gives one more operand to an instruction that has been emitted.
+    pub fn add_operand(&mut self, address: Address, operand: Operand) {
+        self.instructions()[address.index()].operands.push(operand);
     }
 
-    /// StopConditions the jump at `jump` to the next line.
-    pub fn land(&mut self, jump: Address) {
-        let target = Operand::Target(Address::at(self.lines().len()));
-        self.add_operand(jump, target);
+    /// Makes the next instruction the target of `jump`, which was emitted without one.
+    pub fn patch_jump(&mut self, jump: Address) {
+        let target = self.next_address();
+        self.add_operand(jump, Operand::Target(target));
     }
 
-    /// What is emitted until [`Emitter::close`] goes into this routine.
-    pub fn open(&mut self, routine: Routine) -> Operand {
-        self.open.push(self.routines.len());
+    /// What is emitted until the matching [`Emitter::end_routine`] goes into `routine`.
+    pub fn begin_routine(&mut self, routine: Routine) -> RoutineId {
+        let id = RoutineId::at(self.routines.len());
         self.routines.push((routine, Vec::new()));
-        Operand::Routine(RoutineId::at(self.routines.len() - 1))
+        self.unfinished.push(id);
+        id
     }
 
-    pub fn close(&mut self) {
-        self.open.pop();
+    /// Goes back to the routine that was being written before this one.
+    pub fn end_routine(&mut self) {
+        self.unfinished.pop();
     }
 
     pub fn finish(self) -> Assembly {
@@ -62,48 +93,32 @@ impl Emitter {
 }
 
 impl Routine {
-    /// The routine of a function that keeps its whole environment.
+    /// The header of a function whose closure captures the whole environment.
     pub fn of_function(function: &Function, span: Span) -> Routine {
-        let (name, parameters, annotation) = (
-            function.name,
-            function.parameters.clone(),
-            function.annotation,
-        );
         Routine {
-            name,
+            name: function.name,
             span,
-            parameters,
-            annotation,
+            parameters: function.parameters.clone(),
+            annotation: function.annotation,
             captures: vec![Operand::Environment],
             ..Routine::default()
         }
     }
 }
 
-/// The operands of a `rec`, with `routine` compiling each function.
+/// The operands of the instruction for a `let rec`: each variable, followed by the routine that
+/// `compile` makes of its function.
 pub fn recursive_operands(
     program: &CastProgram,
     bindings: &[(VarId, TermId)],
-    mut routine: impl FnMut(&Function, TermId) -> Operand,
+    mut compile: impl FnMut(&Function, TermId) -> Operand,
 ) -> Vec<Operand> {
-    let binding = |&(variable, term): &(VarId, TermId)| match &program[term].kind {
-        TermKind::Function(function) => vec![Operand::Binds(variable), routine(function, term)],
-        _ => Vec::new(),
-    };
-    bindings.iter().flat_map(binding).collect()
-}
-
-impl Assembly {
-    /// Checks that every function takes one argument and keeps its whole environment.
-    pub fn check_unary_functions(&self) -> Result<(), BadCode> {
-        match self.routines.items()[1..].iter().find(|routine| {
-            routine.parameters.len() != 1 || routine.captures != [Operand::Environment]
-        }) {
-            Some(routine) => BadCode::at(
-                routine.entry,
-                "a function here has one parameter, and captures its environment",
-            ),
-            None => Ok(()),
+    let mut operands = Vec::new();
+    for &(variable, term) in bindings {
+        if let TermKind::Function(function) = &program[term].kind {
+            operands.push(Operand::Binds(variable));
+            operands.push(compile(function, term));
         }
     }
+    operands
 }

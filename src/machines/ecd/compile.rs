@@ -1,17 +1,25 @@
-//! From the cast language to statements in A-normal form.
+//! Compiles the cast language to statements in A-normal form, where every operand is an *atom*: a
+//! constant, a variable or a `λ`. Any other subterm is first bound to a *temporary*, a new
+//! variable named `%1`, `%2` and so on.
+//!
+//! A term is compiled in one of three ways, by where its value goes:
+//!
+//! ```text
+//! atom(f x)        %1 = f(x)     and the operand is %1
+//! define(y, f x)   y = f(x)
+//! tail(f x)        return f(x)
+//! ```
 
+use super::code::Opcode;
 use crate::check::{CastProgram, Function, SiteId, TermId, TermKind, VarId, Variable};
+use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
-use crate::machines::{Assembly, Operand, Routine};
+use crate::machines::{Address, Assembly, Operand, Routine};
 use crate::source::{Diagnostic, Span};
-use crate::support::{Symbol, deep};
+use crate::support::{Id, Symbol, deep};
 
-struct Compiler<'a> {
-    program: &'a CastProgram,
-    code: Emitter,
-    temporaries: Vec<Variable>,
-}
-
+/// Compiles `program`, and adds the temporaries to its variables.
+#[expect(clippy::unnecessary_wraps, reason = "other machines' compilers fail")]
 pub fn compile(program: &mut CastProgram) -> Result<Assembly, Diagnostic> {
     let main = Routine {
         span: program[program.root].span,
@@ -19,47 +27,34 @@ pub fn compile(program: &mut CastProgram) -> Result<Assembly, Diagnostic> {
     };
     let mut compiler = Compiler {
         program,
-        code: Emitter::new(main),
+        emitter: Emitter::new(main),
         temporaries: Vec::new(),
     };
     compiler.tail(program.root, &mut Vec::new());
-    let Compiler {
-        code, temporaries, ..
-    } = compiler;
-    temporaries
-        .into_iter()
-        .for_each(|temporary| _ = program.symbols.variables.push(temporary));
-    Ok(code.finish())
+
+    let assembly = compiler.emitter.finish();
+    for temporary in compiler.temporaries {
+        program.symbols.variables.push(temporary);
+    }
+    Ok(assembly)
+}
+
+struct Compiler<'a> {
+    program: &'a CastProgram,
+    emitter: Emitter<Opcode>,
+    /// Their ids follow those of the program's own variables.
+    temporaries: Vec<Variable>,
 }
 
 impl Compiler<'_> {
-    fn temporary(&mut self, span: Span) -> VarId {
-        // No variable of the program can have this name.
-        self.temporaries.push(Variable {
-            name: Symbol::new(&format!("%{}", self.temporaries.len() + 1)),
-            span,
-            ty: None,
-        });
-        VarId((self.program.symbols.variables.len() + self.temporaries.len() - 1) as u32)
-    }
-
-    fn function(&mut self, function: &Function, term: TermId) -> Operand {
-        let routine = self
-            .code
-            .open(Routine::of_function(function, self.program[term].span));
-        self.tail(function.body, &mut Vec::new());
-        self.code.close();
-        routine
-    }
-
-    /// The term as an expression: a constant, a variable or a function.
+    /// Emits the statements that `term` needs, and gives the atom that then has its value.
     fn atom(&mut self, term: TermId) -> Operand {
         match &self.program[term].kind {
             TermKind::Literal(literal) => Operand::Literal(literal.clone()),
-            &TermKind::Variable(variable) => Operand::Name(variable),
+            TermKind::Variable(variable) => Operand::Name(*variable),
             TermKind::Function(function) => self.function(function, term),
             _ => {
-                let temporary = self.temporary(self.program[term].span);
+                let temporary = self.new_temporary(self.program[term].span);
                 self.define(temporary, term);
                 Operand::Name(temporary)
             }
@@ -70,50 +65,34 @@ impl Compiler<'_> {
         terms.iter().map(|&term| self.atom(term)).collect()
     }
 
-    /// Emits the definitions that `term` starts with, and gives what is left of it.
-    fn definitions(&mut self, mut term: TermId) -> TermId {
-        let program = self.program;
-        loop {
-            term = match &program[term].kind {
-                &TermKind::Let(variable, value, body) => {
-                    self.define(variable, value);
-                    body
-                }
-                TermKind::LetRec(bindings, body) => {
-                    let operands = recursive_operands(program, bindings, |function, term| {
-                        self.function(function, term)
-                    });
-                    self.code.emit(
-                        "rec",
-                        operands,
-                        program.symbols.variables[bindings[0].0].span,
-                    );
-                    *body
-                }
-                &TermKind::Sequence(first, rest) => {
-                    self.atom(first);
-                    rest
-                }
-                _ => return term,
-            };
-        }
-    }
-
-    /// Emits definitions, the last of which binds `variable` to the term's value.
+    /// Emits statements, the last of which binds `variable` to the value of `term`.
     fn define(&mut self, variable: VarId, term: TermId) {
         deep(|| {
-            let (program, term) = (self.program, self.definitions(term));
-            let mut span = program[term].span;
-            let (opcode, operands) = match &program[term].kind {
-                TermKind::Call(callee, arguments) => ("call", self.atoms(&[*callee, arguments[0]])),
-                TermKind::Prim(prim, operands) => (prim.name(), self.atoms(operands)),
-                TermKind::Tuple(parts) => ("pair", self.atoms(parts)),
-                &TermKind::Project(pair, side) => {
-                    (if side == 0 { "fst" } else { "snd" }, self.atoms(&[pair]))
+            let program = self.program;
+            let term = self.emit_leading_bindings(term);
+            let span = program[term].span;
+
+            match &program[term].kind {
+                TermKind::Call(callee, arguments) => {
+                    let atoms = self.atoms(&[*callee, arguments[0]]);
+                    self.emit_binding(Opcode::Call, variable, atoms, span);
                 }
-                &TermKind::Cast(inner, site) => {
-                    span = program.symbols.sites[site].span;
-                    ("cast", vec![self.atom(inner), Operand::Site(site)])
+                TermKind::Prim(prim, operands) => {
+                    let atoms = self.atoms(operands);
+                    self.emit_binding(Mnemonic::Prim(*prim), variable, atoms, span);
+                }
+                TermKind::Tuple(parts) => {
+                    let atoms = self.atoms(parts);
+                    self.emit_binding(Opcode::Pair, variable, atoms, span);
+                }
+                &TermKind::Project(pair, index) => {
+                    let opcode = if index == 0 { Opcode::Fst } else { Opcode::Snd };
+                    let pair = self.atom(pair);
+                    self.emit_binding(opcode, variable, vec![pair], span);
+                }
+                &TermKind::Cast(subject, site) => {
+                    let subject = self.atom(subject);
+                    self.emit_cast(variable, subject, site);
                 }
                 &TermKind::If {
                     subject,
@@ -121,44 +100,40 @@ impl Compiler<'_> {
                     otherwise,
                     ..
                 } => {
-                    let branch = self.branch(subject);
+                    let to_otherwise = self.emit_branch(subject);
                     self.define(variable, then);
-                    let jump = self.code.emit("jump", vec![], program[then].span);
-                    self.code.land(branch);
+                    let to_end = self.emitter.emit(Opcode::Jump, vec![], program[then].span);
+                    self.emitter.patch_jump(to_otherwise);
                     self.define(variable, otherwise);
-                    return self.code.land(jump);
+                    self.emitter.patch_jump(to_end);
                 }
-                _ => ("let", vec![self.atom(term)]),
-            };
-            self.code.emit(
-                opcode,
-                [vec![Operand::Binds(variable)], operands].concat(),
-                span,
-            );
+                _ => {
+                    let value = self.atom(term);
+                    self.emit_binding(Opcode::Let, variable, vec![value], span);
+                }
+            }
         });
     }
 
-    fn branch(&mut self, subject: TermId) -> crate::machines::Address {
-        let operands = self.atoms(&[subject]);
-        self.code.emit("if", operands, self.program[subject].span)
-    }
-
-    /// Returns the term's value through `casts`, which are outermost first.
+    /// Emits statements that return the value of `term` through `casts`, the casts around it,
+    /// outermost first. They move into the branches of a conditional, so that they hide no tail
+    /// call.
     fn tail(&mut self, term: TermId, casts: &mut Vec<SiteId>) {
         deep(|| {
-            let (program, term) = (self.program, self.definitions(term));
+            let program = self.program;
+            let term = self.emit_leading_bindings(term);
             let span = program[term].span;
+
             match &program[term].kind {
                 TermKind::Call(callee, arguments) => {
-                    let operands = self
-                        .atoms(&[*callee, arguments[0]])
-                        .into_iter()
-                        .chain(casts.iter().rev().map(|&site| Operand::Site(site)));
-                    self.code.emit(
-                        if casts.is_empty() { "tap" } else { "tca" },
-                        operands.collect(),
-                        span,
-                    );
+                    let opcode = if casts.is_empty() {
+                        Opcode::TailCall
+                    } else {
+                        Opcode::CastTailCall
+                    };
+                    let mut operands = self.atoms(&[*callee, arguments[0]]);
+                    operands.extend(casts.iter().rev().map(|&site| Operand::Site(site)));
+                    self.emitter.emit(opcode, operands, span);
                 }
                 &TermKind::If {
                     subject,
@@ -166,46 +141,101 @@ impl Compiler<'_> {
                     otherwise,
                     ..
                 } => {
-                    let branch = self.branch(subject);
+                    let to_otherwise = self.emit_branch(subject);
                     self.tail(then, casts);
-                    self.code.land(branch);
+                    self.emitter.patch_jump(to_otherwise);
                     self.tail(otherwise, casts);
                 }
-                &TermKind::Cast(inner, site) => {
+                &TermKind::Cast(subject, site) => {
                     casts.push(site);
-                    self.tail(inner, casts);
+                    self.tail(subject, casts);
                     casts.pop();
                 }
                 _ => {
                     let mut result = self.atom(term);
                     for &site in casts.iter().rev() {
-                        let cast = self.temporary(span);
-                        self.code.emit(
-                            "cast",
-                            vec![Operand::Binds(cast), result, Operand::Site(site)],
-                            program.symbols.sites[site].span,
-                        );
-                        result = Operand::Name(cast);
+                        let temporary = self.new_temporary(span);
+                        self.emit_cast(temporary, result, site);
+                        result = Operand::Name(temporary);
                     }
-                    self.code.emit("return", vec![result], span);
+                    self.emitter.emit(Opcode::Return, vec![result], span);
                 }
             }
         });
     }
-}
 
-/// A statement's operands, as the paper writes the statement.
-pub fn spell(opcode: &str, operands: &[String]) -> String {
-    match (opcode, operands) {
-        ("call", [variable, callee, argument]) => format!("{variable} = {callee}({argument})"),
-        ("cast", [variable, value, cast]) => format!("{variable} = {value} : {cast}"),
-        ("let", [variable, value]) => format!("{variable} = {value}"),
-        ("tap", [callee, argument]) => format!("return {callee}({argument})"),
-        ("tca", [callee, argument, casts @ ..]) => {
-            format!("return {callee}({argument}) : {}", casts.join(" : "))
+    /// Compiles `function`, which is the term `term`, to a routine of its own.
+    fn function(&mut self, function: &Function, term: TermId) -> Operand {
+        let header = Routine::of_function(function, self.program[term].span);
+        let routine = self.emitter.begin_routine(header);
+        self.tail(function.body, &mut Vec::new());
+        self.emitter.end_routine();
+        Operand::Routine(routine)
+    }
+
+    /// Emits the `let`s, `let rec`s and sequenced terms that `term` starts with, and gives the
+    /// body that follows them.
+    fn emit_leading_bindings(&mut self, mut term: TermId) -> TermId {
+        let program = self.program;
+        loop {
+            match &program[term].kind {
+                &TermKind::Let(variable, value, body) => {
+                    self.define(variable, value);
+                    term = body;
+                }
+                TermKind::LetRec(bindings, body) => {
+                    let operands = recursive_operands(program, bindings, |function, term| {
+                        self.function(function, term)
+                    });
+                    let (first_variable, _) = bindings[0];
+                    let span = program.symbols.variables[first_variable].span;
+                    self.emitter.emit(Opcode::Rec, operands, span);
+                    term = *body;
+                }
+                &TermKind::Sequence(first, rest) => {
+                    self.atom(first);
+                    term = rest;
+                }
+                _ => return term,
+            }
         }
-        ("if", [subject, otherwise]) => format!("{subject} else {otherwise}"),
-        ("rec" | "jump" | "return", _) | (_, []) => operands.join(" "),
-        (_, [variable, operands @ ..]) => format!("{variable} = {opcode}({})", operands.join(", ")),
+    }
+
+    /// Emits a statement of the form `variable = …`.
+    fn emit_binding(
+        &mut self,
+        mnemonic: impl Into<Mnemonic<Opcode>>,
+        variable: VarId,
+        mut operands: Vec<Operand>,
+        span: Span,
+    ) {
+        operands.insert(0, Operand::Binds(variable));
+        self.emitter.emit(mnemonic, operands, span);
+    }
+
+    /// Emits `variable = subject : site`.
+    fn emit_cast(&mut self, variable: VarId, subject: Operand, site: SiteId) {
+        let operands = vec![subject, Operand::Site(site)];
+        let span = self.program.symbols.sites[site].span;
+        self.emit_binding(Opcode::Cast, variable, operands, span);
+    }
+
+    /// Emits an `if` on `subject`, whose target is still to be patched.
+    fn emit_branch(&mut self, subject: TermId) -> Address {
+        let span = self.program[subject].span;
+        let subject = self.atom(subject);
+        self.emitter.emit(Opcode::If, vec![subject], span)
+    }
+
+    fn new_temporary(&mut self, span: Span) -> VarId {
+        let id = VarId::at(self.program.symbols.variables.len() + self.temporaries.len());
+        // No variable of the program can have this name.
+        let name = Symbol::new(&format!("%{}", self.temporaries.len() + 1));
+        self.temporaries.push(Variable {
+            name,
+            span,
+            ty: None,
+        });
+        id
     }
 }

@@ -1,24 +1,46 @@
-//! `ecd`: the space-efficient ECD machine of Siek's "Interpretations of the Gradually-Typed Lambda
-//! Calculus", parts 2 to 5, over A-normal form and with part 4's hybrid closures.
+//! `ecd`: the space-efficient machine of Siek's "Interpretations of the Gradually-Typed Lambda
+//! Calculus", parts 2 to 5, with part 4's hybrid closures.
+//!
+//! Its state is an *environment*, a *control* and a *dump*. The control is a statement in A-normal
+//! form: every operand is an *atom* (a constant, a variable or a `λ`) and every intermediate value
+//! has a name, so there is no operand stack. The dump holds the calls that wait for a result, and
+//! the casts that the result must pass. A tail call under a cast merges that cast with the one on
+//! top of the dump, which is what keeps the dump bounded.
+//!
+//! A *hybrid closure* is called in the same way whether or not it carries a cast `c`. If it does,
+//! its code is the *wrapper*, `x2 = x1 : dom(c); return f(x2) : cod(c)`.
+//!
+//! ```text
+//! f (g x + 1), in tail position and under the cast c:
+//!
+//!   call  %2 = g(x)            the caller waits on the dump until g returns
+//!   add   %1 = add(%2, 1)
+//!   tca   return f(%1) : c     c goes to the dump, and the caller does not
+//! ```
 
+mod code;
 mod compile;
+mod state;
 mod step;
+mod view;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::dump::Dump;
-use super::environment::Environment;
+use strum::VariantNames;
+
+use self::code::{Code, Opcode};
+use self::state::State;
+use self::step::Stepper;
 use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, CallKind, Content, Depths, Frame, Instruction, Location, Machine,
-    MachineKind, NeedsInput, Operand, Pane, PaneRole, Row, Rule, Runtime, Window,
+    Assembly, BadCode, Content, Depths, Frame, Location, Machine, MachineKind, NeedsInput, Pane,
+    PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, THREESOMES};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, RoutineId, Value};
-use crate::support::{Id, Table};
-use crate::syntax::{Language, Prim};
+use crate::runtime::{Log, Value};
+use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
     name: "ecd",
@@ -27,10 +49,8 @@ pub static KIND: MachineKind = MachineKind {
     families: &[&COERCIONS, &THREESOMES],
     type_system: None,
     rules: step::ALL,
-    opcodes: &[
-        "call", "tap", "tca", "return", "cast", "let", "rec", "if", "jump", "pair", "fst", "snd",
-    ],
-    terminators: &["tap", "tca", "return", "jump"],
+    opcodes: Opcode::VARIANTS,
+    terminators: code::TERMINATORS,
     code_title: "Control",
     panes: &[
         Pane {
@@ -42,76 +62,18 @@ pub static KIND: MachineKind = MachineKind {
             role: PaneRole::Dump,
         },
     ],
-    spell: compile::spell,
+    spell: view::spell,
     compile: compile::compile,
     load,
 };
 
-/// `(x, s, ρ)`.
-#[derive(Clone, Copy)]
-struct Caller {
-    variable: VarId,
-    call: Address,
-    environment: Environment,
-}
-
-/// The statement that runs next.
-#[derive(Clone, Copy)]
-enum Mode {
-    /// The one at the address.
-    Statement,
-    /// The code of every cast closure, `x2 = x1 : dom(c); return f(x2) : cod(c)`. It has no
-    /// `domain` once that is applied.
-    Wrapper {
-        callee: Value,
-        argument: Value,
-        domain: Option<Value>,
-        codomain: Value,
-    },
-    /// A return that has more casts to go through.
-    Returning(Value),
-}
-
-#[derive(Clone)]
-struct State {
-    pc: Address,
-    mode: Mode,
-    environment: Environment,
-    dump: Dump<Caller>,
-}
-
 #[derive(Clone)]
 struct Ecd {
-    assembly: Rc<Assembly>,
-    /// Each statement's cast, where it has one.
-    casts: Rc<Table<Address, Value>>,
+    code: Rc<Code>,
     runtime: Runtime,
     state: State,
-}
-
-fn is_well_formed(line: &Instruction) -> bool {
-    let atoms = |operands: &[Operand], count: usize| {
-        operands.len() == count && operands.iter().all(Operand::is_atom)
-    };
-    match (line.opcode, &line.operands[..]) {
-        ("tap", operands) => atoms(operands, 2),
-        ("tca", operands) => {
-            operands.len() > 2
-                && atoms(&operands[..2], 2)
-                && line.sites().count() == operands.len() - 2
-        }
-        ("return", operands) => atoms(operands, 1),
-        ("if", [subject, Operand::Target(_)])
-        | ("cast", [Operand::Binds(_), subject, Operand::Site(_)]) => subject.is_atom(),
-        ("jump", [Operand::Target(_)]) => true,
-        ("rec", operands) => line.recursive_bindings().count() * 2 == operands.len(),
-        ("call" | "pair", [Operand::Binds(_), operands @ ..]) => atoms(operands, 2),
-        ("let" | "fst" | "snd", [Operand::Binds(_), operands @ ..]) => atoms(operands, 1),
-        (name, [Operand::Binds(_), operands @ ..]) => {
-            Prim::named(name).is_some_and(|prim| atoms(operands, prim.arity()))
-        }
-        _ => false,
-    }
+    /// Lent to each [`Stepper`], so that a step need not allocate.
+    operand_buffer: Vec<Value>,
 }
 
 fn load(
@@ -119,73 +81,13 @@ fn load(
     _: &Symbols,
     mut runtime: Runtime,
 ) -> Result<Box<dyn Machine>, BadCode> {
-    assembly.check_unary_functions()?;
-    if let Some((address, line)) = assembly
-        .instructions
-        .iter()
-        .find(|(_, line)| !is_well_formed(line))
-    {
-        return BadCode::at(
-            address,
-            format!("`{}` does not take these operands", line.opcode),
-        );
-    }
-    let mut lasts = (0..assembly.routines.len())
-        .map(|routine| Address::at(assembly.addresses(RoutineId::at(routine)).end - 1));
-    if let Some(last) = lasts.find(|&last| {
-        !KIND
-            .terminators
-            .contains(&assembly.instructions[last].opcode)
-    }) {
-        return BadCode::at(last, "the routine runs off its end");
-    }
-    let casts = Rc::new(runtime.casts_of_instructions(&assembly));
-    let state = State {
-        pc: Address(0),
-        mode: Mode::Statement,
-        environment: Environment::EMPTY,
-        dump: Dump::default(),
-    };
+    let code = Code::load(assembly, &mut runtime)?;
     Ok(Box::new(Ecd {
-        assembly,
-        casts,
+        code: Rc::new(code),
         runtime,
-        state,
+        state: State::initial(),
+        operand_buffer: Vec::new(),
     }))
-}
-
-impl Roots for State {
-    fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
-        visitor(&mut self.environment.0);
-        self.dump
-            .visit(|caller| &mut caller.environment.0, &mut visitor);
-        match &mut self.mode {
-            Mode::Statement => {}
-            Mode::Wrapper {
-                callee,
-                argument,
-                domain,
-                codomain,
-            } => [callee, argument, codomain]
-                .into_iter()
-                .chain(domain)
-                .for_each(visitor),
-            Mode::Returning(result) => visitor(result),
-        }
-    }
-
-    fn bytes(&self) -> usize {
-        self.dump.bytes()
-    }
-}
-
-impl Ecd {
-    fn environment(&self, frame: Frame) -> Environment {
-        self.state
-            .dump
-            .selected(frame)
-            .map_or(self.state.environment, |caller| caller.environment)
-    }
 }
 
 impl Machine for Ecd {
@@ -202,10 +104,18 @@ impl Machine for Ecd {
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
-        let stepped = self.transition(&mut log);
-        let rule = self
-            .runtime
-            .conclude(stepped, [&step::BLAME, &step::ERROR], self.depths())?;
+        let mut stepper = Stepper {
+            code: &self.code,
+            runtime: &mut self.runtime,
+            state: &mut self.state,
+            operand_buffer: &mut self.operand_buffer,
+            observer: &mut log,
+        };
+        let transition = stepper.step();
+
+        let rule =
+            self.runtime
+                .conclude(transition, [&step::BLAME, &step::ERROR], self.depths())?;
         self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
@@ -215,25 +125,7 @@ impl Machine for Ecd {
     }
 
     fn location(&self) -> Location {
-        let opcode = match self.state.mode {
-            Mode::Statement => self.assembly.instructions[self.state.pc].opcode,
-            Mode::Wrapper {
-                domain: Some(_), ..
-            } => "cast",
-            Mode::Wrapper { .. } => "tca",
-            Mode::Returning(_) => "return",
-        };
-        let call = if opcode == "call" {
-            Some(CallKind::Nested)
-        } else {
-            matches!(opcode, "tap" | "tca").then_some(CallKind::Tail)
-        };
-        Location {
-            address: self.state.pc,
-            opcode,
-            is_fresh: matches!(self.state.mode, Mode::Statement),
-            call,
-        }
+        view::location(&self.code, &self.state)
     }
 
     fn depths(&self) -> Depths {
@@ -245,66 +137,17 @@ impl Machine for Ecd {
     }
 
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
-        match (KIND.panes[pane].role, frame, self.state.mode) {
-            (PaneRole::Dump, ..) => self.state.dump.window(rows, |index, caller| {
-                Content::Phrase(vec![
-                    Content::Variable(caller.variable),
-                    Content::Text(" in ".to_owned()),
-                    Content::Frame(Frame::Waiting(index), caller.call),
-                ])
-            }),
-            (
-                _,
-                Frame::Current,
-                Mode::Wrapper {
-                    callee,
-                    argument,
-                    domain,
-                    codomain,
-                },
-            ) => {
-                let named = [
-                    ("f", Some(callee), step::CALLEE),
-                    (
-                        if domain.is_some() { "x1" } else { "x2" },
-                        Some(argument),
-                        step::ARGUMENT,
-                    ),
-                    ("dom(c)", domain, step::DOMAIN),
-                    ("cod(c)", Some(codomain), step::CODOMAIN),
-                ];
-                let all: Vec<_> = named
-                    .into_iter()
-                    .filter_map(|(name, value, place)| {
-                        Some(Row {
-                            index: name.to_owned(),
-                            ..Row::of(Content::Value(value?), Some(place))
-                        })
-                    })
-                    .collect();
-                Window::over(all.len(), rows, |row| all[row].clone())
-            }
-            _ => self.environment(frame).window(&self.runtime.heap, rows),
+        match KIND.panes[pane].role {
+            PaneRole::Dump => view::dump_window(&self.state, rows),
+            _ => view::environment_window(&self.state, &self.runtime.heap, frame, rows),
         }
     }
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.environment(frame).scope(&self.runtime.heap)
+        self.state.environment_of(frame).scope(&self.runtime.heap)
     }
 
     fn pending(&self) -> Vec<Content> {
-        let text = |text: &str| Content::Text(text.to_owned());
-        match self.state.mode {
-            Mode::Statement => Vec::new(),
-            Mode::Wrapper { domain, .. } => domain
-                .map(|_| text("x2 = x1 : dom(c)"))
-                .into_iter()
-                .chain([text("return f(x2) : cod(c)")])
-                .collect(),
-            Mode::Returning(result) => vec![Content::Phrase(vec![
-                text("return "),
-                Content::Value(result),
-            ])],
-        }
+        view::pending(&self.state)
     }
 }

@@ -1,12 +1,16 @@
-//! The transitions, to be read beside the last table of the paper's part 4.
+//! The ECD machine's transitions, to be read beside the last table of part 4 of Siek's
+//! "Interpretations of the Gradually-Typed Lambda Calculus".
+//!
+//! The paper keeps an identity cast over every caller on the dump. Here that cast is left out.
 
-use super::{Caller, Ecd, Mode};
+use super::code::{Application, Code, Instr};
+use super::state::{ARGUMENT, CALLEE, CODOMAIN, Caller, Control, DOMAIN, RESULT, State, Wrapper};
+use crate::check::VarId;
 use crate::machines::dump::DumpEntry;
-use crate::machines::environment::Environment;
-use crate::machines::runtime::StepFailure;
-use crate::machines::{Address, Ending, Operand, Rule};
-use crate::runtime::{Event, Log, Observer, Place, PlacedCast, Side, Value};
-use crate::syntax::Prim;
+use crate::machines::environment::{Atom, Environment};
+use crate::machines::runtime::{Operation, StepFailure};
+use crate::machines::{Ending, Rule, Runtime};
+use crate::runtime::{Event, Observer, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
     CALL "call" "call" "a call. The rest of the caller waits on the dump, under the identity cast.";
@@ -23,282 +27,295 @@ crate::machines::rules! {
     ERROR "error" "error" "no rule applies: the run stops.";
 }
 
-/// The places of the values that are in no environment.
-pub const CALLEE: Place = Place::Slot(0);
-pub const ARGUMENT: Place = Place::Slot(1);
-pub const DOMAIN: Place = Place::Slot(2);
-pub const CODOMAIN: Place = Place::Slot(3);
-pub const RESULT: Place = Place::Slot(4);
-
+/// The rule that a step took, or why none applies.
 type Stepped = Result<&'static Rule, StepFailure>;
 
-impl Ecd {
-    pub(super) fn transition(&mut self, log: &mut Log) -> Stepped {
-        match self.state.mode {
-            Mode::Statement => self.statement(log),
-            // x2 = x1 : dom(c)
-            Mode::Wrapper {
-                callee,
-                argument,
-                domain: Some(domain),
-                codomain,
-            } => {
-                let argument = self.runtime.casts.apply(
-                    (argument, ARGUMENT),
-                    (domain, DOMAIN),
-                    &mut self.runtime.heap,
-                    log,
-                )?;
-                self.state.mode = Mode::Wrapper {
-                    callee,
-                    argument,
-                    domain: None,
-                    codomain,
-                };
-                Ok(&CAST)
-            }
-            // return f(x2) : cod(c)
-            Mode::Wrapper {
-                callee,
-                argument,
-                domain: None,
-                codomain,
-            } => self.cast_tail_call(callee, argument, (codomain, CODOMAIN), log),
-            Mode::Returning(result) => self.return_value(result, log),
+/// An application whose operands have been evaluated. They are at [`CALLEE`] and [`ARGUMENT`].
+#[derive(Clone, Copy)]
+struct Call {
+    /// A closure.
+    callee: Value,
+    argument: Value,
+}
+
+/// The parts of a machine, borrowed for one step.
+pub struct Stepper<'a, O> {
+    pub code: &'a Code,
+    pub runtime: &'a mut Runtime,
+    pub state: &'a mut State,
+    /// Room for the values of an operation's operands.
+    pub operand_buffer: &'a mut Vec<Value>,
+    pub observer: &'a mut O,
+}
+
+impl<O: Observer> Stepper<'_, O> {
+    /// Takes one transition.
+    pub fn step(&mut self) -> Stepped {
+        let code = self.code;
+        match self.state.control {
+            Control::Statement => self.statement(&code.instrs[self.state.pc]),
+            Control::Wrapper(wrapper) => self.wrapper_statement(wrapper),
+            Control::Returning(result) => self.return_value(result),
         }
     }
 
-    fn evaluate(&mut self, atom: &Operand, to: Place, log: &mut Log) -> Result<Value, StepFailure> {
+    /// One arm for each rule.
+    fn statement(&mut self, instr: &Instr) -> Stepped {
+        match instr {
+            // call: x = f(a)
+            Instr::Call {
+                variable,
+                application,
+            } => {
+                let call = self.evaluate_application(application)?;
+                let caller = Caller {
+                    variable: *variable,
+                    call: self.state.pc,
+                    environment: self.state.environment,
+                };
+                self.state.dump.push_frame(caller, self.observer);
+                self.runtime.counts.app += 1;
+                self.enter(call);
+                Ok(&CALL)
+            }
+            // tail: return f(a)
+            Instr::TailCall(application) => {
+                let call = self.evaluate_application(application)?;
+                self.runtime.counts.tap += 1;
+                self.enter(call);
+                Ok(&TAIL)
+            }
+            // tail:τ: return f(a) : c
+            Instr::CastTailCall { application, cast } => {
+                let call = self.evaluate_application(application)?;
+                self.report_load(*cast);
+                self.cast_tail_call(call, *cast, Place::Code);
+                Ok(&CAST_TAIL)
+            }
+            // return: return a
+            Instr::Return(result) => {
+                let result = self.evaluate(result, RESULT)?;
+                self.return_value(result)
+            }
+            // cast, or blame: x = a : c
+            Instr::Cast {
+                variable,
+                subject,
+                cast,
+            } => {
+                let subject = self.evaluate(subject, RESULT)?;
+                self.report_load(*cast);
+                let result = self.apply_cast(subject, RESULT, *cast, Place::Code)?;
+                self.bind_and_advance(*variable, result);
+                Ok(&CAST)
+            }
+            // op: x = add(a, b)
+            Instr::Operation {
+                variable,
+                operation,
+                operands,
+            } => {
+                let result = self.operate(*operation, operands)?;
+                self.bind_and_advance(*variable, result);
+                Ok(&OP)
+            }
+            // let: x = a
+            Instr::Let { variable, value } => {
+                let value = self.evaluate(value, RESULT)?;
+                self.bind_and_advance(*variable, value);
+                Ok(&LET)
+            }
+            // rec
+            Instr::Rec(functions) => {
+                self.state.environment = self.state.environment.bind_recursive(
+                    functions,
+                    self.runtime,
+                    self.observer,
+                    Environment::close,
+                );
+                self.state.pc = self.state.pc.next();
+                Ok(&REC)
+            }
+            // if
+            Instr::If { subject, otherwise } => {
+                let subject = self.evaluate(subject, RESULT)?;
+                self.state.pc = if self.runtime.is_true(subject)? {
+                    self.state.pc.next()
+                } else {
+                    *otherwise
+                };
+                Ok(&BRANCH)
+            }
+            // jump
+            Instr::Jump(target) => {
+                self.state.pc = *target;
+                Ok(&JUMP)
+            }
+        }
+    }
+
+    /// The two statements of a cast closure's code take the same rules as any others.
+    fn wrapper_statement(&mut self, wrapper: Wrapper) -> Stepped {
+        if let Some(domain) = wrapper.domain {
+            // cast, or blame: x2 = x1 : dom(c)
+            let argument = self.apply_cast(wrapper.argument, ARGUMENT, domain, DOMAIN)?;
+            self.state.control = Control::Wrapper(Wrapper {
+                argument,
+                domain: None,
+                ..wrapper
+            });
+            Ok(&CAST)
+        } else {
+            // tail:τ: return f(x2) : cod(c)
+            let call = Call {
+                callee: wrapper.callee,
+                argument: wrapper.argument,
+            };
+            self.cast_tail_call(call, wrapper.codomain, CODOMAIN);
+            Ok(&CAST_TAIL)
+        }
+    }
+
+    /// Leaves `cast`, which is at `from`, to wait on the dump, and enters the callee.
+    fn cast_tail_call(&mut self, call: Call, cast: Value, from: Place) {
+        self.state
+            .dump
+            .wait((cast, from), &mut self.runtime.casts, self.observer);
+        self.runtime.counts.tca += 1;
+        self.enter(call);
+    }
+
+    /// Starts the callee's code: the wrapper if it carries a cast, and its routine otherwise.
+    fn enter(&mut self, call: Call) {
+        if call.callee.cast().is_some() {
+            self.enter_wrapper(call);
+        } else {
+            self.enter_routine(call);
+        }
+    }
+
+    fn enter_routine(&mut self, Call { callee, argument }: Call) {
+        let routine = &self.code.assembly.routines[callee.routine()];
+        let parameter = routine.parameters[0];
+        let heap = &mut self.runtime.heap;
+        let captured = Environment::of_closure(callee, heap);
+
+        self.state.environment = captured.bind(parameter, argument, ARGUMENT, heap, self.observer);
+        self.state.pc = routine.entry;
+        self.state.control = Control::Statement;
+    }
+
+    fn enter_wrapper(&mut self, Call { callee, argument }: Call) {
+        let split = self.runtime.split_call(callee, argument);
+
+        let split_event = |half: Value, place, side| Event::Split {
+            whole: PlacedCast {
+                cast: split.whole,
+                place: CALLEE,
+            },
+            part: PlacedCast {
+                cast: half.cast(),
+                place,
+            },
+            side,
+        };
+        self.observer
+            .see(|| split_event(split.domain, DOMAIN, Side::Argument));
+        self.observer
+            .see(|| split_event(split.codomain, CODOMAIN, Side::Result));
+
+        self.state.control = Control::Wrapper(Wrapper {
+            callee: split.callee,
+            argument,
+            domain: Some(split.domain),
+            codomain: split.codomain,
+        });
+    }
+
+    /// Passes `result` through the cast on top of the dump, and resumes the caller under it.
+    /// Casts that have piled up unmerged take a `cast` step each, but for the last.
+    fn return_value(&mut self, mut result: Value) -> Stepped {
+        if let Some((cast, place)) = self.state.dump.cast_at(0) {
+            result = self.apply_cast(result, RESULT, cast, place)?;
+            self.state.dump.pop();
+        }
+        if self.state.dump.top_cast().is_some() {
+            self.state.control = Control::Returning(result);
+            return Ok(&CAST);
+        }
+
+        self.state.control = Control::Statement;
+        if let Some(DumpEntry::Frame(caller)) = self.state.dump.pop() {
+            self.state.environment = caller.environment;
+            self.state.pc = caller.call;
+            self.bind_and_advance(caller.variable, result);
+        } else {
+            self.runtime.ending = Some(Ending::Value(result));
+        }
+        Ok(&RETURN)
+    }
+
+    /// Finishes the statement `variable = …`, whose `value` is at [`RESULT`].
+    fn bind_and_advance(&mut self, variable: VarId, value: Value) {
+        let state = &mut *self.state;
+        let heap = &mut self.runtime.heap;
+        state.environment = state
+            .environment
+            .bind(variable, value, RESULT, heap, self.observer);
+        state.pc = state.pc.next();
+    }
+
+    fn evaluate(&mut self, atom: &Atom, to: Place) -> Result<Value, StepFailure> {
         self.state
             .environment
-            .evaluate(atom, to, &mut self.runtime, log)
+            .evaluate(atom, to, self.runtime, self.observer)
     }
 
-    fn callee_and_argument(
+    fn evaluate_application(&mut self, application: &Application) -> Result<Call, StepFailure> {
+        let callee = self.evaluate(&application.callee, CALLEE)?;
+        let argument = self.evaluate(&application.argument, ARGUMENT)?;
+        self.runtime.require_function(callee)?;
+        Ok(Call { callee, argument })
+    }
+
+    fn operate(&mut self, operation: Operation, operands: &[Atom]) -> Result<Value, StepFailure> {
+        self.operand_buffer.clear();
+        for (index, operand) in operands.iter().enumerate() {
+            let value = self.evaluate(operand, Place::slot(index))?;
+            self.operand_buffer.push(value);
+        }
+        self.runtime.operate(
+            operation,
+            self.operand_buffer,
+            Place::slot,
+            RESULT,
+            self.observer,
+        )
+    }
+
+    fn apply_cast(
         &mut self,
-        callee: &Operand,
-        argument: &Operand,
-        log: &mut Log,
-    ) -> Result<(Value, Value), StepFailure> {
-        let (callee, argument) = (
-            self.evaluate(callee, CALLEE, log)?,
-            self.evaluate(argument, ARGUMENT, log)?,
-        );
-        self.runtime
-            .require_function(callee)
-            .map(|()| (callee, argument))
+        value: Value,
+        value_place: Place,
+        cast: Value,
+        cast_place: Place,
+    ) -> Result<Value, StepFailure> {
+        let result = self.runtime.casts.apply(
+            (value, value_place),
+            (cast, cast_place),
+            &mut self.runtime.heap,
+            self.observer,
+        )?;
+        Ok(result)
     }
 
-    /// The cast of the statement at hand.
-    fn own_cast(&self, log: &mut Log) -> (Value, Place) {
-        let cast = self.casts[self.state.pc];
-        log.see(|| {
+    /// Tells the observer that the current statement's `cast` enters the state.
+    fn report_load(&mut self, cast: Value) {
+        self.observer.see(|| {
             Event::Load(PlacedCast {
                 cast: cast.cast(),
                 place: Place::Code,
             })
         });
-        (cast, Place::Code)
-    }
-
-    fn statement(&mut self, log: &mut Log) -> Stepped {
-        let (assembly, next) = (self.assembly.clone(), Address(self.state.pc.0 + 1));
-        let line = &assembly.instructions[self.state.pc];
-        let (variable, value, rule) = match (line.opcode, &line.operands[..]) {
-            ("call", &[Operand::Binds(variable), ref callee, ref argument]) => {
-                let (callee, argument) = self.callee_and_argument(callee, argument, log)?;
-                self.state.dump.push_frame(
-                    Caller {
-                        variable,
-                        call: self.state.pc,
-                        environment: self.state.environment,
-                    },
-                    log,
-                );
-                self.runtime.counts.app += 1;
-                return self.enter(callee, argument, &CALL, log);
-            }
-            ("tap", [callee, argument]) => {
-                let (callee, argument) = self.callee_and_argument(callee, argument, log)?;
-                self.runtime.counts.tap += 1;
-                return self.enter(callee, argument, &TAIL, log);
-            }
-            ("tca", [callee, argument, ..]) => {
-                let ((callee, argument), cast) = (
-                    self.callee_and_argument(callee, argument, log)?,
-                    self.own_cast(log),
-                );
-                return self.cast_tail_call(callee, argument, cast, log);
-            }
-            ("return", [result]) => {
-                return self
-                    .evaluate(result, RESULT, log)
-                    .and_then(|result| self.return_value(result, log));
-            }
-            ("if", &[ref subject, Operand::Target(otherwise)]) => {
-                let subject = self.evaluate(subject, RESULT, log)?;
-                self.state.pc = if self.runtime.is_true(subject)? {
-                    next
-                } else {
-                    otherwise
-                };
-                return Ok(&BRANCH);
-            }
-            ("jump", &[Operand::Target(target)]) => {
-                self.state.pc = target;
-                return Ok(&JUMP);
-            }
-            ("rec", _) => {
-                (self.state.environment, self.state.pc) = (
-                    self.state.environment.bind_recursive(
-                        line,
-                        &mut self.runtime,
-                        log,
-                        Environment::close,
-                    ),
-                    next,
-                );
-                return Ok(&REC);
-            }
-            ("let", &[Operand::Binds(variable), ref value]) => {
-                (variable, self.evaluate(value, RESULT, log)?, &LET)
-            }
-            ("cast", &[Operand::Binds(variable), ref value, _]) => {
-                let (value, cast) = (self.evaluate(value, RESULT, log)?, self.own_cast(log));
-                (
-                    variable,
-                    self.runtime
-                        .casts
-                        .apply((value, RESULT), cast, &mut self.runtime.heap, log)?,
-                    &CAST,
-                )
-            }
-            (opcode, &[Operand::Binds(variable), ref operands @ ..]) => {
-                (variable, self.operation(opcode, operands, log)?, &OP)
-            }
-            _ => unreachable!("the loader has checked each statement's form"),
-        };
-        (self.state.environment, self.state.pc) = (
-            self.state
-                .environment
-                .bind(variable, (value, RESULT), &mut self.runtime.heap, log),
-            next,
-        );
-        Ok(rule)
-    }
-
-    fn operation(
-        &mut self,
-        opcode: &str,
-        operands: &[Operand],
-        log: &mut Log,
-    ) -> Result<Value, StepFailure> {
-        let values = operands
-            .iter()
-            .enumerate()
-            .map(|(index, operand)| self.evaluate(operand, Place::slot(index), log))
-            .collect::<Result<Vec<_>, _>>()?;
-        match Prim::named(opcode) {
-            Some(prim) => self.runtime.prim(prim, &values, Place::slot, RESULT, log),
-            None if opcode == "pair" => Ok(self.runtime.tuple(&values, Place::slot, RESULT, log)),
-            None => self
-                .runtime
-                .project(values[0], (opcode == "snd").into(), RESULT, log),
-        }
-    }
-
-    fn cast_tail_call(
-        &mut self,
-        callee: Value,
-        argument: Value,
-        cast: (Value, Place),
-        log: &mut Log,
-    ) -> Stepped {
-        self.state.dump.wait(cast, &mut self.runtime.casts, log);
-        self.runtime.counts.tca += 1;
-        self.enter(callee, argument, &CAST_TAIL, log)
-    }
-
-    /// Every call starts its closure's code. A cast closure's code is the wrapper, over the
-    /// closure without its cast.
-    fn enter(
-        &mut self,
-        callee: Value,
-        argument: Value,
-        rule: &'static Rule,
-        log: &mut Log,
-    ) -> Stepped {
-        if callee.cast().is_some() {
-            let mut halves = Vec::new();
-            let (inner, cast, _) =
-                self.runtime
-                    .casts
-                    .split(callee, &[argument], &mut self.runtime.heap, &mut halves);
-            for (half, place, side) in [
-                (halves[0], DOMAIN, Side::Argument),
-                (halves[1], CODOMAIN, Side::Result),
-            ] {
-                log.see(|| Event::Split {
-                    whole: PlacedCast {
-                        cast,
-                        place: CALLEE,
-                    },
-                    part: PlacedCast {
-                        cast: half.cast(),
-                        place,
-                    },
-                    side,
-                });
-            }
-            self.state.mode = Mode::Wrapper {
-                callee: inner,
-                argument,
-                domain: Some(halves[0]),
-                codomain: halves[1],
-            };
-            return Ok(rule);
-        }
-        let (routine, heap) = (
-            &self.assembly.routines[callee.routine()],
-            &mut self.runtime.heap,
-        );
-        self.state.environment = Environment::of_closure(callee, heap).bind(
-            routine.parameters[0],
-            (argument, ARGUMENT),
-            heap,
-            log,
-        );
-        (self.state.pc, self.state.mode) = (routine.entry, Mode::Statement);
-        Ok(rule)
-    }
-
-    /// Casts that have piled up unmerged take a step each.
-    fn return_value(&mut self, mut result: Value, log: &mut Log) -> Stepped {
-        if let Some(cast) = self.state.dump.cast_at(0) {
-            result =
-                self.runtime
-                    .casts
-                    .apply((result, RESULT), cast, &mut self.runtime.heap, log)?;
-            self.state.dump.pop();
-        }
-        if self.state.dump.cast_at(0).is_some() {
-            self.state.mode = Mode::Returning(result);
-            return Ok(&CAST);
-        }
-        self.state.mode = Mode::Statement;
-        match self.state.dump.pop() {
-            Some(DumpEntry::Frame(Caller {
-                variable,
-                call,
-                environment,
-            })) => {
-                (self.state.environment, self.state.pc) = (
-                    environment.bind(variable, (result, RESULT), &mut self.runtime.heap, log),
-                    Address(call.0 + 1),
-                );
-            }
-            _ => self.runtime.ending = Some(Ending::Value(result)),
-        }
-        Ok(&RETURN)
     }
 }

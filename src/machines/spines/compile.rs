@@ -1,214 +1,254 @@
-//! Figures 7 and 11: from a typing derivation to Krivine or ZINC code.
+//! Compiles a simply typed program to Krivine or ZINC code, after figures 7 and 11 of Choi and
+//! Ohori's "A Type Theory for Krivine-Style Evaluation and Compilation".
+//!
+//! A term is compiled under a *spine*: the arguments that are waiting for it. Krivine code depends
+//! on how many there are, and on the types, which say how many each function takes at once. ZINC
+//! code looks at the spine as it runs.
+//!
+//! ```text
+//! f (g 1)     Krivine:  Const 1; Push; Acc g; Install; Push; Acc f; TailInstall
+//!             ZINC:     Reduce (Const 1; Push; Acc g; Return); Push; Acc f; Return
+//! ```
 
 use rustc_hash::FxHashMap;
 
-use super::Variant;
+use super::code::{CAPTURES, Opcode, Variant};
 use super::infer::infer;
 use crate::check::{CastProgram, TermId, TermKind, VarId};
+use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
 use crate::machines::{Address, Assembly, Operand, Routine};
 use crate::source::{Diagnostic, Span};
-use crate::support::deep;
+use crate::support::{Table, deep};
 use crate::types::{Node, TypeId};
 
-struct Compiler<'a> {
-    variant: Variant,
-    program: &'a CastProgram,
-    types: FxHashMap<TermId, TypeId>,
-    code: Emitter,
-}
-
+/// Infers the program's types, which go into its symbols, and compiles it.
 pub fn compile(program: &mut CastProgram, variant: Variant) -> Result<Assembly, Diagnostic> {
     let types = infer(program)?;
-    // What looked like casts were annotations, and have done their work.
+    // The casts of a simply typed program are its annotations, and inference has checked them.
     program.erase_casts();
-    program.symbols.sites = Default::default();
+    program.symbols.sites = Table::default();
+
     let main = Routine {
         span: program[program.root].span,
         ty: program.symbols.ty,
-        captures: super::captures(),
+        captures: CAPTURES.to_vec(),
         ..Routine::default()
     };
     let mut compiler = Compiler {
         variant,
         program,
         types,
-        code: Emitter::new(main),
+        emitter: Emitter::new(main),
     };
-    compiler.term(program.root, 0, true);
-    Ok(compiler.code.finish())
+    compiler.term(program.root, 0, Position::Tail);
+    Ok(compiler.emitter.finish())
+}
+
+/// Where a term stands in its routine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Position {
+    /// Its code returns.
+    Tail,
+    /// Its code leaves its value on the local stack, and goes on.
+    Inner,
+}
+
+/// What a function's type says of a call.
+struct Signature {
+    /// How many arguments it takes from the spine.
+    arity: usize,
+    result: TypeId,
+}
+
+struct Compiler<'a> {
+    variant: Variant,
+    program: &'a CastProgram,
+    types: FxHashMap<TermId, TypeId>,
+    emitter: Emitter<Opcode>,
 }
 
 impl Compiler<'_> {
-    fn emit(&mut self, opcode: &'static str, operand: Option<Operand>, span: Span) -> Address {
-        self.code.emit(opcode, operand.into_iter().collect(), span)
+    /// Compiles `term` under a spine of `waiting` arguments.
+    fn term(&mut self, term: TermId, waiting: usize, position: Position) {
+        let program = self.program;
+        deep(|| match &program[term].kind {
+            // (abs), and for ZINC (val) too
+            TermKind::Function(function) if waiting > 0 || self.variant == Variant::Zinc => {
+                self.emit_binder(Opcode::Grab, function.parameters[0]);
+                self.term(function.body, waiting.saturating_sub(1), position);
+            }
+            // (app)
+            TermKind::Call(callee, arguments) => {
+                self.operand(arguments[0]);
+                self.emit_bare(Opcode::Push, program[arguments[0]].span);
+                self.term(*callee, waiting + 1, position);
+            }
+            &TermKind::Let(variable, value, body) => {
+                self.operand(value);
+                self.emit_binder(Opcode::Let, variable);
+                self.term(body, waiting, position);
+            }
+            TermKind::LetRec(bindings, body) => {
+                let operands =
+                    recursive_operands(program, bindings, |_, function| self.routine(function));
+                let (first_variable, _) = bindings[0];
+                let span = program.symbols.variables[first_variable].span;
+                self.emitter.emit(Opcode::Rec, operands, span);
+                self.term(*body, waiting, position);
+            }
+            &TermKind::Sequence(first, rest) => {
+                self.operand(first);
+                self.emit_bare(Opcode::Pop, program[first].span);
+                self.term(rest, waiting, position);
+            }
+            &TermKind::If {
+                subject,
+                then,
+                otherwise,
+                ..
+            } => {
+                self.operand(subject);
+                let to_otherwise = self.emit_bare(Opcode::If, program[subject].span);
+                self.term(then, waiting, position);
+                let to_end = match position {
+                    Position::Tail => None,
+                    Position::Inner => Some(self.emit_bare(Opcode::Jump, program[then].span)),
+                };
+
+                self.emitter.patch_jump(to_otherwise);
+                self.term(otherwise, waiting, position);
+                if let Some(to_end) = to_end {
+                    self.emitter.patch_jump(to_end);
+                }
+            }
+            // (code)
+            _ => {
+                self.push_value(term);
+                self.apply_to_spine(term, waiting, position);
+            }
+        });
     }
 
-    /// The length of the spine that a value of this type takes, and the type that it gives.
-    fn spine_of(&self, ty: TypeId) -> (usize, TypeId) {
-        if let Node::Function(spine, result) = &self.program.symbols.types[ty] {
-            (spine.len(), *result)
-        } else {
-            (usize::MAX, ty)
+    /// Pushes on the local stack the value of a term that does not use the spine.
+    fn push_value(&mut self, term: TermId) {
+        let program = self.program;
+        let span = program[term].span;
+        match &program[term].kind {
+            // (var)
+            TermKind::Variable(variable) => {
+                self.emitter
+                    .emit(Opcode::Acc, vec![Operand::Name(*variable)], span);
+            }
+            // (val)
+            TermKind::Function(_) => {
+                let routine = self.routine(term);
+                self.emitter.emit(Opcode::MkCls, vec![routine], span);
+            }
+            TermKind::Literal(literal) => {
+                self.emitter
+                    .emit(Opcode::Const, vec![Operand::Literal(literal.clone())], span);
+            }
+            TermKind::Prim(prim, _) => self.operation(Mnemonic::Prim(*prim), term),
+            TermKind::Tuple(_) => self.operation(Opcode::Pair, term),
+            TermKind::Project(_, 0) => self.operation(Opcode::Fst, term),
+            TermKind::Project(..) => self.operation(Opcode::Snd, term),
+            _ => unreachable!("casts are erased, only Grift has loops, and the rest use the spine"),
         }
     }
 
-    /// The code of a closure, or of a `Reduce`.
-    fn routine(&mut self, term: TermId) -> Operand {
-        let (ty, span) = (self.types[&term], self.program[term].span);
-        let name = if let TermKind::Function(function) = &self.program[term].kind {
-            function.name
-        } else {
-            None
-        };
-        let routine = self.code.open(Routine {
-            name,
-            span,
-            ty: Some(ty),
-            captures: super::captures(),
-            ..Routine::default()
-        });
-        self.term(
-            term,
-            if self.variant == Variant::Krivine {
-                self.spine_of(ty).0
-            } else {
-                0
-            },
-            true,
-        );
-        self.code.close();
-        routine
+    /// Applies the value of `term`, which is on the local stack, to the `waiting` arguments, and
+    /// returns in tail position. Krivine code has an `Install` for each function type that the
+    /// arguments pass through. ZINC's `Return` does the same at run time.
+    fn apply_to_spine(&mut self, term: TermId, mut waiting: usize, position: Position) {
+        let span = self.program[term].span;
+
+        let mut ty = self.types[&term];
+        while self.variant == Variant::Krivine && waiting > 0 {
+            let signature = self.signature(ty);
+            waiting = waiting.saturating_sub(signature.arity);
+            ty = signature.result;
+
+            if waiting == 0 && position == Position::Tail {
+                self.emit_bare(Opcode::TailInstall, span);
+                return;
+            }
+            self.emit_bare(Opcode::Install, span);
+        }
+
+        if position == Position::Tail {
+            self.emit_bare(Opcode::Return, span);
+        }
     }
 
-    /// Leaves the term's value on the local stack.
-    fn value(&mut self, term: TermId) {
+    /// Evaluates `term` under an empty spine, and leaves its value on the local stack. ZINC needs
+    /// a `Reduce` to set the current spine aside, unless the term cannot look at it.
+    fn operand(&mut self, term: TermId) {
         let is_immediate = matches!(
             self.program[term].kind,
             TermKind::Literal(_) | TermKind::Variable(_)
         );
         if self.variant == Variant::Krivine || is_immediate {
-            return self.term(term, 0, false);
+            self.term(term, 0, Position::Inner);
+        } else {
+            let routine = self.routine(term);
+            self.emitter
+                .emit(Opcode::Reduce, vec![routine], self.program[term].span);
         }
-        let routine = self.routine(term);
-        self.emit("Reduce", Some(routine), self.program[term].span);
     }
 
-    fn bind(&mut self, opcode: &'static str, variable: VarId) {
-        self.emit(
-            opcode,
-            Some(Operand::Binds(variable)),
-            self.program.symbols.variables[variable].span,
-        );
+    /// Evaluates each subterm of `term`, and emits the instruction that combines their values.
+    fn operation(&mut self, mnemonic: impl Into<Mnemonic<Opcode>>, term: TermId) {
+        for operand in self.program[term].kind.children() {
+            self.operand(operand);
+        }
+        self.emitter
+            .emit(mnemonic, Vec::new(), self.program[term].span);
     }
 
-    /// Compiles `term` under a spine of so many values, which only Krivine code depends on. In
-    /// tail position the code also returns.
-    fn term(&mut self, term: TermId, spine: usize, is_tail: bool) {
-        let program = self.program;
-        let span = program[term].span;
-        deep(|| {
-            match &program[term].kind {
-                // (abs), and for ZINC (val) too.
-                TermKind::Function(function) if spine > 0 || self.variant == Variant::Zinc => {
-                    self.bind("Grab", function.parameters[0]);
-                    return self.term(function.body, spine.saturating_sub(1), is_tail);
-                }
-                // (app)
-                TermKind::Call(callee, arguments) => {
-                    self.value(arguments[0]);
-                    self.emit("Push", None, program[arguments[0]].span);
-                    return self.term(*callee, spine + 1, is_tail);
-                }
-                &TermKind::Let(variable, value, body) => {
-                    self.value(value);
-                    self.bind("Let", variable);
-                    return self.term(body, spine, is_tail);
-                }
-                TermKind::LetRec(bindings, body) => {
-                    let operands =
-                        recursive_operands(program, bindings, |_, function| self.routine(function));
-                    self.code.emit(
-                        "Rec",
-                        operands,
-                        program.symbols.variables[bindings[0].0].span,
-                    );
-                    return self.term(*body, spine, is_tail);
-                }
-                &TermKind::Sequence(first, rest) => {
-                    self.value(first);
-                    self.emit("Pop", None, program[first].span);
-                    return self.term(rest, spine, is_tail);
-                }
-                &TermKind::If {
-                    subject,
-                    then,
-                    otherwise,
-                    ..
-                } => {
-                    self.value(subject);
-                    let branch = self.emit("If", None, program[subject].span);
-                    self.term(then, spine, is_tail);
-                    let jump = (!is_tail).then(|| self.emit("Jump", None, program[then].span));
-                    self.code.land(branch);
-                    self.term(otherwise, spine, is_tail);
-                    return jump.into_iter().for_each(|jump| self.code.land(jump));
-                }
-                // (val)
-                TermKind::Function(_) => {
-                    let routine = self.routine(term);
-                    self.emit("MkCls", Some(routine), span)
-                }
-                // (var)
-                &TermKind::Variable(variable) => {
-                    self.emit("Acc", Some(Operand::Name(variable)), span)
-                }
-                TermKind::Literal(literal) => {
-                    self.emit("Const", Some(Operand::Literal(literal.clone())), span)
-                }
-                strict => {
-                    strict
-                        .children()
-                        .into_iter()
-                        .for_each(|operand| self.value(operand));
-                    self.emit(
-                        match strict {
-                            TermKind::Prim(prim, _) => prim.name(),
-                            TermKind::Project(_, 0) => "Fst",
-                            TermKind::Project(..) => "Snd",
-                            _ => "Pair",
-                        },
-                        None,
-                        span,
-                    )
-                }
-            };
-            self.install(
-                self.types[&term],
-                if self.variant == Variant::Krivine {
-                    spine
-                } else {
-                    0
-                },
-                is_tail,
-                span,
-            );
+    /// Compiles `term` to a routine of its own: the code of a closure, or of a `Reduce`.
+    fn routine(&mut self, term: TermId) -> Operand {
+        let ty = self.types[&term];
+        let name = match &self.program[term].kind {
+            TermKind::Function(function) => function.name,
+            _ => None,
+        };
+        let waiting = match self.variant {
+            Variant::Krivine => self.signature(ty).arity,
+            Variant::Zinc => 0,
+        };
+
+        let routine = self.emitter.begin_routine(Routine {
+            name,
+            span: self.program[term].span,
+            ty: Some(ty),
+            captures: CAPTURES.to_vec(),
+            ..Routine::default()
         });
+        self.term(term, waiting, Position::Tail);
+        self.emitter.end_routine();
+        Operand::Routine(routine)
     }
 
-    /// (code): hands the spine to the value on the local stack, and what is left to its result.
-    fn install(&mut self, mut ty: TypeId, mut spine: usize, is_tail: bool, span: Span) {
-        while spine > 0 {
-            let (taken, result) = self.spine_of(ty);
-            (spine, ty) = (spine.saturating_sub(taken), result);
-            if spine == 0 && is_tail {
-                self.emit("TailInstall", None, span);
-                return;
-            }
-            self.emit("Install", None, span);
+    fn signature(&self, function: TypeId) -> Signature {
+        let Node::Function(spine, result) = &self.program.symbols.types[function] else {
+            unreachable!("inference gives a function type to every `λ` and to all that is applied");
+        };
+        Signature {
+            arity: spine.len(),
+            result: *result,
         }
-        if is_tail {
-            self.emit("Return", None, span);
-        }
+    }
+
+    /// Emits an instruction that has no operands, or a jump whose target is still to be patched.
+    fn emit_bare(&mut self, opcode: Opcode, span: Span) -> Address {
+        self.emitter.emit(opcode, Vec::new(), span)
+    }
+
+    /// Emits an instruction that binds `variable`.
+    fn emit_binder(&mut self, opcode: Opcode, variable: VarId) {
+        let span = self.program.symbols.variables[variable].span;
+        self.emitter
+            .emit(opcode, vec![Operand::Binds(variable)], span);
     }
 }

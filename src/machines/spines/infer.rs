@@ -1,290 +1,159 @@
-//! Spine types by unification.
+//! Infers a program's spine types, such as `[A, B] -> C` for a function that takes two arguments
+//! at once.
 //!
-//! A program is first given curried simple types. Each arrow also has a mark that says whether a
-//! spine ends with its argument, and marks are unified along with their arrows. An application
-//! whose result is needed as a value sets the mark; so does the last application in a function
-//! whose own mark is set. Every other mark stays clear, which gives the longest spines.
+//! This file walks the program. It gives each term a curried simple type, `A -> B -> C`, by
+//! unification, and notes for each application whether more arguments are waiting. From those
+//! notes the [`Solver`] decides where spines end. There is no polymorphism: a variable has one type.
+
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::check::{CastProgram, TermId, TermKind, VarId};
+use super::solve::{Application, Solver, Spine};
+use super::unify::{Constructor, TypeVar, Unifier, not_simply_typed};
+use crate::check::{CastProgram, TermId, TermKind, VarId, Variable};
 use crate::source::{Diagnostic, Span};
-use crate::support::{Table, deep, index_type};
+use crate::support::{Table, deep};
 use crate::syntax::Prim;
 use crate::types::{Base, Node, Notation, TypeGraph, TypeId};
 
-index_type!(Shape);
+/// An annotation is expanded to a tree, which type aliases can make exponentially large.
+const MAX_TYPE_VARIABLES: usize = 1 << 24;
 
-#[derive(Clone, Copy)]
-enum Kind {
-    Unknown,
-    Same(Shape),
-    Constant(TypeId),
-    Pair(Shape, Shape),
-    Arrow(Shape, Shape),
+/// The type of each term. The types of the variables and of the program go into its symbols.
+pub fn infer(program: &mut CastProgram) -> Result<FxHashMap<TermId, TypeId>, Diagnostic> {
+    let mut inference = Inference::new(program);
+    inference.infer(program.root, Spine::Empty)?;
+
+    let mut variable_types = Vec::new();
+    for (variable, _) in program.symbols.variables.iter() {
+        variable_types.push(inference.variable(variable));
+    }
+
+    let mut solver = Solver::new(inference.unifier, inference.graph, &inference.applications);
+    let mut term_types = FxHashMap::default();
+    for (term, ty) in inference.terms {
+        term_types.insert(term, solver.solve(ty, program[term].span)?);
+    }
+
+    for Comparison { operands, span } in inference.comparisons {
+        let ty = solver.solve(operands, span)?;
+        if !solver.graph[ty].children().is_empty() {
+            return Err(not_simply_typed(
+                "`=` and `<>` compare constants only",
+                span,
+            ));
+        }
+    }
+
+    let mut variables = Table::default();
+    for (declared, ty) in program.symbols.variables.items().iter().zip(variable_types) {
+        variables.push(Variable {
+            ty: Some(solver.solve(ty, declared.span)?),
+            ..*declared
+        });
+    }
+
+    program.symbols.types = solver.graph;
+    program.symbols.variables = variables;
+    program.symbols.ty = Some(term_types[&program.root]);
+    Ok(term_types)
 }
 
-/// When a term is evaluated with an empty spine.
-#[derive(Clone, Copy)]
-enum Empty {
-    Always,
-    Never,
-    /// If a spine ends at this arrow, whose function it is the body of.
-    After(Shape),
+/// A use of `=` or `<>`. Whether it compares constants is known only once the types are solved.
+struct Comparison {
+    /// The type of both operands.
+    operands: TypeVar,
+    span: Span,
 }
 
 struct Inference<'a> {
     program: &'a CastProgram,
-    shapes: Table<Shape, Kind>,
-    variables: FxHashMap<VarId, Shape>,
-    terms: FxHashMap<TermId, Shape>,
-    /// For each application, its arrow and its context.
-    applications: Vec<(Shape, Empty)>,
-    compared: Vec<(Shape, Span)>,
-    ends_spine: Vec<bool>,
+    /// The program's type graph, with the types of its literals added.
     graph: TypeGraph,
-    /// `None` while a type is being worked out.
-    solved: FxHashMap<Shape, Option<TypeId>>,
+    unifier: Unifier,
+    variables: FxHashMap<VarId, TypeVar>,
+    /// In order, since the order of solving fixes the ids of types, which traces store.
+    terms: BTreeMap<TermId, TypeVar>,
+    applications: Vec<Application>,
+    comparisons: Vec<Comparison>,
 }
 
-/// The type of each term. The types of the variables and of the program go into its symbols.
-pub fn infer(program: &mut CastProgram) -> Result<FxHashMap<TermId, TypeId>, Diagnostic> {
-    let (shapes, variables, terms, applications, compared, ends_spine, solved) = Default::default();
-    let graph = program.symbols.types.clone();
-    let mut inference = Inference {
-        program,
-        shapes,
-        variables,
-        terms,
-        applications,
-        compared,
-        ends_spine,
-        graph,
-        solved,
-    };
-    inference.term(program.root, Empty::Always)?;
-    inference.mark_spine_ends();
-    let mut terms: Vec<_> = std::mem::take(&mut inference.terms).into_iter().collect();
-    terms.sort();
-    let types = terms
-        .into_iter()
-        .map(|(term, shape)| Ok((term, inference.solve(shape, program[term].span)?)))
-        .collect::<Result<FxHashMap<_, _>, _>>()?;
-    for (shape, span) in std::mem::take(&mut inference.compared) {
-        let ty = inference.solve(shape, span)?;
-        if !inference.graph[ty].children().is_empty() {
-            return Err(not_simple(
-                "`=` and `<>` compare constants only".to_owned(),
-                span,
-            ));
-        }
-    }
-    let variable = |(variable, declared): (VarId, &crate::check::Variable)| {
-        let shape = inference.variable(variable);
-        Ok(crate::check::Variable {
-            ty: Some(inference.solve(shape, declared.span)?),
-            ..*declared
-        })
-    };
-    let variables = program
-        .symbols
-        .variables
-        .iter()
-        .map(variable)
-        .collect::<Result<_, _>>()?;
-    (
-        program.symbols.types,
-        program.symbols.variables,
-        program.symbols.ty,
-    ) = (inference.graph, variables, Some(types[&program.root]));
-    Ok(types)
-}
-
-fn not_simple(problem: String, span: Span) -> Diagnostic {
-    Diagnostic::unsupported(format!("this program is not simply typed: {problem}"), span)
-        .note("`--machine vm` runs it, with casts")
-}
-
-impl Inference<'_> {
-    fn find(&mut self, start: Shape) -> Shape {
-        let mut root = start;
-        while let Kind::Same(next) = self.shapes[root] {
-            root = next;
-        }
-        let mut at = start;
-        while let Kind::Same(next) = self.shapes[at] {
-            self.shapes[at] = Kind::Same(root);
-            at = next;
-        }
-        root
-    }
-
-    /// Cycles are let through here, and found when the types are solved.
-    fn unify(&mut self, found: Shape, expected: Shape, span: Span) -> Result<(), Diagnostic> {
-        let mut pending = vec![(found, expected)];
-        while let Some((a, b)) = pending.pop() {
-            let (a, b) = (self.find(a), self.find(b));
-            match (self.shapes[a], self.shapes[b]) {
-                _ if a == b => continue,
-                (_, Kind::Unknown) => {
-                    self.shapes[b] = Kind::Same(a);
-                    continue;
-                }
-                (Kind::Unknown, _) => {}
-                (Kind::Constant(one), Kind::Constant(other)) if one == other => {}
-                (Kind::Pair(a1, a2), Kind::Pair(b1, b2))
-                | (Kind::Arrow(a1, a2), Kind::Arrow(b1, b2)) => {
-                    pending.extend([(a1, b1), (a2, b2)])
-                }
-                (one, other) => {
-                    return Err(not_simple(
-                        format!("{} is used as {}", self.describe(one), self.describe(other)),
-                        span,
-                    ));
-                }
-            }
-            self.shapes[a] = Kind::Same(b);
-        }
-        Ok(())
-    }
-
-    fn describe(&self, kind: Kind) -> String {
-        match kind {
-            Kind::Constant(ty) => format!("`{}`", self.graph.brief(ty, Notation::Source)),
-            Kind::Pair(..) => "a pair".to_owned(),
-            _ => "a function".to_owned(),
+impl<'a> Inference<'a> {
+    fn new(program: &'a CastProgram) -> Self {
+        Inference {
+            program,
+            graph: program.symbols.types.clone(),
+            unifier: Unifier::default(),
+            variables: FxHashMap::default(),
+            terms: BTreeMap::new(),
+            applications: Vec::new(),
+            comparisons: Vec::new(),
         }
     }
 
-    fn base(&mut self, base: Base) -> Shape {
-        self.shapes.push(Kind::Constant(TypeId::of(base)))
+    /// The type of `term`, which is evaluated under `spine`.
+    fn infer(&mut self, term: TermId, spine: Spine) -> Result<TypeVar, Diagnostic> {
+        let ty = deep(|| self.apply_rule(term, spine))?;
+        self.terms.insert(term, ty);
+        Ok(ty)
     }
 
-    /// Each use of an annotation has marks of its own.
-    fn annotation(&mut self, ty: TypeId, span: Span) -> Result<Shape, Diagnostic> {
-        const MOST_SHAPES: usize = 1 << 24;
-        if self.shapes.len() > MOST_SHAPES {
-            return Err(Diagnostic::limit(
-                "the types of this program are too large",
-                span,
-            ));
-        }
-        let kind = deep(|| {
-            Ok(match self.graph.head(ty).clone() {
-                Node::Function(parameters, result) => Kind::Arrow(
-                    self.annotation(parameters[0], span)?,
-                    self.annotation(result, span)?,
-                ),
-                Node::Tuple(parts) => Kind::Pair(
-                    self.annotation(parts[0], span)?,
-                    self.annotation(parts[1], span)?,
-                ),
-                _ => Kind::Constant(self.graph.unfold(ty)),
-            })
-        })?;
-        Ok(self.shapes.push(kind))
-    }
-
-    fn variable(&mut self, variable: VarId) -> Shape {
-        *self
-            .variables
-            .entry(variable)
-            .or_insert_with(|| self.shapes.push(Kind::Unknown))
-    }
-
-    /// The variable's type, held to its annotation.
-    fn binder(&mut self, variable: VarId) -> Result<Shape, Diagnostic> {
-        let (shape, declared) = (
-            self.variable(variable),
-            self.program.symbols.variables[variable],
-        );
-        let stated = declared
-            .ty
-            .map(|ty| self.annotation(ty, declared.span))
-            .transpose()?;
-        stated
-            .map_or(Ok(()), |stated| self.unify(shape, stated, declared.span))
-            .map(|()| shape)
-    }
-
-    fn check(&mut self, term: TermId, expected: Shape, empty: Empty) -> Result<(), Diagnostic> {
-        let found = self.term(term, empty)?;
+    /// Requires `term`, which is evaluated under `spine`, to have the type `expected`.
+    fn check(&mut self, term: TermId, expected: TypeVar, spine: Spine) -> Result<(), Diagnostic> {
+        let found = self.infer(term, spine)?;
         self.unify(found, expected, self.program[term].span)
     }
 
-    fn term(&mut self, term: TermId, empty: Empty) -> Result<Shape, Diagnostic> {
-        let shape = deep(|| self.term_here(term, empty))?;
-        self.terms.insert(term, shape);
-        Ok(shape)
-    }
+    /// One arm for each form of term.
+    fn apply_rule(&mut self, term: TermId, spine: Spine) -> Result<TypeVar, Diagnostic> {
+        let program = self.program;
+        let span = program[term].span;
 
-    fn term_here(&mut self, term: TermId, empty: Empty) -> Result<Shape, Diagnostic> {
-        let (program, unknown) = (self.program, self.shapes.push(Kind::Unknown));
-        Ok(match &program[term].kind {
+        match &program[term].kind {
             TermKind::Literal(literal) => {
-                let ty = self
-                    .graph
-                    .add(literal.base().map_or(Node::AnyAtom, Node::Base));
-                self.shapes.push(Kind::Constant(ty))
+                let node = literal.base().map_or(Node::AnyAtom, Node::Base);
+                let ty = self.graph.add(node);
+                Ok(self.unifier.fresh(Constructor::Constant(ty)))
             }
-            &TermKind::Variable(variable) => self.variable(variable),
+            TermKind::Variable(variable) => Ok(self.variable(*variable)),
             TermKind::Function(function) => {
-                let domain = self.binder(function.parameters[0])?;
-                let arrow = self.shapes.push(Kind::Arrow(domain, unknown));
-                self.check(function.body, unknown, Empty::After(arrow))
-                    .map(|()| arrow)?
+                let domain = self.declare(function.parameters[0])?;
+                let result = self.unknown();
+                let arrow = self.unifier.fresh(Constructor::Arrow(domain, result));
+                self.check(function.body, result, Spine::RestOf(arrow))?;
+                Ok(arrow)
             }
             TermKind::Call(callee, arguments) => {
-                let domain = self.shapes.push(Kind::Unknown);
-                let arrow = self.shapes.push(Kind::Arrow(domain, unknown));
-                self.applications.push((arrow, empty));
-                self.check(*callee, arrow, Empty::Never)
-                    .and_then(|()| self.check(arguments[0], domain, Empty::Always))
-                    .map(|()| unknown)?
+                let domain = self.unknown();
+                let result = self.unknown();
+                let arrow = self.unifier.fresh(Constructor::Arrow(domain, result));
+                self.applications.push(Application { arrow, spine });
+                self.check(*callee, arrow, Spine::NonEmpty)?;
+                self.check(arguments[0], domain, Spine::Empty)?;
+                Ok(result)
             }
-            TermKind::Prim(prim, operands) => {
-                let (bases, result) = prim.signature().unwrap_or((
-                    &[],
-                    if *prim == Prim::Print {
-                        Base::Unit
-                    } else {
-                        Base::Bool
-                    },
-                ));
-                for (index, &operand) in operands.iter().enumerate() {
-                    let expected = bases.get(index).map_or(unknown, |&base| self.base(base));
-                    self.check(operand, expected, Empty::Always)?;
-                }
-                self.compared.extend(
-                    matches!(prim, Prim::Equal | Prim::NotEqual)
-                        .then_some((unknown, program[term].span)),
-                );
-                self.base(result)
-            }
+            TermKind::Prim(prim, operands) => self.infer_prim(*prim, operands, span),
             TermKind::Tuple(parts) => {
-                let pair = Kind::Pair(
-                    self.term(parts[0], Empty::Always)?,
-                    self.term(parts[1], Empty::Always)?,
-                );
-                self.shapes.push(pair)
+                let first = self.infer(parts[0], Spine::Empty)?;
+                let second = self.infer(parts[1], Spine::Empty)?;
+                Ok(self.unifier.fresh(Constructor::Pair(first, second)))
             }
-            &TermKind::Project(pair, side) => {
-                let other = self.shapes.push(Kind::Unknown);
-                let expected = self.shapes.push(if side == 0 {
-                    Kind::Pair(unknown, other)
-                } else {
-                    Kind::Pair(other, unknown)
-                });
-                self.check(pair, expected, Empty::Always)
-                    .map(|()| unknown)?
+            &TermKind::Project(pair, index) => {
+                let first = self.unknown();
+                let second = self.unknown();
+                let expected = self.unifier.fresh(Constructor::Pair(first, second));
+                self.check(pair, expected, Spine::Empty)?;
+                Ok(if index == 0 { first } else { second })
             }
             &TermKind::Let(variable, value, body) => {
-                self.bindings(&[(variable, value)])?;
-                self.term(body, empty)?
+                self.check_bindings(&[(variable, value)])?;
+                self.infer(body, spine)
             }
-            TermKind::LetRec(bindings, body) => self
-                .bindings(bindings)
-                .and_then(|()| self.term(*body, empty))?,
+            TermKind::LetRec(bindings, body) => {
+                self.check_bindings(bindings)?;
+                self.infer(*body, spine)
+            }
             &TermKind::If {
                 subject,
                 then,
@@ -292,80 +161,137 @@ impl Inference<'_> {
                 ..
             } => {
                 let boolean = self.base(Base::Bool);
-                self.check(subject, boolean, Empty::Always)?;
-                self.check(then, unknown, empty)
-                    .and_then(|()| self.check(otherwise, unknown, empty))
-                    .map(|()| unknown)?
+                let result = self.unknown();
+                self.check(subject, boolean, Spine::Empty)?;
+                self.check(then, result, spine)?;
+                self.check(otherwise, result, spine)?;
+                Ok(result)
             }
-            &TermKind::Sequence(first, rest) => self
-                .term(first, Empty::Always)
-                .and_then(|_| self.term(rest, empty))?,
-            &TermKind::Cast(inner, site) => {
-                let stated =
-                    self.annotation(program.symbols.sites[site].target, program[term].span)?;
-                self.check(inner, stated, empty).map(|()| stated)?
+            &TermKind::Sequence(first, rest) => {
+                self.infer(first, Spine::Empty)?;
+                self.infer(rest, spine)
+            }
+            // In a simply typed program, a cast is an annotation.
+            &TermKind::Cast(subject, site) => {
+                let stated = self.annotation(program.symbols.sites[site].target, span)?;
+                self.check(subject, stated, spine)?;
+                Ok(stated)
             }
             TermKind::Repeat(_) => unreachable!("only Grift has loops"),
+        }
+    }
+
+    fn infer_prim(
+        &mut self,
+        prim: Prim,
+        operands: &[TermId],
+        span: Span,
+    ) -> Result<TypeVar, Diagnostic> {
+        if let Some((parameters, result)) = prim.signature() {
+            for (&operand, &base) in operands.iter().zip(parameters) {
+                let expected = self.base(base);
+                self.check(operand, expected, Spine::Empty)?;
+            }
+            return Ok(self.base(result));
+        }
+
+        // `print`, `=` and `<>` have no one signature. Their operands share a type.
+        let shared = self.unknown();
+        for &operand in operands {
+            self.check(operand, shared, Spine::Empty)?;
+        }
+        if matches!(prim, Prim::Equal | Prim::NotEqual) {
+            self.comparisons.push(Comparison {
+                operands: shared,
+                span,
+            });
+        }
+        let result = match prim {
+            Prim::Print => Base::Unit,
+            _ => Base::Bool,
+        };
+        Ok(self.base(result))
+    }
+
+    /// Declares all the variables, and then checks the term that each is bound to.
+    fn check_bindings(&mut self, bindings: &[(VarId, TermId)]) -> Result<(), Diagnostic> {
+        for &(variable, _) in bindings {
+            self.declare(variable)?;
+        }
+        for &(variable, value) in bindings {
+            let expected = self.variable(variable);
+            self.check(value, expected, Spine::Empty)?;
+        }
+        Ok(())
+    }
+
+    /// The type of `variable` at its binder, where its annotation, if any, constrains it.
+    fn declare(&mut self, variable: VarId) -> Result<TypeVar, Diagnostic> {
+        let ty = self.variable(variable);
+        let declared = self.program.symbols.variables[variable];
+        if let Some(annotation) = declared.ty {
+            let stated = self.annotation(annotation, declared.span)?;
+            self.unify(ty, stated, declared.span)?;
+        }
+        Ok(ty)
+    }
+
+    fn variable(&mut self, variable: VarId) -> TypeVar {
+        *self
+            .variables
+            .entry(variable)
+            .or_insert_with(|| self.unifier.fresh(Constructor::Unknown))
+    }
+
+    /// A written type. Its arrows are new at each use, so that two functions with the same
+    /// annotation can take spines of different lengths.
+    fn annotation(&mut self, ty: TypeId, span: Span) -> Result<TypeVar, Diagnostic> {
+        if self.unifier.variable_count() > MAX_TYPE_VARIABLES {
+            return Err(Diagnostic::limit(
+                "the types of this program are too large",
+                span,
+            ));
+        }
+
+        deep(|| {
+            let constructor = match self.graph.head(ty).clone() {
+                Node::Function(parameters, result) => Constructor::Arrow(
+                    self.annotation(parameters[0], span)?,
+                    self.annotation(result, span)?,
+                ),
+                Node::Tuple(parts) => Constructor::Pair(
+                    self.annotation(parts[0], span)?,
+                    self.annotation(parts[1], span)?,
+                ),
+                _ => Constructor::Constant(self.graph.unfold(ty)),
+            };
+            Ok(self.unifier.fresh(constructor))
         })
     }
 
-    fn bindings(&mut self, bindings: &[(VarId, TermId)]) -> Result<(), Diagnostic> {
-        let shapes = bindings
-            .iter()
-            .map(|&(variable, _)| self.binder(variable))
-            .collect::<Result<Vec<_>, _>>()?;
-        bindings
-            .iter()
-            .zip(shapes)
-            .try_for_each(|(&(_, value), shape)| self.check(value, shape, Empty::Always))
+    fn unknown(&mut self) -> TypeVar {
+        self.unifier.fresh(Constructor::Unknown)
     }
 
-    fn mark_spine_ends(&mut self) {
-        let (mut pending, mut implied) = (Vec::new(), FxHashMap::<Shape, Vec<Shape>>::default());
-        for (arrow, empty) in std::mem::take(&mut self.applications) {
-            let arrow = self.find(arrow);
-            match empty {
-                Empty::Always => pending.push(arrow),
-                Empty::After(outer) => implied.entry(self.find(outer)).or_default().push(arrow),
-                Empty::Never => {}
-            }
-        }
-        self.ends_spine = vec![false; self.shapes.len()];
-        while let Some(arrow) = pending.pop() {
-            self.ends_spine[arrow.0 as usize] = true;
-            pending.extend(implied.remove(&arrow).into_iter().flatten());
-        }
+    fn base(&mut self, base: Base) -> TypeVar {
+        self.unifier.fresh(Constructor::Constant(TypeId::of(base)))
     }
 
-    /// What nothing constrains is `Unit`.
-    fn solve(&mut self, shape: Shape, span: Span) -> Result<TypeId, Diagnostic> {
-        let shape = self.find(shape);
-        if let Some(known) = self.solved.get(&shape) {
-            return known.ok_or_else(|| {
-                not_simple("its type would have to contain itself".to_owned(), span)
-            });
+    /// Makes two types equal, or reports at `span` that they cannot be.
+    fn unify(&mut self, found: TypeVar, expected: TypeVar, span: Span) -> Result<(), Diagnostic> {
+        self.unifier.unify(found, expected).map_err(|mismatch| {
+            let found = self.describe(mismatch.found);
+            let expected = self.describe(mismatch.expected);
+            not_simply_typed(&format!("{found} is used as {expected}"), span)
+        })
+    }
+
+    fn describe(&self, constructor: Constructor) -> String {
+        match constructor {
+            Constructor::Constant(ty) => format!("`{}`", self.graph.brief(ty, Notation::Source)),
+            Constructor::Pair(..) => "a pair".to_owned(),
+            Constructor::Arrow(..) => "a function".to_owned(),
+            Constructor::Unknown => unreachable!("an unknown type unifies with any other"),
         }
-        self.solved.insert(shape, None);
-        let node = deep(|| {
-            Ok(match self.shapes[shape] {
-                Kind::Constant(ty) => self.graph[ty].clone(),
-                Kind::Pair(first, second) => {
-                    Node::Tuple(vec![self.solve(first, span)?, self.solve(second, span)?])
-                }
-                Kind::Arrow(domain, result) => {
-                    let (domain, result) = (self.solve(domain, span)?, self.solve(result, span)?);
-                    match &self.graph[result] {
-                        Node::Function(later, result) if !self.ends_spine[shape.0 as usize] => {
-                            Node::Function([&[domain], &later[..]].concat(), *result)
-                        }
-                        _ => Node::Function(vec![domain], result),
-                    }
-                }
-                Kind::Unknown | Kind::Same(_) => Node::Base(Base::Unit),
-            })
-        })?;
-        let ty = self.graph.add(node);
-        self.solved.insert(shape, Some(ty));
-        Ok(ty)
     }
 }

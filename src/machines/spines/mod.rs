@@ -1,34 +1,56 @@
 //! `krivine` and `zinc`: the two typed machines of Choi and Ohori's "A Type Theory for
 //! Krivine-Style Evaluation and Compilation".
 //!
-//! They share their types, their state and most instructions. The Krivine machine knows from the
-//! types where each spine ends; ZINC finds out as it runs.
+//! A *spine* is the arguments of a curried call, `f a b c`. They wait on the *spine stack* until
+//! the function *grabs* them, so no closure is made between one argument and the next. Results and
+//! the operands of primitives go on the *local stack*. To *install* a closure is to start its
+//! code. The type `[A, B] -> C` is that of a function that takes a spine of two.
+//!
+//! The machines share their types, their state and most instructions. The Krivine machine knows
+//! from the types where each spine ends; ZINC finds out as it runs.
+//!
+//! ```text
+//! (fun x -> fun y -> y) 1 2      spine    local stack      on the Krivine machine
+//!
+//! Const 2; Push                  2
+//! Const 1; Push                  1, 2
+//! Grab x; Grab y
+//! Acc y                                   2
+//! Return
+//! ```
+//!
+//! A program gets its spine types from `infer`, `unify` and `solve`, and its code from `compile`.
+//! Loading has `typing` check the code, which gives each instruction a `judgement`.
 
+mod code;
 mod compile;
 mod infer;
+mod judgement;
+mod solve;
+mod state;
 mod step;
 #[cfg(test)]
 mod tests;
 mod typing;
+mod unify;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use self::typing::Typing;
-use super::dump::Dump;
-use super::environment::Environment;
+use self::code::{Instr, Variant};
+use self::state::State;
+use self::step::Stepper;
+use self::typing::TypedCode;
 use super::runtime::Roots;
 use super::{
     Address, Assembly, BadCode, CallKind, Content, Depths, Frame, Location, Machine, MachineKind,
-    NeedsInput, Operand, Pane, PaneRole, Row, Rule, Runtime, Window,
+    NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::ERASED;
 use crate::check::{Symbols, TypeSystem, VarId};
-use crate::runtime::{Log, Place, Value};
+use crate::runtime::{Log, Value};
 use crate::syntax::Language;
 
-const TERMINATORS: &[&str] = &["Return", "TailInstall", "Jump"];
-const SPINE_PANE: usize = 2;
 const PANES: &[Pane] = &[
     Pane {
         title: "Environment",
@@ -48,6 +70,9 @@ const PANES: &[Pane] = &[
     },
 ];
 
+/// The index in [`PANES`] of the spine stack, which has the same role as the local stack.
+const SPINE_PANE: usize = 2;
+
 pub static KRIVINE: MachineKind = MachineKind {
     name: "krivine",
     summary: "Choi and Ohori's Krivine machine, for simply typed programs",
@@ -55,25 +80,8 @@ pub static KRIVINE: MachineKind = MachineKind {
     families: &[&ERASED],
     type_system: Some(TypeSystem::Simple),
     rules: step::KRIVINE_RULES,
-    opcodes: &[
-        "Acc",
-        "Const",
-        "Grab",
-        "Push",
-        "MkCls",
-        "Install",
-        "TailInstall",
-        "Return",
-        "Let",
-        "Rec",
-        "Pop",
-        "If",
-        "Jump",
-        "Pair",
-        "Fst",
-        "Snd",
-    ],
-    terminators: TERMINATORS,
+    opcodes: code::KRIVINE_OPCODES,
+    terminators: code::TERMINATORS,
     code_title: "Code",
     panes: PANES,
     spell: super::spaced,
@@ -85,53 +93,16 @@ pub static ZINC: MachineKind = MachineKind {
     name: "zinc",
     summary: "Leroy's ZINC machine as Choi and Ohori type it",
     rules: step::ZINC_RULES,
-    opcodes: &[
-        "Acc", "Const", "Grab", "Push", "Reduce", "Return", "Let", "Rec", "Pop", "If", "Pair",
-        "Fst", "Snd",
-    ],
+    opcodes: code::ZINC_OPCODES,
     compile: |program| compile::compile(program, Variant::Zinc),
     load: |assembly, symbols, runtime| load(assembly, symbols, runtime, Variant::Zinc),
     ..KRIVINE
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Variant {
-    Krivine,
-    Zinc,
-}
-
-/// What every closure holds: its environment and its address.
-fn captures() -> Vec<Operand> {
-    vec![Operand::Environment, Operand::Code]
-}
-
-/// An entry of the dump. The stacks that it saves stay where they are, under the current ones.
-#[derive(Clone, Copy)]
-struct Saved {
-    environment: Environment,
-    call: Address,
-    locals_base: usize,
-    spine_base: usize,
-}
-
-/// `(E, S, L, C, D)`.
-#[derive(Clone)]
-struct State {
-    environment: Environment,
-    spine: Vec<Value>,
-    /// Where the current spine starts. The Krivine machine has no such mark, and leaves it at 0.
-    spine_base: usize,
-    locals: Vec<Value>,
-    locals_base: usize,
-    pc: Address,
-    dump: Dump<Saved>,
-}
-
+/// Either machine. Its code says which.
 #[derive(Clone)]
 struct Spines {
-    variant: Variant,
-    assembly: Rc<Assembly>,
-    typing: Rc<Typing>,
+    code: Rc<TypedCode>,
     runtime: Runtime,
     state: State,
 }
@@ -142,67 +113,17 @@ fn load(
     runtime: Runtime,
     variant: Variant,
 ) -> Result<Box<dyn Machine>, BadCode> {
-    let typing = Rc::new(Typing::of(&assembly, symbols, variant)?);
-    let state = State {
-        environment: Environment::EMPTY,
-        spine: Vec::new(),
-        spine_base: 0,
-        locals: Vec::new(),
-        locals_base: 0,
-        pc: Address(0),
-        dump: Dump::default(),
-    };
+    let code = TypedCode::load(assembly, symbols, variant)?;
     Ok(Box::new(Spines {
-        variant,
-        assembly,
-        typing,
+        code: Rc::new(code),
         runtime,
-        state,
+        state: State::initial(),
     }))
-}
-
-impl Roots for State {
-    fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
-        self.dump
-            .visit(|saved| &mut saved.environment.0, &mut visitor);
-        self.spine
-            .iter_mut()
-            .chain(&mut self.locals)
-            .chain([&mut self.environment.0])
-            .for_each(visitor);
-    }
-
-    fn bytes(&self) -> usize {
-        self.dump.bytes() + (self.spine.len() + self.locals.len()) * size_of::<Value>()
-    }
-}
-
-impl Spines {
-    fn environment(&self, frame: Frame) -> Environment {
-        self.state
-            .dump
-            .selected(frame)
-            .map_or(self.state.environment, |saved| saved.environment)
-    }
-}
-
-fn stack_window(
-    stack: &[Value],
-    base: usize,
-    place_of: fn(usize) -> Place,
-    rows: Range<usize>,
-) -> Window {
-    Window::over(stack.len() - base, rows, |row| {
-        Row::of(
-            Content::Value(stack[stack.len() - 1 - row]),
-            Some(place_of(stack.len() - 1 - row)),
-        )
-    })
 }
 
 impl Machine for Spines {
     fn kind(&self) -> &'static MachineKind {
-        match self.variant {
+        match self.code.variant {
             Variant::Krivine => &KRIVINE,
             Variant::Zinc => &ZINC,
         }
@@ -217,41 +138,44 @@ impl Machine for Spines {
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
-        let stepped = self.transition(&mut log);
+        let mut stepper = Stepper {
+            code: &self.code,
+            runtime: &mut self.runtime,
+            state: &mut self.state,
+            observer: &mut log,
+        };
+        let transition = stepper.step();
+
+        // There are no casts, and so no rule for blame.
         let rule = self
             .runtime
-            .conclude(stepped, [&step::ERROR; 2], self.depths())?;
+            .conclude(transition, [&step::ERROR; 2], self.depths())?;
         self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
 
+    /// There are no casts to free.
     fn tidy(&mut self) {}
 
     fn location(&self) -> Location {
-        let opcode = self.assembly.instructions[self.state.pc].opcode;
-        let call = match opcode {
-            "Install" | "Reduce" => Some(CallKind::Nested),
-            "TailInstall" => Some(CallKind::Tail),
-            "Return"
-                if self.variant == Variant::Zinc
-                    && self.state.spine.len() > self.state.spine_base =>
-            {
-                Some(CallKind::Tail)
-            }
+        let address = self.state.pc;
+        let is_zinc = self.code.variant == Variant::Zinc;
+        let call = match self.code.instrs[address] {
+            Instr::Install | Instr::Reduce(_) => Some(CallKind::Nested),
+            Instr::TailInstall => Some(CallKind::Tail),
+            Instr::Return if is_zinc && !self.state.spine.is_empty() => Some(CallKind::Tail),
             _ => None,
         };
         Location {
-            address: self.state.pc,
-            opcode,
+            address,
+            opcode: self.code.assembly.instructions[address].opcode,
             is_fresh: true,
             call,
         }
     }
 
     fn depths(&self) -> Depths {
-        self.state
-            .dump
-            .depths(self.state.locals.len() + self.state.spine.len())
+        self.state.dump.depths(self.state.stacked_values())
     }
 
     fn bytes(&self) -> usize {
@@ -261,24 +185,21 @@ impl Machine for Spines {
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window {
         let state = &self.state;
         match PANES[pane].role {
-            PaneRole::Stack if pane == SPINE_PANE => {
-                stack_window(&state.spine, state.spine_base, step::spine_place, rows)
-            }
-            PaneRole::Stack => {
-                stack_window(&state.locals, state.locals_base, step::local_place, rows)
-            }
-            PaneRole::Dump => state.dump.window(rows, |index, saved| {
-                Content::Frame(Frame::Waiting(index), saved.call)
+            PaneRole::Stack if pane == SPINE_PANE => state.spine.window(rows),
+            PaneRole::Stack => state.locals.window(rows),
+            PaneRole::Dump => state.dump.window(rows, |index, caller| {
+                Content::Frame(Frame::Waiting(index), caller.call)
             }),
-            _ => self.environment(frame).window(&self.runtime.heap, rows),
+            _ => state.environment_of(frame).window(&self.runtime.heap, rows),
         }
     }
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.environment(frame).scope(&self.runtime.heap)
+        self.state.environment_of(frame).scope(&self.runtime.heap)
     }
 
     fn typing(&self, address: Address) -> Option<String> {
-        self.typing.show(address)
+        let judgement = self.code.judgements[address];
+        Some(self.code.contexts.show(judgement))
     }
 }

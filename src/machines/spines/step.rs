@@ -1,12 +1,19 @@
-//! Figures 5 and 9: the transitions. The code is well typed, so no stack that they pop is empty.
+//! The transitions, to be read beside figures 5 (Krivine) and 9 (ZINC) of Choi and Ohori's "A Type
+//! Theory for Krivine-Style Evaluation and Compilation".
+//!
+//! A state is `(E, S, L, C, D)`: the environment, the spine, the local stack, the code and the
+//! dump. The comment on a rule shows the parts that change. The code is well typed, so only a
+//! primitive can fail.
 
-use super::{Saved, Spines, Variant};
+use super::code::{Instr, Variant};
+use super::state::{Caller, State, local_place};
+use super::typing::TypedCode;
+use crate::check::VarId;
 use crate::machines::dump::DumpEntry;
-use crate::machines::environment::Environment;
-use crate::machines::runtime::StepFailure;
-use crate::machines::{Address, Ending, Operand, Rule, Runtime};
-use crate::runtime::{Log, Observer, Place, RoutineId, Value};
-use crate::syntax::Prim;
+use crate::machines::environment::{Atom, Environment, RecursiveFunction};
+use crate::machines::runtime::{Operation, StepFailure};
+use crate::machines::{Address, Ending, Rule, Runtime};
+use crate::runtime::{Observer, Place, RoutineId, Value};
 
 crate::machines::rules! {
     unlisted
@@ -49,6 +56,7 @@ pub static KRIVINE_RULES: &[&Rule] = &[
     &JUMP,
     &ERROR,
 ];
+
 pub static ZINC_RULES: &[&Rule] = &[
     &ACC,
     &CONST,
@@ -66,211 +74,247 @@ pub static ZINC_RULES: &[&Rule] = &[
     &ERROR,
 ];
 
-pub fn local_place(index: usize) -> Place {
-    Place::slot(2 * index)
+/// The parts of a machine, borrowed for one step.
+pub struct Stepper<'a, O> {
+    pub code: &'a TypedCode,
+    pub runtime: &'a mut Runtime,
+    pub state: &'a mut State,
+    pub observer: &'a mut O,
 }
 
-pub fn spine_place(index: usize) -> Place {
-    Place::slot(2 * index + 1)
-}
+impl<O: Observer> Stepper<'_, O> {
+    /// Takes one transition, and gives its rule. One arm for each rule.
+    pub fn step(&mut self) -> Result<&'static Rule, StepFailure> {
+        let code = self.code;
+        let is_zinc = code.variant == Variant::Zinc;
 
-/// `cls(E, C)`. A ZINC closure can start at any `Grab`, so it holds the address too.
-fn closure(
-    environment: Environment,
-    routine: RoutineId,
-    code: Address,
-    runtime: &mut Runtime,
-) -> Value {
-    runtime.counts.closures += 1;
-    runtime
-        .heap
-        .closure(routine, [environment.0, Value::int(code.0.into())])
-}
-
-impl Spines {
-    fn pop_local(&mut self) -> (Value, Place) {
-        (
-            self.state.locals.pop().unwrap_or(Value::UNIT),
-            local_place(self.state.locals.len()),
-        )
-    }
-
-    pub(super) fn transition(&mut self, log: &mut Log) -> Result<&'static Rule, StepFailure> {
-        let (assembly, is_zinc) = (self.assembly.clone(), self.variant == Variant::Zinc);
-        let (line, state) = (&assembly.instructions[self.state.pc], &mut self.state);
-        let (top, has_spine) = (
-            local_place(state.locals.len()),
-            state.spine.len() > state.spine_base,
-        );
-        let close = |environment, routine, runtime: &mut Runtime| {
-            closure(
-                environment,
-                routine,
-                assembly.routines[routine].entry,
-                runtime,
-            )
-        };
-        let rule = match (line.opcode, line.operands.first()) {
-            ("Acc" | "Const", Some(atom)) => {
-                state.locals.push(
-                    state
-                        .environment
-                        .evaluate(atom, top, &mut self.runtime, log)?,
-                );
-                if line.opcode == "Acc" { &ACC } else { &CONST }
+        let rule = match &code.instrs[self.state.pc] {
+            // Acc: L ⟶ E(x)·L
+            Instr::Acc(variable) => {
+                self.push_atom(&Atom::Variable(*variable))?;
+                self.advance();
+                &ACC
             }
-            ("MkCls", Some(&Operand::Routine(routine))) => {
-                state
-                    .locals
-                    .push(close(state.environment, routine, &mut self.runtime));
-                log.made(top);
-                &MAKE_CLOSURE
+            // Const: L ⟶ k·L
+            Instr::Const(literal) => {
+                let constant = self.runtime.heap.literal(literal);
+                self.push_new(constant);
+                self.advance();
+                &CONST
             }
-            ("Push", _) => {
-                let (value, from) = self.pop_local();
-                log.copied(from, spine_place(self.state.spine.len()));
+            // Push: S, v·L ⟶ v·S, L
+            Instr::Push => {
+                let (value, from) = self.state.locals.pop();
+                self.observer.copied(from, self.state.spine.next_place());
                 self.state.spine.push(value);
+                self.advance();
                 &PUSH
             }
-            ("Grab", Some(&Operand::Binds(variable))) if has_spine => {
-                let argument = (
-                    state.spine.pop().unwrap_or(Value::UNIT),
-                    spine_place(state.spine.len()),
-                );
-                state.environment =
-                    state
-                        .environment
-                        .bind(variable, argument, &mut self.runtime.heap, log);
+            // Grab-clo: with an empty spine, returns cls(E, Grab(x)·C)
+            Instr::Grab(_) if is_zinc && self.state.spine.is_empty() => {
+                self.push_closure(code.assembly.routine_at(self.state.pc), self.state.pc);
+                self.return_to_caller();
+                &GRAB_CLO
+            }
+            // Grab, and Grab-abs: E, v·S ⟶ E{x : v}, S
+            Instr::Grab(variable) => {
+                let (argument, from) = self.state.spine.pop();
+                self.bind(*variable, argument, from);
+                self.advance();
                 if is_zinc { &GRAB_ABS } else { &GRAB }
             }
-            ("Grab", _) => {
-                state.locals.push(closure(
-                    state.environment,
-                    assembly.routine_at(state.pc),
-                    state.pc,
-                    &mut self.runtime,
-                ));
-                log.made(top);
-                return Ok(self.give_back(&GRAB_CLO));
+            // MkCls: L ⟶ cls(E, C₀)·L
+            Instr::MakeClosure(routine) => {
+                self.push_closure(*routine, code.assembly.routines[*routine].entry);
+                self.advance();
+                &MAKE_CLOSURE
             }
-            ("Install", _) => {
-                let (function, _) = self.pop_local();
-                self.save(log);
-                return Ok(self.install(function, &INSTALL));
+            // Install: E, cls(E₀, C₀)·L, C, D ⟶ E₀, ∅, C₀, (E, L, C)·D
+            Instr::Install => {
+                let (closure, _) = self.state.locals.pop();
+                self.save_caller();
+                self.install(closure);
+                &INSTALL
             }
-            ("Reduce", Some(&Operand::Routine(routine))) => {
-                self.save(log);
-                (self.state.spine_base, self.state.pc) =
-                    (self.state.spine.len(), assembly.routines[routine].entry);
-                return Ok(&REDUCE);
+            // TailInstall: E, cls(E₀, C₀), C ⟶ E₀, ∅, C₀
+            Instr::TailInstall => {
+                self.tail_install();
+                &TAIL_INSTALL
             }
-            ("Return", _) if !(is_zinc && has_spine) => {
-                return Ok(self.give_back(if is_zinc { &RETURN_RET } else { &RETURN }));
+            // Reduce: S, L, C, D ⟶ ∅, ∅, C₀, (E, S, L, C)·D
+            Instr::Reduce(routine) => {
+                self.save_caller();
+                self.state.spine.start_empty();
+                self.state.pc = code.assembly.routines[*routine].entry;
+                &REDUCE
             }
-            ("Return" | "TailInstall", _) => {
-                let (function, _) = self.pop_local();
-                self.runtime.counts.tap += 1;
-                return Ok(
-                    self.install(function, if is_zinc { &RETURN_INS } else { &TAIL_INSTALL })
-                );
+            // Return-ins: with a spine that is not empty, E, cls(E₀, C₀), C ⟶ E₀, ∅, C₀
+            Instr::Return if is_zinc && !self.state.spine.is_empty() => {
+                self.tail_install();
+                &RETURN_INS
             }
-            ("Let", Some(&Operand::Binds(variable))) => {
-                let value = self.pop_local();
-                self.state.environment =
-                    self.state
-                        .environment
-                        .bind(variable, value, &mut self.runtime.heap, log);
+            // Return, and Return-ret: E, v, (E₀, L₀, C₀)·D ⟶ E₀, v·L₀, C₀, D
+            Instr::Return => {
+                self.return_to_caller();
+                if is_zinc { &RETURN_RET } else { &RETURN }
+            }
+
+            // The rules from here on are not the paper's.
+
+            // Prim: vₙ·…·v₁·L ⟶ op(v₁, …, vₙ)·L
+            Instr::Operation(operation) => {
+                self.operate(*operation)?;
+                self.advance();
+                &PRIM
+            }
+            // Let: E, v·L ⟶ E{x : v}, L
+            Instr::Let(variable) => {
+                let (value, from) = self.state.locals.pop();
+                self.bind(*variable, value, from);
+                self.advance();
                 &LET
             }
-            ("Rec", _) => {
-                state.environment =
-                    state
-                        .environment
-                        .bind_recursive(line, &mut self.runtime, log, close);
+            // Rec: E ⟶ E′, which is E{f : cls(E′, C₀), …}
+            Instr::Rec(functions) => {
+                self.bind_recursive(functions);
+                self.advance();
                 &REC
             }
-            ("Pop", _) => {
-                self.pop_local();
+            // Pop: v·L ⟶ L
+            Instr::Pop => {
+                self.state.locals.pop();
+                self.advance();
                 &POP
             }
-            ("If" | "Jump", Some(&Operand::Target(target))) => {
-                let goes_on = line.opcode == "If" && self.pop_local().0.as_bool();
-                self.state.pc = if goes_on {
-                    Address(self.state.pc.0 + 1)
+            // If: b·L ⟶ L
+            Instr::If { otherwise } => {
+                let (condition, _) = self.state.locals.pop();
+                if condition.as_bool() {
+                    self.advance();
                 } else {
-                    target
-                };
-                return Ok(if line.opcode == "If" { &BRANCH } else { &JUMP });
+                    self.state.pc = *otherwise;
+                }
+                &BRANCH
             }
-            (opcode, _) => self.operation(opcode, log)?,
+            // Jump
+            Instr::Jump(target) => {
+                self.state.pc = *target;
+                &JUMP
+            }
         };
-        self.state.pc.0 += 1;
         Ok(rule)
     }
 
-    fn operation(&mut self, opcode: &str, log: &mut Log) -> Result<&'static Rule, StepFailure> {
-        let prim = Prim::named(opcode);
-        let first =
-            self.state.locals.len() - prim.map_or(1 + usize::from(opcode == "Pair"), Prim::arity);
-        let (operands, place_of) = (&self.state.locals[first..], |index| {
-            local_place(first + index)
-        });
-        let result = match prim {
-            Some(prim) => self
-                .runtime
-                .prim(prim, operands, place_of, place_of(0), log)?,
-            None if opcode == "Pair" => self.runtime.tuple(operands, place_of, place_of(0), log),
-            None => {
-                self.runtime
-                    .project(operands[0], (opcode == "Snd").into(), place_of(0), log)?
-            }
-        };
-        self.state.locals.truncate(first);
-        self.state.locals.push(result);
-        Ok(&PRIM)
+    fn advance(&mut self) {
+        self.state.pc = self.state.pc.next();
     }
 
-    /// Puts `(E, L, C)` on the dump, and starts an empty local stack.
-    fn save(&mut self, log: &mut Log) {
-        let state = &mut self.state;
-        state.dump.push_frame(
-            Saved {
-                environment: state.environment,
-                call: state.pc,
-                locals_base: state.locals_base,
-                spine_base: state.spine_base,
+    fn push_atom(&mut self, atom: &Atom) -> Result<(), StepFailure> {
+        let to = self.state.locals.next_place();
+        let environment = self.state.environment;
+        let value = environment.evaluate(atom, to, self.runtime, self.observer)?;
+        self.state.locals.push(value);
+        Ok(())
+    }
+
+    /// Pushes a value that this step has made on the local stack.
+    fn push_new(&mut self, value: Value) {
+        self.observer.made(self.state.locals.next_place());
+        self.state.locals.push(value);
+    }
+
+    /// Pushes a closure over the current environment, which starts at `start` within `routine`.
+    fn push_closure(&mut self, routine: RoutineId, start: Address) {
+        let closure = make_closure(self.state.environment, routine, start, self.runtime);
+        self.push_new(closure);
+    }
+
+    fn bind(&mut self, variable: VarId, value: Value, from: Place) {
+        let environment = self.state.environment;
+        let heap = &mut self.runtime.heap;
+        self.state.environment = environment.bind(variable, value, from, heap, self.observer);
+    }
+
+    fn bind_recursive(&mut self, functions: &[RecursiveFunction]) {
+        let routines = &self.code.assembly.routines;
+        self.state.environment = self.state.environment.bind_recursive(
+            functions,
+            self.runtime,
+            self.observer,
+            |environment, routine, runtime| {
+                make_closure(environment, routine, routines[routine].entry, runtime)
             },
-            log,
         );
-        state.locals_base = state.locals.len();
+    }
+
+    /// Replaces the operands on top of the local stack with the result. They stay if it fails.
+    fn operate(&mut self, operation: Operation) -> Result<(), StepFailure> {
+        let locals = &mut self.state.locals.values;
+        let first = locals.len() - operation.arity();
+        let result = self.runtime.operate(
+            operation,
+            &locals[first..],
+            |index| local_place(first + index),
+            local_place(first),
+            self.observer,
+        )?;
+        locals.truncate(first);
+        locals.push(result);
+        Ok(())
+    }
+
+    /// Puts the current call on the dump, and starts an empty local stack.
+    fn save_caller(&mut self) {
+        let caller = Caller {
+            environment: self.state.environment,
+            call: self.state.pc,
+            locals_base: self.state.locals.base,
+            spine_base: self.state.spine.base,
+        };
+        self.state.dump.push_frame(caller, self.observer);
+        self.state.locals.start_empty();
         self.runtime.counts.app += 1;
     }
 
-    fn install(&mut self, function: Value, rule: &'static Rule) -> &'static Rule {
-        self.state.environment = Environment::of_closure(function, &self.runtime.heap);
-        self.state.pc = Address(self.runtime.heap.parts(function)[1].bits as u32);
-        rule
+    /// Starts the code of a closure from [`make_closure`], in its environment.
+    fn install(&mut self, closure: Value) {
+        let heap = &self.runtime.heap;
+        let start = heap.parts(closure)[1];
+        self.state.environment = Environment::of_closure(closure, heap);
+        self.state.pc = Address(start.as_int() as u32);
     }
 
-    /// The result is all that the local stack holds, so it is already on top of the caller's.
-    fn give_back(&mut self, rule: &'static Rule) -> &'static Rule {
-        let state = &mut self.state;
-        match state.dump.pop() {
-            Some(DumpEntry::Frame(Saved {
-                environment,
-                call,
-                locals_base,
-                spine_base,
-            })) => {
-                (
-                    state.environment,
-                    state.pc,
-                    state.locals_base,
-                    state.spine_base,
-                ) = (environment, Address(call.0 + 1), locals_base, spine_base);
-            }
-            _ => self.runtime.ending = state.locals.last().copied().map(Ending::Value),
-        }
-        rule
+    /// Installs the closure on top of the local stack in the place of the current call.
+    fn tail_install(&mut self) {
+        let (closure, _) = self.state.locals.pop();
+        self.runtime.counts.tap += 1;
+        self.install(closure);
     }
+
+    /// Resumes the caller on top of the dump, or ends the run if there is none. The result is all
+    /// that the local stack holds, so it is already on top of the caller's.
+    fn return_to_caller(&mut self) {
+        let state = &mut *self.state;
+        if let Some(DumpEntry::Frame(caller)) = state.dump.pop() {
+            state.environment = caller.environment;
+            state.pc = caller.call.next();
+            state.locals.base = caller.locals_base;
+            state.spine.base = caller.spine_base;
+        } else if let Some(&result) = state.locals.values.last() {
+            self.runtime.ending = Some(Ending::Value(result));
+        }
+    }
+}
+
+/// `cls(E, C)`. A ZINC closure can start at any `Grab` of its routine, so a closure captures its
+/// `start` as well as its environment.
+fn make_closure(
+    environment: Environment,
+    routine: RoutineId,
+    start: Address,
+    runtime: &mut Runtime,
+) -> Value {
+    runtime.counts.closures += 1;
+    let captures = [environment.as_value(), Value::int(start.0.into())];
+    runtime.heap.closure(routine, captures)
 }

@@ -1,124 +1,129 @@
-//! Soundness of the type systems for code, on generated programs.
+//! Soundness of the type systems for Krivine and ZINC code, on generated programs.
 
 use std::any::Any;
 
 use fastrand::Rng;
 
 use super::Spines;
+use super::judgement::StackType;
 use crate::generate::Recipe;
-use crate::machines::{Ending, Operand};
+use crate::machines::{Address, Assembly, Ending, Operand};
 use crate::runtime::{IoLog, Tag, Value};
 use crate::support::Id;
 use crate::types::{Base, Node, TypeId};
-use crate::{Options, Program};
+use crate::{Options, Outcome, Program};
 
+/// Simply typed programs of type `Int`, compiled for each machine in turn.
 fn programs() -> impl Iterator<Item = Program> {
     (0..200).map(|seed| {
+        let machine = if seed % 2 == 0 { "krivine" } else { "zinc" };
         let options = Options {
-            machine: Some(["krivine", "zinc"][seed as usize % 2].to_owned()),
+            machine: Some(machine.to_owned()),
             ..Options::default()
         };
         Program::load("p.grad", &Recipe::STATIC.program(seed), &options).unwrap()
     })
 }
 
+/// Whether `value` has the type `ty`. Any closure passes for a function.
 fn has_type(machine: &Spines, value: Value, ty: TypeId) -> bool {
-    match &machine.typing.types[ty] {
+    match &machine.code.contexts.types[ty] {
         Node::Base(Base::Int) => value.is(Tag::Int) || value.is(Tag::Big),
         Node::Base(Base::Bool) => value.is(Tag::Bool),
-        Node::Tuple(parts) => {
-            value.is_tuple()
-                && parts
-                    .iter()
-                    .zip(machine.runtime.heap.parts(value))
-                    .all(|(&ty, &part)| has_type(machine, part, ty))
+        Node::Tuple(types) if value.is_tuple() => {
+            let mut parts = machine.runtime.heap.parts(value).iter().zip(types);
+            parts.all(|(&part, &ty)| has_type(machine, part, ty))
         }
+        Node::Tuple(_) => false,
         _ => value.is(Tag::Closure),
     }
+}
+
+/// Whether the values on top of a stack have the types that `types` lists.
+fn top_has_types(machine: &Spines, values: &[Value], types: StackType) -> bool {
+    let types = machine.code.contexts.types_of(types);
+    let mut pairs = values.iter().rev().zip(types);
+    pairs.all(|(&value, ty)| has_type(machine, value, ty))
+}
+
+/// Checks the state against the judgement of the instruction that runs next.
+fn assert_well_typed(machine: &Spines, source: &str) {
+    let state = &machine.state;
+    let contexts = &machine.code.contexts;
+    let judgement = machine.code.judgements[state.pc];
+
+    for declared in contexts.bindings_of(judgement.scope) {
+        let heap = &machine.runtime.heap;
+        let bound = state.environment.find(declared.variable, heap).unwrap();
+        assert!(has_type(machine, bound.value, declared.ty), "{source}");
+    }
+
+    let locals = state.locals.current();
+    let declared_locals = contexts.types_of(judgement.locals).count();
+    assert_eq!(locals.len(), declared_locals, "{source}");
+    assert!(top_has_types(machine, locals, judgement.locals), "{source}");
+
+    let spine = state.spine.current();
+    assert!(top_has_types(machine, spine, judgement.spine), "{source}");
 }
 
 #[test]
 fn every_state_is_well_typed() {
     for program in programs() {
         assert_eq!(program.static_type(), "Int");
+
         let mut machine = program.start(&IoLog::shared("", true));
         while machine.ending().is_none() {
-            let spines: &Spines = (&*machine as &dyn Any).downcast_ref().unwrap();
-            let (state, typing) = (&spines.state, &spines.typing);
-            let judgement = typing.judgements[state.pc.index()]
-                .expect("the checker reaches all that the machine does");
-            let [spine, locals] = typing.stacks_of(judgement);
-            let held = |variable| {
-                state
-                    .environment
-                    .find(variable, &spines.runtime.heap)
-                    .unwrap()
-                    .0
-            };
-            assert!(
-                typing.bindings(judgement).all(|(variable, ty)| has_type(
-                    spines,
-                    held(variable),
-                    ty
-                )),
-                "{}",
-                program.source.text()
-            );
-            assert_eq!(
-                state.locals.len() - state.locals_base,
-                locals.len(),
-                "{}",
-                program.source.text()
-            );
-            for (values, types) in [
-                (&state.spine[state.spine_base..], spine),
-                (&state.locals, locals),
-            ] {
-                assert!(
-                    values
-                        .iter()
-                        .rev()
-                        .zip(types)
-                        .all(|(&value, ty)| has_type(spines, value, ty)),
-                    "{}",
-                    program.source.text()
-                );
-            }
+            let any: &dyn Any = &*machine;
+            assert_well_typed(any.downcast_ref().unwrap(), program.source.text());
             machine.step(None).unwrap();
         }
         assert!(matches!(machine.ending(), Some(Ending::Value(value)) if value.is(Tag::Int)));
     }
 }
 
+/// `original` with one instruction dropped, or swapped with the next.
+fn mutate(original: &Assembly, rng: &mut Rng) -> Assembly {
+    let mut instructions = original.instructions.items().to_vec();
+    let mut routines = original.routines.items().to_vec();
+
+    let chosen = rng.usize(..instructions.len() - 1);
+    if rng.bool() {
+        instructions.swap(chosen, chosen + 1);
+    } else {
+        instructions.remove(chosen);
+
+        let relocate = |address: &mut Address| {
+            if address.index() > chosen {
+                address.0 -= 1;
+            }
+        };
+        for instruction in &mut instructions {
+            for operand in &mut instruction.operands {
+                if let Operand::Target(target) = operand {
+                    relocate(target);
+                }
+            }
+        }
+        for routine in &mut routines {
+            relocate(&mut routine.entry);
+        }
+    }
+
+    Assembly {
+        routines: routines.into_iter().collect(),
+        instructions: instructions.into_iter().collect(),
+    }
+}
+
 #[test]
 fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck() {
-    let (mut rng, mut refused, mut accepted) = (Rng::with_seed(1), 0, 0);
+    let mut rng = Rng::with_seed(1);
+    let mut refused = 0;
+    let mut accepted = 0;
+
     for program in programs() {
         for _ in 0..20 {
-            let mut assembly = (*program.assembly).clone();
-            let (mut lines, at) = (
-                assembly.instructions.items().to_vec(),
-                rng.usize(..assembly.instructions.len() - 1),
-            );
-            if rng.bool() {
-                lines.swap(at, at + 1);
-            } else {
-                lines.remove(at);
-                let shift = |address: &mut crate::machines::Address| {
-                    address.0 -= u32::from(address.index() > at)
-                };
-                for operand in lines.iter_mut().flat_map(|line| &mut line.operands) {
-                    if let Operand::Target(target) = operand {
-                        shift(target);
-                    }
-                }
-                let mut routines = assembly.routines.items().to_vec();
-                routines
-                    .iter_mut()
-                    .for_each(|routine| shift(&mut routine.entry));
-                assembly.routines = routines.into_iter().collect();
-            }
-            assembly.instructions = lines.into_iter().collect();
             let options = Options {
                 max_steps: Some(100_000),
                 ..program.options.clone()
@@ -126,19 +131,21 @@ fn code_with_an_instruction_dropped_or_swapped_is_refused_or_does_not_get_stuck(
             let Ok(mutant) = Program::assemble(
                 program.source.clone(),
                 (*program.symbols).clone(),
-                assembly,
+                mutate(&program.assembly, &mut rng),
                 (program.machine_kind, program.system),
                 options,
             ) else {
                 refused += 1;
                 continue;
             };
-            let outcome = mutant.run("").outcome;
-            let is_stuck = matches!(&outcome, crate::Outcome::RuntimeError { message } if message != "division by zero");
-            assert!(!is_stuck, "{outcome:?}\n{}", mutant.disassembly());
+
             accepted += 1;
+            if let Outcome::RuntimeError { message } = mutant.run("").outcome {
+                assert_eq!(message, "division by zero", "{}", mutant.disassembly());
+            }
         }
     }
+
     assert!(
         refused > 2_000 && accepted > 20,
         "{refused} refused, {accepted} accepted"

@@ -1,375 +1,401 @@
-//! Figures 6 and 10: the type systems for code. Code that passes never gets stuck.
+//! The type systems for code, figures 6 (Krivine) and 10 (ZINC) of Choi and Ohori's "A Type Theory
+//! for Krivine-Style Evaluation and Compilation". Code that passes never gets stuck.
+//!
+//! In the judgement `Γ | Δ | Π ▷ C : τ`, the code `C` gives a `τ` from an environment `Γ`, a spine
+//! `Δ` and a local stack `Π`. The checker reads each rule from its conclusion to its premise: from
+//! the judgement before an instruction, it works out the one after it. Jumps only go forwards, so
+//! one pass over a routine is enough.
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Variant;
+use super::code::{CAPTURES, Instr, NO_SUCH_INSTRUCTION, Problem, Variant};
+use super::judgement::{Contexts, Judgement, Scope, StackType};
 use crate::check::{Symbols, VarId};
-use crate::machines::{Address, Assembly, BadCode, Instruction, Operand};
+use crate::machines::assembly::MAIN_ROUTINE;
+use crate::machines::environment::RecursiveFunction;
+use crate::machines::runtime::Operation;
+use crate::machines::{Address, Assembly, BadCode};
 use crate::runtime::RoutineId;
-use crate::support::{Id, Interner, Table, index_type};
+use crate::support::{Id, Table};
 use crate::syntax::Prim;
-use crate::types::{Base, Node, Notation, TypeGraph, TypeId};
+use crate::types::{Base, Node, TypeId};
 
-index_type!(StackId);
-index_type!(ScopeId);
+const UNREACHABLE: Problem = "nothing leads to this instruction";
 
-/// A list of types, top first.
-type Stack = Option<StackId>;
+type Checked<T> = Result<T, Problem>;
 
-#[derive(Clone, Copy)]
-struct Binding {
-    variable: VarId,
-    ty: TypeId,
-    outer: Option<ScopeId>,
+/// A program that is well typed, and ready to run.
+pub struct TypedCode {
+    pub variant: Variant,
+    pub assembly: Rc<Assembly>,
+    pub instrs: Table<Address, Instr>,
+    /// The judgement for the code from each address on.
+    pub judgements: Table<Address, Judgement>,
+    pub contexts: Contexts,
 }
 
-/// `Γ | Δ | Π ▷ C : τ`, for the code from one address on.
-#[derive(Clone, Copy)]
-pub struct Judgement {
-    scope: Option<ScopeId>,
-    spine: Stack,
-    locals: Stack,
-    pub result: TypeId,
+impl TypedCode {
+    /// Decodes and checks the main routine, and every other from the instruction that uses it.
+    pub fn load(
+        assembly: Rc<Assembly>,
+        symbols: &Symbols,
+        variant: Variant,
+    ) -> Result<TypedCode, BadCode> {
+        let mut checker = Checker {
+            variant,
+            assembly: &assembly,
+            contexts: Contexts::new(symbols.types.clone()),
+            checked: FxHashMap::default(),
+            worklist: vec![(MAIN_ROUTINE, Scope::EMPTY)],
+            is_used: vec![false; assembly.routines.len()],
+        };
+        while let Some((routine, scope)) = checker.worklist.pop() {
+            checker.check_routine(routine, scope)?;
+        }
+
+        let mut instrs = Table::default();
+        let mut judgements = Table::default();
+        for (address, _) in assembly.instructions.iter() {
+            let Some((instr, judgement)) = checker.checked.remove(&address) else {
+                return BadCode::at(address, UNREACHABLE);
+            };
+            instrs.push(instr);
+            judgements.push(judgement);
+        }
+
+        let contexts = checker.contexts;
+        Ok(TypedCode {
+            variant,
+            assembly,
+            instrs,
+            judgements,
+            contexts,
+        })
+    }
 }
 
-pub struct Typing {
-    pub types: TypeGraph,
-    stacks: Interner<StackId, (TypeId, Stack)>,
-    scopes: Table<ScopeId, Binding>,
-    pub judgements: Vec<Option<Judgement>>,
+/// `Δ → τ`.
+struct FunctionType {
+    /// The first argument first. It is never empty.
+    spine: Vec<TypeId>,
+    result: TypeId,
 }
+
+/// For each address that is still ahead in a routine, the judgements with which control gets there.
+type Incoming = FxHashMap<Address, Vec<Judgement>>;
 
 struct Checker<'a> {
     variant: Variant,
     assembly: &'a Assembly,
-    typing: Typing,
-    /// The routines that have been met, with the scope in which they were.
-    pending: Vec<(RoutineId, Option<ScopeId>)>,
-    is_met: Vec<bool>,
+    contexts: Contexts,
+    /// The instructions that have passed, each with the judgement before it.
+    checked: FxHashMap<Address, (Instr, Judgement)>,
+    /// The routines that are still to be checked, each with the scope of its one use.
+    worklist: Vec<(RoutineId, Scope)>,
+    /// For each routine, whether an instruction has used it.
+    is_used: Vec<bool>,
 }
 
-type Checked<T> = Result<T, &'static str>;
-
-impl Typing {
-    pub fn of(assembly: &Assembly, symbols: &Symbols, variant: Variant) -> Result<Typing, BadCode> {
-        let typing = Typing {
-            types: symbols.types.clone(),
-            stacks: Interner::default(),
-            scopes: Table::default(),
-            judgements: vec![None; assembly.instructions.len()],
-        };
-        let mut checker = Checker {
-            variant,
-            assembly,
-            typing,
-            pending: vec![(RoutineId(0), None)],
-            is_met: vec![false; assembly.routines.len()],
-        };
-        while let Some((routine, scope)) = checker.pending.pop() {
-            checker.routine(routine, scope)?;
-        }
-        match checker.typing.judgements.iter().position(Option::is_none) {
-            Some(unused) => BadCode::at(Address::at(unused), "nothing leads to this instruction"),
-            None => Ok(checker.typing),
-        }
-    }
-
-    fn list(&self, stack: Stack) -> impl Iterator<Item = TypeId> {
-        std::iter::successors(stack.map(|top| self.stacks[top]), |(_, rest)| {
-            rest.map(|next| self.stacks[next])
-        })
-        .map(|(ty, _)| ty)
-    }
-
-    /// The spine and the local stack, each top first.
-    pub fn stacks_of(&self, judgement: Judgement) -> [Vec<TypeId>; 2] {
-        [judgement.spine, judgement.locals].map(|stack| self.list(stack).collect())
-    }
-
-    /// Each variable of the scope with its type, innermost first.
-    pub fn bindings(&self, judgement: Judgement) -> impl Iterator<Item = (VarId, TypeId)> {
-        let bindings =
-            std::iter::successors(judgement.scope.map(|scope| self.scopes[scope]), |binding| {
-                binding.outer.map(|outer| self.scopes[outer])
-            });
-        bindings.map(|binding| (binding.variable, binding.ty))
-    }
-
-    /// `Δ | Π ▷ τ`. The environment pane shows Γ.
-    pub fn show(&self, address: Address) -> Option<String> {
-        const MOST_SHOWN: usize = 8;
-        let (judgement, show) = (self.judgements[address.index()]?, |ty| {
-            self.types.brief(ty, Notation::Spine)
-        });
-        let [spine, locals] = self.stacks_of(judgement).map(|stack| {
-            let shown: Vec<_> = stack
-                .iter()
-                .take(MOST_SHOWN)
-                .map(|&ty| show(ty))
-                .chain((stack.len() > MOST_SHOWN).then(|| "…".to_owned()))
-                .collect();
-            format!("[{}]", shown.join(", "))
-        });
-        Some(format!(
-            "Δ = {spine} | Π = {locals} ▷ {}",
-            show(judgement.result)
-        ))
-    }
-}
-
+/// The flow of control.
 impl Checker<'_> {
-    fn push(&mut self, stack: &mut Stack, ty: TypeId) {
-        *stack = Some(self.typing.stacks.intern((ty, *stack)));
+    fn check_routine(&mut self, routine: RoutineId, scope: Scope) -> Result<(), BadCode> {
+        let ill_typed = |address, problem: Problem| BadCode {
+            address,
+            problem: format!("the code is ill typed: {problem}"),
+        };
+
+        let entry = self.assembly.routines[routine].entry;
+        let at_entry = self
+            .entry_judgement(routine, scope)
+            .map_err(|problem| ill_typed(entry, problem))?;
+
+        let mut incoming = Incoming::default();
+        incoming.insert(entry, vec![at_entry]);
+        for address in self.assembly.addresses(routine).map(Address::at) {
+            self.check_address(address, &mut incoming)
+                .map_err(|problem| ill_typed(address, problem))?;
+        }
+
+        let last = self.assembly.last_address(routine);
+        if incoming.contains_key(&last.next()) {
+            return Err(ill_typed(last, "the routine runs off its end"));
+        }
+        Ok(())
     }
 
-    fn pop(&self, stack: &mut Stack) -> Checked<TypeId> {
-        let (ty, rest) = self.typing.stacks[stack.ok_or("a stack is empty")?];
-        *stack = rest;
-        Ok(ty)
+    /// A Krivine function starts with its whole spine. A ZINC routine may start with none, so it
+    /// is checked with none, and (Grab-clo) supplies it.
+    fn entry_judgement(&mut self, routine: RoutineId, scope: Scope) -> Checked<Judgement> {
+        let mut judgement = Judgement {
+            scope,
+            spine: StackType::EMPTY,
+            locals: StackType::EMPTY,
+            result: self.routine_type(routine)?,
+        };
+        if self.variant == Variant::Krivine && routine != MAIN_ROUTINE {
+            self.assume_spine(&mut judgement)?;
+        }
+        Ok(judgement)
     }
 
-    fn expect(&self, found: TypeId, expected: TypeId) -> Checked<()> {
-        self.typing
-            .types
-            .same(found, expected)
-            .then_some(())
-            .ok_or("a value has the wrong type")
+    /// Checks the instruction at `address`, and hands the judgement after it to its successors.
+    fn check_address(&mut self, address: Address, incoming: &mut Incoming) -> Checked<()> {
+        let before = self.join(&incoming.remove(&address).unwrap_or_default())?;
+        let instr = Instr::decode(&self.assembly.instructions[address], self.variant)?;
+
+        let mut after = before;
+        self.apply_rule(&instr, &mut after)?;
+
+        if let Some(target) = instr.target() {
+            if target <= address {
+                return Err("a jump goes backwards");
+            }
+            incoming.entry(target).or_default().push(after);
+        }
+        if instr.falls_through() {
+            incoming.entry(address.next()).or_default().push(after);
+        }
+
+        self.checked.insert(address, (instr, before));
+        Ok(())
     }
 
-    fn bind(&mut self, judgement: &mut Judgement, variable: VarId, ty: TypeId) {
-        judgement.scope = Some(self.typing.scopes.push(Binding {
-            variable,
-            ty,
-            outer: judgement.scope,
-        }));
+    /// The judgement where several ways meet. They must agree on the stacks and on the result,
+    /// and the scope is the part that they share.
+    fn join(&self, ways: &[Judgement]) -> Checked<Judgement> {
+        let (first, others) = ways.split_first().ok_or(UNREACHABLE)?;
+
+        let mut joined = *first;
+        for other in others {
+            let agrees = other.spine == first.spine
+                && other.locals == first.locals
+                && other.result == first.result;
+            if !agrees {
+                return Err("two ways here leave different stacks");
+            }
+            joined.scope = self.contexts.common_scope(joined.scope, other.scope);
+        }
+        Ok(joined)
     }
 
-    /// `Δ` and `τ` of `Δ → τ`.
-    fn function(&self, ty: TypeId) -> Checked<(Vec<TypeId>, TypeId)> {
-        match self.typing.types.head(ty) {
-            Node::Function(spine, result) if !spine.is_empty() => Ok((spine.clone(), *result)),
+    /// The type that a routine's header declares.
+    fn routine_type(&self, routine: RoutineId) -> Checked<TypeId> {
+        let routine = &self.assembly.routines[routine];
+        match routine.ty {
+            Some(ty) if routine.captures == CAPTURES => Ok(ty),
+            _ => Err("a routine has no type, or the wrong captures"),
+        }
+    }
+
+    /// Has `routine` checked later on, in `scope`, and gives its declared type.
+    fn use_routine(&mut self, routine: RoutineId, scope: Scope) -> Checked<TypeId> {
+        if self.is_used[routine.index()] {
+            return Err("a routine is used twice");
+        }
+        self.is_used[routine.index()] = true;
+        self.worklist.push((routine, scope));
+        self.routine_type(routine)
+    }
+}
+
+/// The typing rules.
+impl Checker<'_> {
+    /// Turns the judgement before `instr` into the one after it. One arm for each rule.
+    fn apply_rule(&mut self, instr: &Instr, judgement: &mut Judgement) -> Checked<()> {
+        let is_zinc = self.variant == Variant::Zinc;
+        match instr {
+            // (Acc)
+            Instr::Acc(variable) => {
+                let ty = self.variable_type(judgement.scope, *variable)?;
+                self.contexts.push(&mut judgement.locals, ty);
+            }
+            // (Grab), and (Grab-abs)
+            Instr::Grab(variable) => {
+                if is_zinc && !judgement.locals.is_empty() {
+                    return Err("the local stack is not empty");
+                }
+                // (Grab-clo), whose premise is the conclusion of (Grab-abs)
+                if is_zinc && judgement.spine.is_empty() {
+                    self.assume_spine(judgement)?;
+                }
+                let ty = self.pop(&mut judgement.spine)?;
+                self.contexts.bind(&mut judgement.scope, *variable, ty);
+            }
+            // (Push)
+            Instr::Push => {
+                let ty = self.pop(&mut judgement.locals)?;
+                self.contexts.push(&mut judgement.spine, ty);
+            }
+            // (Closure), and (Reduce)
+            Instr::MakeClosure(routine) | Instr::Reduce(routine) => {
+                let ty = self.use_routine(*routine, judgement.scope)?;
+                self.contexts.push(&mut judgement.locals, ty);
+            }
+            // (Install)
+            Instr::Install => self.install(judgement)?,
+            // (Return), and (Return-ret)
+            Instr::Return => {
+                // (Return-ins)
+                while is_zinc && !judgement.spine.is_empty() {
+                    self.install(judgement)?;
+                }
+                self.check_return(judgement)?;
+            }
+
+            // The paper has none of the instructions from here on.
+            Instr::TailInstall => {
+                self.install(judgement)?;
+                self.check_return(judgement)?;
+            }
+            Instr::Const(literal) => {
+                let node = literal.base().map_or(Node::AnyAtom, Node::Base);
+                let ty = self.contexts.types.add(node);
+                self.contexts.push(&mut judgement.locals, ty);
+            }
+            Instr::Operation(operation) => {
+                let ty = self.operation_result(*operation, &mut judgement.locals)?;
+                self.contexts.push(&mut judgement.locals, ty);
+            }
+            Instr::Let(variable) => {
+                let ty = self.pop(&mut judgement.locals)?;
+                self.contexts.bind(&mut judgement.scope, *variable, ty);
+            }
+            Instr::Rec(functions) => self.bind_recursive(functions, &mut judgement.scope)?,
+            Instr::Pop => {
+                self.pop(&mut judgement.locals)?;
+            }
+            Instr::If { .. } => {
+                self.pop_expecting(&mut judgement.locals, TypeId::of(Base::Bool))?;
+            }
+            Instr::Jump(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Goes from code that gives a `Δ → τ` to code that has the spine `Δ` and gives a `τ`.
+    fn assume_spine(&mut self, judgement: &mut Judgement) -> Checked<()> {
+        let function = self.function_type(judgement.result)?;
+        for &ty in function.spine.iter().rev() {
+            self.contexts.push(&mut judgement.spine, ty);
+        }
+        judgement.result = function.result;
+        Ok(())
+    }
+
+    /// Goes from `Δ₁·Δ₂ | (Δ₁ → τ)·Π` to `Δ₂ | τ·Π`.
+    fn install(&mut self, judgement: &mut Judgement) -> Checked<()> {
+        let callee = self.pop(&mut judgement.locals)?;
+        let function = self.function_type(callee)?;
+        for parameter in function.spine {
+            self.pop_expecting(&mut judgement.spine, parameter)?;
+        }
+        self.contexts.push(&mut judgement.locals, function.result);
+        Ok(())
+    }
+
+    /// Checks that the judgement is `Γ | ∅ | τ ▷ Return : τ`.
+    fn check_return(&self, judgement: &mut Judgement) -> Checked<()> {
+        let result = self.pop(&mut judgement.locals)?;
+        if !judgement.spine.is_empty() || !judgement.locals.is_empty() {
+            return Err("a stack is not empty at a return");
+        }
+        self.expect(result, judgement.result)
+    }
+
+    /// Adds the functions to `scope`, and has each of them checked in the result.
+    fn bind_recursive(
+        &mut self,
+        functions: &[RecursiveFunction],
+        scope: &mut Scope,
+    ) -> Checked<()> {
+        for function in functions {
+            let ty = self.routine_type(function.routine)?;
+            self.function_type(ty)?;
+            self.contexts.bind(scope, function.variable, ty);
+        }
+        for function in functions {
+            self.use_routine(function.routine, *scope)?;
+        }
+        Ok(())
+    }
+
+    /// Pops the operands of `operation`, and gives the type of its result.
+    fn operation_result(
+        &mut self,
+        operation: Operation,
+        locals: &mut StackType,
+    ) -> Checked<TypeId> {
+        match operation {
+            Operation::Pair => {
+                let second = self.pop(locals)?;
+                let first = self.pop(locals)?;
+                Ok(self.contexts.types.add(Node::Tuple(vec![first, second])))
+            }
+            Operation::First => self.part_type(self.pop(locals)?, 0),
+            Operation::Second => self.part_type(self.pop(locals)?, 1),
+            Operation::Prim(Prim::Print) => {
+                self.pop(locals)?;
+                Ok(TypeId::of(Base::Unit))
+            }
+            Operation::Prim(Prim::Equal | Prim::NotEqual) => {
+                let ty = self.pop(locals)?;
+                if !self.contexts.types.head(ty).children().is_empty() {
+                    return Err("a value is not a constant");
+                }
+                self.pop_expecting(locals, ty)?;
+                Ok(TypeId::of(Base::Bool))
+            }
+            Operation::Prim(prim) => {
+                let (operands, result) = prim.signature().ok_or(NO_SUCH_INSTRUCTION)?;
+                for &base in operands.iter().rev() {
+                    self.pop_expecting(locals, TypeId::of(base))?;
+                }
+                Ok(TypeId::of(result))
+            }
+        }
+    }
+
+    fn variable_type(&self, scope: Scope, variable: VarId) -> Checked<TypeId> {
+        let mut bindings = self.contexts.bindings_of(scope);
+        match bindings.find(|binding| binding.variable == variable) {
+            Some(binding) => Ok(binding.ty),
+            None => Err("a variable is not bound"),
+        }
+    }
+
+    fn function_type(&self, ty: TypeId) -> Checked<FunctionType> {
+        match self.contexts.types.head(ty) {
+            Node::Function(spine, result) if !spine.is_empty() => Ok(FunctionType {
+                spine: spine.clone(),
+                result: *result,
+            }),
             _ => Err("a value is not a function"),
         }
     }
 
-    /// Goes from code that makes a `Δ → τ` to the code inside it.
-    fn open(&mut self, judgement: &mut Judgement) -> Checked<()> {
-        let (spine, result) = self.function(judgement.result)?;
-        spine
-            .into_iter()
-            .rev()
-            .for_each(|ty| self.push(&mut judgement.spine, ty));
-        judgement.result = result;
-        Ok(())
-    }
-
-    /// Takes from the spine what the function `ty` asks for, and gives its result.
-    fn feed(&self, judgement: &mut Judgement, ty: TypeId) -> Checked<TypeId> {
-        let (spine, result) = self.function(ty)?;
-        spine
-            .into_iter()
-            .try_for_each(|expected| self.expect(self.pop(&mut judgement.spine)?, expected))
-            .map(|()| result)
-    }
-
-    fn type_of(&self, routine: RoutineId) -> Checked<TypeId> {
-        let routine = &self.assembly.routines[routine];
-        routine
-            .ty
-            .filter(|_| routine.captures == super::captures())
-            .ok_or("a routine has no type, or the wrong captures")
-    }
-
-    /// Notes that the routine is to be checked in this scope.
-    fn meet(&mut self, routine: RoutineId, judgement: Judgement) -> Checked<TypeId> {
-        if std::mem::replace(&mut self.is_met[routine.index()], true) {
-            return Err("a routine is used twice");
+    fn part_type(&self, pair: TypeId, index: usize) -> Checked<TypeId> {
+        match self.contexts.types.head(pair) {
+            Node::Tuple(parts) if parts.len() == 2 => Ok(parts[index]),
+            _ => Err("a value is not a pair"),
         }
-        self.pending.push((routine, judgement.scope));
-        self.type_of(routine)
     }
 
-    /// Two ways to one address must agree on the stacks. The scope is what they share.
-    fn join(&self, mut one: Judgement, mut other: Judgement) -> Checked<Judgement> {
-        while one.scope != other.scope {
-            let inner = if one.scope > other.scope {
-                &mut one.scope
-            } else {
-                &mut other.scope
-            };
-            *inner = inner.and_then(|scope| self.typing.scopes[scope].outer);
-        }
-        ((one.spine, one.locals, one.result) == (other.spine, other.locals, other.result))
-            .then_some(one)
-            .ok_or("two ways here leave different stacks")
+    fn pop(&self, stack: &mut StackType) -> Checked<TypeId> {
+        self.contexts.pop(stack).ok_or("a stack is empty")
     }
 
-    fn routine(&mut self, routine: RoutineId, scope: Option<ScopeId>) -> Result<(), BadCode> {
-        let mut address = self.assembly.routines[routine].entry;
-        self.instructions(routine, scope, &mut address)
-            .or_else(|problem| BadCode::at(address, format!("the code is ill typed: {problem}")))
+    fn pop_expecting(&self, stack: &mut StackType, expected: TypeId) -> Checked<()> {
+        let found = self.pop(stack)?;
+        self.expect(found, expected)
     }
 
-    /// Keeps `address` at the instruction being checked.
-    fn instructions(
-        &mut self,
-        routine: RoutineId,
-        scope: Option<ScopeId>,
-        address: &mut Address,
-    ) -> Checked<()> {
-        let mut start = Judgement {
-            scope,
-            spine: None,
-            locals: None,
-            result: self.type_of(routine)?,
-        };
-        if self.variant == Variant::Krivine && routine != RoutineId(0) {
-            self.open(&mut start)?;
-        }
-        let (assembly, mut arriving, mut jumps) = (
-            self.assembly,
-            Some(start),
-            FxHashMap::<Address, Vec<Judgement>>::default(),
-        );
-        for at in assembly.addresses(routine).map(Address::at) {
-            *address = at;
-            let mut ways = arriving
-                .into_iter()
-                .chain(jumps.remove(&at).into_iter().flatten());
-            let first = ways.next().ok_or("nothing leads to this instruction")?;
-            let mut judgement = ways.try_fold(first, |one, other| self.join(one, other))?;
-            self.typing.judgements[at.index()] = Some(judgement);
-            let line = &assembly.instructions[at];
-            self.instruction(line, &mut judgement)?;
-            for target in line.targets() {
-                jumps
-                    .entry(
-                        Some(target)
-                            .filter(|&target| target > at)
-                            .ok_or("a jump goes backwards")?,
-                    )
-                    .or_default()
-                    .push(judgement);
-            }
-            arriving = (!super::TERMINATORS.contains(&line.opcode)).then_some(judgement);
-        }
-        arriving.map_or(Ok(()), |_| Err("the routine runs off its end"))
-    }
-
-    /// Turns the judgement before the instruction into the one after it.
-    fn instruction(&mut self, line: &Instruction, judgement: &mut Judgement) -> Checked<()> {
-        let is_krivine = self.variant == Variant::Krivine;
-        let pushed = match (line.opcode, &line.operands[..]) {
-            ("Acc", &[Operand::Name(variable)]) => {
-                self.typing
-                    .bindings(*judgement)
-                    .find(|&(bound, _)| bound == variable)
-                    .ok_or("a variable is not bound")?
-                    .1
-            }
-            ("Const", [Operand::Literal(literal)]) => self
-                .typing
-                .types
-                .add(literal.base().map_or(Node::AnyAtom, Node::Base)),
-            ("MkCls", &[Operand::Routine(routine)]) if is_krivine => {
-                self.meet(routine, *judgement)?
-            }
-            ("Reduce", &[Operand::Routine(routine)]) if !is_krivine => {
-                self.meet(routine, *judgement)?
-            }
-            ("Install", []) if is_krivine => self
-                .pop(&mut judgement.locals)
-                .and_then(|function| self.feed(judgement, function))?,
-            ("Grab", &[Operand::Binds(variable)]) => {
-                if !is_krivine && judgement.locals.is_some() {
-                    return Err("the local stack is not empty");
-                }
-                // (Grab-clo)
-                if !is_krivine && judgement.spine.is_none() {
-                    self.open(judgement)?;
-                }
-                return self
-                    .pop(&mut judgement.spine)
-                    .map(|ty| self.bind(judgement, variable, ty));
-            }
-            ("Push", []) => {
-                return self
-                    .pop(&mut judgement.locals)
-                    .map(|ty| self.push(&mut judgement.spine, ty));
-            }
-            ("Let", &[Operand::Binds(variable)]) => {
-                return self
-                    .pop(&mut judgement.locals)
-                    .map(|ty| self.bind(judgement, variable, ty));
-            }
-            ("Pop", []) => return self.pop(&mut judgement.locals).map(drop),
-            ("If", [Operand::Target(_)]) => {
-                return self.expect(self.pop(&mut judgement.locals)?, TypeId::of(Base::Bool));
-            }
-            ("Jump", [Operand::Target(_)]) => return Ok(()),
-            ("Rec", operands) if line.recursive_bindings().count() * 2 == operands.len() => {
-                for (variable, routine) in line.recursive_bindings() {
-                    let ty = self.type_of(routine)?;
-                    self.function(ty)
-                        .map(|_| self.bind(judgement, variable, ty))?;
-                }
-                return line
-                    .recursive_bindings()
-                    .try_for_each(|(_, routine)| self.meet(routine, *judgement).map(drop));
-            }
-            ("Return", []) => return self.returning(judgement, false),
-            ("TailInstall", []) if is_krivine => return self.returning(judgement, true),
-            (opcode, []) => self.operation(opcode, &mut judgement.locals)?,
-            _ => return Err("the instruction does not take these operands"),
-        };
-        self.push(&mut judgement.locals, pushed);
-        Ok(())
-    }
-
-    /// (Return), (Return-ret) and (Return-ins).
-    fn returning(&self, judgement: &mut Judgement, installs: bool) -> Checked<()> {
-        let mut ty = self.pop(&mut judgement.locals)?;
-        if installs {
-            ty = self.feed(judgement, ty)?;
-        }
-        while self.variant == Variant::Zinc && judgement.spine.is_some() {
-            ty = self.feed(judgement, ty)?;
-        }
-        if judgement.spine.is_some() || judgement.locals.is_some() {
-            return Err("a stack is not empty at a return");
-        }
-        self.expect(ty, judgement.result)
-    }
-
-    /// The result of an instruction that works on the local stack alone.
-    fn operation(&mut self, opcode: &str, locals: &mut Stack) -> Checked<TypeId> {
-        match (opcode, Prim::named(opcode)) {
-            ("Pair", _) => {
-                let (second, first) = (self.pop(locals)?, self.pop(locals)?);
-                Ok(self.typing.types.add(Node::Tuple(vec![first, second])))
-            }
-            ("Fst" | "Snd", _) => match self.typing.types.head(self.pop(locals)?) {
-                Node::Tuple(parts) if parts.len() == 2 => Ok(parts[usize::from(opcode == "Snd")]),
-                _ => Err("a value is not a pair"),
-            },
-            (_, Some(Prim::Print)) => self.pop(locals).map(|_| TypeId::of(Base::Unit)),
-            (_, Some(Prim::Equal | Prim::NotEqual)) => {
-                let ty = Some(self.pop(locals)?)
-                    .filter(|&ty| self.typing.types.head(ty).children().is_empty())
-                    .ok_or("a value is not a constant")?;
-                self.expect(self.pop(locals)?, ty)
-                    .map(|()| TypeId::of(Base::Bool))
-            }
-            (_, prim) => {
-                let (operands, result) = prim
-                    .and_then(Prim::signature)
-                    .ok_or("this machine has no such instruction")?;
-                operands
-                    .iter()
-                    .rev()
-                    .try_for_each(|&base| self.expect(self.pop(locals)?, TypeId::of(base)))
-                    .map(|()| TypeId::of(result))
-            }
+    fn expect(&self, found: TypeId, expected: TypeId) -> Checked<()> {
+        if self.contexts.types.same(found, expected) {
+            Ok(())
+        } else {
+            Err("a value has the wrong type")
         }
     }
 }

@@ -1,141 +1,155 @@
-//! The term, as a table of nodes in the order in which they reduce.
+//! Lays a term out as a table of nodes, in the order in which they reduce.
 //!
-//! A node's operands are its subterms: constants, variables and functions as they are, and the
-//! rest by address. Each routine ends with a `term` line that names its root.
+//! A node's operands are its subterms: an atom (a constant, a variable or a `λ`) as it is, and any
+//! other by its address. Those that become values first come before the node, and those that it
+//! reduces to come after it. Each routine ends with a `term` instruction that names its body.
+//!
+//! ```text
+//! if n < 2 then n else n - 1      0  lt    n 2
+//!                                 1  if    *0 n *2
+//!                                 2  sub   n 1
+//!                                 3  term  *1
+//! ```
 
+use super::code::Opcode;
 use crate::check::{CastProgram, Condition, Function, TermId, TermKind};
+use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
-use crate::machines::{Assembly, Instruction, Operand, Routine};
-use crate::source::Diagnostic;
+use crate::machines::{Address, Assembly, Operand, Routine};
+use crate::source::{Diagnostic, Span};
 use crate::support::deep;
-use crate::syntax::Prim;
+
+#[expect(clippy::unnecessary_wraps, reason = "other machines' compilers fail")]
+pub fn compile(program: &mut CastProgram) -> Result<Assembly, Diagnostic> {
+    let main = Routine {
+        span: program[program.root].span,
+        ..Routine::default()
+    };
+    let mut compiler = Compiler {
+        program,
+        emitter: Emitter::new(main),
+    };
+    compiler.body(program.root);
+    Ok(compiler.emitter.finish())
+}
 
 struct Compiler<'a> {
     program: &'a CastProgram,
-    code: Emitter,
-}
-
-pub fn compile(program: &mut CastProgram) -> Result<Assembly, Diagnostic> {
-    let mut compiler = Compiler {
-        program,
-        code: Emitter::new(Routine {
-            span: program[program.root].span,
-            ..Routine::default()
-        }),
-    };
-    compiler.root(program.root);
-    Ok(compiler.code.finish())
+    emitter: Emitter<Opcode>,
 }
 
 impl Compiler<'_> {
-    fn root(&mut self, term: TermId) {
-        let root = self.subterm(term);
-        self.code.emit("term", vec![root], self.program[term].span);
+    /// Emits the whole of a routine, whose body is `term`.
+    fn body(&mut self, term: TermId) {
+        let body = self.subterm(term);
+        self.emitter
+            .emit(Opcode::Root, vec![body], self.program[term].span);
     }
 
+    /// Compiles `function`, which is the term `term`, to a routine of its own.
     fn function(&mut self, function: &Function, term: TermId) -> Operand {
-        let routine = self
-            .code
-            .open(Routine::of_function(function, self.program[term].span));
-        self.root(function.body);
-        self.code.close();
-        routine
+        let header = Routine::of_function(function, self.program[term].span);
+        let routine = self.emitter.begin_routine(header);
+        self.body(function.body);
+        self.emitter.end_routine();
+        Operand::Routine(routine)
     }
 
+    /// Emits the nodes of `term`, and gives the operand that stands for it.
     fn subterm(&mut self, term: TermId) -> Operand {
-        deep(|| {
-            let program = self.program;
-            let children = program[term].kind.children();
-            // The opcode, how many subterms are reduced first, and what else the node holds.
-            let (opcode, strict, extra) = match &program[term].kind {
-                TermKind::Literal(literal) => return Operand::Literal(literal.clone()),
-                &TermKind::Variable(variable) => return Operand::Name(variable),
-                TermKind::Function(function) => return self.function(function, term),
-                TermKind::LetRec(bindings, body) => {
-                    let operands = recursive_operands(program, bindings, |function, term| {
-                        self.function(function, term)
-                    });
-                    return self.node("rec", operands, term, &[*body]);
-                }
-                TermKind::Call(..) => ("app", 2, None),
-                TermKind::Prim(prim, operands) => (prim.name(), operands.len(), None),
-                TermKind::Tuple(_) => ("pair", 2, None),
-                &TermKind::Project(_, side) => (if side == 0 { "fst" } else { "snd" }, 1, None),
-                &TermKind::Let(variable, ..) => ("let", 1, Some(Operand::Binds(variable))),
-                TermKind::If {
-                    test: Condition::True,
-                    ..
-                } => ("if", 1, None),
-                TermKind::If {
-                    test: Condition::Zero,
-                    ..
-                } => ("ifz", 1, None),
-                &TermKind::If {
-                    test: Condition::Is(ty),
-                    ..
-                } => ("ifis", 1, Some(Operand::Type(ty))),
-                TermKind::Sequence(..) => ("seq", 1, None),
-                &TermKind::Cast(_, site) => ("cast", 1, Some(Operand::Site(site))),
-                TermKind::Repeat(_) => unreachable!("only Grift has loops"),
-            };
-            let operands = children[..strict]
-                .iter()
-                .map(|&child| self.subterm(child))
-                .chain(extra)
-                .collect();
-            self.node(opcode, operands, term, &children[strict..])
+        deep(|| match &self.program[term].kind {
+            TermKind::Literal(literal) => Operand::Literal(literal.clone()),
+            TermKind::Variable(variable) => Operand::Name(*variable),
+            TermKind::Function(function) => self.function(function, term),
+            _ => Operand::Target(self.node(term)),
         })
     }
 
-    /// Emits a node, and after it the subterms that it reduces to.
-    fn node(
-        &mut self,
-        opcode: &'static str,
-        operands: Vec<Operand>,
-        term: TermId,
-        later: &[TermId],
-    ) -> Operand {
-        let span = match self.program[term].kind {
-            TermKind::Let(variable, ..) => self.program.symbols.variables[variable].span,
-            TermKind::LetRec(ref bindings, _) => self.program.symbols.variables[bindings[0].0].span,
-            TermKind::If { subject: first, .. } | TermKind::Sequence(first, _) => {
-                self.program[first].span
-            }
-            _ => self.program[term].span,
-        };
-        let node = self.code.emit(opcode, operands, span);
-        for &child in later {
-            let child = self.subterm(child);
-            self.code.add_operand(node, child);
-        }
-        Operand::Target(node)
-    }
-}
+    /// Emits the nodes of a term that is not an atom, and gives the address of its own. One arm
+    /// for each form.
+    fn node(&mut self, term: TermId) -> Address {
+        let program = self.program;
+        let span = program[term].span;
 
-/// How many of a node's first operands are reduced before it is. `None` if it is ill formed.
-pub fn strict_operands(line: &Instruction) -> Option<usize> {
-    use Operand::{Binds, Site, Type};
-    let is_term = |operand: &Operand| operand.is_atom() || matches!(operand, Operand::Target(_));
-    let (strict, terms) = match (line.opcode, &line.operands[..]) {
-        ("rec", [bindings @ .., body]) => {
-            return (line.recursive_bindings().count() * 2 == bindings.len() && is_term(body))
-                .then_some(0);
+        match &program[term].kind {
+            TermKind::Call(callee, arguments) => {
+                self.strict_node(Opcode::App, &[*callee, arguments[0]], span)
+            }
+            TermKind::Prim(prim, operands) => {
+                self.strict_node(Mnemonic::Prim(*prim), operands, span)
+            }
+            TermKind::Tuple(parts) => self.strict_node(Opcode::Pair, parts, span),
+            &TermKind::Project(pair, 0) => self.strict_node(Opcode::Fst, &[pair], span),
+            &TermKind::Project(pair, _) => self.strict_node(Opcode::Snd, &[pair], span),
+            &TermKind::Cast(subject, site) => {
+                let operands = vec![self.subterm(subject), Operand::Site(site)];
+                self.emitter.emit(Opcode::Cast, operands, span)
+            }
+            &TermKind::Let(variable, value, body) => {
+                let operands = vec![self.subterm(value), Operand::Binds(variable)];
+                let span = program.symbols.variables[variable].span;
+                self.node_before(Opcode::Let, operands, span, &[body])
+            }
+            TermKind::LetRec(bindings, body) => {
+                let operands = recursive_operands(program, bindings, |function, term| {
+                    self.function(function, term)
+                });
+                let (first_variable, _) = bindings[0];
+                let span = program.symbols.variables[first_variable].span;
+                self.node_before(Opcode::Rec, operands, span, &[*body])
+            }
+            &TermKind::Sequence(first, rest) => {
+                let operands = vec![self.subterm(first)];
+                self.node_before(Opcode::Seq, operands, program[first].span, &[rest])
+            }
+            &TermKind::If {
+                test,
+                subject,
+                then,
+                otherwise,
+            } => {
+                let mut operands = vec![self.subterm(subject)];
+                let opcode = match test {
+                    Condition::True => Opcode::If,
+                    Condition::Zero => Opcode::IfZero,
+                    Condition::Is(ty) => {
+                        operands.push(Operand::Type(ty));
+                        Opcode::IfIs
+                    }
+                };
+                self.node_before(opcode, operands, program[subject].span, &[then, otherwise])
+            }
+            TermKind::Literal(_) | TermKind::Variable(_) | TermKind::Function(_) => {
+                unreachable!("an atom has no node")
+            }
+            TermKind::Repeat(_) => unreachable!("only Grift has loops"),
         }
-        ("term", [_]) => (0, 1),
-        ("app" | "pair", [_, _]) => (2, 2),
-        ("fst" | "snd", [_]) | ("cast", [_, Site(_)]) => (1, 1),
-        ("seq", [_, _]) | ("let", [_, Binds(_), _]) => (1, 2),
-        ("if" | "ifz", [_, _, _]) | ("ifis", [_, Type(_), _, _]) => (1, 3),
-        (name, operands) => Prim::named(name)
-            .map(Prim::arity)
-            .filter(|&arity| arity == operands.len())
-            .map(|arity| (arity, arity))?,
-    };
-    (line
-        .operands
-        .iter()
-        .filter(|operand| is_term(operand))
-        .count()
-        == terms)
-        .then_some(strict)
+    }
+
+    /// Emits `subterms`, and then a node that needs the values of them all.
+    fn strict_node(
+        &mut self,
+        mnemonic: impl Into<Mnemonic<Opcode>>,
+        subterms: &[TermId],
+        span: Span,
+    ) -> Address {
+        let operands = subterms.iter().map(|&term| self.subterm(term)).collect();
+        self.emitter.emit(mnemonic, operands, span)
+    }
+
+    /// Emits a node, and then the subterms that it can reduce to, which become its last operands.
+    fn node_before(
+        &mut self,
+        opcode: Opcode,
+        operands: Vec<Operand>,
+        span: Span,
+        results: &[TermId],
+    ) -> Address {
+        let node = self.emitter.emit(opcode, operands, span);
+        for &result in results {
+            let operand = self.subterm(result);
+            self.emitter.add_operand(node, operand);
+        }
+        node
+    }
 }

@@ -1,28 +1,45 @@
-//! `terms`: small-step reduction of the cast language, after figure 9 of the VM paper, with the
-//! rule of Herman, Tomb and Flanagan that first merges adjacent casts around any term.
+//! `terms`: small-step reduction of the cast language itself. It follows figure 9 of Castagna,
+//! Duboc, Lanvin and Siek's "A space-efficient call-by-value virtual machine for gradual
+//! set-theoretic types", and adds the rule of Herman, Tomb and Flanagan's "Space-Efficient Gradual
+//! Typing" that first merges adjacent casts around any term. One step is one reduction.
 //!
-//! The term is kept as its focus and its evaluation context, and substitutions are carried out
-//! only when it is printed. One step is one reduction.
+//! The program is a table of *nodes*, one for each term that is not an *atom* (a constant, a
+//! variable or a `λ`). A node's *strict operands* are the subterms that become values before it
+//! reduces. The machine does not rebuild the term at each step. It keeps the *focus*, the subterm
+//! at hand, and the evaluation *context* around it; after a reduction it *refocuses*, searching on
+//! from there for the next *redex*. A substitution is kept as an environment, and carried out only
+//! when the term is printed.
+//!
+//! ```text
+//! term                    focus    context, innermost first
+//! (1 + ⟦2 * 3⟧)⟨?⟩        2 * 3    1 + □,  □⟨?⟩
+//! (⟦1 + 6⟧)⟨?⟩            1 + 6    □⟨?⟩
+//! ⟦7⟨?⟩⟧                  7        □⟨?⟩
+//! ```
 
+mod code;
 mod compile;
 mod print;
+mod state;
 mod step;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use self::step::Redex;
-use super::dump::Dump;
-use super::environment::Environment;
+use strum::VariantNames;
+
+use self::code::{Code, Instr, Opcode};
+use self::print::Printer;
+use self::state::{Redex, State};
+use self::step::Stepper;
 use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, Content, Depths, Frame, Location, Machine, MachineKind, NeedsInput,
-    Operand, Pane, PaneRole, Rule, Runtime, Window,
+    Assembly, BadCode, CallKind, Content, Depths, Frame, Location, Machine, MachineKind,
+    NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, RoutineId, TestId, Value};
-use crate::support::{Id, Table};
+use crate::runtime::{Log, Value};
 use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
@@ -32,9 +49,7 @@ pub static KIND: MachineKind = MachineKind {
     families: &[&SET_THEORETIC, &COERCIONS, &THREESOMES, &UNIONS, &ERASED],
     type_system: None,
     rules: step::ALL,
-    opcodes: &[
-        "app", "cast", "let", "rec", "seq", "if", "ifz", "ifis", "pair", "fst", "snd", "term",
-    ],
+    opcodes: Opcode::VARIANTS,
     terminators: &[],
     code_title: "Nodes",
     panes: &[
@@ -52,47 +67,10 @@ pub static KIND: MachineKind = MachineKind {
     load,
 };
 
-/// A node under a substitution. Its operands that are values start at `base`.
-#[derive(Clone, Copy)]
-struct Node {
-    address: Address,
-    environment: Environment,
-    base: usize,
-}
-
-#[derive(Clone, Copy)]
-enum Focus {
-    /// An operand of a node, not yet looked into.
-    Term {
-        parent: Address,
-        index: usize,
-        environment: Environment,
-    },
-    /// A node that can be reduced.
-    Ready(Node),
-    Value(Value),
-}
-
-#[derive(Clone)]
-struct State {
-    focus: Focus,
-    context: Dump<Node>,
-    operands: Vec<Value>,
-    /// The node that each cast of the context comes from.
-    cast_sources: Vec<Address>,
-    /// The last rule, what it gave, and the cast that it left around that.
-    last: Option<(&'static Rule, Focus, Option<Value>)>,
-    /// The node of the next redex, or of the last.
-    at: Address,
-}
-
+/// Between steps, its focus is at the next redex unless the run has ended.
 #[derive(Clone)]
 struct Terms {
-    assembly: Rc<Assembly>,
-    /// For each node, how many operands are reduced before it, its cast and its type test.
-    strict: Rc<Table<Address, usize>>,
-    casts: Rc<Table<Address, Value>>,
-    tests: Rc<Table<Address, TestId>>,
+    code: Rc<Code>,
     runtime: Runtime,
     state: State,
 }
@@ -102,103 +80,48 @@ fn load(
     symbols: &Symbols,
     mut runtime: Runtime,
 ) -> Result<Box<dyn Machine>, BadCode> {
-    assembly.check_unary_functions()?;
-    let strict = assembly.instructions.iter().map(|(address, line)| {
-        // Operands that come first in the table cannot lead round in a circle.
-        let is_earlier =
-            |operand: &Operand| !matches!(*operand, Operand::Target(target) if target >= address);
-        let is_last = assembly.addresses(assembly.routine_at(address)).end == address.index() + 1;
-        let is_placed = is_last == (line.opcode == "term")
-            && line
-                .targets()
-                .all(|target| assembly.instructions[target].opcode != "term");
-        let strict = compile::strict_operands(line)
-            .filter(|&strict| is_placed && line.operands[..strict].iter().all(is_earlier));
-        strict.map_or_else(|| BadCode::at(address, "this is no node of a term"), Ok)
-    });
-    let (strict, casts) = (
-        Rc::new(strict.collect::<Result<_, _>>()?),
-        Rc::new(runtime.casts_of_instructions(&assembly)),
-    );
-    let test = |line: &super::Instruction| {
-        if let Some(&Operand::Type(ty)) = line.operands.get(1) {
-            runtime.casts.load_test(&symbols.types, ty)
-        } else {
-            TestId(0)
-        }
+    let code = Code::load(assembly, symbols, &mut runtime)?;
+    let mut state = State::initial(&code);
+
+    let mut stepper = Stepper {
+        code: &code,
+        runtime: &mut runtime,
+        state: &mut state,
+        observer: &mut (),
     };
-    let tests = Rc::new(assembly.instructions.items().iter().map(test).collect());
-    let root = Address::at(assembly.addresses(RoutineId(0)).end - 1);
-    let focus = Focus::Term {
-        parent: root,
-        index: 0,
-        environment: Environment::EMPTY,
-    };
-    let state = State {
-        focus,
-        context: Dump::default(),
-        operands: Vec::new(),
-        cast_sources: Vec::new(),
-        last: None,
-        at: root,
-    };
-    let mut terms = Terms {
-        assembly,
-        strict,
-        casts,
-        tests,
+    if stepper.refocus().is_err() {
+        return BadCode::at(state.address, "the term is not closed");
+    }
+    state.update_address(runtime.casts.merging);
+
+    Ok(Box::new(Terms {
+        code: Rc::new(code),
         runtime,
         state,
-    };
-    terms
-        .refocus(&mut None)
-        .or_else(|_| BadCode::at(root, "the term is not closed"))?;
-    terms.locate();
-    Ok(Box::new(terms))
-}
-
-impl Focus {
-    fn held(&mut self) -> &mut Value {
-        match self {
-            Focus::Term { environment, .. } | Focus::Ready(Node { environment, .. }) => {
-                &mut environment.0
-            }
-            Focus::Value(value) => value,
-        }
-    }
-}
-
-impl Roots for State {
-    fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
-        self.context
-            .visit(|node| &mut node.environment.0, &mut visitor);
-        let last = self
-            .last
-            .iter_mut()
-            .flat_map(|(_, focus, cast)| [focus.held()].into_iter().chain(cast));
-        self.operands
-            .iter_mut()
-            .chain([self.focus.held()])
-            .chain(last)
-            .for_each(visitor);
-    }
-
-    fn bytes(&self) -> usize {
-        self.context.bytes() + size_of_val(&self.operands[..]) + size_of_val(&self.cast_sources[..])
-    }
+    }))
 }
 
 impl Terms {
-    fn locate(&mut self) {
-        self.state.at = match self.redex() {
-            Some(Redex::Node(node)) => node.address,
-            _ => self
-                .state
-                .cast_sources
-                .last()
-                .copied()
-                .unwrap_or(self.state.at),
+    /// The rows of the Term pane.
+    fn term_window(&self, rows: Range<usize>) -> Window {
+        let printer = Printer {
+            code: &self.code,
+            runtime: &self.runtime,
+            state: &self.state,
         };
+        let all = printer.rows();
+        Window::over(all.len(), rows, |row| all[row].clone())
+    }
+
+    /// The rows of the Context pane. A node is shown as its opcode and its place.
+    fn context_window(&self, rows: Range<usize>) -> Window {
+        self.state.context.window(rows, |index, node| {
+            let opcode = self.code.assembly.instructions[node.address].opcode;
+            Content::Phrase(vec![
+                Content::Text(format!("{opcode} in ")),
+                Content::Frame(Frame::Waiting(index), node.address),
+            ])
+        })
     }
 }
 
@@ -216,11 +139,19 @@ impl Machine for Terms {
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
-        let reduced = self.reduce(&mut log);
-        let rule =
-            self.runtime
-                .conclude(reduced, [&step::CAST_FAIL, &step::ERROR], self.depths())?;
-        self.locate();
+        let mut stepper = Stepper {
+            code: &self.code,
+            runtime: &mut self.runtime,
+            state: &mut self.state,
+            observer: &mut log,
+        };
+        let transition = stepper.step();
+
+        let failure_rules = [&step::CAST_FAIL, &step::ERROR];
+        let rule = self
+            .runtime
+            .conclude(transition, failure_rules, self.depths())?;
+        self.state.update_address(self.runtime.casts.merging);
         self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
@@ -230,16 +161,25 @@ impl Machine for Terms {
     }
 
     fn location(&self) -> Location {
-        let (own, is_node) = (
-            self.assembly.instructions[self.state.at].opcode,
-            matches!(self.redex(), Some(Redex::Node(_))),
-        );
-        let call = (is_node && own == "app").then_some(super::CallKind::Tail);
-        Location {
-            address: self.state.at,
-            opcode: if is_node { own } else { "cast" },
-            is_fresh: is_node || own == "cast",
-            call,
+        let address = self.state.address;
+        let instr = &self.code.instrs[address];
+
+        if let Some(Redex::Node(_)) = self.state.redex(self.runtime.casts.merging) {
+            Location {
+                address,
+                opcode: self.code.assembly.instructions[address].opcode,
+                is_fresh: true,
+                // The body takes the place of the application, so every call is a tail call.
+                call: matches!(instr, Instr::Apply(_)).then_some(CallKind::Tail),
+            }
+        } else {
+            // The casts that `BETA⟨⟩` splits off have the address of their application.
+            Location {
+                address,
+                opcode: Opcode::Cast.into(),
+                is_fresh: matches!(instr, Instr::Cast { .. }),
+                call: None,
+            }
         }
     }
 
@@ -252,34 +192,13 @@ impl Machine for Terms {
     }
 
     fn window(&self, pane: usize, _: Frame, rows: Range<usize>) -> Window {
-        if KIND.panes[pane].role == PaneRole::Text {
-            let all = self.term_rows();
-            return Window::over(all.len(), rows, |row| all[row].clone());
+        match KIND.panes[pane].role {
+            PaneRole::Text => self.term_window(rows),
+            _ => self.context_window(rows),
         }
-        self.state.context.window(rows, |index, node| {
-            Content::Phrase(vec![
-                Content::Text(format!(
-                    "{} in ",
-                    self.assembly.instructions[node.address].opcode
-                )),
-                Content::Frame(Frame::Waiting(index), node.address),
-            ])
-        })
     }
 
     fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        let context = &self.state.context;
-        let innermost = || {
-            (0..context.entries.len())
-                .rev()
-                .take(2)
-                .find_map(|index| context.frame(index))
-        };
-        let environment = match (context.selected(frame), self.state.focus) {
-            (Some(node), _) | (_, Focus::Ready(node)) => node.environment,
-            (_, Focus::Term { environment, .. }) => environment,
-            (_, Focus::Value(_)) => innermost().map_or(Environment::EMPTY, |node| node.environment),
-        };
-        environment.scope(&self.runtime.heap)
+        self.state.environment_of(frame).scope(&self.runtime.heap)
     }
 }

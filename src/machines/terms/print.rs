@@ -1,17 +1,24 @@
-//! The term that a state stands for, with values in the place of variables.
+//! Prints the term that a state stands for: the focus, plugged into the evaluation context around
+//! it, with values in the place of variables. The next redex is marked `⟦ ⟧`, and what is far from
+//! it is folded to `…`.
+//!
+//! The result is a [`Phrase`], in which values and casts stay data for the debugger to describe.
 
-use super::step::Redex;
-use super::{Focus, Node, Terms};
-use crate::machines::dump::DumpEntry;
-use crate::machines::environment::Environment;
-use crate::machines::{Content, Operand, Row};
+use super::code::{Code, Instr, Opcode, Subterm, Test};
+use super::state::{Focus, Node, Redex, Reduction, State};
+use crate::machines::environment::{Atom, Environment};
+use crate::machines::runtime::Operation;
+use crate::machines::{Address, Content, Operand, Row, Runtime};
 use crate::runtime::{Place, Value};
 use crate::support::grouped;
 use crate::syntax::Prim;
 
-/// How much of the context, and how deep into a subterm, is spelled out.
-const NEAR_FRAMES: usize = 12;
-const NEAR_DEPTH: usize = 3;
+/// How many entries of the context are printed, from the focus outwards.
+const MAX_CONTEXT_ENTRIES: usize = 12;
+/// How many levels of nodes are printed under a node that is next to the focus.
+const MAX_DEPTH: usize = 3;
+/// How many of the names that a `let rec` binds are printed.
+const MAX_RECURSIVE_NAMES: usize = 12;
 
 type Phrase = Vec<Content>;
 
@@ -19,258 +26,314 @@ fn text(text: &str) -> Phrase {
     vec![Content::Text(text.to_owned())]
 }
 
-/// A term, and whether it needs parentheses to be an operand.
-struct Printed(Phrase, bool);
+/// A printed term.
+struct Printed {
+    phrase: Phrase,
+    /// Whether it needs parentheses to be an operand.
+    is_compound: bool,
+}
 
 impl Printed {
+    fn simple(phrase: Phrase) -> Printed {
+        Printed {
+            phrase,
+            is_compound: false,
+        }
+    }
+
+    fn compound(parts: impl IntoIterator<Item = Phrase>) -> Printed {
+        Printed {
+            phrase: parts.into_iter().flatten().collect(),
+            is_compound: true,
+        }
+    }
+
+    fn folded() -> Printed {
+        Printed::simple(text("…"))
+    }
+
     fn value(value: Value) -> Printed {
-        Printed(
-            vec![Content::Value(value)],
-            value.keeps_casts() || value.cast().is_some(),
-        )
-    }
-
-    fn tight(self) -> Phrase {
-        if self.1 {
-            [text("("), self.0, text(")")].concat()
-        } else {
-            self.0
+        Printed {
+            phrase: vec![Content::Value(value)],
+            is_compound: value.keeps_casts() || value.cast().is_some(),
         }
     }
 
-    fn under_cast(self, cast: Content) -> Printed {
-        Printed([self.tight(), vec![cast]].concat(), false)
-    }
-
-    fn marked(self) -> Printed {
-        Printed([text("⟦"), self.0, text("⟧")].concat(), self.1)
-    }
-}
-
-fn symbol(opcode: &str) -> Option<&'static str> {
-    use Prim::*;
-    Some(match Prim::named(opcode)? {
-        Add => "+",
-        Sub => "-",
-        Mul => "*",
-        Div => "/",
-        Mod => "mod",
-        FloatAdd => "+.",
-        FloatSub => "-.",
-        FloatMul => "*.",
-        FloatDiv => "/.",
-        Less => "<",
-        LessOrEqual => "<=",
-        Greater => ">",
-        GreaterOrEqual => ">=",
-        Equal | Differ => "=",
-        NotEqual => "<>",
-        Concat => "^",
-        Assign => ":=",
-        _ => return None,
-    })
-}
-
-/// A cast in a term does not say how many were merged into it.
-fn cast(operand: Value) -> Content {
-    Content::Value(Value::operand(operand.cast(), 1))
-}
-
-impl Terms {
-    fn subterm(&self, operand: &Operand, environment: Environment, depth: usize) -> Printed {
-        let bound = operand
-            .variable()
-            .and_then(|variable| environment.find(variable, &self.runtime.heap));
-        match (operand, bound, depth.checked_sub(1)) {
-            (Operand::Name(_), Some((value, _)), _) => Printed::value(value),
-            (Operand::Target(_), _, None) => Printed(text("…"), false),
-            (&Operand::Target(address), _, Some(depth)) => self.node(
-                Node {
-                    address,
-                    environment,
-                    base: 0,
-                },
-                Vec::new(),
-                depth,
-            ),
-            _ => Printed(
-                vec![Content::Operand(operand.clone())],
-                matches!(operand, Operand::Routine(_)),
-            ),
+    /// The term, in parentheses if it needs them.
+    fn into_operand(self) -> Phrase {
+        if self.is_compound {
+            [text("("), self.phrase, text(")")].concat()
+        } else {
+            self.phrase
         }
     }
 
-    /// A node, of whose operands the first are `given`.
-    fn node(&self, node: Node, given: Vec<Printed>, depth: usize) -> Printed {
-        let line = &self.assembly.instructions[node.address];
-        let skipped = if line.opcode == "rec" {
-            line.operands.len() - 1
-        } else {
-            given.len()
-        };
-        let rest = line.operands[skipped..]
-            .iter()
-            .map(|operand| self.subterm(operand, node.environment, depth));
-        let mut parts = given.into_iter().chain(rest);
-        let mut next = || parts.next().unwrap_or(Printed(Vec::new(), false));
-        let phrase = match (line.opcode, symbol(line.opcode)) {
-            ("cast", _) => return next().under_cast(cast(self.casts[node.address])),
-            ("pair", _) => {
-                return Printed(
-                    [text("("), next().0, text(", "), next().0, text(")")].concat(),
-                    false,
-                );
-            }
-            ("app", _) => [next().tight(), text(" "), next().tight()].concat(),
-            ("seq", _) => [next().0, text("; "), next().0].concat(),
-            ("let", _) => {
-                let (value, variable) = (next().0, next().0);
-                [
-                    text("let "),
-                    variable,
-                    text(" = "),
-                    value,
-                    text(" in "),
-                    next().0,
-                ]
-                .concat()
-            }
-            ("rec", _) => {
-                let names =
-                    line.recursive_bindings()
-                        .take(NEAR_FRAMES)
-                        .flat_map(|(variable, _)| {
-                            [Content::Variable(variable), Content::Text(" ".to_owned())]
-                        });
-                [text("let rec "), names.collect(), text("= … in "), next().0].concat()
-            }
-            ("if" | "ifz", _) => [
-                text("if "),
-                next().0,
-                text(" then "),
-                next().0,
-                text(" else "),
-                next().0,
-            ]
-            .concat(),
-            ("ifis", _) => [
-                text("if "),
-                next().0,
-                text(" is "),
-                next().0,
-                text(" then "),
-                next().0,
-                text(" else "),
-                next().0,
-            ]
-            .concat(),
-            (_, Some(symbol)) => {
-                [next().tight(), text(&format!(" {symbol} ")), next().tight()].concat()
-            }
-            (name, None) => line.operands.iter().fold(text(name), |phrase, _| {
-                [phrase, text(" "), next().tight()].concat()
-            }),
-        };
-        Printed(phrase, true)
+    /// `term⟨cast⟩`. A cast in a term does not say how many were merged into it.
+    fn under_cast(self, cast: Value) -> Printed {
+        let mut phrase = self.into_operand();
+        phrase.push(Content::Value(Value::operand(cast.cast(), 1)));
+        Printed::simple(phrase)
     }
 
-    /// The node's operands that are values, the last of which is just under `end`.
-    fn values_of(&self, node: Node, end: usize) -> Vec<Printed> {
-        self.state.operands[node.base..end]
-            .iter()
-            .map(|&value| Printed::value(value))
-            .collect()
-    }
-
-    fn focus(&self, focus: Focus, depth: usize) -> Printed {
-        match focus {
-            Focus::Value(value) => Printed::value(value),
-            Focus::Term {
-                parent,
-                index,
-                environment,
-            } => self.subterm(
-                &self.assembly.instructions[parent].operands[index],
-                environment,
-                depth + 1,
-            ),
-            Focus::Ready(node) => {
-                self.node(node, self.values_of(node, self.state.operands.len()), depth)
-            }
+    fn marked_as_redex(self) -> Printed {
+        Printed {
+            phrase: [text("⟦"), self.phrase, text("⟧")].concat(),
+            is_compound: self.is_compound,
         }
     }
+}
 
-    /// The whole term with its next redex marked, and what is far from that folded.
-    fn whole(&self) -> Phrase {
-        let entries = &self.state.context.entries;
-        let marked_at = match self.redex() {
-            Some(Redex::Casts) => 2,
-            Some(Redex::Cast(_)) => 1,
-            Some(Redex::Node(_)) => 0,
-            None => usize::MAX,
+/// The parts of a machine, borrowed for printing.
+///
+/// Each `depth` below is how many more levels of nodes are printed before folding.
+pub struct Printer<'a> {
+    pub code: &'a Code,
+    pub runtime: &'a Runtime,
+    pub state: &'a State,
+}
+
+impl Printer<'_> {
+    /// The Term pane: the whole term, a blank row, and what the last step gave.
+    pub fn rows(&self) -> Vec<Row> {
+        let row = |phrase| Row::of(Content::Phrase(phrase), Some(Place::Code));
+
+        let mut rows = vec![row(self.whole_term()), row(text(""))];
+        if let Some(reduction) = &self.state.last_reduction {
+            rows.push(row(self.reduction(reduction)));
+        }
+        rows
+    }
+
+    fn reduction(&self, reduction: &Reduction) -> Phrase {
+        let mut result = match &reduction.result {
+            // The values of its operands may have been dropped since.
+            Focus::Ready(_) => Printed::folded(),
+            focus => self.focus(focus),
         };
-        let mut end = if let Focus::Ready(node) = self.state.focus {
-            node.base
-        } else {
-            self.state.operands.len()
-        };
-        let mut term = self.focus(self.state.focus, NEAR_DEPTH);
-        for (distance, entry) in entries.iter().rev().take(NEAR_FRAMES).enumerate() {
-            term = if distance == marked_at {
-                term.marked()
+        if let Some(cast) = reduction.merged_cast {
+            result = result.under_cast(cast);
+        }
+
+        let heading = format!("{} gave  ", reduction.rule.name);
+        [text(&heading), result.phrase].concat()
+    }
+
+    /// Prints the focus, and wraps the nearest entries of the context around it one by one.
+    fn whole_term(&self) -> Phrase {
+        let state = self.state;
+        let casts_in_redex = state
+            .redex(self.runtime.casts.merging)
+            .map(|redex| match redex {
+                Redex::Node(_) => 0,
+                Redex::CastValue { .. } => 1,
+                Redex::AdjacentCasts { .. } => 2,
+            });
+        let mark_if_redex = |term: Printed, entries_wrapped: usize| {
+            if casts_in_redex == Some(entries_wrapped) {
+                term.marked_as_redex()
             } else {
                 term
-            };
-            term = match *entry {
-                DumpEntry::Cast(operand) => term.under_cast(cast(operand)),
-                DumpEntry::Frame(node) => {
-                    let given = self
-                        .values_of(node, std::mem::replace(&mut end, node.base))
-                        .into_iter()
-                        .chain([term])
-                        .collect();
-                    self.node(node, given, NEAR_DEPTH.saturating_sub(distance / 2))
-                }
-            };
-        }
-        let term = if entries.len() == marked_at {
-            term.marked()
-        } else {
-            term
+            }
         };
-        match entries.len().saturating_sub(NEAR_FRAMES) {
-            0 => term.0,
-            far => [
-                text("… "),
-                term.tight(),
-                text(&format!(" … within {} more", grouped(far as u64))),
-            ]
-            .concat(),
+
+        // The values that belong to the nodes not yet printed.
+        let mut operands = match state.focus {
+            Focus::Ready(node) => &state.operands[..node.first_operand],
+            _ => state.operands.as_slice(),
+        };
+        let mut term = mark_if_redex(self.focus(&state.focus), 0);
+
+        let shown = state.context.depth().min(MAX_CONTEXT_ENTRIES);
+        for distance in 0..shown {
+            if let Some((cast, _)) = state.context.cast_at(distance) {
+                term = term.under_cast(cast);
+            } else if let Some(node) = state.enclosing_node(distance) {
+                let (outer, own) = operands.split_at(node.first_operand);
+                operands = outer;
+                term = self.plug(node, own, term, MAX_DEPTH.saturating_sub(distance / 2));
+            }
+            term = mark_if_redex(term, distance + 1);
+        }
+
+        let hidden = state.context.depth() - shown;
+        if hidden == 0 {
+            return term.phrase;
+        }
+        let note = format!(" … within {} more", grouped(hidden as u64));
+        [text("… "), term.into_operand(), text(&note)].concat()
+    }
+
+    /// A node of the context, whose strict operands so far are `values` and then `hole`.
+    fn plug(&self, node: Node, values: &[Value], hole: Printed, depth: usize) -> Printed {
+        let mut given = print_values(values);
+        given.push(hole);
+        self.node(node.address, node.environment, given, depth)
+    }
+
+    fn focus(&self, focus: &Focus) -> Printed {
+        match focus {
+            Focus::Value(value) => Printed::value(*value),
+            Focus::Subterm {
+                subterm,
+                environment,
+                ..
+            } => self.subterm(subterm, *environment, MAX_DEPTH + 1),
+            Focus::Ready(node) => {
+                let given = print_values(&self.state.operands[node.first_operand..]);
+                self.node(node.address, node.environment, given, MAX_DEPTH)
+            }
         }
     }
 
-    /// The term, and the rule and the result of the last step.
-    pub(super) fn term_rows(&self) -> Vec<Row> {
-        let result = self.state.last.map(|(rule, focus, merged)| {
-            // The operands of a node that was ready have moved on since.
-            let result = if let Focus::Ready(_) = focus {
-                Printed(text("…"), false)
-            } else {
-                self.focus(focus, NEAR_DEPTH)
-            };
-            [
-                text(&format!("{} gave  ", rule.name)),
-                merged
-                    .into_iter()
-                    .fold(result, |result, merged| result.under_cast(cast(merged)))
-                    .0,
-            ]
-            .concat()
-        });
-        [self.whole(), text("")]
-            .into_iter()
-            .chain(result)
-            .map(|phrase| Row::of(Content::Phrase(phrase), Some(Place::Code)))
-            .collect()
+    fn subterm(&self, subterm: &Subterm, environment: Environment, depth: usize) -> Printed {
+        match subterm {
+            Subterm::Atom(atom) => self.atom(atom, environment),
+            Subterm::Node(_) if depth == 0 => Printed::folded(),
+            Subterm::Node(address) => self.node(*address, environment, Vec::new(), depth - 1),
+        }
     }
+
+    /// A variable whose binder has not been reduced yet is printed as its name.
+    fn atom(&self, atom: &Atom, environment: Environment) -> Printed {
+        if let Atom::Variable(variable) = atom
+            && let Some(binding) = environment.find(*variable, &self.runtime.heap)
+        {
+            return Printed::value(binding.value);
+        }
+        Printed {
+            phrase: vec![Content::Operand(atom.to_operand())],
+            is_compound: matches!(atom, Atom::Function(_)),
+        }
+    }
+
+    /// The node at `address`. Its first strict operands have been reduced to those in `given`,
+    /// and the others are printed from the code.
+    fn node(
+        &self,
+        address: Address,
+        environment: Environment,
+        given: Vec<Printed>,
+        depth: usize,
+    ) -> Printed {
+        let print = |subterm: &Subterm| self.subterm(subterm, environment, depth);
+        let instr = &self.code.instrs[address];
+
+        let mut strict = given;
+        for operand in &instr.strict_operands()[strict.len()..] {
+            strict.push(print(operand));
+        }
+
+        match instr {
+            Instr::Apply(_) => infix(strict, " "),
+            Instr::Operation { operation, .. } => print_operation(*operation, strict),
+            Instr::Cast { cast, .. } => strict.remove(0).under_cast(*cast),
+            Instr::Let { variable, body, .. } => Printed::compound([
+                text("let "),
+                vec![Content::Operand(Operand::Binds(*variable))],
+                text(" = "),
+                strict.remove(0).phrase,
+                text(" in "),
+                print(body).phrase,
+            ]),
+            Instr::Rec { functions, body } => {
+                let mut names = Vec::new();
+                for function in functions.iter().take(MAX_RECURSIVE_NAMES) {
+                    names.push(Content::Variable(function.variable));
+                    names.extend(text(" "));
+                }
+                Printed::compound([text("let rec "), names, text("= … in "), print(body).phrase])
+            }
+            Instr::Sequence { rest, .. } => {
+                Printed::compound([strict.remove(0).phrase, text("; "), print(rest).phrase])
+            }
+            Instr::If {
+                test,
+                then,
+                otherwise,
+                ..
+            } => Printed::compound([
+                text("if "),
+                strict.remove(0).phrase,
+                print_test(*test),
+                text(" then "),
+                print(then).phrase,
+                text(" else "),
+                print(otherwise).phrase,
+            ]),
+            Instr::Root { body } => print(body),
+        }
+    }
+}
+
+fn print_values(values: &[Value]) -> Vec<Printed> {
+    values.iter().copied().map(Printed::value).collect()
+}
+
+/// What follows the subject of a conditional.
+fn print_test(test: Test) -> Phrase {
+    match test {
+        Test::True | Test::Zero => Vec::new(),
+        Test::Is { ty, .. } => vec![
+            Content::Text(" is ".to_owned()),
+            Content::Operand(Operand::Type(ty)),
+        ],
+    }
+}
+
+fn print_operation(operation: Operation, mut operands: Vec<Printed>) -> Printed {
+    match operation {
+        Operation::Prim(prim) => match infix_symbol(prim) {
+            Some(symbol) => infix(operands, &format!(" {symbol} ")),
+            None => prefix(prim.name(), operands),
+        },
+        Operation::Pair => {
+            let first = operands.remove(0).phrase;
+            let second = operands.remove(0).phrase;
+            Printed::simple([text("("), first, text(", "), second, text(")")].concat())
+        }
+        Operation::First => prefix(Opcode::Fst.into(), operands),
+        Operation::Second => prefix(Opcode::Snd.into(), operands),
+    }
+}
+
+/// Two operands with `separator` between them.
+fn infix(mut operands: Vec<Printed>, separator: &str) -> Printed {
+    let left = operands.remove(0).into_operand();
+    let right = operands.remove(0).into_operand();
+    Printed::compound([left, text(separator), right])
+}
+
+/// `name a b …`
+fn prefix(name: &str, operands: Vec<Printed>) -> Printed {
+    let mut parts = vec![text(name)];
+    for operand in operands {
+        parts.push(text(" "));
+        parts.push(operand.into_operand());
+    }
+    Printed::compound(parts)
+}
+
+/// How the source writes a primitive that stands between its two operands.
+fn infix_symbol(prim: Prim) -> Option<&'static str> {
+    let symbol = match prim {
+        Prim::Add => "+",
+        Prim::Sub => "-",
+        Prim::Mul => "*",
+        Prim::Div => "/",
+        Prim::Mod => "mod",
+        Prim::FloatAdd => "+.",
+        Prim::FloatSub => "-.",
+        Prim::FloatMul => "*.",
+        Prim::FloatDiv => "/.",
+        Prim::Less => "<",
+        Prim::LessOrEqual => "<=",
+        Prim::Greater => ">",
+        Prim::GreaterOrEqual => ">=",
+        Prim::Equal | Prim::Differ => "=",
+        Prim::NotEqual => "<>",
+        Prim::Concat => "^",
+        Prim::Assign => ":=",
+        _ => return None,
+    };
+    Some(symbol)
 }

@@ -1,14 +1,17 @@
-//! The reductions, to be read beside the paper's figure 9, and the search for the next redex.
+//! The reductions, to be read beside figure 9 of Castagna, Duboc, Lanvin and Siek's "A
+//! space-efficient call-by-value virtual machine for gradual set-theoretic types", and the search
+//! for the next redex.
+//!
+//! The term is kept as its *focus* and the evaluation *context* around it. In the comments `M` and
+//! `N` are terms, `V` and `W` are values, and `c` and `d` are casts.
 
-use super::{Focus, Node, Terms};
-use crate::casts::Merging;
+use super::code::{Code, Instr, Subterm, Test};
+use super::state::{FOCUS, Focus, Node, Redex, Reduction, State, operand_place};
 use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
-use crate::machines::runtime::StepFailure;
-use crate::machines::{Address, Ending, Operand, Rule};
-use crate::runtime::{Event, Log, Observer, Place, PlacedCast, Side, Value};
-use crate::support::Id;
-use crate::syntax::Prim;
+use crate::machines::runtime::{Operation, StepFailure};
+use crate::machines::{Address, Ending, Rule, Runtime};
+use crate::runtime::{Event, Observer, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
     BETA "BETA" "beta" "a function is applied: its body, with the argument for the parameter.";
@@ -28,275 +31,330 @@ crate::machines::rules! {
     ERROR "ERR" "error" "no rule applies: the run stops.";
 }
 
-/// The place of the value in focus. Those of the waiting operands follow.
-pub const FOCUS: Place = Place::Slot(0);
+/// The rule that a step took, or why none applies.
+type Stepped = Result<&'static Rule, StepFailure>;
 
-fn operand_place(index: usize) -> Place {
-    Place::slot(index + 1)
+/// The parts of a machine, borrowed for one step.
+pub struct Stepper<'a, O> {
+    pub code: &'a Code,
+    pub runtime: &'a mut Runtime,
+    pub state: &'a mut State,
+    pub observer: &'a mut O,
 }
 
-/// What the state is about to do.
-pub enum Redex {
-    /// Merge the two innermost casts.
-    Casts,
-    Cast(Value),
-    Node(Node),
-}
+/// The reductions.
+impl<O: Observer> Stepper<'_, O> {
+    /// Reduces the redex at the focus, and moves the focus to the next one.
+    pub fn step(&mut self) -> Stepped {
+        let Some(redex) = self.redex() else {
+            unreachable!("a run ends when its term is a value");
+        };
 
-impl Terms {
-    /// `None` once the term is a value.
-    pub(super) fn redex(&self) -> Option<Redex> {
-        let context = &self.state.context;
-        match (self.state.focus, context.cast_at(0)) {
-            (_, Some(_))
-                if context.cast_at(1).is_some() && self.runtime.casts.merging == Merging::On =>
-            {
-                Some(Redex::Casts)
-            }
-            (Focus::Value(value), Some(_)) => Some(Redex::Cast(value)),
-            (Focus::Ready(node), _) => Some(Redex::Node(node)),
-            _ => None,
-        }
-    }
-
-    pub(super) fn reduce(&mut self, log: &mut Log) -> Result<&'static Rule, StepFailure> {
-        let rule = match (self.redex(), self.state.context.cast_at(0)) {
-            (Some(Redex::Node(node)), _) => self.contract(node, log)?,
-            (Some(Redex::Cast(value)), Some(cast)) => {
-                self.state.focus = Focus::Value(self.runtime.casts.apply(
-                    (value, FOCUS),
-                    cast,
-                    &mut self.runtime.heap,
-                    log,
-                )?);
-                self.state.context.pop();
-                self.state.cast_sources.pop();
-                if value.is_constant() {
-                    &CAST_CONSTANT
-                } else if value.is_tuple() {
-                    &CAST_PAIR
-                } else {
-                    &CAST_FUNCTION
-                }
-            }
-            (_, Some(inner)) => {
-                self.state.context.pop();
-                self.state.cast_sources.pop();
-                self.state.context.wait(inner, &mut self.runtime.casts, log);
+        let mut merged_cast = None;
+        let rule = match redex {
+            // CCAST: M⟨c⟩⟨d⟩ ↪ M⟨c merged with d⟩
+            Redex::AdjacentCasts { cast, place } => {
+                self.pop_cast();
+                let context = &mut self.state.context;
+                context.wait((cast, place), &mut self.runtime.casts, self.observer);
+                merged_cast = context.top_cast();
                 &MERGE
             }
-            _ => unreachable!("a run ends when its term is a value"),
+            // CASTk, CASTPAIR, CASTU or CASTFAIL, on V⟨c⟩
+            Redex::CastValue { value, cast, place } => {
+                let result = self.runtime.casts.apply(
+                    (value, FOCUS),
+                    (cast, place),
+                    &mut self.runtime.heap,
+                    self.observer,
+                )?;
+                self.pop_cast();
+                self.state.focus = Focus::Value(result);
+                cast_rule(value)
+            }
+            Redex::Node(node) => self.reduce_node(node)?,
         };
-        let merged = self
-            .state
-            .context
-            .cast_at(0)
-            .map(|(cast, _)| cast)
-            .filter(|_| rule == &MERGE);
-        self.state.last = Some((rule, self.state.focus, merged));
-        self.refocus(log).map(|()| rule)
-    }
 
-    /// Reduces a node whose first operands are values.
-    fn contract(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, StepFailure> {
-        let assembly = self.assembly.clone();
-        let (line, operands) = (
-            &assembly.instructions[node.address],
-            &self.state.operands[node.base..],
-        );
-        let (place_of, runtime, first) = (
-            |index| operand_place(node.base + index),
-            &mut self.runtime,
-            operands.first().copied().unwrap_or(Value::UNIT),
-        );
-        let last = line.operands.len().saturating_sub(1);
-        let subterm = |index: usize, environment| Focus::Term {
-            parent: node.address,
-            index,
-            environment,
-        };
-        let branch = |holds: bool| subterm(last - usize::from(holds), node.environment);
-        let (focus, rule) = match (line.opcode, line.operands.get(1)) {
-            ("app", _) => return self.apply(node, log),
-            ("pair", _) => (
-                Focus::Value(runtime.tuple(operands, place_of, FOCUS, log)),
-                &PAIR,
-            ),
-            ("fst" | "snd", _) => (
-                Focus::Value(runtime.project(first, (line.opcode == "snd").into(), FOCUS, log)?),
-                &PROJECT,
-            ),
-            ("let", Some(&Operand::Binds(variable))) => (
-                subterm(
-                    last,
-                    node.environment
-                        .bind(variable, (first, place_of(0)), &mut runtime.heap, log),
-                ),
-                &LET,
-            ),
-            ("rec", _) => (
-                subterm(
-                    last,
-                    node.environment
-                        .bind_recursive(line, runtime, log, Environment::close),
-                ),
-                &REC,
-            ),
-            ("seq", _) => (subterm(last, node.environment), &SEQUENCE),
-            ("if", _) => (branch(runtime.is_true(first)?), &BRANCH),
-            ("ifz", _) => (branch(first.bare() == Value::int(0)), &BRANCH),
-            ("ifis", _) => (
-                branch(runtime.casts.shapes.borrow_mut().fits(
-                    first,
-                    self.tests[node.address],
-                    &mut runtime.heap,
-                )),
-                &BRANCH,
-            ),
-            (name, _) => (
-                Focus::Value(runtime.prim(
-                    Prim::named(name).unwrap_or(Prim::Unreachable),
-                    operands,
-                    place_of,
-                    FOCUS,
-                    log,
-                )?),
-                &BETA_PRIM,
-            ),
-        };
-        self.state.operands.truncate(node.base);
-        self.state.focus = focus;
+        self.state.last_reduction = Some(Reduction {
+            rule,
+            result: self.state.focus.clone(),
+            merged_cast,
+        });
+        self.refocus()?;
         Ok(rule)
     }
 
-    fn apply(&mut self, node: Node, log: &mut Log) -> Result<&'static Rule, StepFailure> {
-        let (callee, argument) = (
-            self.state.operands[node.base],
-            self.state.operands[node.base + 1],
-        );
-        self.runtime.require_function(callee)?;
-        self.state.operands.truncate(node.base);
-        // BETA: (μ f x. E) V ↪ E[x := V]
-        if !callee.cast().is_some() {
-            let (heap, parameter) = (
-                &mut self.runtime.heap,
-                self.assembly.routines[callee.routine()].parameters[0],
-            );
-            let environment = Environment::of_closure(callee, heap).bind(
-                parameter,
-                (argument, operand_place(node.base + 1)),
-                heap,
-                log,
-            );
-            self.state.focus = Focus::Term {
-                parent: Address::at(self.assembly.addresses(callee.routine()).end - 1),
-                index: 0,
-                environment,
-            };
-            self.runtime.counts.app += 1;
-            return Ok(&BETA);
+    /// Reduces a node whose strict operands are values. One arm for each rule.
+    fn reduce_node(&mut self, node: Node) -> Stepped {
+        let code = self.code;
+        match &code.instrs[node.address] {
+            // BETA: (λx. M) V ↪ M[x := V]
+            Instr::Apply(_) if !self.operand(node, 0).cast().is_some() => {
+                self.beta(node)?;
+                Ok(&BETA)
+            }
+            // BETA⟨⟩: W⟨c⟩ V ↪ (W V⟨dom(c)⟩)⟨cod(c)⟩
+            Instr::Apply(_) => {
+                self.beta_cast(node)?;
+                Ok(&BETA_CAST)
+            }
+            // BETAo, PAIR or PROJ
+            Instr::Operation { operation, .. } => {
+                let result = self.runtime.operate(
+                    *operation,
+                    &self.state.operands[node.first_operand..],
+                    |index| operand_place(node.first_operand + index),
+                    FOCUS,
+                    self.observer,
+                )?;
+                self.replace(node, Focus::Value(result));
+                Ok(operation_rule(*operation))
+            }
+            // LET: let x = V in M ↪ M[x := V]
+            Instr::Let { variable, body, .. } => {
+                let environment = node.environment.bind(
+                    *variable,
+                    self.operand(node, 0),
+                    operand_place(node.first_operand),
+                    &mut self.runtime.heap,
+                    self.observer,
+                );
+                self.replace_with_subterm(node, body, environment);
+                Ok(&LET)
+            }
+            // REC: let rec f = λ… in M ↪ M[f := its closure]
+            Instr::Rec { functions, body } => {
+                let environment = node.environment.bind_recursive(
+                    functions,
+                    self.runtime,
+                    self.observer,
+                    Environment::close,
+                );
+                self.replace_with_subterm(node, body, environment);
+                Ok(&REC)
+            }
+            // SEQ: V; M ↪ M
+            Instr::Sequence { rest, .. } => {
+                self.replace_with_subterm(node, rest, node.environment);
+                Ok(&SEQUENCE)
+            }
+            // IF: if V then M else N ↪ M or N
+            Instr::If {
+                test,
+                then,
+                otherwise,
+                ..
+            } => {
+                let holds = self.passes(self.operand(node, 0), *test)?;
+                let branch = if holds { then } else { otherwise };
+                self.replace_with_subterm(node, branch, node.environment);
+                Ok(&BRANCH)
+            }
+            Instr::Cast { .. } | Instr::Root { .. } => {
+                unreachable!("a cast joins the context, and a root is no subterm")
+            }
         }
-        // BETA⟨⟩: U⟨τ⟩ V ↪ (U V⟨argument's⟩)⟨result's⟩
-        let mut halves = Vec::new();
-        let (inner, cast, _) =
-            self.runtime
-                .casts
-                .split(callee, &[argument], &mut self.runtime.heap, &mut halves);
-        let whole = PlacedCast {
-            cast,
-            place: operand_place(node.base),
-        };
-        let wrap = |this: &mut Self, half: Value, side, log: &mut Log| {
-            log.see(|| Event::Split {
-                whole,
-                part: PlacedCast {
-                    cast: half.cast(),
-                    place: Place::Code,
-                },
-                side,
-            });
-            this.push_cast(half, node.address, log);
-        };
-        wrap(self, halves[1], Side::Result, log);
-        self.state.operands.push(inner);
-        self.state.context.push_frame(node, log);
-        wrap(self, halves[0], Side::Argument, log);
-        log.copied(operand_place(node.base + 1), FOCUS);
-        self.state.focus = Focus::Value(argument);
-        Ok(&BETA_CAST)
     }
 
-    fn push_cast(&mut self, cast: Value, source: Address, log: &mut Log) {
-        self.state.context.push_cast(cast, Place::Code, log);
+    fn beta(&mut self, application: Node) -> Result<(), StepFailure> {
+        let callee = self.operand(application, 0);
+        let argument = self.operand(application, 1);
+        self.runtime.require_function(callee)?;
+
+        let routine = callee.routine();
+        let environment = Environment::of_closure(callee, &self.runtime.heap).bind(
+            self.code.assembly.routines[routine].parameters[0],
+            argument,
+            operand_place(application.first_operand + 1),
+            &mut self.runtime.heap,
+            self.observer,
+        );
+        self.replace(application, Focus::on_body(self.code, routine, environment));
+        self.runtime.counts.app += 1;
+        Ok(())
+    }
+
+    /// Builds the context `(W □⟨dom(c)⟩)⟨cod(c)⟩` from the outside in, with the argument in focus.
+    fn beta_cast(&mut self, application: Node) -> Result<(), StepFailure> {
+        let callee = self.operand(application, 0);
+        let argument = self.operand(application, 1);
+        self.runtime.require_function(callee)?;
+
+        let split = self.runtime.split_call(callee, argument);
+        let whole = PlacedCast {
+            cast: split.whole,
+            place: operand_place(application.first_operand),
+        };
+        self.replace(application, Focus::Value(argument));
+
+        self.push_half(whole, split.codomain, Side::Result, application.address);
+        self.state.operands.push(split.callee);
+        self.state.context.push_frame(application, self.observer);
+        self.push_half(whole, split.domain, Side::Argument, application.address);
+        self.observer
+            .copied(operand_place(application.first_operand + 1), FOCUS);
+        Ok(())
+    }
+
+    /// Whether a conditional on `subject` takes its first branch.
+    fn passes(&mut self, subject: Value, test: Test) -> Result<bool, StepFailure> {
+        match test {
+            Test::True => self.runtime.is_true(subject),
+            Test::Zero => Ok(subject.bare() == Value::int(0)),
+            Test::Is { compiled, .. } => {
+                let mut shapes = self.runtime.casts.shapes.borrow_mut();
+                Ok(shapes.fits(subject, compiled, &mut self.runtime.heap))
+            }
+        }
+    }
+
+    /// The value of one of the node's strict operands.
+    fn operand(&self, node: Node, index: usize) -> Value {
+        self.state.operands[node.first_operand + index]
+    }
+
+    /// Puts `result` in the place of `node`, which is in focus.
+    fn replace(&mut self, node: Node, result: Focus) {
+        self.state.operands.truncate(node.first_operand);
+        self.state.focus = result;
+    }
+
+    fn replace_with_subterm(&mut self, node: Node, subterm: &Subterm, environment: Environment) {
+        let result = Focus::Subterm {
+            subterm: subterm.clone(),
+            parent: node.address,
+            environment,
+        };
+        self.replace(node, result);
+    }
+
+    /// Puts `half` around the focus. It is one side of the cast `whole`, which the application at
+    /// `source` has split.
+    fn push_half(&mut self, whole: PlacedCast, half: Value, side: Side, source: Address) {
+        let part = PlacedCast {
+            cast: half.cast(),
+            place: Place::Code,
+        };
+        self.observer.see(|| Event::Split { whole, part, side });
+        self.push_cast(half, source);
+    }
+
+    /// Puts `cast`, which comes from the node at `source`, around the focus.
+    fn push_cast(&mut self, cast: Value, source: Address) {
+        self.state
+            .context
+            .push_cast(cast, Place::Code, self.observer);
         self.state.cast_sources.push(source);
     }
 
-    /// Moves the focus to the next redex. It goes on from the last one, so the cost does not grow
-    /// with the context.
-    pub(super) fn refocus(&mut self, log: &mut Log) -> Result<(), StepFailure> {
-        let assembly = self.assembly.clone();
+    fn pop_cast(&mut self) {
+        self.state.context.pop();
+        self.state.cast_sources.pop();
+    }
+}
+
+/// The search for the next redex.
+impl<O: Observer> Stepper<'_, O> {
+    fn redex(&self) -> Option<Redex> {
+        self.state.redex(self.runtime.casts.merging)
+    }
+
+    /// Moves the focus to the next redex, or ends the run if the term is a value. The search goes
+    /// on from the last redex, so its cost does not grow with the context. It fails at a free
+    /// variable.
+    pub fn refocus(&mut self) -> Result<(), StepFailure> {
         while self.redex().is_none() {
-            let node = match self.state.focus {
-                Focus::Term {
+            match self.state.focus {
+                Focus::Subterm {
+                    subterm: Subterm::Atom(ref atom),
                     parent,
-                    index,
                     environment,
-                } => match assembly.instructions[parent].operands[index] {
-                    Operand::Target(address) if assembly.instructions[address].opcode == "cast" => {
-                        log.see(|| Event::Within(address.0));
-                        log.see(|| {
-                            Event::Load(PlacedCast {
-                                cast: self.casts[address].cast(),
-                                place: Place::Code,
-                            })
-                        });
-                        self.push_cast(self.casts[address], address, log);
-                        self.state.focus = Focus::Term {
-                            parent: address,
-                            index: 0,
-                            environment,
-                        };
-                        continue;
-                    }
-                    Operand::Target(address) => Node {
-                        address,
-                        environment,
-                        base: self.state.operands.len(),
-                    },
-                    ref atom => {
-                        log.see(|| Event::Within(parent.0));
-                        self.state.focus = Focus::Value(environment.evaluate(
-                            atom,
-                            FOCUS,
-                            &mut self.runtime,
-                            log,
-                        )?);
-                        continue;
-                    }
-                },
+                } => {
+                    self.observer.see(|| Event::Within(parent.0));
+                    let value = environment.evaluate(atom, FOCUS, self.runtime, self.observer)?;
+                    self.state.focus = Focus::Value(value);
+                }
+                Focus::Subterm {
+                    subterm: Subterm::Node(address),
+                    environment,
+                    ..
+                } => self.descend(address, environment),
                 Focus::Value(value) => {
                     let Some(DumpEntry::Frame(node)) = self.state.context.pop() else {
                         self.runtime.ending = Some(Ending::Value(value));
-                        return Ok(());
+                        break;
                     };
-                    log.copied(FOCUS, operand_place(self.state.operands.len()));
+                    let place = operand_place(self.state.operands.len());
+                    self.observer.copied(FOCUS, place);
                     self.state.operands.push(value);
-                    node
+                    self.focus_on_next_operand(node);
                 }
-                Focus::Ready(node) => node,
-            };
-            let index = self.state.operands.len() - node.base;
-            self.state.focus = if index < self.strict[node.address] {
-                self.state.context.push_frame(node, log);
-                Focus::Term {
-                    parent: node.address,
-                    index,
-                    environment: node.environment,
-                }
-            } else {
-                Focus::Ready(node)
-            };
+                Focus::Ready(_) => unreachable!("a node that is ready is a redex"),
+            }
         }
         Ok(())
+    }
+
+    /// Moves the focus into the node at `address`.
+    fn descend(&mut self, address: Address, environment: Environment) {
+        let code = self.code;
+        if let Instr::Cast { subject, cast } = &code.instrs[address] {
+            self.observer.see(|| Event::Within(address.0));
+            self.observer.see(|| {
+                Event::Load(PlacedCast {
+                    cast: cast.cast(),
+                    place: Place::Code,
+                })
+            });
+            self.push_cast(*cast, address);
+            self.state.focus = Focus::Subterm {
+                subterm: subject.clone(),
+                parent: address,
+                environment,
+            };
+        } else {
+            self.focus_on_next_operand(Node {
+                address,
+                environment,
+                first_operand: self.state.operands.len(),
+            });
+        }
+    }
+
+    /// Moves the focus to the first strict operand of `node` that is not yet a value, or to the
+    /// node itself if they all are.
+    fn focus_on_next_operand(&mut self, node: Node) {
+        let evaluated = self.state.operands.len() - node.first_operand;
+        let strict_operands = self.code.instrs[node.address].strict_operands();
+
+        if let Some(operand) = strict_operands.get(evaluated) {
+            self.state.context.push_frame(node, self.observer);
+            self.state.focus = Focus::Subterm {
+                subterm: operand.clone(),
+                parent: node.address,
+                environment: node.environment,
+            };
+        } else {
+            self.state.focus = Focus::Ready(node);
+        }
+    }
+}
+
+/// The rule by which `value` passes a cast.
+fn cast_rule(value: Value) -> &'static Rule {
+    if value.is_constant() {
+        &CAST_CONSTANT
+    } else if value.is_tuple() {
+        &CAST_PAIR
+    } else {
+        &CAST_FUNCTION
+    }
+}
+
+fn operation_rule(operation: Operation) -> &'static Rule {
+    match operation {
+        Operation::Prim(_) => &BETA_PRIM,
+        Operation::Pair => &PAIR,
+        Operation::First | Operation::Second => &PROJECT,
     }
 }

@@ -1,0 +1,128 @@
+//! The work between two steps: collecting garbage and enforcing the memory limit.
+//!
+//! There are two collectors. The heap is *collected* by copying, and the table of interned casts
+//! is *swept*. Both start from the machine's [`Roots`], and neither runs within a step, so a rule
+//! may hold values in local variables.
+
+use super::{Ending, Runtime};
+use crate::runtime::{Observer, Value};
+
+const MAX_STEPS_BETWEEN_MEMORY_CHECKS: u32 = 64;
+
+/// A run is out of memory when a collection frees less than the limit divided by this. With so
+/// little room it would do almost nothing but collect.
+const MIN_ROOM_DIVISOR: usize = 16;
+
+/// What a machine holds outside its runtime.
+pub trait Roots {
+    /// Visits every value and every cast operand. The collector rewrites those that it moves.
+    fn visit(&mut self, visitor: impl FnMut(&mut Value));
+
+    /// The memory that the machine's stacks take, which counts towards the limit.
+    fn bytes(&self) -> usize;
+}
+
+impl Runtime {
+    /// Counts a step, and checks memory if that is due.
+    #[inline]
+    pub fn finish_step(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
+        self.finish_steps(1, roots, observer);
+    }
+
+    /// [`Runtime::finish_step`] for several steps at once. Only the last of them may have made a
+    /// collection due.
+    #[inline]
+    pub fn finish_steps(
+        &mut self,
+        steps: u32,
+        roots: &mut impl Roots,
+        observer: &mut impl Observer,
+    ) {
+        self.counts.steps += u64::from(steps);
+        self.steps_until_memory_check = self.steps_until_memory_check.saturating_sub(steps);
+
+        let is_check_due = self.heap.is_due() || self.steps_until_memory_check == 0;
+        if is_check_due && self.ending.is_none() {
+            self.check_memory(roots, observer);
+        }
+    }
+
+    /// Has memory checked when the next step finishes.
+    pub fn audit_soon(&mut self) {
+        self.steps_until_memory_check = 0;
+    }
+
+    /// Sweeps the casts if that is due. Observed steps leave this to their caller.
+    pub fn tidy(&mut self, roots: &mut impl Roots) {
+        if self.casts.wants_sweep() && self.ending.is_none() {
+            self.sweep_casts(roots);
+        }
+    }
+
+    /// The largest that the heap has been, garbage included.
+    pub fn peak_heap_bytes(&self) -> usize {
+        self.counts.peak_heap_bytes.max(self.heap.bytes())
+    }
+
+    /// Runs the collectors that are due, and ends the run if it is still beyond a limit.
+    fn check_memory(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
+        self.steps_until_memory_check = MAX_STEPS_BETWEEN_MEMORY_CHECKS;
+        self.counts.peak_heap_bytes = self.peak_heap_bytes();
+
+        let was_over_limit = self.bytes_outside_heap(roots) + self.heap.bytes() > self.memory_limit;
+        if self.heap.is_due() || was_over_limit {
+            self.heap.collect(observer, |collection| {
+                roots.visit(|root| collection.keep(root));
+            });
+            self.live_bytes = self.heap.bytes();
+        }
+        // An observed step frees no casts, so that those in its events can still be shown.
+        if (self.casts.wants_sweep() || was_over_limit) && !observer.is_present() {
+            self.sweep_casts(roots);
+        }
+
+        let used = self.bytes_outside_heap(roots) + self.live_bytes;
+        self.heap.room = self.memory_limit.saturating_sub(used);
+
+        let is_out_of_memory = was_over_limit
+            && self.heap.room < self.memory_limit / MIN_ROOM_DIVISOR
+            && self.counts.steps > self.proven_steps;
+        if is_out_of_memory || self.casts.is_full() {
+            self.ending = Some(self.out_of_memory());
+        } else if self.casts.shapes.borrow().types.exhausted() {
+            self.ending = Some(Ending::Limit(
+                "the types of this cast are too costly to work with".to_owned(),
+            ));
+        }
+    }
+
+    /// Frees the casts that no root and no heap cell carries.
+    fn sweep_casts(&mut self, roots: &mut impl Roots) {
+        let mut live = Vec::new();
+        let mut values_scanned = self.heap.cells.len();
+
+        roots.visit(|root| {
+            values_scanned += 1;
+            let cast = root.cast();
+            // An unmerged dump can hold one cast millions of times in a row.
+            if cast.is_some() && live.last() != Some(&cast) {
+                live.push(cast);
+            }
+        });
+        for cell in &self.heap.cells {
+            if cell.cast().is_some() {
+                live.push(cell.cast());
+            }
+        }
+
+        self.casts.sweep(live, values_scanned);
+    }
+
+    /// All that counts towards the memory limit besides the heap's cells.
+    fn bytes_outside_heap(&self, roots: &impl Roots) -> usize {
+        let types = self.casts.shapes.borrow().types.bytes();
+        // After going back in time, the log also holds output that this run has yet to write.
+        let output = self.io.io_log.borrow().output.len().min(self.io.written);
+        roots.bytes() + self.casts.bytes() + self.heap.verdict_bytes() + types + output
+    }
+}

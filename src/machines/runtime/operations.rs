@@ -1,0 +1,213 @@
+//! The operations on values that are the same on every machine: primitives, tuples, and the
+//! checks on a condition and on a callee.
+//!
+//! Each one tells an [`Observer`] how values move. So beside its operands it takes `place_of`,
+//! which gives the place of the operand with an index, and `to`, the place of the result.
+
+use super::{Runtime, StepFailure};
+use crate::runtime::{Observer, Place, Side, Tag, Trap, Value, cell_index, primitive};
+use crate::syntax::{Language, Prim};
+
+/// An operation that takes a fixed number of values and gives one.
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Prim(Prim),
+    /// Makes a pair.
+    Pair,
+    /// Takes a pair's first part.
+    First,
+    /// Takes a pair's second part.
+    Second,
+}
+
+impl Operation {
+    pub fn arity(self) -> usize {
+        match self {
+            Operation::Prim(prim) => prim.arity(),
+            Operation::Pair => 2,
+            Operation::First | Operation::Second => 1,
+        }
+    }
+}
+
+impl Runtime {
+    /// The error for when the construct `what` needs an `expected` and is given `found`.
+    pub fn wrong_operand(&self, what: &str, expected: &str, found: Value) -> StepFailure {
+        Trap::wrong_operand(what, expected, found, &self.heap, self.language).into()
+    }
+
+    /// Whether a conditional on a Boolean takes its first branch.
+    pub fn is_true(&self, subject: Value) -> Result<bool, StepFailure> {
+        if subject.is(Tag::Bool) {
+            Ok(subject.as_bool())
+        } else {
+            Err(self.wrong_operand("`if`", "a Boolean", subject))
+        }
+    }
+
+    /// Fails unless `callee` can be called.
+    pub fn require_function(&self, callee: Value) -> Result<(), StepFailure> {
+        if callee.is(Tag::Closure) {
+            Ok(())
+        } else {
+            Err(self.wrong_operand("a call", "a function", callee))
+        }
+    }
+
+    /// Applies `operation` to as many `operands` as its arity says.
+    pub fn operate(
+        &mut self,
+        operation: Operation,
+        operands: &[Value],
+        place_of: impl Fn(usize) -> Place,
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Result<Value, StepFailure> {
+        match operation {
+            Operation::Prim(prim) => self.prim(prim, operands, place_of, to, observer),
+            Operation::Pair => Ok(self.tuple(operands, place_of, to, observer)),
+            Operation::First => self.project(operands[0], 0, to, observer),
+            Operation::Second => self.project(operands[0], 1, to, observer),
+        }
+    }
+
+    /// Makes a tuple of `parts`.
+    pub fn tuple(
+        &mut self,
+        parts: &[Value],
+        place_of: impl Fn(usize) -> Place,
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Value {
+        let tuple = self.heap.tuple(parts.iter().copied());
+        for index in 0..parts.len() {
+            observer.copied(place_of(index), Place::heap(tuple.address() + index));
+        }
+        observer.made(to);
+        tuple
+    }
+
+    /// The part of `tuple` with this index.
+    pub fn project(
+        &self,
+        tuple: Value,
+        index: u32,
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Result<Value, StepFailure> {
+        let index = index as usize;
+        if tuple.is_tuple() && index < tuple.length() {
+            observer.copied(Place::heap(tuple.address() + index), to);
+            return Ok(self.heap.parts(tuple)[index]);
+        }
+
+        Err(match (self.language, index) {
+            (Language::Grift, _) => self.wrong_operand("`tuple-proj`", "a longer tuple", tuple),
+            (_, 0) => self.wrong_operand("`fst`", "a pair", tuple),
+            _ => self.wrong_operand("`snd`", "a pair", tuple),
+        })
+    }
+
+    /// Applies a primitive to `operands`.
+    pub fn prim(
+        &mut self,
+        prim: Prim,
+        operands: &[Value],
+        place_of: impl Fn(usize) -> Place,
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Result<Value, StepFailure> {
+        match prim {
+            Prim::Deref | Prim::ForceCell | Prim::VectorGet => {
+                let value = self.read_cell(prim, operands, place_of, observer)?;
+                observer.copied(Place::InTransit, to);
+                Ok(value)
+            }
+            Prim::Assign | Prim::FillCell | Prim::VectorSet => {
+                self.write_cell(prim, operands, place_of, observer)?;
+                observer.made(to);
+                Ok(Value::UNIT)
+            }
+            _ => {
+                let value = primitive(prim, operands, &mut self.heap, &mut self.io, self.language)?;
+                if matches!(prim, Prim::NewRef | Prim::NewVector) && observer.follows_heap() {
+                    let initial_value = place_of(operands.len() - 1);
+                    for cell in self.heap.contents(value) {
+                        observer.copied(initial_value, Place::heap(cell));
+                    }
+                }
+                observer.made(to);
+                Ok(value)
+            }
+        }
+    }
+
+    /// The heap address of the cell that `prim` reads or writes. The first operand is the
+    /// reference or the vector, and a vector's index follows it.
+    fn cell_address(&self, prim: Prim, operands: &[Value]) -> Result<usize, Trap> {
+        let index = match prim {
+            Prim::VectorGet | Prim::VectorSet => Some(operands[1]),
+            _ => None,
+        };
+        cell_index(operands[0], index, &self.heap, self.language)
+    }
+
+    /// Reads a cell, through the casts that guard its object. The value is left in transit.
+    fn read_cell(
+        &mut self,
+        prim: Prim,
+        operands: &[Value],
+        place_of: impl Fn(usize) -> Place,
+        observer: &mut impl Observer,
+    ) -> Result<Value, StepFailure> {
+        let object = operands[0];
+        let address = self.cell_address(prim, operands)?;
+        let held = self.heap.cells[address];
+        if held.is(Tag::Unset) {
+            let message = "this variable is used before it has a value".to_owned();
+            return Err(Trap::Error(message).into());
+        }
+        self.touched_cell = Some(self.heap.cell_id(object, address));
+
+        observer.copied(Place::heap(address), Place::InTransit);
+        let value = self.casts.guard(
+            (object, place_of(0)),
+            Side::Read,
+            (held, Place::InTransit),
+            &mut self.heap,
+            observer,
+        )?;
+        Ok(value)
+    }
+
+    /// Writes the last operand to a cell, through the casts that guard its object.
+    fn write_cell(
+        &mut self,
+        prim: Prim,
+        operands: &[Value],
+        place_of: impl Fn(usize) -> Place,
+        observer: &mut impl Observer,
+    ) -> Result<(), StepFailure> {
+        let object = operands[0];
+        let address = self.cell_address(prim, operands)?;
+        let held = self.heap.cells[address];
+        self.touched_cell = Some(self.heap.cell_id(object, address));
+
+        let last = operands.len() - 1;
+        observer.copied(place_of(last), Place::InTransit);
+        let value = self.casts.guard(
+            (object, place_of(0)),
+            Side::Write,
+            (operands[last], Place::InTransit),
+            &mut self.heap,
+            observer,
+        )?;
+
+        // The same value under another cast is no change.
+        let is_changed = held.bare() != value.bare();
+        self.changed_cell = if is_changed { self.touched_cell } else { None };
+        self.heap.write(address, value);
+        observer.copied(Place::InTransit, Place::heap(address));
+        Ok(())
+    }
+}

@@ -1,0 +1,198 @@
+//! A term under reduction, kept as its *focus* (the subterm at hand) and the evaluation *context*
+//! around it. A node's *strict operands* are the subterms that become values before it reduces.
+//!
+//! ```text
+//! term       (f 1 + ⟦2 * 3⟧)⟨c⟩, once f 1 has given 5
+//! context    ⟨c⟩, then the node + with its operands from 0
+//! focus      the node *, ready, with its operands from 1
+//! operands   5, 2, 3
+//! ```
+
+use super::code::{Code, Instr, Subterm};
+use crate::casts::Merging;
+use crate::machines::assembly::MAIN_ROUTINE;
+use crate::machines::dump::Dump;
+use crate::machines::environment::Environment;
+use crate::machines::runtime::Roots;
+use crate::machines::{Address, Frame, Rule};
+use crate::runtime::{Place, RoutineId, Value};
+
+/// The place by which an observer knows the value in focus.
+pub const FOCUS: Place = Place::Slot(0);
+
+/// The place of the value with this index in [`State::operands`].
+pub fn operand_place(index: usize) -> Place {
+    Place::slot(index + 1)
+}
+
+/// A node of the code under a substitution, with those of its strict operands that are values.
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub address: Address,
+    /// The substitution.
+    pub environment: Environment,
+    /// Where its values start in [`State::operands`].
+    pub first_operand: usize,
+}
+
+#[derive(Clone)]
+pub enum Focus {
+    /// A subterm of the node at `parent` that has not been searched for a redex yet.
+    Subterm {
+        subterm: Subterm,
+        parent: Address,
+        environment: Environment,
+    },
+    /// A node whose strict operands are all values.
+    Ready(Node),
+    Value(Value),
+}
+
+impl Focus {
+    /// The focus on the body of `routine`.
+    pub fn on_body(code: &Code, routine: RoutineId, environment: Environment) -> Focus {
+        let root = code.assembly.last_address(routine);
+        let Instr::Root { body } = &code.instrs[root] else {
+            unreachable!("the loader has checked that each routine ends with its root");
+        };
+        Focus::Subterm {
+            subterm: body.clone(),
+            parent: root,
+            environment,
+        }
+    }
+
+    /// The one value that it holds, for the collector.
+    fn as_root(&mut self) -> &mut Value {
+        match self {
+            Focus::Subterm { environment, .. } => environment.as_root(),
+            Focus::Ready(node) => node.environment.as_root(),
+            Focus::Value(value) => value,
+        }
+    }
+}
+
+/// What reduces next. Each `cast` is the innermost of the context, and is at `place`.
+#[derive(Clone, Copy)]
+pub enum Redex {
+    /// `M⟨cast⟩⟨outer⟩`, for any term `M`.
+    AdjacentCasts { cast: Value, place: Place },
+    /// `value⟨cast⟩`.
+    CastValue {
+        value: Value,
+        cast: Value,
+        place: Place,
+    },
+    /// A node whose strict operands are all values.
+    Node(Node),
+}
+
+/// A step that has been taken, kept for the Term pane.
+#[derive(Clone)]
+pub struct Reduction {
+    pub rule: &'static Rule,
+    /// The focus straight after the step, before the search for the next redex.
+    pub result: Focus,
+    /// If the step merged two casts, the one that it left around the result.
+    pub merged_cast: Option<Value>,
+}
+
+#[derive(Clone)]
+pub struct State {
+    pub focus: Focus,
+    /// The nodes that wait for an operand and the casts that wait for a value, innermost on top.
+    pub context: Dump<Node>,
+    /// The values of the strict operands so far, of the nodes in the context and then in focus.
+    pub operands: Vec<Value>,
+    /// For each cast in the context, the address of the node that it comes from.
+    pub cast_sources: Vec<Address>,
+    pub last_reduction: Option<Reduction>,
+    /// The address of the next redex, or of the last if there is no next.
+    pub address: Address,
+}
+
+impl State {
+    /// The whole program in focus, in the empty context.
+    pub fn initial(code: &Code) -> State {
+        State {
+            focus: Focus::on_body(code, MAIN_ROUTINE, Environment::EMPTY),
+            context: Dump::default(),
+            operands: Vec::new(),
+            cast_sources: Vec::new(),
+            last_reduction: None,
+            address: code.assembly.last_address(MAIN_ROUTINE),
+        }
+    }
+
+    /// The redex at the focus. There is none while the search for it is under way, or once the
+    /// whole term is a value.
+    pub fn redex(&self, merging: Merging) -> Option<Redex> {
+        match (&self.focus, self.context.cast_at(0)) {
+            (_, Some((cast, place)))
+                if merging == Merging::On && self.context.cast_at(1).is_some() =>
+            {
+                Some(Redex::AdjacentCasts { cast, place })
+            }
+            (&Focus::Value(value), Some((cast, place))) => {
+                Some(Redex::CastValue { value, cast, place })
+            }
+            (&Focus::Ready(node), _) => Some(Redex::Node(node)),
+            _ => None,
+        }
+    }
+
+    /// Brings [`State::address`] up to date, after the focus has moved.
+    pub fn update_address(&mut self, merging: Merging) {
+        if let Some(Redex::Node(node)) = self.redex(merging) {
+            self.address = node.address;
+        } else if let Some(&source) = self.cast_sources.last() {
+            self.address = source;
+        }
+    }
+
+    /// The node so many entries out from the focus, unless that entry is a cast.
+    pub fn enclosing_node(&self, distance: usize) -> Option<Node> {
+        let index = self.context.depth().checked_sub(distance + 1)?;
+        self.context.frame(index)
+    }
+
+    /// The substitution at the focus, or at a node of the context.
+    pub fn environment_of(&self, frame: Frame) -> Environment {
+        if let Some(node) = self.context.selected(frame) {
+            return node.environment;
+        }
+        match self.focus {
+            Focus::Subterm { environment, .. } => environment,
+            Focus::Ready(node) => node.environment,
+            // A value has none of its own, so take that of the node around it or around its cast.
+            Focus::Value(_) => match self.enclosing_node(0).or(self.enclosing_node(1)) {
+                Some(node) => node.environment,
+                None => Environment::EMPTY,
+            },
+        }
+    }
+}
+
+impl Roots for State {
+    fn visit(&mut self, mut visitor: impl FnMut(&mut Value)) {
+        self.context
+            .visit(|node| node.environment.as_root(), &mut visitor);
+        for operand in &mut self.operands {
+            visitor(operand);
+        }
+        visitor(self.focus.as_root());
+
+        if let Some(reduction) = &mut self.last_reduction {
+            visitor(reduction.result.as_root());
+            if let Some(cast) = &mut reduction.merged_cast {
+                visitor(cast);
+            }
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.context.bytes()
+            + size_of_val(self.operands.as_slice())
+            + size_of_val(self.cast_sources.as_slice())
+    }
+}
