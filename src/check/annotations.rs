@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, counted, deep};
-use crate::syntax::{Alias, Ast, Former, Language, TypeExprId, TypeKind};
+use crate::syntax::{Alias, Ast, Language, TypeConstructor, TypeExprId, TypeKind};
 use crate::types::{Base, Node, Notation, TypeGraph, TypeId};
 
 /// How deep the instances of one alias may nest before it is taken to expand for ever, as
@@ -158,9 +158,9 @@ impl<'a> Resolver<'a> {
         let span = ast[id].span;
         match &ast[id].kind {
             TypeKind::Leaf(node) => Ok(graph.add(node.clone())),
-            TypeKind::Form(former, parts) => {
+            TypeKind::Compound(constructor, parts) => {
                 let parts = self.convert_each(graph, parts, scope)?;
-                Ok(graph.add(node_of(*former, parts)))
+                Ok(graph.add(node_of(*constructor, parts)))
             }
             &TypeKind::Name(name, ref arguments) => {
                 let arguments = self.convert_each(graph, arguments, scope)?;
@@ -315,18 +315,18 @@ impl<'a> Resolver<'a> {
 }
 
 /// The node that a type constructor makes of its parts.
-fn node_of(former: Former, mut parts: Vec<TypeId>) -> Node {
-    match former {
-        Former::Function => {
+fn node_of(constructor: TypeConstructor, mut parts: Vec<TypeId>) -> Node {
+    match constructor {
+        TypeConstructor::Function => {
             let result = parts.pop().unwrap_or(TypeId::DYN);
             Node::Function(parts, result)
         }
-        Former::Tuple => Node::Tuple(parts),
-        Former::Union => Node::Union(parts),
-        Former::Intersection => Node::Intersection(parts),
-        Former::GradualUnion => Node::GradualUnion(parts),
-        Former::Ref => Node::Ref(parts[0]),
-        Former::Vector => Node::Vector(parts[0]),
-        Former::Not => Node::Not(parts[0]),
+        TypeConstructor::Tuple => Node::Tuple(parts),
+        TypeConstructor::Union => Node::Union(parts),
+        TypeConstructor::Intersection => Node::Intersection(parts),
+        TypeConstructor::GradualUnion => Node::GradualUnion(parts),
+        TypeConstructor::Ref => Node::Ref(parts[0]),
+        TypeConstructor::Vector => Node::Vector(parts[0]),
+        TypeConstructor::Not => Node::Not(parts[0]),
     }
 }

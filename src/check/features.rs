@@ -3,7 +3,7 @@
 
 use super::annotations::Resolver;
 use crate::source::Span;
-use crate::syntax::{Ast, ExprKind, Former, Prim, Test, TypeKind};
+use crate::syntax::{Ast, ExprKind, Prim, Test, TypeConstructor, TypeKind};
 use crate::types::{Node, TypeGraph};
 
 /// A part of the languages that some cast system lacks.
@@ -79,10 +79,15 @@ fn feature_of_type(kind: &TypeKind) -> Option<Feature> {
     match kind {
         TypeKind::Leaf(Node::Dyn | Node::Base(_) | Node::AnyAtom)
         | TypeKind::Name(..)
-        | TypeKind::Form(Former::Function | Former::Tuple, _) => None,
-        TypeKind::Form(Former::Ref | Former::Vector, _) => Some(Feature::References),
-        TypeKind::Form(Former::GradualUnion, _) => Some(Feature::GradualUnions),
-        TypeKind::Form(Former::Union | Former::Intersection | Former::Not, _)
+        | TypeKind::Compound(TypeConstructor::Function | TypeConstructor::Tuple, _) => None,
+        TypeKind::Compound(TypeConstructor::Ref | TypeConstructor::Vector, _) => {
+            Some(Feature::References)
+        }
+        TypeKind::Compound(TypeConstructor::GradualUnion, _) => Some(Feature::GradualUnions),
+        TypeKind::Compound(
+            TypeConstructor::Union | TypeConstructor::Intersection | TypeConstructor::Not,
+            _,
+        )
         | TypeKind::Leaf(_) => Some(Feature::SetTypes),
         TypeKind::Rec(..) => Some(Feature::RecursiveTypes),
     }

@@ -8,7 +8,9 @@ use super::annotations::Resolver;
 use super::{Feature, features};
 use crate::source::{Diagnostic, Span};
 use crate::support::grouped;
-use crate::syntax::{Ast, Operator, Query, Relation, TypeExprId, TypeTerm, parse_query};
+use crate::syntax::{
+    Ast, Comparison, Operator, OperatorUse, Query, Relation, TypeExprId, parse_query,
+};
 use crate::types::sets::{Exported, Importer, SetTypes, Ty, WORK_BUDGET};
 use crate::types::{Notation, TypeGraph};
 
@@ -63,16 +65,16 @@ impl<'a> Solver<'a> {
     }
 
     fn answer(&mut self, query: &Query) -> Result<Answer, Diagnostic> {
-        for term in &query.terms {
-            let result = self.apply_operator(term)?;
+        for operation in &query.operator_uses {
+            let result = self.apply_operator(operation)?;
             let exported = self
                 .store
                 .export(result, &mut self.graph, &mut Exported::default());
-            self.resolver.define_constant(term.name, exported);
+            self.resolver.define_constant(operation.name, exported);
         }
 
         let left = self.evaluate(query.left)?;
-        let Some((relation, right)) = query.comparison else {
+        let Some(Comparison { relation, right }) = query.comparison else {
             return Ok(Answer {
                 text: self.store.show(left, Notation::Source),
                 reason: None,
@@ -97,8 +99,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn apply_operator(&mut self, term: &TypeTerm) -> Result<Ty, Diagnostic> {
-        let operand = self.evaluate(term.operands[0])?;
+    fn apply_operator(&mut self, operation: &OperatorUse) -> Result<Ty, Diagnostic> {
+        let operand = self.evaluate(operation.operands[0])?;
         let least = self.store.min(operand);
 
         // The domain and the result of a function type that has no arrow. `?` may be a function
@@ -107,21 +109,21 @@ impl<'a> Solver<'a> {
         let default_domain = if is_unknown { Ty::ANY } else { Ty::EMPTY };
         let default_result = if is_unknown { Ty::DYN } else { Ty::ANY };
 
-        match term.operator {
+        match operation.operator {
             Operator::Max => Ok(self.store.max(operand)),
             Operator::Min => Ok(least),
-            Operator::First => self.project(operand, 0, term.span),
-            Operator::Second => self.project(operand, 1, term.span),
+            Operator::First => self.project(operand, 0, operation.span),
+            Operator::Second => self.project(operand, 1, operation.span),
             Operator::Domain => {
-                self.require(operand, Ty::FUN, "a function type", term.span)?;
+                self.require(operand, Ty::FUN, "a function type", operation.span)?;
                 Ok(self.store.domain(operand, default_domain))
             }
             Operator::Apply => {
-                self.require(operand, Ty::FUN, "a function type", term.span)?;
-                let argument = self.evaluate(term.operands[1])?;
+                self.require(operand, Ty::FUN, "a function type", operation.span)?;
+                let argument = self.evaluate(operation.operands[1])?;
                 let domain = self.store.domain(operand, default_domain);
                 let in_domain = format!("within the domain `{}`", self.brief(domain));
-                self.require(argument, domain, &in_domain, term.span)?;
+                self.require(argument, domain, &in_domain, operation.span)?;
                 Ok(self.store.apply(operand, argument, default_result))
             }
         }

@@ -96,7 +96,7 @@ impl Translator<'_> {
                 return term;
             }
             ExprKind::Lambda(lambda) => return self.lambda(lambda, span),
-            ExprKind::Paired(pair) => return self.expression(*pair),
+            ExprKind::ExpectPair(pair) => return self.expression(*pair),
             ExprKind::Ascribe(inner, ty) => return self.annotated(*inner, *ty),
             ExprKind::Let(bindings, body) => return self.let_form(bindings, *body, span),
             ExprKind::LetRec(bindings, body) => return self.let_rec(bindings, *body, span),
@@ -136,7 +136,7 @@ impl Translator<'_> {
         self.builder.leave(&lambda.parameters);
 
         // Every `.gcl` function carries a type at run time.
-        let own_type = match lambda.whole {
+        let own_type = match lambda.own_type {
             _ if self.ast.language != Language::Gcl => None,
             Some(ty) => Some(FunctionType {
                 ty: self.builder.resolve(ty),

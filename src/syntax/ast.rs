@@ -1,16 +1,19 @@
-//! The tree that all three languages parse to. Sugar is gone; annotations are as written.
+//! The tree that all three languages parse to. Sugar is expanded, and annotations are as written.
 
 use std::ops::Index;
 use std::rc::Rc;
 
+use super::type_expr::{Alias, TypeExpr, TypeExprId};
 use super::{Language, Literal, Prim};
 use crate::source::Span;
 use crate::support::{Symbol, Table, index_type};
-use crate::types::Node;
 
-index_type!(pub ExprId);
-index_type!(pub TypeExprId);
+index_type!(
+    /// An expression of an [`Ast`].
+    pub ExprId
+);
 
+/// An expression and its place.
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -18,41 +21,51 @@ pub struct Expr {
     pub origin: Origin,
 }
 
-/// How an expression relates to the text of its span.
+/// How an expression relates to the text of its span, which decides whether a cast can be written
+/// around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// The span spells this expression.
+    /// The text is this expression.
     Written,
-    /// The inner function of `fun x y -> e`; its span starts at `y`.
+    /// It is the inner function of `fun x y -> e`, and its span starts at `y`.
     LaterParameter,
-    /// Part of what some sugar stands for.
+    /// It is part of the expansion of some sugar, and has no text of its own.
     Sugar,
 }
 
+/// The forms of an expression.
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Literal(Literal),
     Variable(Symbol),
     Lambda(Box<Lambda>),
+    /// The callee and its arguments. Outside Grift there is exactly one argument.
     Call(ExprId, Vec<ExprId>),
+    /// A primitive operation and its operands.
     Prim(Prim, Vec<ExprId>),
+    /// Outside Grift there are exactly two parts.
     Tuple(Vec<ExprId>),
+    /// A tuple, and the index of the part to take, from 0.
     Project(ExprId, u32),
-    /// The value that a pair pattern takes apart.
-    Paired(ExprId),
-    /// Binds in parallel.
+    /// The value that a pair pattern takes apart. The checker casts it to a pair here, once, so
+    /// that the two projections need no casts.
+    ExpectPair(ExprId),
+    /// The bindings and the body. No value sees the variables of the same `let`.
     Let(Vec<Binding>, ExprId),
+    /// The bindings and the body. Every value sees all the variables.
     LetRec(Vec<Binding>, ExprId),
+    /// Evaluates `then` if the value of `subject` passes `test`.
     If {
         test: Test,
         subject: ExprId,
         then: ExprId,
         otherwise: ExprId,
     },
+    /// Evaluates the first expression for its effects, and has the value of the second.
     Sequence(ExprId, ExprId),
-    /// `(e : T)`: a cast only if one is needed.
+    /// `(e : T)`, which makes a cast only if one is needed.
     Ascribe(ExprId, TypeExprId),
-    /// A cast that the program asks for, with its blame label.
+    /// A cast that the program writes, with the blame label that it gives.
     Cast(ExprId, TypeExprId, Option<Rc<str>>),
     Repeat(Box<Repeat>),
 }
@@ -60,19 +73,32 @@ pub enum ExprKind {
 /// What sends a conditional to its first branch.
 #[derive(Clone, Copy, Debug)]
 pub enum Test {
+    /// The subject is `true`.
     True,
+    /// The subject is 0, as `.gcl`'s `if` tests.
     Zero,
+    /// `if e is T`.
     Is(TypeExprId),
 }
 
+/// The place where a variable is introduced.
 #[derive(Clone, Copy, Debug)]
 pub struct Binder {
     pub name: Symbol,
     pub span: Span,
+    /// Its annotation.
     pub ty: Option<TypeExprId>,
 }
 
 impl Binder {
+    pub(super) fn unannotated(name: Symbol, span: Span) -> Self {
+        Binder {
+            name,
+            span,
+            ty: None,
+        }
+    }
+
     /// The name as it is shown. The name of a pair pattern ends in a NUL and the pattern's offset,
     /// which only make it unique.
     pub fn shown_name(self) -> Symbol {
@@ -83,23 +109,28 @@ impl Binder {
     }
 }
 
+/// `x = e`, in a `let`.
 #[derive(Clone, Copy, Debug)]
 pub struct Binding {
     pub binder: Binder,
     pub value: ExprId,
 }
 
+/// A function.
 #[derive(Clone, Debug)]
 pub struct Lambda {
+    /// Outside Grift there is exactly one, since functions are curried.
     pub parameters: Vec<Binder>,
+    /// The annotation of its result.
     pub result: Option<TypeExprId>,
-    /// In `.gcl`, the type of the whole function.
-    pub whole: Option<TypeExprId>,
-    /// The parameters and the result, as written.
+    /// In `.gcl`, the annotation of the whole function: `T` in `fun (T) x -> e`.
+    pub own_type: Option<TypeExprId>,
+    /// The place of its parameters and the annotation of its result.
     pub header: Span,
     pub body: ExprId,
 }
 
+/// Grift's loop, `(repeat (index start stop) (accumulator initial) body)`.
 #[derive(Clone, Debug)]
 pub struct Repeat {
     pub index: Binder,
@@ -109,70 +140,39 @@ pub struct Repeat {
     pub body: ExprId,
 }
 
-#[derive(Clone, Debug)]
-pub struct TypeExpr {
-    pub kind: TypeKind,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum TypeKind {
-    /// A node without children.
-    Leaf(Node),
-    Name(Symbol, Vec<TypeExprId>),
-    Rec(Symbol, TypeExprId),
-    Form(Former, Vec<TypeExprId>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Former {
-    /// The parameters, then the result.
-    Function,
-    Tuple,
-    Ref,
-    Vector,
-    Union,
-    Intersection,
-    Not,
-    GradualUnion,
-}
-
-#[derive(Clone, Debug)]
-pub struct Alias {
-    pub name: Symbol,
-    pub span: Span,
-    pub parameters: Vec<Symbol>,
-    pub body: TypeExprId,
-    /// Whether the language defines it, rather than the program.
-    pub built_in: bool,
-}
-
-/// The edit that takes one annotation out of a program.
+/// The edit that takes one annotation out of a program's text. `castscope lattice` applies these to
+/// make the less typed versions of a program.
 #[derive(Clone, Copy, Debug)]
 pub struct Erasure {
     pub span: Span,
     pub replacement: &'static str,
 }
 
+/// A top-level definition.
 #[derive(Clone, Copy, Debug)]
 pub struct Definition {
     pub name: Symbol,
+    /// All of its text, with its value.
     pub span: Span,
 }
 
+/// A parsed program.
 #[derive(Clone, Debug)]
 pub struct Ast {
     pub language: Language,
+    /// The expression that is the whole program.
     pub root: ExprId,
     pub exprs: Table<ExprId, Expr>,
     pub types: Table<TypeExprId, TypeExpr>,
     pub aliases: Vec<Alias>,
     /// The top-level definitions, in order.
     pub definitions: Vec<Definition>,
+    /// One for each annotation that can be taken out.
     pub erasures: Vec<Erasure>,
 }
 
 impl Ast {
+    /// An empty tree, whose `root` is not yet an expression.
     pub fn new(language: Language) -> Self {
         Ast {
             language,
@@ -194,11 +194,11 @@ impl Ast {
         }
     }
 
+    /// The function that the expression is, if it is one.
     pub fn lambda(&self, id: ExprId) -> Option<&Lambda> {
-        if let ExprKind::Lambda(lambda) = &self[id].kind {
-            Some(lambda)
-        } else {
-            None
+        match &self[id].kind {
+            ExprKind::Lambda(lambda) => Some(lambda),
+            _ => None,
         }
     }
 
@@ -210,120 +210,23 @@ impl Ast {
         self.lambda(id).is_some()
     }
 
-    /// Whether the expression's text may end in a form that extends as far as it can.
+    /// Whether the expression's text may end in a form that extends as far to the right as it can,
+    /// as `1 + if c then 2 else 3` does. Text added after it would become part of that form.
     pub fn is_open_ended(&self, mut id: ExprId) -> bool {
         loop {
-            let last = match &self[id].kind {
-                ExprKind::Prim(_, operands) => operands.last(),
-                ExprKind::Ascribe(inner, _) => Some(inner),
+            id = match &self[id].kind {
+                ExprKind::Prim(_, operands) => match operands.last() {
+                    Some(&last) => last,
+                    None => return false,
+                },
+                ExprKind::Ascribe(inner, _) => *inner,
                 ExprKind::Lambda(_)
                 | ExprKind::Let(..)
                 | ExprKind::LetRec(..)
                 | ExprKind::If { .. }
                 | ExprKind::Sequence(..) => return true,
-                _ => None,
+                _ => return false,
             };
-            let Some(&last) = last else { return false };
-            id = last;
-        }
-    }
-
-    pub(super) fn written(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        self.exprs.push(Expr {
-            kind,
-            span,
-            origin: Origin::Written,
-        })
-    }
-
-    pub(super) fn sugar(&mut self, kind: ExprKind, span: Span) -> ExprId {
-        self.exprs.push(Expr {
-            kind,
-            span,
-            origin: Origin::Sugar,
-        })
-    }
-
-    pub(super) fn add_type(&mut self, kind: TypeKind, span: Span) -> TypeExprId {
-        self.types.push(TypeExpr { kind, span })
-    }
-
-    pub(super) fn base_type(&mut self, base: crate::types::Base, span: Span) -> TypeExprId {
-        self.add_type(TypeKind::Leaf(Node::Base(base)), span)
-    }
-
-    /// `left && right` when `decisive` is false, `left || right` when it is true.
-    pub(super) fn connective(
-        &mut self,
-        decisive: bool,
-        left: ExprId,
-        right: ExprId,
-        span: Span,
-    ) -> ExprId {
-        let answer = self.sugar(ExprKind::Literal(Literal::Bool(decisive)), span);
-        let (then, otherwise) = if decisive {
-            (answer, right)
-        } else {
-            (right, answer)
-        };
-        let choice = self.sugar(
-            ExprKind::If {
-                test: Test::True,
-                subject: left,
-                then,
-                otherwise,
-            },
-            span,
-        );
-        let boolean = self.base_type(crate::types::Base::Bool, span);
-        self.written(ExprKind::Ascribe(choice, boolean), span)
-    }
-
-    /// Nests a file's items into one expression, whose value is the last expression's.
-    pub(super) fn finish(mut self, mut items: Vec<(Item, Span)>, end: Span) -> Self {
-        let last = items
-            .iter()
-            .rposition(|(item, _)| matches!(item, Item::Expression(_)));
-        let mut root = match last.map(|at| (at, items[at].0.clone(), items[at].1)) {
-            Some((at, Item::Expression(value), _)) if at + 1 == items.len() => {
-                items.pop();
-                value
-            }
-            Some((at, Item::Expression(value), span)) => {
-                let name = Symbol::new("(result)");
-                items[at].0 = Item::Let(vec![Binding {
-                    binder: Binder {
-                        name,
-                        span,
-                        ty: None,
-                    },
-                    value,
-                }]);
-                self.sugar(ExprKind::Variable(name), span)
-            }
-            _ => self.sugar(ExprKind::Literal(Literal::Unit), end),
-        };
-        for (item, span) in items.into_iter().rev() {
-            root = self.sugar(item.around(root), span);
-        }
-        Ast { root, ..self }
-    }
-}
-
-/// Something that scopes over what follows it.
-#[derive(Clone)]
-pub(super) enum Item {
-    Let(Vec<Binding>),
-    LetRec(Vec<Binding>),
-    Expression(ExprId),
-}
-
-impl Item {
-    pub(super) fn around(self, rest: ExprId) -> ExprKind {
-        match self {
-            Item::Let(bindings) => ExprKind::Let(bindings, rest),
-            Item::LetRec(bindings) => ExprKind::LetRec(bindings, rest),
-            Item::Expression(first) => ExprKind::Sequence(first, rest),
         }
     }
 }

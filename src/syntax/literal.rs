@@ -1,28 +1,17 @@
-//! Constants, and how each language spells them.
+//! Constants: how each language spells them, and how numbers are read.
 
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 
 use super::Language;
-use crate::support::Symbol;
+use crate::support::{Symbol, grouped};
 use crate::types::Base;
 
-/// Reading decimal digits is quadratic in their number.
+/// The longest integer that is read, since the time to read one is quadratic in its digits.
 const MAX_DIGITS: usize = 200_000;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Literal {
-    Unit,
-    Bool(bool),
-    Int(Rc<BigInt>),
-    Float(f64),
-    Char(char),
-    String(Rc<str>),
-    Atom(Symbol),
-}
-
-/// Characters that Grift spells by name.
+/// Characters that Grift spells by name, as in `#\newline`.
 pub(super) const CHARACTER_NAMES: [(&str, char); 5] = [
     ("nul", '\0'),
     ("newline", '\n'),
@@ -31,46 +20,58 @@ pub(super) const CHARACTER_NAMES: [(&str, char); 5] = [
     ("return", '\r'),
 ];
 
+/// A constant.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Unit,
+    Bool(bool),
+    Int(Rc<BigInt>),
+    Float(f64),
+    Char(char),
+    String(Rc<str>),
+    /// A symbolic constant such as `` `nil ``.
+    Atom(Symbol),
+}
+
 impl Literal {
     pub fn int(number: impl Into<BigInt>) -> Self {
         Literal::Int(Rc::new(number.into()))
     }
 
-    /// `` `true `` and `` `false `` are the Booleans.
+    /// The atom of that name. `` `true `` and `` `false `` are the Booleans.
     pub fn atom(name: &str) -> Self {
-        name.parse()
-            .map_or_else(|_| Literal::Atom(Symbol::new(name)), Literal::Bool)
+        match name {
+            "true" => Literal::Bool(true),
+            "false" => Literal::Bool(false),
+            _ => Literal::Atom(Symbol::new(name)),
+        }
     }
 
-    /// `None` for an atom that is not a Boolean.
+    /// Its base type. `None` for an atom that is not a Boolean.
     pub fn base(&self) -> Option<Base> {
-        Some(match self {
-            Literal::Unit => Base::Unit,
-            Literal::Bool(_) => Base::Bool,
-            Literal::Int(_) => Base::Int,
-            Literal::Float(_) => Base::Float,
-            Literal::Char(_) => Base::Char,
-            Literal::String(_) => Base::String,
-            Literal::Atom(_) => return None,
-        })
+        match self {
+            Literal::Unit => Some(Base::Unit),
+            Literal::Bool(_) => Some(Base::Bool),
+            Literal::Int(_) => Some(Base::Int),
+            Literal::Float(_) => Some(Base::Float),
+            Literal::Char(_) => Some(Base::Char),
+            Literal::String(_) => Some(Base::String),
+            Literal::Atom(_) => None,
+        }
     }
 
+    /// The constant as a program in `language` writes it.
     pub fn spell(&self, language: Language) -> String {
         match (self, language) {
             (Literal::Unit, _) => "()".to_owned(),
-            (Literal::Bool(truth), Language::Grift) => if *truth { "#t" } else { "#f" }.to_owned(),
+            (Literal::Bool(true), Language::Grift) => "#t".to_owned(),
+            (Literal::Bool(false), Language::Grift) => "#f".to_owned(),
             (Literal::Bool(truth), Language::Gcl) => format!("`{truth}"),
-            (Literal::Bool(truth), _) => truth.to_string(),
+            (Literal::Bool(truth), Language::Grad) => truth.to_string(),
             (Literal::Int(number), _) => number.to_string(),
             (Literal::Float(number), _) if number.is_nan() => "nan".to_owned(),
             (Literal::Float(number), _) => format!("{number:?}"),
-            (Literal::Char(character), Language::Grift) => {
-                match CHARACTER_NAMES.iter().find(|(_, named)| named == character) {
-                    Some((name, _)) => format!("#\\{name}"),
-                    None if character.is_control() => format!("#\\u{:04X}", *character as u32),
-                    None => format!("#\\{character}"),
-                }
-            }
+            (Literal::Char(character), Language::Grift) => grift_character(*character),
             (Literal::Char(character), _) => quoted(&character.to_string(), '\''),
             (Literal::String(text), _) => quoted(text, '"'),
             (Literal::Atom(name), _) => format!("`{name}"),
@@ -78,6 +79,16 @@ impl Literal {
     }
 }
 
+fn grift_character(character: char) -> String {
+    let mut names = CHARACTER_NAMES.into_iter();
+    match names.find(|&(_, named)| named == character) {
+        Some((name, _)) => format!("#\\{name}"),
+        None if character.is_control() => format!("#\\u{:04X}", u32::from(character)),
+        None => format!("#\\{character}"),
+    }
+}
+
+/// `text` between two `quote`s, with the escapes of `.gcl` and `.grad`.
 fn quoted(text: &str, quote: char) -> String {
     let mut spelled = String::from(quote);
     for character in text.chars() {
@@ -85,9 +96,13 @@ fn quoted(text: &str, quote: char) -> String {
             '\n' => spelled.push_str("\\n"),
             '\t' => spelled.push_str("\\t"),
             '\r' => spelled.push_str("\\r"),
-            _ if character == quote || character == '\\' => spelled.extend(['\\', character]),
+            _ if character == quote || character == '\\' => {
+                spelled.push('\\');
+                spelled.push(character);
+            }
             _ if character.is_control() => {
-                spelled.push_str(&format!("\\x{:02x}", character as u32))
+                let escape = format!("\\x{:02x}", u32::from(character));
+                spelled.push_str(&escape);
             }
             _ => spelled.push(character),
         }
@@ -96,24 +111,25 @@ fn quoted(text: &str, quote: char) -> String {
     spelled
 }
 
-/// An optional sign and decimal digits. `Err` holds the message for a number that is too long.
+/// Reads an optional sign and decimal digits. `None` if the text is not of that form, and `Err`
+/// with a message if it has too many digits.
 pub fn parse_integer(text: &str) -> Option<Result<BigInt, String>> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }
     if digits.len() > MAX_DIGITS {
-        return Some(Err(format!(
-            "this number has more than {} digits",
-            crate::support::grouped(MAX_DIGITS as u64)
-        )));
+        let limit = grouped(MAX_DIGITS as u64);
+        return Some(Err(format!("this number has more than {limit} digits")));
     }
-    text.parse().ok().map(Ok)
+    let number = text.parse().ok()?;
+    Some(Ok(number))
 }
 
-/// A decimal number. Words such as `inf` are names, not numbers.
+/// Reads a decimal number. Words such as `inf` and `nan` are names, not numbers.
 pub fn parse_float(text: &str) -> Option<f64> {
-    text.parse()
-        .ok()
-        .filter(|_| text.bytes().any(|byte| byte.is_ascii_digit()))
+    if !text.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    text.parse().ok()
 }

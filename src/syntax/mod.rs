@@ -1,92 +1,62 @@
-//! From text to one AST, for each language. Knows nothing of casts at run time.
+//! From text to one AST, for each of the three languages. Knows nothing of casts at run time.
+//!
+//! - `ml` parses `.gcl` and `.grad`, and the queries of `castscope type`. `grift` parses `.grift`.
+//! - An [`Ast`] keeps its expressions and its written types in tables, where they refer to each
+//!   other by id. Names are not resolved, and no type is checked.
+//! - *Sugar* is syntax that the parsers expand into the few forms of [`ExprKind`]. The [`Origin`]
+//!   of an expression tells whether it was written or came from such an expansion.
+//! - A *binder* is the place where a variable is introduced, with its annotation if it has one. A
+//!   *binding* is a binder with a value.
+//!
+//! ```text
+//! .grad    let both (a : Bool) b = a && b ;; both true false
+//! AST      Let([both = Lambda(a : Bool,
+//!                        Lambda(b, Ascribe(If(a, b, false), Bool)))],
+//!              Call(Call(both, true), false))
+//! ```
+//!
+//! A parser stops at its first error.
 
 mod ast;
+mod desugar;
 mod grift;
+mod language;
 mod literal;
 mod ml;
 mod prim;
 mod query;
 mod scan;
+mod type_expr;
 
-pub use ast::*;
+pub use ast::{
+    Ast, Binder, Binding, Definition, Erasure, ExprId, ExprKind, Lambda, Origin, Repeat, Test,
+};
+pub use language::Language;
 pub use literal::{Literal, parse_float, parse_integer};
 pub use ml::parse_query;
 pub use prim::Prim;
-pub use query::{Operator, Query, Relation, TypeTerm};
+pub use query::{Comparison, Operator, OperatorUse, Query, Relation};
+pub use type_expr::{Alias, TypeConstructor, TypeExprId, TypeKind};
 
 use crate::source::{Diagnostic, Source};
-use crate::types::Notation;
+use crate::support::Symbol;
 
-/// An input language.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Language {
-    /// `.gcl`, the cast language: every cast is written out.
-    Gcl,
-    /// `.grad`, an ML-like gradual language: the checker inserts the casts.
-    Grad,
-    /// `.grift`, the language of the Grift compiler.
-    Grift,
-}
+/// What a parser gives: its result, or its first error.
+type Parsed<T> = Result<T, Diagnostic>;
 
-impl Language {
-    pub(crate) const ALL: [Language; 3] = [Language::Gcl, Language::Grad, Language::Grift];
-
-    /// The language's name, which is also its file extension.
-    pub fn name(self) -> &'static str {
-        match self {
-            Language::Gcl => "gcl",
-            Language::Grad => "grad",
-            Language::Grift => "grift",
-        }
-    }
-
-    /// The language of that name, in any letter case.
-    pub fn named(name: &str) -> Option<Language> {
-        Self::ALL
-            .into_iter()
-            .find(|language| language.name().eq_ignore_ascii_case(name))
-    }
-
-    pub(crate) fn of_file(name: &str) -> Option<Language> {
-        Self::named(name.rsplit_once('.')?.1)
-    }
-
-    /// How its programs spell types.
-    pub(crate) fn notation(self) -> Notation {
-        if self == Language::Grift {
-            Notation::Grift
-        } else {
-            Notation::Source
-        }
-    }
-
-    /// How its casts spell types on screen.
-    pub(crate) fn cast_notation(self) -> Notation {
-        if self == Language::Grift {
-            Notation::Grift
-        } else {
-            Notation::Paper
-        }
-    }
-}
-
+/// Parses a whole program.
 pub fn parse(source: &Source, language: Language) -> Result<Ast, Diagnostic> {
     match language {
         Language::Grift => grift::parse_program(source.text()),
-        _ => ml::parse_program(source.text(), language),
+        Language::Gcl | Language::Grad => ml::parse_program(source.text(), language),
     }
 }
 
-/// Parses one expression into `ast`, beside the program and its aliases. `bound` are the
-/// variables in scope, which may hide primitives.
-pub fn parse_expression(
-    text: &str,
-    ast: Ast,
-    bound: &[crate::support::Symbol],
-) -> Result<Ast, Diagnostic> {
+/// Parses one expression as the root of `ast`, whose aliases it may use. `bound` are the variables
+/// in scope, which shadow any primitives of the same names.
+pub fn parse_expression(text: &str, ast: Ast, bound: &[Symbol]) -> Result<Ast, Diagnostic> {
     match ast.language {
         Language::Grift => grift::parse_expression(text, ast, bound),
-        _ => ml::parse_expression(text, ast, bound),
+        Language::Gcl | Language::Grad => ml::parse_expression(text, ast, bound),
     }
 }

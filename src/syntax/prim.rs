@@ -2,9 +2,19 @@
 
 use crate::types::Base;
 
+/// Declares [`Prim`] from a table. A `typed` row gives a variant, its name and its signature over
+/// base types. A `special` row gives a variant, its name and its number of operands; such an
+/// operation is polymorphic or internal, and the checkers have a rule for it if they need one.
 macro_rules! prims {
-    (typed { $($typed:ident $typed_name:literal ($($operand:ident),*) -> $result:ident,)* }
-     special { $($(#[$doc:meta])* $special:ident $special_name:literal $arity:literal,)* }) => {
+    (
+        typed {
+            $($typed:ident $typed_name:literal ($($operand:ident),*) -> $result:ident,)*
+        }
+        special {
+            $($(#[$doc:meta])* $special:ident $special_name:literal $arity:literal,)*
+        }
+    ) => {
+        /// An operation that is built into the machines.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Prim {
             $($typed,)*
@@ -14,7 +24,7 @@ macro_rules! prims {
         impl Prim {
             pub const ALL: &[Prim] = &[$(Prim::$typed,)* $(Prim::$special,)*];
 
-            /// The opcode. Traces store it, so it never changes.
+            /// Its name as an instruction. Traces store it, so it never changes.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Prim::$typed => $typed_name,)*
@@ -22,7 +32,7 @@ macro_rules! prims {
                 }
             }
 
-            /// The operands and the result, where they are base types.
+            /// The types of its operands and of its result, where they are base types.
             pub fn signature(self) -> Option<(&'static [Base], Base)> {
                 match self {
                     $(Prim::$typed => Some((&[$(Base::$operand),*], Base::$result)),)*
@@ -30,6 +40,7 @@ macro_rules! prims {
                 }
             }
 
+            /// How many operands it takes.
             pub fn arity(self) -> usize {
                 match self {
                     $(Prim::$special => $arity,)*
@@ -108,23 +119,28 @@ prims! {
         TimerReport "treport" () -> Unit,
     }
     special {
+        /// `.grad`'s `=`, on any two constants.
         Equal "eq" 2,
         NotEqual "ne" 2,
         /// `.gcl`'s `=`: 0 when equal, else 1.
         Differ "diff" 2,
+        /// Prints a value of any type.
         Print "print" 1,
         NewRef "ref" 1,
         Deref "deref" 1,
         Assign "assign" 2,
+        /// Takes a length, and the value of every element.
         NewVector "vec" 2,
         VectorGet "vget" 2,
         VectorSet "vset" 3,
         VectorLength "vlen" 1,
-        /// A `letrec` variable that has no value yet.
+        /// Makes the empty cell of a `letrec` variable that is not a function.
         NewCell "cell" 0,
+        /// Reads a cell, and fails if it is still empty.
         ForceCell "force" 1,
+        /// Gives a cell its value.
         FillCell "fill" 2,
-        /// A branch that the checker found no value can take.
+        /// Stands for a branch that the checker proved no value can take.
         Unreachable "unreachable" 0,
     }
 }
@@ -153,15 +169,25 @@ impl Prim {
 
     /// Whether it reads, prints or uses the clock.
     pub fn meets_world(self) -> bool {
-        use Prim::*;
-        let reads = matches!(self, ReadInt | ReadFloat | ReadBool | ReadChar);
-        let prints = matches!(
+        matches!(
             self,
-            Print | PrintInt | PrintFloat | PrintBool | PrintChar | DisplayChar
-        );
-        reads || prints || matches!(self, TimerStart | TimerStop | TimerReport)
+            Prim::ReadInt
+                | Prim::ReadFloat
+                | Prim::ReadBool
+                | Prim::ReadChar
+                | Prim::Print
+                | Prim::PrintInt
+                | Prim::PrintFloat
+                | Prim::PrintBool
+                | Prim::PrintChar
+                | Prim::DisplayChar
+                | Prim::TimerStart
+                | Prim::TimerStop
+                | Prim::TimerReport
+        )
     }
 
+    /// The operation whose [`Prim::name`] this is.
     pub fn named(name: &str) -> Option<Prim> {
         Prim::ALL.iter().copied().find(|prim| prim.name() == name)
     }

@@ -1,53 +1,83 @@
-//! Questions about types, as `castscope type` takes them.
+//! The tree of a query to `castscope type`: a type, or two types and a relation.
+//!
+//! Type expressions have no form for operators such as `dom`. So each use of one is listed apart,
+//! and a generated name takes its place: `dom(Int -> Bool) <= Int` is the use
+//! `(0) = dom(Int -> Bool)` and the comparison `(0) <= Int`.
 
 use super::TypeExprId;
 use crate::source::Span;
+use crate::support::Symbol;
 
+/// A parsed query.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// Innermost first, so that each mentions only earlier ones.
+    pub operator_uses: Vec<OperatorUse>,
+    pub left: TypeExprId,
+    /// `None` if the query asks only for `left`, simplified.
+    pub comparison: Option<Comparison>,
+}
+
+/// What a query compares its first type with.
+#[derive(Clone, Copy, Debug)]
+pub struct Comparison {
+    pub relation: Relation,
+    pub right: TypeExprId,
+}
+
+/// A relation between two types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
+    /// `<=`.
     Subtype,
+    /// `==`.
     Equivalent,
+    /// `<~`.
     ConsistentSubtype,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Domain,
-    Apply,
-    First,
-    Second,
-    Max,
-    Min,
-}
-
-impl Operator {
-    /// The operator of that name, and how many operands it takes.
-    pub(super) fn named(name: &str) -> Option<(Operator, usize)> {
-        Some(match name {
-            "dom" => (Operator::Domain, 1),
-            "apply" => (Operator::Apply, 2),
-            "fst" => (Operator::First, 1),
-            "snd" => (Operator::Second, 1),
-            "max" => (Operator::Max, 1),
-            "min" => (Operator::Min, 1),
-            _ => return None,
-        })
-    }
-}
-
-/// A use of an operator. It stands in the type around it under a name that no program can spell.
+/// An operator applied to types.
 #[derive(Clone, Debug)]
-pub struct TypeTerm {
-    pub name: crate::support::Symbol,
+pub struct OperatorUse {
+    /// The name that stands for its result, which no query can spell.
+    pub name: Symbol,
     pub operator: Operator,
     pub operands: Vec<TypeExprId>,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
-pub struct Query {
-    /// Innermost first.
-    pub terms: Vec<TypeTerm>,
-    pub left: TypeExprId,
-    pub comparison: Option<(Relation, TypeExprId)>,
+/// A function from types to a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    /// The arguments that a function type accepts.
+    Domain,
+    /// The result of a function type for an argument type.
+    Apply,
+    /// The first projection of a pair type.
+    First,
+    /// The second projection of a pair type.
+    Second,
+    /// The greatest materialisation of a gradual type, τ↑.
+    Max,
+    /// The least materialisation of a gradual type, τ↓.
+    Min,
+}
+
+impl Operator {
+    pub(super) fn named(name: &str) -> Option<Operator> {
+        match name {
+            "dom" => Some(Operator::Domain),
+            "apply" => Some(Operator::Apply),
+            "fst" => Some(Operator::First),
+            "snd" => Some(Operator::Second),
+            "max" => Some(Operator::Max),
+            "min" => Some(Operator::Min),
+            _ => None,
+        }
+    }
+
+    /// How many operands it takes.
+    pub(super) fn arity(self) -> usize {
+        if self == Operator::Apply { 2 } else { 1 }
+    }
 }

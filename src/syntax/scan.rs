@@ -1,62 +1,79 @@
-//! What the two lexers share.
+//! What the lexer of the ML-like languages and Grift's reader share: blanks, quoted text, nested
+//! comments, and their errors. Lengths are in bytes.
 
 use crate::source::{Diagnostic, Span};
+use crate::support::grouped;
 
-/// How deep brackets, and separately other forms, may nest.
+/// How deep brackets may nest. Forms that nest without brackets have the same limit, counted apart.
 pub const MAX_NESTING: usize = 2_000;
 
+/// How many characters of a token an error message quotes.
+pub const MAX_QUOTED_TOKEN: usize = 40;
+
+/// The error for passing [`MAX_NESTING`].
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::limit(
-        format!(
-            "this is nested more than {} deep",
-            crate::support::grouped(MAX_NESTING as u64)
-        ),
-        span,
-    )
+    let limit = grouped(MAX_NESTING as u64);
+    Diagnostic::limit(format!("this is nested more than {limit} deep"), span)
+}
+
+/// The error for a comment, a string or a bracket that starts at `opening` and does not end.
+pub fn never_closed(what: &str, opening: Span) -> Diagnostic {
+    Diagnostic::error(format!("this {what} is never closed"), opening)
 }
 
 /// The error for a character that no token starts with. Word processors are the usual source.
 pub fn stray_character(character: char, span: Span) -> Diagnostic {
-    let (name, instead) = match character {
+    let (name, plain_form) = match character {
         '“' | '”' | '„' => ("a curly double quote", Some("\"")),
         '‘' | '’' | '´' => ("a curly single quote", Some("` or '")),
         '–' | '—' | '‐' | '‑' => ("a typographic dash", Some("-")),
         '…' => ("an ellipsis", Some("..")),
         _ => ("an unexpected character", None),
     };
-    let error = Diagnostic::error(
-        format!("found {name}, `{character}` (U+{:04X})", character as u32),
-        span,
-    );
-    match instead {
+    let code = u32::from(character);
+    let error = Diagnostic::error(format!("found {name}, `{character}` (U+{code:04X})"), span);
+    match plain_form {
         Some(plain) => error.note(format!("type a plain {plain} instead")),
         None => error,
     }
 }
 
-/// White space, and the invisible characters that come with pasted text.
+/// White space, and the zero-width characters that come with pasted text.
 pub fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
-/// The length of the quoted text that `text` starts with, quotes included.
+/// The length of the quoted text that `text` starts with, quotes included. A backslash escapes what
+/// follows it. `None` if the quote is never closed.
 pub fn quoted_length(text: &str) -> Option<usize> {
-    let (bytes, mut at) = (text.as_bytes(), 1);
-    while *bytes.get(at)? != bytes[0] {
-        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    let bytes = text.as_bytes();
+    let quote = *bytes.first()?;
+    let mut offset = 1;
+    loop {
+        match *bytes.get(offset)? {
+            byte if byte == quote => return Some(offset + 1),
+            b'\\' => offset += 2,
+            _ => offset += 1,
+        }
     }
-    Some(at + 1)
 }
 
-/// The length of the comment that `text` starts with.
-pub fn nested_comment_length(text: &str, open: &[u8; 2], close: &[u8; 2]) -> Option<usize> {
-    let (bytes, mut depth, mut at) = (text.as_bytes(), 1_usize, 2);
+/// The length of the comment that `text` starts with, and which may have others inside it. `None`
+/// if it is never closed.
+pub fn nested_comment_length(text: &str, opening: &str, closing: &str) -> Option<usize> {
+    let mut depth = 1_usize;
+    let mut offset = opening.len();
     while depth > 0 {
-        (depth, at) = match bytes.get(at..at + 2)? {
-            mark if mark == open => (depth + 1, at + 2),
-            mark if mark == close => (depth - 1, at + 2),
-            _ => (depth, at + 1),
-        };
+        let rest = text.as_bytes().get(offset..)?;
+        if rest.starts_with(opening.as_bytes()) {
+            depth += 1;
+            offset += opening.len();
+        } else if rest.starts_with(closing.as_bytes()) {
+            depth -= 1;
+            offset += closing.len();
+        } else {
+            offset += 1;
+        }
     }
-    Some(at)
+    Some(offset)
 }

@@ -237,7 +237,7 @@ impl<'a> Checker<'a> {
             ExprKind::Prim(prim, operands) => self.prim(*prim, operands, span),
             ExprKind::Tuple(parts) => self.pair(parts[0], parts[1], hint, span),
             ExprKind::Project(pair, side) => self.project(*pair, *side, span),
-            ExprKind::Paired(pair) => self.infer_as_pair(*pair, span),
+            ExprKind::ExpectPair(pair) => self.infer_as_pair(*pair, span),
             ExprKind::Ascribe(inner, ty) => {
                 let expected = self.annotation(*ty);
                 self.expression(*inner, Some(expected))

@@ -107,7 +107,7 @@ impl Checker<'_> {
             ExprKind::Prim(prim, operands) => self.prim(*prim, operands, span),
             ExprKind::Tuple(parts) => self.tuple(parts, span),
             ExprKind::Project(tuple, index) => self.project(*tuple, *index, span),
-            ExprKind::Paired(pair) => self.pair_to_destructure(*pair, span),
+            ExprKind::ExpectPair(pair) => self.pair_to_destructure(*pair, span),
             ExprKind::Let(bindings, body) => self.let_form(bindings, *body, span),
             ExprKind::LetRec(bindings, body) => self.let_rec(bindings, *body, span),
             ExprKind::If {

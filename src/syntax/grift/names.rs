@@ -1,98 +1,97 @@
-//! Grift's names for primitives, and for what is left out.
+//! Grift's names for the primitive operations, and for the parts of Grift that are not supported.
 
 use crate::source::{Diagnostic, Span};
 use crate::syntax::Prim;
 
+/// The primitive of that name. The `g` in `gbox` and `gvector` stands for guarded, which is the
+/// only kind of reference here.
 pub fn prim(name: &str) -> Option<Prim> {
-    use Prim::*;
     Some(match name {
-        "+" => Add,
-        "-" => Sub,
-        "*" => Mul,
-        "%/" | "quotient" => Div,
-        "%%" => Mod,
-        "%<<" => ShiftLeft,
-        "%>>" => ShiftRight,
-        "binary-and" => BitAnd,
-        "binary-or" => BitOr,
-        "binary-xor" => BitXor,
-        "<" => Less,
-        "<=" => LessOrEqual,
-        "=" => IntEqual,
-        ">" => Greater,
-        ">=" => GreaterOrEqual,
-        "not" => Not,
-        "fl+" => FloatAdd,
-        "fl-" => FloatSub,
-        "fl*" => FloatMul,
-        "fl/" => FloatDiv,
-        "flmodulo" => FloatMod,
-        "flexpt" => FloatPow,
-        "flmin" => FloatMin,
-        "flmax" => FloatMax,
-        "flquotient" => FloatQuotient,
-        "fl<" => FloatLess,
-        "fl<=" => FloatLessOrEqual,
-        "fl=" => FloatEqual,
-        "fl>" => FloatGreater,
-        "fl>=" => FloatGreaterOrEqual,
-        "flabs" => FloatAbs,
-        "flnegate" => FloatNegate,
-        "flsqrt" => Sqrt,
-        "flexp" => Exp,
-        "fllog" => Log,
-        "flsin" => Sin,
-        "flcos" => Cos,
-        "fltan" => Tan,
-        "flasin" => Asin,
-        "flacos" => Acos,
-        "flatan" => Atan,
-        "flfloor" => Floor,
-        "flceiling" => Ceiling,
-        "fltruncate" => Truncate,
-        "flround" => Round,
-        "float->int" => FloatToInt,
-        "int->float" => IntToFloat,
-        "char->int" => CharToInt,
-        "int->char" => IntToChar,
-        "read-int" => ReadInt,
-        "read-float" => ReadFloat,
-        "read-bool" => ReadBool,
-        "read-char" => ReadChar,
-        "print-int" => PrintInt,
-        "print-float" => PrintFloat,
-        "print-bool" => PrintBool,
-        "print-char" => PrintChar,
-        "display-char" => DisplayChar,
-        "timer-start" => TimerStart,
-        "timer-stop" => TimerStop,
-        "timer-report" => TimerReport,
-        "box" | "gbox" => NewRef,
-        "unbox" | "gunbox" => Deref,
-        "box-set!" | "gbox-set!" => Assign,
-        "vector" | "gvector" => NewVector,
-        "vector-ref" | "gvector-ref" => VectorGet,
-        "vector-set!" | "gvector-set!" => VectorSet,
-        "vector-length" | "gvector-length" => VectorLength,
+        "+" => Prim::Add,
+        "-" => Prim::Sub,
+        "*" => Prim::Mul,
+        "%/" | "quotient" => Prim::Div,
+        "%%" => Prim::Mod,
+        "%<<" => Prim::ShiftLeft,
+        "%>>" => Prim::ShiftRight,
+        "binary-and" => Prim::BitAnd,
+        "binary-or" => Prim::BitOr,
+        "binary-xor" => Prim::BitXor,
+        "<" => Prim::Less,
+        "<=" => Prim::LessOrEqual,
+        "=" => Prim::IntEqual,
+        ">" => Prim::Greater,
+        ">=" => Prim::GreaterOrEqual,
+        "not" => Prim::Not,
+        "fl+" => Prim::FloatAdd,
+        "fl-" => Prim::FloatSub,
+        "fl*" => Prim::FloatMul,
+        "fl/" => Prim::FloatDiv,
+        "flmodulo" => Prim::FloatMod,
+        "flexpt" => Prim::FloatPow,
+        "flmin" => Prim::FloatMin,
+        "flmax" => Prim::FloatMax,
+        "flquotient" => Prim::FloatQuotient,
+        "fl<" => Prim::FloatLess,
+        "fl<=" => Prim::FloatLessOrEqual,
+        "fl=" => Prim::FloatEqual,
+        "fl>" => Prim::FloatGreater,
+        "fl>=" => Prim::FloatGreaterOrEqual,
+        "flabs" => Prim::FloatAbs,
+        "flnegate" => Prim::FloatNegate,
+        "flsqrt" => Prim::Sqrt,
+        "flexp" => Prim::Exp,
+        "fllog" => Prim::Log,
+        "flsin" => Prim::Sin,
+        "flcos" => Prim::Cos,
+        "fltan" => Prim::Tan,
+        "flasin" => Prim::Asin,
+        "flacos" => Prim::Acos,
+        "flatan" => Prim::Atan,
+        "flfloor" => Prim::Floor,
+        "flceiling" => Prim::Ceiling,
+        "fltruncate" => Prim::Truncate,
+        "flround" => Prim::Round,
+        "float->int" => Prim::FloatToInt,
+        "int->float" => Prim::IntToFloat,
+        "char->int" => Prim::CharToInt,
+        "int->char" => Prim::IntToChar,
+        "read-int" => Prim::ReadInt,
+        "read-float" => Prim::ReadFloat,
+        "read-bool" => Prim::ReadBool,
+        "read-char" => Prim::ReadChar,
+        "print-int" => Prim::PrintInt,
+        "print-float" => Prim::PrintFloat,
+        "print-bool" => Prim::PrintBool,
+        "print-char" => Prim::PrintChar,
+        "display-char" => Prim::DisplayChar,
+        "timer-start" => Prim::TimerStart,
+        "timer-stop" => Prim::TimerStop,
+        "timer-report" => Prim::TimerReport,
+        "box" | "gbox" => Prim::NewRef,
+        "unbox" | "gunbox" => Prim::Deref,
+        "box-set!" | "gbox-set!" => Prim::Assign,
+        "vector" | "gvector" => Prim::NewVector,
+        "vector-ref" | "gvector-ref" => Prim::VectorGet,
+        "vector-set!" | "gvector-set!" => Prim::VectorSet,
+        "vector-length" | "gvector-length" => Prim::VectorLength,
         _ => return None,
     })
 }
 
-/// The refusal of a form or type that castscope does not implement.
-pub fn deferred(name: &str, span: Span) -> Option<Diagnostic> {
+/// Fails if `name` is a form or a type of Grift's that castscope does not implement.
+pub fn require_supported(name: &str, span: Span) -> Result<(), Diagnostic> {
     match name {
         "MRef" | "MVect" | "mbox" | "munbox" | "mbox-set!" | "mvector" | "mvector-ref"
-        | "mvector-set!" | "mvector-length" => Some(
-            Diagnostic::unsupported(
-                format!("monotonic references (`{name}`) are not supported"),
-                span,
-            )
-            .note("guarded ones are: `Ref`, `Vect`, `box` and `vector`"),
-        ),
-        "module" => Some(Diagnostic::unsupported(
-            "`module` forms are not supported",
-            span,
-        )),
-        _ => None,
+        | "mvector-set!" | "mvector-length" => {
+            let message = format!("monotonic references (`{name}`) are not supported");
+            Err(Diagnostic::unsupported(message, span)
+                .note("guarded ones are: `Ref`, `Vect`, `box` and `vector`"))
+        }
+        "module" => {
+            let message = "`module` forms are not supported";
+            Err(Diagnostic::unsupported(message, span))
+        }
+        _ => Ok(()),
     }
 }

@@ -1,201 +1,142 @@
-//! From text to S-expressions.
+//! From Grift's text to S-expressions, with a stack of the open lists and no recursion.
+//!
+//! There are three kinds of comment: `;` to the end of the line, `#| … |#`, which nests, and `#;`,
+//! which comments out the next datum.
 
-use std::rc::Rc;
-
+use super::atoms::{atom, atom_length};
+use super::datum::{Datum, DatumKind};
 use crate::source::{Diagnostic, Span};
-use crate::support::{Symbol, shortened};
-use crate::syntax::literal::CHARACTER_NAMES;
-use crate::syntax::scan::{
-    MAX_NESTING, is_blank, nested_comment_length, quoted_length, stray_character, too_deep,
-};
-use crate::syntax::{Literal, parse_float, parse_integer};
+use crate::syntax::Parsed;
+use crate::syntax::scan::{MAX_NESTING, is_blank, nested_comment_length, never_closed, too_deep};
 
-pub struct Datum {
-    pub kind: DatumKind,
-    pub span: Span,
-}
-
-pub enum DatumKind {
-    Literal(Literal),
-    Symbol(Symbol),
-    List(Vec<Datum>),
-}
-
-impl Datum {
-    pub fn symbol(&self) -> Option<Symbol> {
-        if let DatumKind::Symbol(symbol) = self.kind {
-            Some(symbol)
-        } else {
-            None
-        }
-    }
-
-    pub fn is(&self, word: &str) -> bool {
-        self.symbol().is_some_and(|symbol| &*symbol.text() == word)
-    }
-
-    pub fn list(&self) -> Option<&[Datum]> {
-        if let DatumKind::List(items) = &self.kind {
-            Some(items)
-        } else {
-            None
-        }
-    }
-}
-
-/// A list being read.
+/// The data read so far in one list, or at the top level.
 #[derive(Default)]
-struct Open {
-    bracket: Option<(char, Span)>,
-    items: Vec<Datum>,
-    /// The `#;` marks that still wait for their datum.
-    skips: Vec<Span>,
+struct Items {
+    data: Vec<Datum>,
+    /// The places of the `#;` marks that still wait for their datum.
+    datum_comments: Vec<Span>,
 }
 
-impl Open {
+impl Items {
     fn add(&mut self, datum: Datum) {
-        if self.skips.pop().is_none() {
-            self.items.push(datum);
+        let is_commented_out = self.datum_comments.pop().is_some();
+        if !is_commented_out {
+            self.data.push(datum);
         }
     }
 
-    fn finish(self) -> Result<Vec<Datum>, Diagnostic> {
-        match self.skips.last() {
-            Some(&skip) => Err(Diagnostic::error("`#;` has no datum to comment out", skip)),
-            None => Ok(self.items),
+    fn finish(self) -> Parsed<Vec<Datum>> {
+        match self.datum_comments.last() {
+            Some(&mark) => Err(Diagnostic::error("`#;` has no datum to comment out", mark)),
+            None => Ok(self.data),
         }
     }
 }
 
-fn closing(bracket: char) -> char {
-    match bracket {
-        '[' => ']',
-        '{' => '}',
-        _ => ')',
+/// A list whose closing bracket has not been read.
+struct OpenList {
+    bracket: char,
+    bracket_span: Span,
+    items: Items,
+}
+
+/// All that has been read so far.
+#[derive(Default)]
+struct Reader {
+    top_level: Items,
+    /// Outermost first.
+    open_lists: Vec<OpenList>,
+}
+
+/// The S-expressions of `text`.
+pub fn read(text: &str) -> Parsed<Vec<Datum>> {
+    let mut reader = Reader::default();
+    let mut offset = 0;
+    while let Some(first) = text[offset..].chars().next() {
+        offset += reader.read_token(&text[offset..], first, offset)?;
+    }
+
+    match reader.open_lists.last() {
+        Some(list) => {
+            let bracket = format!("`{}`", list.bracket);
+            Err(never_closed(&bracket, list.bracket_span))
+        }
+        None => reader.top_level.finish(),
     }
 }
 
-pub fn read(text: &str) -> Result<Vec<Datum>, Diagnostic> {
-    let (mut current, mut outer, mut at) = (Open::default(), Vec::new(), 0);
-    while let Some(first) = text[at..].chars().next() {
-        let (rest, place) = (&text[at..], Span::new(at, at + first.len_utf8()));
-        let mut length = first.len_utf8();
+impl Reader {
+    /// Reads the blank, comment, bracket or atom at the start of `rest`, whose first character is
+    /// `first`, at `offset`. Gives its length in bytes.
+    fn read_token(&mut self, rest: &str, first: char, offset: usize) -> Parsed<usize> {
+        let first_span = Span::new(offset, offset + first.len_utf8());
         match first {
-            _ if is_blank(first) => {}
-            ';' => length = rest.find('\n').unwrap_or(rest.len()),
-            '#' if rest.starts_with("#|") => {
-                length = nested_comment_length(rest, b"#|", b"|#")
-                    .ok_or_else(|| Diagnostic::error("this comment is never closed", place))?;
-            }
+            _ if is_blank(first) => Ok(first.len_utf8()),
+            ';' => Ok(rest.find('\n').unwrap_or(rest.len())),
+            '#' if rest.starts_with("#|") => nested_comment_length(rest, "#|", "|#")
+                .ok_or_else(|| never_closed("comment", first_span)),
             '#' if rest.starts_with("#;") => {
-                length = 2;
-                current.skips.push(place);
+                self.innermost().datum_comments.push(first_span);
+                Ok("#;".len())
             }
-            '(' | '[' | '{' if outer.len() == MAX_NESTING => return Err(too_deep(place)),
-            '(' | '[' | '{' => outer.push(std::mem::replace(
-                &mut current,
-                Open {
-                    bracket: Some((first, place)),
-                    ..Open::default()
-                },
-            )),
+            '(' | '[' | '{' => {
+                self.open_list(first, first_span)?;
+                Ok(first.len_utf8())
+            }
             ')' | ']' | '}' => {
-                let (Some((bracket, opened)), Some(parent)) = (current.bracket, outer.pop()) else {
-                    return Err(Diagnostic::error(
-                        format!("this `{first}` closes nothing"),
-                        place,
-                    ));
-                };
-                if closing(bracket) != first {
-                    let mismatch = format!("expected `{}`, found `{first}`", closing(bracket));
-                    return Err(Diagnostic::error(mismatch, place).and_at(opened, "to close this"));
-                }
-                let items = std::mem::replace(&mut current, parent).finish()?;
-                current.add(Datum {
-                    kind: DatumKind::List(items),
-                    span: opened.to(place),
-                });
+                self.close_list(first, first_span)?;
+                Ok(first.len_utf8())
             }
             _ => {
-                length = token_length(rest)
-                    .ok_or_else(|| Diagnostic::error("this string is never closed", place))?;
-                let span = Span::new(at, at + length);
-                current.add(Datum {
-                    kind: token(&rest[..length], span)?,
-                    span,
-                });
+                let length = atom_length(rest).ok_or_else(|| never_closed("string", first_span))?;
+                let span = Span::new(offset, offset + length);
+                let kind = atom(&rest[..length], span)?;
+                self.innermost().add(Datum { kind, span });
+                Ok(length)
             }
         }
-        at += length;
     }
-    match current.bracket {
-        Some((bracket, opened)) => Err(Diagnostic::error(
-            format!("this `{bracket}` is never closed"),
-            opened,
-        )),
-        None => current.finish(),
-    }
-}
 
-fn token_length(text: &str) -> Option<usize> {
-    if text.starts_with('"') {
-        return quoted_length(text);
+    /// Where the next datum goes.
+    fn innermost(&mut self) -> &mut Items {
+        match self.open_lists.last_mut() {
+            Some(list) => &mut list.items,
+            None => &mut self.top_level,
+        }
     }
-    // The first character after `#\` may be a delimiter.
-    let given = text
-        .strip_prefix("#\\")
-        .map_or(0, |rest| 2 + rest.chars().next().map_or(0, char::len_utf8));
-    if given > 2 && !text[2..].starts_with(char::is_alphanumeric) {
-        return Some(given);
-    }
-    let delimiter = text[given..].find(|c: char| is_blank(c) || "()[]{};\"".contains(c));
-    Some(delimiter.map_or(text.len(), |at| given + at))
-}
 
-fn token(word: &str, span: Span) -> Result<DatumKind, Diagnostic> {
-    let unknown =
-        |what: &str| Diagnostic::error(format!("unknown {what} `{}`", shortened(word, 40)), span);
-    if let Some(name) = word.strip_prefix("#\\") {
-        let named = CHARACTER_NAMES
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map(|&(_, character)| character);
-        let coded = || char::from_u32(u32::from_str_radix(name.strip_prefix('u')?, 16).ok()?);
-        let character = name
-            .parse()
-            .ok()
-            .or(named)
-            .or_else(coded)
-            .ok_or_else(|| unknown("character"))?;
-        return Ok(DatumKind::Literal(Literal::Char(character)));
+    fn open_list(&mut self, bracket: char, span: Span) -> Parsed<()> {
+        if self.open_lists.len() == MAX_NESTING {
+            return Err(too_deep(span));
+        }
+        self.open_lists.push(OpenList {
+            bracket,
+            bracket_span: span,
+            items: Items::default(),
+        });
+        Ok(())
     }
-    if word.starts_with('"') {
-        let label = word[1..word.len() - 1]
-            .replace("\\\"", "\"")
-            .replace("\\\\", "\\");
-        return Ok(DatumKind::Literal(Literal::String(Rc::from(label))));
+
+    fn close_list(&mut self, bracket: char, span: Span) -> Parsed<()> {
+        let Some(list) = self.open_lists.pop() else {
+            let message = format!("this `{bracket}` closes nothing");
+            return Err(Diagnostic::error(message, span));
+        };
+        let expected = match list.bracket {
+            '[' => ']',
+            '{' => '}',
+            _ => ')',
+        };
+        if bracket != expected {
+            let message = format!("expected `{expected}`, found `{bracket}`");
+            return Err(Diagnostic::error(message, span).and_at(list.bracket_span, "to close this"));
+        }
+
+        let datum = Datum {
+            kind: DatumKind::List(list.items.finish()?),
+            span: list.bracket_span.to(span),
+        };
+        self.innermost().add(datum);
+        Ok(())
     }
-    if let Some((at, stray)) = word
-        .char_indices()
-        .find(|&(_, c)| "“”„‘’–—".contains(c) || c.is_control())
-    {
-        let at = span.start as usize + at;
-        return Err(stray_character(stray, Span::new(at, at + stray.len_utf8())));
-    }
-    let word = &word.replace('−', "-");
-    Ok(DatumKind::Literal(
-        match (word.as_str(), parse_integer(word)) {
-            ("#t" | "#true", _) => Literal::Bool(true),
-            ("#f" | "#false", _) => Literal::Bool(false),
-            (_, Some(integer)) => {
-                Literal::int(integer.map_err(|message| Diagnostic::limit(message, span))?)
-            }
-            // Racket's reader marks an inexact number with `#i`.
-            _ => match parse_float(word.strip_prefix("#i").unwrap_or(word)) {
-                Some(number) => Literal::Float(number),
-                None if word.starts_with('#') => return Err(unknown("token")),
-                None => return Ok(DatumKind::Symbol(Symbol::new(word))),
-            },
-        },
-    ))
 }

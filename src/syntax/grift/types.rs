@@ -1,93 +1,104 @@
-//! Grift's types.
+//! Grift's types and annotations.
+//!
+//! ```text
+//! Int    Dyn    ()    X    (T… -> T)    (Tuple T…)    (Ref T)    (Vect T)    (Rec X T)
+//! ```
 
-use super::reader::{Datum, DatumKind};
-use super::{Parsed, Parser, malformed, names};
-use crate::source::Diagnostic;
-use crate::support::deep;
-use crate::syntax::{Erasure, Former, TypeExprId, TypeKind};
+use super::datum::{Datum, DatumKind};
+use super::names::require_supported;
+use super::parser::{Parser, malformed};
+use crate::source::{Diagnostic, Span};
+use crate::support::{Symbol, deep};
+use crate::syntax::{Parsed, TypeConstructor, TypeExprId, TypeKind};
 use crate::types::{Base, Node};
 
 impl Parser {
-    /// Splits a leading `: T` off `rest`.
-    pub(super) fn annotation<'a>(
+    /// The type of the `: T` that `data` may start with, and the data after it.
+    pub(super) fn leading_annotation<'a>(
         &mut self,
-        rest: &'a [Datum],
+        data: &'a [Datum],
     ) -> Parsed<(Option<TypeExprId>, &'a [Datum])> {
-        match rest {
-            [colon, ty, rest @ ..] if colon.is(":") => {
-                self.ast.erasures.push(Erasure {
-                    span: ty.span,
-                    replacement: "Dyn",
-                });
-                Ok((Some(self.type_expr(ty)?), rest))
+        match data {
+            [colon, ty, rest @ ..] if colon.is_symbol(":") => {
+                Ok((Some(self.annotation(ty)?), rest))
             }
-            [colon] if colon.is(":") => {
+            [colon] if colon.is_symbol(":") => {
                 Err(Diagnostic::error("expected a type after `:`", colon.span))
             }
-            _ => Ok((None, rest)),
+            _ => Ok((None, data)),
         }
     }
 
-    pub(super) fn type_expr(&mut self, datum: &Datum) -> Parsed<TypeExprId> {
+    /// The type of an annotation or a cast, which a less typed version of the program has as `Dyn`.
+    pub(super) fn annotation(&mut self, datum: &Datum) -> Parsed<TypeExprId> {
+        self.ast.add_erasure(datum.span, "Dyn");
+        self.type_expr(datum)
+    }
+
+    fn type_expr(&mut self, datum: &Datum) -> Parsed<TypeExprId> {
         let kind = match &datum.kind {
-            DatumKind::Symbol(name) => {
-                match Base::ALL.into_iter().find(|base| datum.is(base.name())) {
-                    Some(base) if base != Base::String => TypeKind::Leaf(Node::Base(base)),
-                    _ if datum.is("Dyn") => TypeKind::Leaf(Node::Dyn),
-                    _ => TypeKind::Name(*name, Vec::new()),
-                }
-            }
-            DatumKind::List(items) => deep(|| self.compound_type(items, datum))?,
+            DatumKind::Symbol(name) => named_type(*name),
+            DatumKind::List(items) => deep(|| self.list_type(items, datum.span))?,
             DatumKind::Literal(_) => return Err(Diagnostic::error("expected a type", datum.span)),
         };
         Ok(self.ast.add_type(kind, datum.span))
     }
 
-    fn compound_type(&mut self, items: &[Datum], whole: &Datum) -> Parsed<TypeKind> {
-        let Some((head, rest)) = items.split_first() else {
+    /// The type that is written as the list of `items`, at `span`.
+    fn list_type(&mut self, items: &[Datum], span: Span) -> Parsed<TypeKind> {
+        let Some((head, operands)) = items.split_first() else {
             return Ok(TypeKind::Leaf(Node::Base(Base::Unit)));
         };
-        if let Some(arrow) = items.iter().position(|item| item.is("->")) {
-            if arrow + 2 != items.len() {
-                return Err(malformed("(T… -> T)", whole.span));
-            }
-            return self.form(Former::Function, items[..arrow].iter().chain(items.last()));
+        if let Some(arrow) = items.iter().position(|item| item.is_symbol("->")) {
+            let [result] = &items[arrow + 1..] else {
+                return Err(malformed("(T… -> T)", span));
+            };
+            let parts = items[..arrow].iter().chain([result]);
+            return self.compound_type(TypeConstructor::Function, parts);
         }
-        let name = head.symbol().map(|name| name.text()).unwrap_or_default();
-        match (&*name, rest) {
-            ("Tuple", _) => self.form(Former::Tuple, rest),
-            ("Ref" | "GRef", [_]) => self.form(Former::Ref, rest),
-            ("Vect" | "GVect", [_]) => self.form(Former::Vector, rest),
-            ("Ref" | "GRef" | "Vect" | "GVect", _) => {
-                Err(malformed(&format!("({name} T)"), whole.span))
+
+        let name = head.symbol().map(Symbol::text).unwrap_or_default();
+        match (&*name, operands) {
+            ("Tuple", _) => self.compound_type(TypeConstructor::Tuple, operands),
+            ("Ref" | "GRef", [_]) => self.compound_type(TypeConstructor::Ref, operands),
+            ("Vect" | "GVect", [_]) => self.compound_type(TypeConstructor::Vector, operands),
+            ("Ref" | "GRef" | "Vect" | "GVect", _) => Err(malformed(&format!("({name} T)"), span)),
+            ("Rec" | "μ", _) => self.recursive_type(operands, span),
+            _ => {
+                require_supported(&name, head.span)?;
+                Err(Diagnostic::error("expected a type", span))
             }
-            (
-                "Rec" | "μ",
-                [
-                    Datum {
-                        kind: DatumKind::Symbol(variable),
-                        ..
-                    },
-                    body,
-                ],
-            ) => Ok(TypeKind::Rec(*variable, self.type_expr(body)?)),
-            ("Rec" | "μ", _) => Err(malformed("(Rec X T)", whole.span)),
-            _ => Err(names::deferred(&name, head.span)
-                .unwrap_or_else(|| Diagnostic::error("expected a type", whole.span))),
         }
     }
 
-    fn form<'a>(
+    fn compound_type<'a>(
         &mut self,
-        former: Former,
+        constructor: TypeConstructor,
         parts: impl IntoIterator<Item = &'a Datum>,
     ) -> Parsed<TypeKind> {
-        Ok(TypeKind::Form(
-            former,
-            parts
-                .into_iter()
-                .map(|part| self.type_expr(part))
-                .collect::<Parsed<_>>()?,
-        ))
+        let mut types = Vec::new();
+        for part in parts {
+            types.push(self.type_expr(part)?);
+        }
+        Ok(TypeKind::Compound(constructor, types))
+    }
+
+    fn recursive_type(&mut self, operands: &[Datum], span: Span) -> Parsed<TypeKind> {
+        if let [variable, body] = operands
+            && let Some(variable) = variable.symbol()
+        {
+            return Ok(TypeKind::Rec(variable, self.type_expr(body)?));
+        }
+        Err(malformed("(Rec X T)", span))
+    }
+}
+
+/// A base type, `Dyn`, or a variable of a `Rec`. Grift has no type of strings.
+fn named_type(name: Symbol) -> TypeKind {
+    let text = name.text();
+    match Base::ALL.into_iter().find(|base| base.name() == &*text) {
+        Some(base) if base != Base::String => TypeKind::Leaf(Node::Base(base)),
+        _ if &*text == "Dyn" => TypeKind::Leaf(Node::Dyn),
+        _ => TypeKind::Name(name, Vec::new()),
     }
 }

@@ -1,69 +1,76 @@
-//! The top level of a file.
+//! The top level of a `.gcl` or a `.grad` file.
 
-use super::{Parsed, Parser, Token};
+use super::{Parser, Token};
 use crate::source::Diagnostic;
-use crate::syntax::Ast;
-use crate::syntax::ast::Item;
+use crate::syntax::desugar::{Item, TopLevelItem};
+use crate::syntax::{Ast, Parsed};
+
+const GCL_FILE_NOTE: &str = "a `.gcl` file is one expression and `;;`";
 
 impl Parser<'_> {
-    /// `.gcl`: one expression and `;;`.
-    pub(super) fn cast_program(mut self) -> Parsed<Ast> {
+    /// One expression, and an optional `;;`.
+    pub(super) fn gcl_program(mut self) -> Parsed<Ast> {
         if self.peek() == Token::End {
-            return Err(Diagnostic::error("no expression", self.here())
-                .note("a `.gcl` file is one expression and `;;`"));
+            let error = Diagnostic::error("no expression", self.current_span());
+            return Err(error.note(GCL_FILE_NOTE));
         }
+
         self.ast.root = self.expression()?;
         if self.peek() != Token::End {
-            self.expect(Token::Terminator)?;
+            self.expect(Token::DoubleSemicolon)?;
         }
         self.expect(Token::End)
-            .map_err(|error| error.note("a `.gcl` file is one expression and `;;`"))?;
+            .map_err(|error| error.note(GCL_FILE_NOTE))?;
         Ok(self.ast)
     }
 
-    /// `.grad`: definitions, with `;;` before each expression that follows something.
-    pub(super) fn gradual_program(mut self) -> Parsed<Ast> {
+    /// Aliases, definitions and expressions. As in OCaml, an expression that follows anything needs
+    /// `;;` before it.
+    pub(super) fn grad_program(mut self) -> Parsed<Ast> {
         let mut items = Vec::new();
         let mut may_start_expression = true;
         loop {
-            let (start, outer) = (self.here(), self.hidden_prims.len());
-            match self.peek() {
-                Token::End => return Ok(self.ast.finish(items, start)),
-                Token::Terminator => _ = self.advance(),
-                Token::Type => {
+            let token = self.peek();
+            let start = self.current_span();
+            match token {
+                Token::End => return Ok(self.ast.with_items(items, start)),
+                Token::DoubleSemicolon => {
                     self.advance();
-                    self.eat(Token::Rec);
-                    self.separated(Token::And, Self::alias)?;
                 }
-                Token::Let => {
-                    let group = self.let_group()?;
-                    if self.peek() == Token::In {
-                        items.push((
-                            Item::Expression(self.let_body(group, start, outer)?),
-                            self.since(start),
-                        ));
-                    } else {
-                        self.ast.definitions.extend(group.definitions);
-                        items.extend(
-                            group
-                                .items
-                                .into_iter()
-                                .map(|item| (item, self.since(start))),
-                        );
-                    }
-                }
+                Token::Type => self.aliases()?,
+                Token::Let => self.top_level_let(&mut items)?,
                 _ if may_start_expression => {
-                    items.push((Item::Expression(self.expression()?), self.since(start)))
+                    let item = Item::Expression(self.expression()?);
+                    let span = self.span_since(start);
+                    items.push(TopLevelItem { item, span });
                 }
                 Token::Percent => {
-                    return Err(self
-                        .unexpected("`;;`")
-                        .note("`.grad` writes a cast as `e as T`"));
+                    let error = self.unexpected("`;;`");
+                    return Err(error.note("`.grad` writes a cast as `e as T`"));
                 }
                 _ => return Err(self.unexpected("`;;` or a definition")),
             }
-            may_start_expression =
-                self.lexemes[self.next.saturating_sub(1)].token == Token::Terminator;
+            may_start_expression = token == Token::DoubleSemicolon;
         }
+    }
+
+    /// A `let` at the top level: an expression if `in` follows its bindings, and otherwise
+    /// definitions for the rest of the file.
+    fn top_level_let(&mut self, items: &mut Vec<TopLevelItem>) -> Parsed<()> {
+        let group = self.let_group()?;
+        let start = group.keyword;
+        if self.peek() == Token::In {
+            let item = Item::Expression(self.let_body(group)?);
+            let span = self.span_since(start);
+            items.push(TopLevelItem { item, span });
+            return Ok(());
+        }
+
+        self.ast.definitions.extend(group.definitions);
+        let span = self.span_since(start);
+        for item in group.items {
+            items.push(TopLevelItem { item, span });
+        }
+        Ok(())
     }
 }

@@ -1,16 +1,25 @@
-//! The grammar of types, from the loosest form to the tightest.
+//! The grammar of types in `.gcl` and `.grad`, and of aliases. From the loosest form to the
+//! tightest:
+//!
+//! ```text
+//! A -> B                   to the right
+//! A | B
+//! A ⊕ B
+//! A & B    A \ B
+//! A * B                    to the right
+//! ~A    Ref A    rec X. A    Name(A, …)    1..9    `atom    Int    ?    (A)
+//! ```
 
 use num_bigint::BigInt;
 
-use super::{Parsed, Parser, Token};
-use crate::source::{Diagnostic, Span};
+use super::{Parser, Token};
+use crate::source::Diagnostic;
 use crate::support::{Symbol, deep};
-use crate::syntax::{
-    Alias, Erasure, Former, Operator, TypeExprId, TypeKind, TypeTerm, parse_integer,
-};
+use crate::syntax::{Alias, Parsed, TypeConstructor, TypeExprId, TypeKind};
 use crate::types::{Base, Node};
 
-fn built_in(name: &str) -> Option<Node> {
+/// The type that a reserved name stands for.
+fn built_in_type(name: &str) -> Option<Node> {
     match name {
         "Dyn" => Some(Node::Dyn),
         "Any" => Some(Node::Any),
@@ -31,41 +40,50 @@ impl Parser<'_> {
             return Ok(None);
         }
         let ty = self.type_expr()?;
-        self.ast.erasures.push(Erasure {
-            span: self.ast[ty].span,
-            replacement: "?",
-        });
+        self.ast.add_erasure(self.ast[ty].span, "?");
         Ok(Some(ty))
     }
 
-    /// `Name(A, …) = T`.
-    pub(super) fn alias(&mut self) -> Parsed<()> {
-        let (name, span) = self.type_name()?;
-        let parameters = match self.peek() {
-            Token::Open => self.bracketed(Token::Close, |this| {
-                this.separated(Token::Comma, |this| Ok(this.type_name()?.0))
-            })?,
-            _ => Vec::new(),
-        };
-        self.expect(Token::Equal)?;
-        self.eat(Token::Bar);
-        let body = self.type_expr()?;
-        self.ast.aliases.push(Alias {
-            name,
-            span,
-            parameters,
-            body,
-            built_in: false,
-        });
+    /// `: T`, if it is there, in a place where only `.grad` allows it.
+    pub(super) fn grad_annotation(&mut self) -> Parsed<Option<TypeExprId>> {
+        if self.is_gcl() {
+            Ok(None)
+        } else {
+            self.annotation()
+        }
+    }
+
+    /// `type [rec] alias and …`. An alias may be recursive with or without the `rec`.
+    pub(super) fn aliases(&mut self) -> Parsed<()> {
+        self.expect(Token::Type)?;
+        self.eat(Token::Rec);
+        let aliases = self.separated(Token::And, Self::alias)?;
+        self.ast.aliases.extend(aliases);
         Ok(())
     }
 
-    fn type_name(&mut self) -> Parsed<(Symbol, Span)> {
-        if self.peek() == Token::Name && (built_in(self.word()).is_some() || self.word() == "Ref") {
-            return Err(Diagnostic::error(
-                format!("`{}` is a built-in type", self.word()),
-                self.here(),
-            ));
+    /// `Name(A, …) = [|] T`.
+    fn alias(&mut self) -> Parsed<Alias> {
+        let span = self.current_span();
+        let name = self.new_type_name()?;
+        let parameters = self.optional_arguments(Self::new_type_name)?;
+        self.expect(Token::Equal)?;
+        self.eat(Token::Bar);
+        Ok(Alias {
+            name,
+            span,
+            parameters,
+            body: self.type_expr()?,
+            built_in: false,
+        })
+    }
+
+    /// The name of an alias or of a type variable, where it is introduced.
+    fn new_type_name(&mut self) -> Parsed<Symbol> {
+        let name = self.current_text();
+        if self.peek() == Token::Name && (built_in_type(name).is_some() || name == "Ref") {
+            let message = format!("`{name}` is a built-in type");
+            return Err(Diagnostic::error(message, self.current_span()));
         }
         self.name()
     }
@@ -75,18 +93,21 @@ impl Parser<'_> {
         if !self.eat(Token::Arrow) {
             return Ok(domain);
         }
-        let result = self.nested(1, Self::type_expr)?;
-        Ok(self.form(Former::Function, vec![domain, result]))
+        let result = self.nested(Self::type_expr)?;
+        Ok(self.infix_type(TypeConstructor::Function, vec![domain, result]))
     }
 
     fn union_type(&mut self) -> Parsed<TypeExprId> {
-        let alternatives = self.separated(Token::Bar, |this| {
-            let alternatives = this.separated(Token::CirclePlus, Self::intersection_type)?;
-            Ok(this.form(Former::GradualUnion, alternatives))
-        })?;
-        Ok(self.form(Former::Union, alternatives))
+        let alternatives = self.separated(Token::Bar, Self::gradual_union_type)?;
+        Ok(self.infix_type(TypeConstructor::Union, alternatives))
     }
 
+    fn gradual_union_type(&mut self) -> Parsed<TypeExprId> {
+        let alternatives = self.separated(Token::CirclePlus, Self::intersection_type)?;
+        Ok(self.infix_type(TypeConstructor::GradualUnion, alternatives))
+    }
+
+    /// `A & B`, and `A \ B`, which is `A & ~B`.
     fn intersection_type(&mut self) -> Parsed<TypeExprId> {
         let mut parts = vec![self.pair_type()?];
         loop {
@@ -94,12 +115,13 @@ impl Parser<'_> {
                 parts.push(self.pair_type()?);
             } else if self.eat(Token::Backslash) {
                 let excluded = self.pair_type()?;
-                parts.push(self.ast.add_type(
-                    TypeKind::Form(Former::Not, vec![excluded]),
-                    self.ast[excluded].span,
-                ));
+                let span = self.ast[excluded].span;
+                let negation = self
+                    .ast
+                    .compound_type(TypeConstructor::Not, vec![excluded], span);
+                parts.push(negation);
             } else {
-                return Ok(self.form(Former::Intersection, parts));
+                return Ok(self.infix_type(TypeConstructor::Intersection, parts));
             }
         }
     }
@@ -110,112 +132,96 @@ impl Parser<'_> {
             return Ok(first);
         }
         let second = deep(|| self.pair_type())?;
-        Ok(self.form(Former::Tuple, vec![first, second]))
+        Ok(self.infix_type(TypeConstructor::Tuple, vec![first, second]))
     }
 
-    /// Several parts under `former`; one part stands for itself.
-    fn form(&mut self, former: Former, parts: Vec<TypeExprId>) -> TypeExprId {
-        match parts[..] {
-            [first, .., last] => self.ast.add_type(
-                TypeKind::Form(former, parts),
-                self.ast[first].span.to(self.ast[last].span),
-            ),
-            _ => parts[0],
-        }
+    /// The type that an infix `constructor` makes of `parts`. A single part stands for itself.
+    fn infix_type(&mut self, constructor: TypeConstructor, parts: Vec<TypeExprId>) -> TypeExprId {
+        let [first, .., last] = parts[..] else {
+            return parts[0];
+        };
+        let span = self.ast[first].span.to(self.ast[last].span);
+        self.ast.compound_type(constructor, parts, span)
     }
 
+    /// A type that has no infix operator outside brackets, except in the body of a `rec`.
     fn prefix_type(&mut self) -> Parsed<TypeExprId> {
-        let start = self.here();
+        let start = self.current_span();
+        if self.at_nonempty_parentheses() {
+            let inner = self.bracketed(Token::CloseParen, Self::type_expr)?;
+            self.ast.types[inner].span = self.span_since(start);
+            return Ok(inner);
+        }
+
         let kind = match self.peek() {
-            Token::Open if self.peek_past(1) != Token::Close => {
-                let inner = self.bracketed(Token::Close, Self::type_expr)?;
-                self.ast.types[inner].span = self.since(start);
-                return Ok(inner);
+            Token::Rec => self.recursive_type()?,
+            Token::Tilde => self.unary_type(TypeConstructor::Not)?,
+            Token::Name if self.current_text() == "Ref" => self.unary_type(TypeConstructor::Ref)?,
+            Token::Name => self.named_type()?,
+            Token::Int | Token::Minus | Token::DotDot => TypeKind::Leaf(self.range_type()?),
+            Token::OpenParen | Token::EmptyBrackets => {
+                self.advance_over_unit();
+                TypeKind::Leaf(Node::Base(Base::Unit))
             }
-            Token::Rec => {
-                self.advance();
-                let (name, _) = self.type_name()?;
-                self.expect(Token::Dot)?;
-                TypeKind::Rec(name, self.nested(1, Self::type_expr)?)
-            }
-            Token::Tilde => self.prefixed(Former::Not)?,
-            Token::Name if self.word() == "Ref" => self.prefixed(Former::Ref)?,
-            Token::Name if built_in(self.word()).is_none() => self.named_type()?,
-            Token::Int | Token::Minus | Token::Dots => TypeKind::Leaf(self.range_type()?),
-            _ => TypeKind::Leaf(self.leaf_type()?),
+            _ => TypeKind::Leaf(self.single_token_type()?),
         };
-        Ok(self.ast.add_type(kind, self.since(start)))
+        Ok(self.ast.add_type(kind, self.span_since(start)))
     }
 
-    fn prefixed(&mut self, former: Former) -> Parsed<TypeKind> {
+    /// `rec X. T`.
+    fn recursive_type(&mut self) -> Parsed<TypeKind> {
+        self.expect(Token::Rec)?;
+        let variable = self.new_type_name()?;
+        self.expect(Token::Dot)?;
+        let body = self.nested(Self::type_expr)?;
+        Ok(TypeKind::Rec(variable, body))
+    }
+
+    /// `~T` or `Ref T`.
+    fn unary_type(&mut self, constructor: TypeConstructor) -> Parsed<TypeKind> {
         self.advance();
-        Ok(TypeKind::Form(
-            former,
-            vec![self.nested(1, Self::prefix_type)?],
-        ))
+        let operand = self.nested(Self::prefix_type)?;
+        Ok(TypeKind::Compound(constructor, vec![operand]))
     }
 
-    fn leaf_type(&mut self) -> Parsed<Node> {
+    fn single_token_type(&mut self) -> Parsed<Node> {
         let node = match self.peek() {
-            Token::Question => Some(Node::Dyn),
-            Token::Zero => Some(Node::Empty),
-            Token::One => Some(Node::Any),
-            Token::Nil => Some(Node::Base(Base::Unit)),
-            Token::Open => {
-                self.advance();
-                Some(Node::Base(Base::Unit))
-            }
-            Token::Name => built_in(self.word()),
+            Token::Question => Node::Dyn,
+            Token::EmptyType => Node::Empty,
+            Token::AnyType => Node::Any,
             Token::True | Token::False | Token::Atom => {
-                Some(Node::Atom(Symbol::new(self.word().trim_start_matches('`'))))
+                Node::Atom(Symbol::new(self.current_text().trim_start_matches('`')))
             }
-            _ => None,
+            _ => return Err(self.unexpected("a type")),
         };
-        let node = node.ok_or_else(|| self.unexpected("a type"))?;
         self.advance();
         Ok(node)
     }
 
+    /// A built-in type, a type variable, or an alias with its arguments.
     fn named_type(&mut self) -> Parsed<TypeKind> {
-        let word = self.word();
-        let (name, start) = self.name()?;
-        if matches!(word, "true" | "false") {
+        let start = self.current_span();
+        let text = self.current_text();
+        if let Some(node) = built_in_type(text) {
+            self.advance();
+            return Ok(TypeKind::Leaf(node));
+        }
+
+        let name = self.name()?;
+        // These are names in `.gcl`, but as types they are still the Booleans.
+        if matches!(text, "true" | "false") {
             return Ok(TypeKind::Leaf(Node::Atom(name)));
         }
-        let operands = match self.peek() {
-            Token::Open => self.bracketed(Token::Close, |this| {
-                this.separated(Token::Comma, Self::type_expr)
-            })?,
-            _ => Vec::new(),
-        };
-        let span = self.since(start);
-        let (Some(terms), Some((operator, arity))) = (&mut self.query_terms, Operator::named(word))
-        else {
-            return Ok(TypeKind::Name(name, operands));
-        };
-        if operands.len() != arity {
-            return Err(Diagnostic::error(
-                format!(
-                    "`{word}` takes {}",
-                    crate::support::counted(arity as u64, "type")
-                ),
-                span,
-            ));
-        }
-        let name = Symbol::new(&format!("({})", terms.len()));
-        terms.push(TypeTerm {
-            name,
-            operator,
-            operands,
-            span,
-        });
-        Ok(TypeKind::Name(name, Vec::new()))
+        let arguments = self.optional_arguments(Self::type_expr)?;
+        self.alias_or_operator(name, arguments, self.span_since(start))
     }
 
+    /// `low..high`, where either bound may be left out, or a single integer.
     fn range_type(&mut self) -> Parsed<Node> {
-        let low = self.bound()?;
-        if self.eat(Token::Dots) {
-            return Ok(Node::Range(low, self.bound()?));
+        let low = self.range_bound()?;
+        if self.eat(Token::DotDot) {
+            let high = self.range_bound()?;
+            return Ok(Node::Range(low, high));
         }
         match low {
             Some(only) => Ok(Node::Range(Some(only.clone()), Some(only))),
@@ -223,18 +229,15 @@ impl Parser<'_> {
         }
     }
 
-    fn bound(&mut self) -> Parsed<Option<BigInt>> {
-        let negative = self.peek_past(1) == Token::Int && self.eat(Token::Minus);
-        let magnitude = (self.peek() == Token::Int)
-            .then(|| self.integer())
-            .transpose()?;
-        Ok(magnitude.map(|magnitude| if negative { -magnitude } else { magnitude }))
-    }
-
-    pub(super) fn integer(&mut self) -> Parsed<BigInt> {
-        let number = parse_integer(&self.word().replace('_', ""))
-            .ok_or_else(|| self.unexpected("an integer"))?;
-        let span = self.advance();
-        number.map_err(|message| Diagnostic::limit(message, span))
+    /// An integer, perhaps negative, if one is there.
+    fn range_bound(&mut self) -> Parsed<Option<BigInt>> {
+        match (self.peek(), self.peek_second()) {
+            (Token::Int, _) => Ok(Some(self.integer()?)),
+            (Token::Minus, Token::Int) => {
+                self.advance();
+                Ok(Some(-self.integer()?))
+            }
+            _ => Ok(None),
+        }
     }
 }

@@ -1,0 +1,179 @@
+//! The functions of `.gcl` and `.grad`. One with several parameters is curried.
+//!
+//! ```text
+//! fun x y -> e    λx y. e    \x y. e     in both languages
+//! let f x y = e                          in both; `.grad` allows `: T` before the `=`
+//! λx : T. e                              in `.grad`
+//! fun (T) x -> e                         in `.gcl`, where T is the function's own type
+//! ```
+
+use super::patterns::Pattern;
+use super::{Parser, Token};
+use crate::source::Span;
+use crate::syntax::{
+    ExprId, ExprKind, Lambda, Origin, Parsed, TypeConstructor, TypeExprId, TypeKind,
+};
+use crate::types::{Base, Node};
+
+/// All of a function that stands before its body.
+struct Header {
+    /// At least one.
+    parameters: Vec<Pattern>,
+    /// The place of the parameters.
+    span: Span,
+    /// The annotation of the result.
+    result: Option<TypeExprId>,
+    /// In `.gcl`, the annotation of the whole function.
+    own_type: Option<TypeExprId>,
+}
+
+impl Parser<'_> {
+    /// A function that starts with `fun`, `λ` or `\`.
+    pub(super) fn function(&mut self) -> Parsed<ExprId> {
+        let start = self.advance();
+        let is_church_style =
+            !self.is_gcl() && self.peek() == Token::Name && self.peek_second() == Token::Colon;
+        let header = if is_church_style {
+            self.church_header()?
+        } else {
+            self.anonymous_header()?
+        };
+
+        let function = self.function_body(&header)?;
+        self.ast.mark_written(function, self.span_since(start));
+        Ok(function)
+    }
+
+    /// `pattern… [: T] = e`, after the name in a `let`.
+    pub(super) fn named_function(&mut self) -> Parsed<ExprId> {
+        let mut header = self.parameters()?;
+        header.result = self.grad_annotation()?;
+        self.expect(Token::Equal)?;
+
+        let function = self.function_body(&header)?;
+        self.ast.exprs[function].origin = Origin::Sugar;
+        Ok(function)
+    }
+
+    /// `x : T .`, as the papers write a function.
+    fn church_header(&mut self) -> Parsed<Header> {
+        let parameter = self.annotated_pattern()?;
+        let span = self.span_since(parameter.binder.span);
+        self.expect(Token::Dot)?;
+        Ok(Header {
+            parameters: vec![parameter],
+            span,
+            result: None,
+            own_type: None,
+        })
+    }
+
+    /// `[(T)] pattern… ->`, or the same with `.` for the arrow.
+    fn anonymous_header(&mut self) -> Parsed<Header> {
+        let mut own_type = None;
+        if self.is_gcl() && self.at_nonempty_parentheses() {
+            let opening = self.current_span();
+            own_type = Some(self.bracketed(Token::CloseParen, Self::type_expr)?);
+            // A space keeps `fun` apart from the first parameter.
+            self.ast.add_erasure(self.span_since(opening), " ");
+        }
+
+        let header = self.parameters()?;
+        if !self.eat(Token::Dot) {
+            self.expect(Token::Arrow)?;
+        }
+        Ok(Header { own_type, ..header })
+    }
+
+    /// One or more patterns, as a header with no other annotation.
+    fn parameters(&mut self) -> Parsed<Header> {
+        let start = self.current_span();
+        let mut parameters = vec![self.pattern()?];
+        while self.at_pattern() {
+            parameters.push(self.pattern()?);
+        }
+        Ok(Header {
+            parameters,
+            span: self.span_since(start),
+            result: None,
+            own_type: None,
+        })
+    }
+
+    /// Parses the body that follows `header`, and gives the function.
+    fn function_body(&mut self, header: &Header) -> Parsed<ExprId> {
+        let outer_scope = self.current_scope();
+        let mut destructuring = Vec::new();
+        for parameter in &header.parameters {
+            self.destructure(parameter, &mut destructuring);
+        }
+        let body = self.nested_by(header.parameters.len(), Self::expression)?;
+        self.restore_scope(outer_scope);
+
+        // Pairs are taken apart after the last parameter, so that the functions stay directly
+        // nested and the checker can read one type from all their headers.
+        let body = self.nest_items(destructuring, body, self.ast[body].span);
+        let function = self.curry(header, body);
+
+        if let Some(own_type) = header.own_type {
+            self.annotate_function(function, own_type);
+        } else if self.is_gcl() && header.parameters[0].is_unit() {
+            let own_type = self.thunk_type(header.span);
+            self.annotate_function(function, own_type);
+        }
+        Ok(function)
+    }
+
+    /// Wraps `body` in one function for each parameter. Each is marked as a later parameter's, so
+    /// the caller must set the origin of the outermost.
+    fn curry(&mut self, header: &Header, body: ExprId) -> ExprId {
+        let header_end = match header.result {
+            Some(ty) => self.ast[ty].span.end,
+            None => header.span.end,
+        };
+
+        let mut function = body;
+        // Only the innermost function has the annotated result.
+        let mut result = header.result;
+        for parameter in header.parameters.iter().rev() {
+            let binder = parameter.binder;
+            let lambda = Lambda {
+                parameters: vec![binder],
+                result: result.take(),
+                own_type: None,
+                header: Span {
+                    start: binder.span.start,
+                    end: header_end,
+                },
+                body: function,
+            };
+            let span = self.span_since(binder.span);
+            function = self.ast.written(ExprKind::Lambda(Box::new(lambda)), span);
+            self.ast.exprs[function].origin = Origin::LaterParameter;
+        }
+        function
+    }
+
+    /// `Unit -> Any`, the type of an unannotated `.gcl` function of `()`.
+    fn thunk_type(&mut self, span: Span) -> TypeExprId {
+        let unit = self.ast.base_type(Base::Unit, span);
+        let any = self.ast.add_type(TypeKind::Leaf(Node::Any), span);
+        self.ast
+            .compound_type(TypeConstructor::Function, vec![unit, any], span)
+    }
+
+    /// Gives a `.gcl` function the type `ty`, intersected with any that it has.
+    pub(super) fn annotate_function(&mut self, function: ExprId, ty: TypeExprId) {
+        let own_type = match self.ast.lambda(function).and_then(|lambda| lambda.own_type) {
+            Some(earlier) => {
+                let span = self.ast[ty].span;
+                self.ast
+                    .compound_type(TypeConstructor::Intersection, vec![ty, earlier], span)
+            }
+            None => ty,
+        };
+        if let ExprKind::Lambda(lambda) = &mut self.ast.exprs[function].kind {
+            lambda.own_type = Some(own_type);
+        }
+    }
+}
