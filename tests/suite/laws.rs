@@ -3,6 +3,9 @@
 //! A law can hold only because no program does what it is about. So a test also counts the
 //! programs that do, and fails if they are too few.
 
+use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use castscope::{Outcome, Report};
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -196,9 +199,18 @@ fn static_programs_have_no_casts_and_every_machine_agrees() {
 }
 
 /// The source of `program`, with some of its annotations made less precise.
+///
+/// How an annotation changes depends on its type and on how often that type came before it, and not
+/// on its position. So it mostly changes in the same way after the program has shrunk.
 fn loosened_source(program: &Expr, recipe: Recipe, seed: u64) -> String {
-    let mut rng = Rng::with_seed(seed);
+    let mut occurrences: HashMap<String, u32> = HashMap::new();
     program.source_with_annotations(&mut |ty| {
+        let text = ty.to_string();
+        let occurrence = occurrences.entry(text.clone()).or_default();
+        *occurrence += 1;
+        let hasher = BuildHasherDefault::<DefaultHasher>::default();
+        let mut rng = Rng::with_seed(hasher.hash_one((seed, text, *occurrence)));
+
         if recipe.unions && rng.u32(..8) == 0 {
             Type::gradual_union(ty.clone(), Type::Bool)
         } else {

@@ -61,12 +61,16 @@ fn a_program_without_casts_shrinks_to_one_without_casts() {
 fn a_failure_shows_the_shrunk_source() {
     let failure = catch_unwind(|| {
         check_property(400, &Recipe::GRADUAL.programs(), |program| {
-            prop_assert!(!program.source().contains("snd"));
+            prop_assert!(!program.source().contains("mod"));
             Ok(())
         })
     });
     let message = failure.unwrap_err().downcast::<String>().unwrap();
-    assert!(message.ends_with(":\n(snd (0, 0))\n"), "{message}");
+    let last_line = message.lines().last().unwrap();
+    assert!(
+        ["(0 mod 97)", "(0 mod 1009)"].contains(&last_line),
+        "{message}"
+    );
 }
 
 #[test]

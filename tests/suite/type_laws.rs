@@ -27,7 +27,15 @@ impl fmt::Debug for TypeText {
     }
 }
 
-/// Types whose operators nest up to `depth` deep. One shrinks by turning its parts into leaves.
+/// Which operands of an operator a type keeps. The first two are there to be shrunk to.
+#[derive(Clone, Copy, Debug)]
+enum Kept {
+    Left,
+    Right,
+    Both,
+}
+
+/// Types whose operators nest up to `depth` deep. A part shrinks to a leaf, or to an operand.
 fn gradual_types(depth: u32) -> BoxedStrategy<TypeText> {
     const LEAVES: &[&str] = &[
         "Int", "Bool", "Any", "Empty", "Unit", "`a", "`b", "0..9", "5..", "3", "true", "?",
@@ -41,8 +49,14 @@ fn gradual_types(depth: u32) -> BoxedStrategy<TypeText> {
     }
 
     let operands = gradual_types(depth - 1);
-    let compounds = (operands.clone(), select(OPERATORS), operands)
-        .prop_map(|(left, operator, right)| TypeText(format!("({left} {operator} {right})")));
+    let kept = prop_oneof![1 => Just(Kept::Left), 1 => Just(Kept::Right), 200 => Just(Kept::Both)];
+    let compounds = (operands.clone(), select(OPERATORS), operands, kept).prop_map(
+        |(left, operator, right, kept)| match kept {
+            Kept::Left => left,
+            Kept::Right => right,
+            Kept::Both => TypeText(format!("({left} {operator} {right})")),
+        },
+    );
     prop_oneof![1 => leaves, 3 => compounds].boxed()
 }
 
