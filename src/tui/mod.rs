@@ -2,20 +2,21 @@
 
 mod app;
 mod canvas;
+mod cast_rows;
 mod draw;
 mod highlight;
 mod input;
 mod keys;
 mod layout;
-mod memory;
 mod panel;
 mod picker;
 mod prompt;
+mod saved_breakpoints;
 mod terminal;
 #[cfg(test)]
 mod tests;
 mod theme;
-mod view;
+mod viewport;
 
 use std::collections::VecDeque;
 use std::io;

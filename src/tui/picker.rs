@@ -8,7 +8,7 @@ use super::Look;
 use super::canvas::{Canvas, Text};
 use super::input::is_control;
 use super::theme::Role;
-use super::view::View;
+use super::viewport::View;
 use crate::examples::Example;
 
 /// The rows above the list.

@@ -1,8 +1,7 @@
 //! Drawing a frame. Each pane asks only for the rows that are in sight.
 
-mod casts;
 mod code;
-mod edges;
+mod footer;
 mod lists;
 mod source;
 mod space;
@@ -12,12 +11,12 @@ use std::ops::Range;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-pub use self::casts::CastRow;
 pub use self::code::CodeRow;
-pub use self::edges::{progress, step_at};
+pub use self::footer::{progress, step_at};
 pub use self::source::Hints;
 use super::app::App;
 use super::canvas::{Canvas, Text};
+pub use super::cast_rows::CastRow;
 use super::layout::{PaneId, inside};
 use super::theme::Role;
 use crate::machines::Frame;
@@ -40,8 +39,8 @@ pub fn frame(app: &mut App, buffer: &mut Buffer) -> Option<Position> {
         contents(app, canvas, pane, inside(area));
         border(app, canvas, pane, area);
     }
-    edges::header(app, canvas);
-    edges::footer(app, canvas)
+    footer::header(app, canvas);
+    footer::footer(app, canvas)
 }
 
 /// Some rows of a pane, and how many it has.
