@@ -11,14 +11,16 @@ use crate::console::{Command, CommandError, Console, Reply, json, text};
 use crate::debugger::{Debugger, Request};
 use crate::program::{Error, Program};
 use crate::source::visible_lines;
-use crate::tui::{self, Look, Theme};
+use crate::tui::{self, Appearance, Theme};
 
 pub fn debug(file: Option<&Path>, script: &Script, shared: &Shared) -> Finished {
     let Some(file) = file else {
         if script.batch {
             return Err(usage("`--batch` needs a program or a trace"));
         }
-        let Some(example) = tui::pick(&look(shared)?)? else {
+        let Some(example) =
+            tui::pick_example(&look(shared)?).map_err(|error| usage(error.to_string()))?
+        else {
             return Ok(Status::Done);
         };
         let program = Program::of_source(example.source(), &shared.options())?;
@@ -51,7 +53,7 @@ pub fn replay(file: &Path, script: &Script, shared: &Shared) -> Finished {
     )
 }
 
-fn look(shared: &Shared) -> Result<Look, Error> {
+fn look(shared: &Shared) -> Result<Appearance, Error> {
     let theme = Theme::load(shared.theme.as_deref().unwrap_or("default"))?;
     if !stdout().is_terminal() {
         return Err(usage(
@@ -59,14 +61,14 @@ fn look(shared: &Shared) -> Result<Look, Error> {
         ));
     }
     let colour = shared.color.applies(true);
-    Ok(Look {
+    Ok(Appearance {
         theme: if colour {
             theme
         } else {
             Theme::load("monochrome")?
         },
-        ascii: shared.ascii,
-        colour,
+        is_ascii: shared.ascii,
+        has_colour: colour,
     })
 }
 
@@ -89,7 +91,7 @@ fn drive(mut console: Console, script: &Script, shared: &Shared) -> Finished {
     if script.batch {
         return Ok(text_batch(&mut console, commands, shared));
     }
-    tui::debug(console, commands, look(shared)?)?;
+    tui::debug(console, commands, look(shared)?).map_err(|error| usage(error.to_string()))?;
     Ok(Status::Done)
 }
 

@@ -1,4 +1,7 @@
-//! The one way that text gets onto the screen: styled by role, clipped, and never obeyed.
+//! The one way that text gets onto the screen. It is styled by role and clipped, and its control
+//! characters are shown as text, so that a program cannot send commands to the terminal.
+//!
+//! A *glyph* is what is shown for one grapheme. It may be several columns wide, as for a tab.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -6,75 +9,187 @@ use ratatui::style::Style;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-use super::Look;
-use super::theme::Role;
+use super::text::Text;
+use super::theme::{Appearance, Role};
 use crate::source::{ascii, visible};
 
-const TAB: usize = 4;
+const TAB_WIDTH: usize = 4;
 
-/// A row of text, as pieces with their roles. Later roles lie over earlier ones.
-#[derive(Clone, Default)]
-pub struct Text(Vec<(String, Vec<Role>)>);
-
-impl Text {
-    pub fn plain(text: impl Into<String>) -> Text {
-        Text::default().and_plain(text)
-    }
-
-    pub fn of(role: Role, text: impl Into<String>) -> Text {
-        Text::default().and(role, text)
-    }
-
-    pub fn and_plain(self, text: impl Into<String>) -> Text {
-        self.and_all([], text)
-    }
-
-    pub fn and(self, role: Role, text: impl Into<String>) -> Text {
-        self.and_all([role], text)
-    }
-
-    pub fn and_all(
-        mut self,
-        roles: impl IntoIterator<Item = Role>,
-        text: impl Into<String>,
-    ) -> Text {
-        self.0.push((text.into(), roles.into_iter().collect()));
-        self
-    }
-
-    /// Plain text in which whatever stands between `⟨` and `⟩` is a cast.
-    pub fn and_casts(self, text: &str) -> Text {
-        text.split_inclusive('⟩')
-            .fold(self, |row, piece| match piece.find('⟨') {
-                Some(at) => row.and_plain(&piece[..at]).and(Role::Cast, &piece[at..]),
-                None => row.and_plain(piece),
-            })
-    }
-
-    pub fn then(mut self, other: Text) -> Text {
-        self.0.extend(other.0);
-        self
-    }
-
-    /// The same with `role` over it all.
-    pub fn under(mut self, role: Option<Role>) -> Text {
-        self.0.iter_mut().for_each(|(_, roles)| roles.extend(role));
-        self
-    }
-
-    pub fn unstyled(&self) -> String {
-        self.0.iter().map(|(text, _)| text.as_str()).collect()
-    }
-}
-
+/// A frame that is being drawn.
 pub struct Canvas<'a> {
-    pub buffer: &'a mut Buffer,
-    pub look: &'a Look,
+    buffer: &'a mut Buffer,
+    appearance: &'a Appearance,
 }
 
-/// One glyph for another in ASCII, where the width must stay.
-fn ascii_drawing(glyph: &str) -> Option<&'static str> {
-    Some(match glyph {
+struct Glyph {
+    /// Counted from the start of its line.
+    column: usize,
+    text: String,
+    style: Style,
+}
+
+impl Glyph {
+    /// The column after it.
+    fn end(&self) -> usize {
+        self.column + self.text.width()
+    }
+}
+
+impl<'a> Canvas<'a> {
+    pub fn new(buffer: &'a mut Buffer, appearance: &'a Appearance) -> Self {
+        Canvas { buffer, appearance }
+    }
+
+    /// The whole screen.
+    pub fn area(&self) -> Rect {
+        self.buffer.area
+    }
+
+    pub fn fill_background(&mut self) {
+        let style = self.appearance.theme.style(Role::Screen);
+        self.buffer.set_style(self.area(), style);
+    }
+
+    /// How many columns `text` takes.
+    pub fn width(&self, text: &Text) -> usize {
+        let mut width = 0;
+        for piece in text.pieces() {
+            for grapheme in piece.text.graphemes(true) {
+                width += self.glyph_text(grapheme, width).width();
+            }
+        }
+        width
+    }
+
+    /// Draws `text` on row `row` of `area`, ending in `…` if it is too long. Gives the width used.
+    pub fn put(&mut self, area: Rect, row: usize, text: &Text) -> u16 {
+        let area = area.intersection(self.area());
+        let room = usize::from(area.width);
+        if row >= usize::from(area.height) || room == 0 {
+            return 0;
+        }
+
+        let glyphs = self.clipped_glyphs(text, room);
+        for glyph in &glyphs {
+            self.buffer.set_stringn(
+                area.x + glyph.column as u16,
+                area.y + row as u16,
+                &glyph.text,
+                room - glyph.column,
+                Style::reset().patch(glyph.style),
+            );
+        }
+        glyphs.last().map_or(0, Glyph::end) as u16
+    }
+
+    /// Draws as many of `lines` as fit, from the top of `area`.
+    pub fn put_lines(&mut self, area: Rect, lines: &[Text]) {
+        for (row, line) in lines.iter().enumerate() {
+            self.put(area, row, line);
+        }
+    }
+
+    /// Draws `text` flush right, if there is room for it after column `used`.
+    pub fn put_right(&mut self, area: Rect, row: usize, text: &Text, used: u16) {
+        let start = usize::from(area.width).saturating_sub(self.width(text)) as u16;
+        if start > used {
+            self.put(without_left_columns(area, start), row, text);
+        }
+    }
+
+    /// Breaks `text` at spaces into lines of at most `width` columns, the later ones indented.
+    pub fn wrap(&self, text: &str, width: usize, indent: usize) -> Vec<String> {
+        let mut lines = Vec::new();
+        let mut line = String::new();
+        let mut used = 0;
+        for word_and_space in text.split_inclusive(' ') {
+            let word = word_and_space.trim_end();
+            let word_width = self.width(&Text::plain(word));
+            if used + word_width > width && used > indent {
+                lines.push(line.trim_end().to_owned());
+                line = " ".repeat(indent);
+                used = indent;
+            }
+            line.push_str(word_and_space);
+            used += word_width + (word_and_space.len() - word.len());
+        }
+        lines.push(line.trim_end().to_owned());
+        lines
+    }
+
+    /// The glyphs of `text` that fit in `room` columns, the last an ellipsis if some do not.
+    fn clipped_glyphs(&self, text: &Text, room: usize) -> Vec<Glyph> {
+        let mut glyphs: Vec<Glyph> = Vec::new();
+        let mut column = 0;
+        for piece in text.pieces() {
+            let style = self.style(&piece.roles);
+            for grapheme in piece.text.graphemes(true) {
+                let glyph = Glyph {
+                    column,
+                    text: self.glyph_text(grapheme, column),
+                    style,
+                };
+                column = glyph.end();
+                if column > room {
+                    glyphs.retain(|glyph| glyph.end() < room);
+                    glyphs.push(self.ellipsis(room - 1));
+                    return glyphs;
+                }
+                glyphs.push(glyph);
+            }
+        }
+        glyphs
+    }
+
+    fn ellipsis(&self, column: usize) -> Glyph {
+        let text = if self.appearance.is_ascii { ">" } else { "…" };
+        Glyph {
+            column,
+            text: text.to_owned(),
+            style: self.style(&[Role::Faint]),
+        }
+    }
+
+    /// What is shown for a grapheme that starts at `column`.
+    fn glyph_text(&self, grapheme: &str, column: usize) -> String {
+        if grapheme == "\t" {
+            return " ".repeat(TAB_WIDTH - column % TAB_WIDTH);
+        }
+        if !self.appearance.is_ascii {
+            return visible(grapheme);
+        }
+        match ascii_drawing(grapheme) {
+            Some(replacement) => replacement.to_owned(),
+            None => ascii(&visible(grapheme)),
+        }
+    }
+
+    fn style(&self, roles: &[Role]) -> Style {
+        // The current span and the selection are solid blocks: they hide the roles under them.
+        let is_solid = |role: &Role| matches!(role, Role::Current | Role::Selected);
+        let first_shown = roles.iter().rposition(is_solid).unwrap_or(0);
+
+        let theme = &self.appearance.theme;
+        let mut style = theme.style(Role::Screen);
+        for &role in &roles[first_shown..] {
+            style = style.patch(theme.style(role));
+        }
+        style
+    }
+}
+
+/// What is left of `area` to the right of its first `columns`.
+pub fn without_left_columns(area: Rect, columns: u16) -> Rect {
+    Rect {
+        x: area.x + columns,
+        width: area.width.saturating_sub(columns),
+        ..area
+    }
+}
+
+/// The ASCII for a character of a border or a plot, which must stay one column wide.
+fn ascii_drawing(grapheme: &str) -> Option<&'static str> {
+    Some(match grapheme {
         "│" | "┃" => "|",
         "┬" | "┼" | "├" | "┤" | "┴" => "+",
         "▁" => "_",
@@ -84,116 +199,4 @@ fn ascii_drawing(glyph: &str) -> Option<&'static str> {
         "█" => "#",
         _ => return None,
     })
-}
-
-impl Canvas<'_> {
-    /// What is shown for each grapheme of `text`, which starts at `column`.
-    fn glyphs(&self, text: &str, mut column: usize, mut each: impl FnMut(&str) -> bool) {
-        for grapheme in text.graphemes(true) {
-            let shown = match (grapheme, ascii_drawing(grapheme)) {
-                ("\t", _) => " ".repeat(TAB - column % TAB),
-                (_, Some(plain)) if self.look.ascii => plain.to_owned(),
-                _ if self.look.ascii => ascii(&visible(grapheme)),
-                _ => visible(grapheme),
-            };
-            column += shown.width();
-            if !each(&shown) {
-                return;
-            }
-        }
-    }
-
-    pub fn width(&self, text: &Text) -> usize {
-        text.0.iter().fold(0, |mut width, (piece, _)| {
-            self.glyphs(piece, width, |glyph| {
-                width += glyph.width();
-                true
-            });
-            width
-        })
-    }
-
-    pub fn style(&self, roles: &[Role]) -> Style {
-        // The current span is one solid block, not a patchwork of syntax colours.
-        let roles = roles
-            .iter()
-            .rposition(|role| matches!(role, Role::Current | Role::Selected))
-            .map_or(roles, |solid| &roles[solid..]);
-        roles
-            .iter()
-            .fold(self.look.theme.style(Role::Screen), |style, &role| {
-                style.patch(self.look.theme.style(role))
-            })
-    }
-
-    /// Draws `text` on row `row` of `area`. A row that is too long ends in `…`. Gives the width used.
-    pub fn put(&mut self, area: Rect, row: usize, text: &Text) -> u16 {
-        let (area, mut cells, mut column) = (area.intersection(self.buffer.area), Vec::new(), 0);
-        let room = usize::from(area.width);
-        if row >= usize::from(area.height) || room == 0 {
-            return 0;
-        }
-        for (piece, roles) in &text.0 {
-            let style = self.style(roles);
-            self.glyphs(piece, column, |glyph| {
-                cells.push((column, glyph.to_owned(), style));
-                column += glyph.width();
-                column <= room
-            });
-            if column > room {
-                cells.retain(|(at, glyph, _)| at + glyph.width() < room);
-                cells.push((
-                    room - 1,
-                    if self.look.ascii { ">" } else { "…" }.to_owned(),
-                    self.style(&[Role::Faint]),
-                ));
-                break;
-            }
-        }
-        for (at, glyph, style) in cells {
-            self.buffer.set_stringn(
-                area.x + at as u16,
-                area.y + row as u16,
-                glyph,
-                room - at,
-                Style::reset().patch(style),
-            );
-        }
-        column.min(room) as u16
-    }
-
-    /// Draws `text` flush right, if there is room for it after column `used`.
-    pub fn put_right(&mut self, area: Rect, row: usize, text: &Text, used: u16) {
-        if let Some(start) = usize::from(area.width)
-            .checked_sub(self.width(text))
-            .filter(|&start| start > usize::from(used))
-        {
-            self.put(
-                Rect {
-                    x: area.x + start as u16,
-                    width: area.width - start as u16,
-                    ..area
-                },
-                row,
-                text,
-            );
-        }
-    }
-
-    /// Breaks `text` at spaces into rows of at most `width` columns, the later ones indented.
-    pub fn wrap(&self, text: &str, width: usize, indent: usize) -> Vec<String> {
-        let (mut rows, mut used) = (vec![String::new()], 0);
-        for word in text.split_inclusive(' ') {
-            let needed = self.width(&Text::plain(word.trim_end()));
-            if used + needed > width && used > indent {
-                rows.push(" ".repeat(indent));
-                used = indent;
-            }
-            used += needed + word.len() - word.trim_end().len();
-            rows.last_mut()
-                .into_iter()
-                .for_each(|row| row.push_str(word));
-        }
-        rows.iter().map(|row| row.trim_end().to_owned()).collect()
-    }
 }

@@ -1,87 +1,96 @@
-//! The Casts pane: what recent steps did with casts. A merge is laid out like a sum.
+//! The rows of the Casts pane: what recent steps did with casts.
+//!
+//! Each entry of the debugger's cast log has a row. A merge has three more, laid out like a sum:
+//! the two casts, each with where it came from, and the result with the rules that gave it.
 
+use super::text::Text;
+use super::theme::Role;
+use crate::console::text::sites;
 use crate::debugger::{CastLogEntry, Debugger};
 use crate::source::Span;
 use crate::support::grouped;
-use crate::tui::canvas::Text;
-use crate::tui::theme::Role;
 
+/// The casts of a merge are padded to one width, up to this.
+const MAX_ALIGNED_CAST_WIDTH: usize = 24;
+
+/// A row of the pane, and what selecting it leads to.
 pub struct CastRow {
     pub text: Text,
     /// For the right edge, if there is room.
     pub remark: Option<String>,
+    /// Where Enter goes.
     pub step: u64,
+    /// What is marked in the source while the row is selected.
     pub span: Option<Span>,
 }
 
 impl CastRow {
+    /// The rows for the steps up to the current one, which is the last.
     pub fn all(debugger: &Debugger) -> Vec<CastRow> {
-        let cast_log = debugger.cast_log();
-        let digits = cast_log.last().map_or(0, |last| grouped(last.step).len());
-        cast_log
-            .iter()
-            .flat_map(|entry| rows_of(entry, debugger, digits))
-            .collect()
+        let log = debugger.cast_log();
+        let step_width = log.last().map_or(0, |last| grouped(last.step).len());
+
+        let mut rows = Vec::new();
+        for entry in &log {
+            let is_latest = entry.step == debugger.step();
+            let mut entry_rows = vec![summary_row(entry, step_width, is_latest)];
+            entry_rows.extend(merge_rows(entry, step_width));
+            for mut row in entry_rows {
+                row.text = row.text.overlay_if(is_latest, Role::Changed);
+                rows.push(row);
+            }
+        }
+        rows
     }
 }
 
-fn rows_of(entry: &CastLogEntry, debugger: &Debugger, digits: usize) -> Vec<CastRow> {
-    let is_latest = entry.step == debugger.step();
-    let row = |text: Text, remark, span| CastRow {
-        text: text.under(is_latest.then_some(Role::Changed)),
-        remark,
+/// The step, the rule, and what it did.
+fn summary_row(entry: &CastLogEntry, step_width: usize, is_latest: bool) -> CastRow {
+    let rule_role = match entry.merge {
+        Some(_) => Role::Merge,
+        None => Role::Faint,
+    };
+    let text = Text::of(Role::Changed, if is_latest { "*" } else { " " })
+        .and(
+            Role::Faint,
+            format!("{:>step_width$} ", grouped(entry.step)),
+        )
+        .and(rule_role, format!("{:3} ", entry.rule.name))
+        .append(Text::with_casts(&entry.text));
+    CastRow {
+        text,
+        remark: Some(format!("line {} ", entry.line)),
+        step: entry.step,
+        span: Some(entry.span),
+    }
+}
+
+/// The operands and the result, if the entry is a merge.
+fn merge_rows(entry: &CastLogEntry, step_width: usize) -> Vec<CastRow> {
+    let Some(merge) = &entry.merge else {
+        return Vec::new();
+    };
+    let [first, second] = &merge.operands;
+    let widest = first.cast.chars().count().max(second.cast.chars().count());
+    let cast_width = widest.min(MAX_ALIGNED_CAST_WIDTH);
+    // The signs stand under the end of the rule's name.
+    let sign_width = step_width + 5;
+
+    let row = |sign: &str, cast: &str, note: &str, span| CastRow {
+        text: Text::of(Role::Merge, format!("{sign:>sign_width$} "))
+            .and(Role::Cast, format!("{cast:cast_width$}"))
+            .and_plain(format!("  {note}")),
+        remark: None,
         step: entry.step,
         span,
     };
-    let lead = Text::of(Role::Changed, if is_latest { "*" } else { " " })
-        .and(Role::Faint, format!("{:>digits$} ", grouped(entry.step)))
-        .and(
-            if entry.merge.is_some() {
-                Role::Merge
-            } else {
-                Role::Faint
-            },
-            format!("{:3} ", entry.rule.name),
-        );
-    let line = entry.line;
-    let mut rows = vec![row(
-        lead.and_casts(&entry.text),
-        Some(format!("line {line} ")),
-        Some(entry.span),
-    )];
-    if let Some(merge) = &entry.merge {
-        let width = merge
-            .operands
-            .iter()
-            .map(|operand| operand.cast.chars().count())
-            .max()
-            .unwrap_or(0)
-            .min(24);
-        let line = |sign: &str, cast: &str, remark: String| {
-            Text::of(
-                Role::Merge,
-                format!("{sign:>indent$} ", indent = digits + 5),
-            )
-            .and(Role::Cast, format!("{cast:width$}"))
-            .and_plain(format!("  {remark}"))
-        };
-        for (sign, operand) in [" ", "+"].into_iter().zip(&merge.operands) {
-            let site = operand.sites.first().map(|&(span, _)| span);
-            rows.push(row(
-                line(sign, &operand.cast, crate::console::text::sites(operand)),
-                None,
-                site,
-            ));
-        }
-        rows.push(row(
-            line(
-                "=",
-                &merge.result,
-                format!("by: {}", merge.rules.join("; ")),
-            ),
-            None,
-            Some(entry.span),
-        ));
+
+    let mut rows = Vec::new();
+    for (sign, operand) in [(" ", first), ("+", second)] {
+        let first_site = operand.sites.first().map(|&(span, _)| span);
+        rows.push(row(sign, &operand.cast, &sites(operand), first_site));
     }
+    let rules = format!("by: {}", merge.rules.join("; "));
+    rows.push(row("=", &merge.result, &rules, Some(entry.span)));
     rows
 }

@@ -9,98 +9,138 @@ use super::theme::Role;
 use crate::source::Source;
 use crate::syntax::Language;
 
-const BLOCK: usize = 64;
-/// A block that is further than this from a known one starts outside any comment.
-const MOST_BLOCKS_CAUGHT_UP: usize = 4;
+const LINES_PER_BLOCK: usize = 64;
+/// How many earlier blocks are parsed to learn the state in which a block starts. A block that is
+/// further from a known one is taken to start outside any comment.
+const MAX_CATCH_UP_BLOCKS: usize = 4;
 /// The rest of a longer line stays plain.
-const LONGEST_LINE: usize = 2_000;
+const MAX_COLOURED_LINE_BYTES: usize = 2_000;
 
-/// Where in its line each colour starts.
-pub type Colours = Vec<(usize, Option<Role>)>;
+/// The role for each scope that the syntax files name.
+const SCOPE_ROLES: [(&str, Role); 4] = [
+    ("comment", Role::Comment),
+    ("keyword", Role::Keyword),
+    ("constant", Role::Constant),
+    ("storage", Role::Type),
+];
 
+/// From this byte of its line on, the text has this role, or is plain.
+pub struct ColourChange {
+    pub offset: usize,
+    pub role: Option<Role>,
+}
+
+/// What the parser carries from one line to the next.
+#[derive(Clone)]
+struct LineState {
+    parser: ParseState,
+    scopes: ScopeStack,
+}
+
+struct Block {
+    /// The colours of each line.
+    lines: Vec<Vec<ColourChange>>,
+    state_after: LineState,
+}
+
+/// The colours of one source text, as far as they have been asked for.
 pub struct Highlighter {
+    /// Holds only the syntax of the text's language.
     syntaxes: SyntaxSet,
-    roles: Vec<(Scope, Role)>,
-    /// Each block's lines, and the parser's state after them.
-    blocks: FxHashMap<usize, (Vec<Colours>, (ParseState, ScopeStack))>,
+    scope_roles: FxHashMap<Scope, Role>,
+    /// By their index, from 0.
+    blocks: FxHashMap<usize, Block>,
 }
 
 impl Highlighter {
     pub fn new(language: Language) -> Self {
-        let text = if language == Language::Grift {
+        let definition = if language == Language::Grift {
             include_str!("syntaxes/grift.sublime-syntax")
         } else {
             include_str!("syntaxes/ml.sublime-syntax")
         };
+        let syntax = SyntaxDefinition::load_from_str(definition, false, None)
+            .expect("the built-in syntaxes are valid");
         let mut builder = SyntaxSetBuilder::new();
-        builder.add(
-            SyntaxDefinition::load_from_str(text, false, None)
-                .expect("the built-in syntaxes are valid"),
-        );
-        let named = [
-            ("comment", Role::Comment),
-            ("keyword", Role::Keyword),
-            ("constant", Role::Constant),
-            ("storage", Role::Type),
-        ];
-        let roles = named
-            .into_iter()
-            .filter_map(|(name, role)| Some((Scope::new(name).ok()?, role)))
-            .collect();
+        builder.add(syntax);
+
+        let mut scope_roles = FxHashMap::default();
+        for (name, role) in SCOPE_ROLES {
+            let scope = Scope::new(name).expect("the scopes' names are valid");
+            scope_roles.insert(scope, role);
+        }
+
         Highlighter {
             syntaxes: builder.build(),
-            roles,
+            scope_roles,
             blocks: FxHashMap::default(),
         }
     }
 
-    /// `line` counts from 1.
-    pub fn colours(&mut self, source: &Source, line: usize) -> &Colours {
-        let wanted = (line - 1) / BLOCK;
+    /// The colours of a line, in order. `line` counts from 1.
+    pub fn colours(&mut self, source: &Source, line: usize) -> &[ColourChange] {
+        let wanted = (line - 1) / LINES_PER_BLOCK;
         if !self.blocks.contains_key(&wanted) {
-            let nearest = wanted.saturating_sub(MOST_BLOCKS_CAUGHT_UP);
-            let first = (nearest..=wanted)
-                .rfind(|block| *block == 0 || self.blocks.contains_key(&(block - 1)));
-            (first.unwrap_or(wanted)..=wanted).for_each(|block| self.colour_block(source, block));
+            let earliest = wanted.saturating_sub(MAX_CATCH_UP_BLOCKS);
+            let first = (earliest..=wanted).rfind(|&block| self.knows_state_before(block));
+            for block in first.unwrap_or(wanted)..=wanted {
+                self.colour_block(source, block);
+            }
         }
-        &self.blocks[&wanted].0[(line - 1) % BLOCK]
+        &self.blocks[&wanted].lines[(line - 1) % LINES_PER_BLOCK]
     }
 
-    fn colour_block(&mut self, source: &Source, block: usize) {
-        let before = block
-            .checked_sub(1)
-            .and_then(|before| self.blocks.get(&before))
-            .map(|(_, state)| state.clone());
-        let (mut parser, mut scopes) = before.unwrap_or_else(|| {
-            (
-                ParseState::new(&self.syntaxes.syntaxes()[0]),
-                ScopeStack::new(),
-            )
-        });
-        let colour_line = |line| {
+    fn knows_state_before(&self, block: usize) -> bool {
+        block == 0 || self.blocks.contains_key(&(block - 1))
+    }
+
+    fn state_before(&self, block: usize) -> LineState {
+        if block > 0
+            && let Some(previous) = self.blocks.get(&(block - 1))
+        {
+            return previous.state_after.clone();
+        }
+        LineState {
+            parser: ParseState::new(&self.syntaxes.syntaxes()[0]),
+            scopes: ScopeStack::new(),
+        }
+    }
+
+    fn colour_block(&mut self, source: &Source, index: usize) {
+        let first_line = index * LINES_PER_BLOCK + 1;
+        let last_line = source.line_count().min((index + 1) * LINES_PER_BLOCK);
+
+        let mut state = self.state_before(index);
+        let mut lines = Vec::new();
+        for line in first_line..=last_line {
             let text = source.slice(source.line_span(line));
-            let changes = parser
-                .parse_line(
-                    &text[..text.floor_char_boundary(LONGEST_LINE)],
-                    &self.syntaxes,
-                )
-                .unwrap_or_default();
-            let mut role_after = |change| {
-                let _ = scopes.apply(change);
-                self.roles
-                    .iter()
-                    .find(|(scope, _)| scopes.as_slice().last() == Some(scope))
-                    .map(|&(_, role)| role)
-            };
-            let at_start = (0, role_after(&syntect::parsing::ScopeStackOp::Noop));
-            [at_start]
-                .into_iter()
-                .chain(changes.iter().map(|(at, change)| (*at, role_after(change))))
-                .collect()
+            lines.push(self.colour_line(text, &mut state));
+        }
+
+        let block = Block {
+            lines,
+            state_after: state,
         };
-        let lines = (block * BLOCK + 1..=source.line_count().min((block + 1) * BLOCK))
-            .map(colour_line)
-            .collect();
-        self.blocks.insert(block, (lines, (parser, scopes)));
+        self.blocks.insert(index, block);
+    }
+
+    /// An error of the parser costs only colours, and is not reported.
+    fn colour_line(&self, text: &str, state: &mut LineState) -> Vec<ColourChange> {
+        let text = &text[..text.floor_char_boundary(MAX_COLOURED_LINE_BYTES)];
+        let operations = state.parser.parse_line(text, &self.syntaxes);
+
+        let role = self.innermost_role(&state.scopes);
+        let mut changes = vec![ColourChange { offset: 0, role }];
+        for (offset, operation) in operations.unwrap_or_default() {
+            if state.scopes.apply(&operation).is_ok() {
+                let role = self.innermost_role(&state.scopes);
+                changes.push(ColourChange { offset, role });
+            }
+        }
+        changes
+    }
+
+    fn innermost_role(&self, scopes: &ScopeStack) -> Option<Role> {
+        self.scope_roles.get(scopes.as_slice().last()?).copied()
     }
 }

@@ -1,132 +1,160 @@
-//! A list that opens over the bottom row: an explanation, a table, a reply, the help.
+//! Panels: lists that open in place of the bottom row of panes, for an explanation, a table, a long
+//! reply or the help.
 
 use super::keys::BINDINGS;
 use crate::analysis::{Comparison, Profile};
 use crate::console::{COMMANDS, Command, Restart, text};
-use crate::debugger::Explanation;
+use crate::debugger::{Explanation, Finding};
 use crate::program::Program;
 use crate::source::Span;
 
+/// In a table, the items before this one are the heading.
+const FIRST_TABLE_ROW: usize = 1;
+
+/// What can be selected in a panel.
 pub struct Item {
     pub text: String,
-    /// What is marked in the source while it is selected.
+    /// What is marked in the source while the item is selected.
     pub span: Option<Span>,
     /// What Enter does.
     pub command: Option<Command>,
 }
 
+/// An item as it is drawn, or a part of one that is wrapped.
+pub struct PanelLine {
+    /// The item's index.
+    pub item: usize,
+    pub text: String,
+}
+
+/// A titled list of items.
 pub struct Panel {
     pub title: String,
     pub items: Vec<Item>,
-    /// Whether long items wrap. A table's do not.
+    /// The item that is selected when the panel opens.
+    pub first_selected: usize,
+    /// Whether long items wrap. Otherwise they are cut off.
     pub wraps: bool,
-    /// Whether it stays open as the cursor moves through the run.
-    pub lasts: bool,
-    /// Whether it takes the whole screen.
-    pub is_full: bool,
-    /// For each row of the last frame, its item.
-    pub rows: Vec<usize>,
+    /// Whether it stays open when the run moves to another step.
+    pub survives_motion: bool,
+    /// Whether it takes the whole screen while it has the focus.
+    pub is_full_screen: bool,
+    /// The items, laid out for the width of the last frame.
+    pub lines: Vec<PanelLine>,
 }
 
 impl Panel {
-    pub fn of_lines(title: &str, lines: impl IntoIterator<Item = String>) -> Panel {
-        let items = lines
-            .into_iter()
-            .map(|text| Item {
-                text,
-                span: None,
-                command: None,
-            })
-            .collect();
-        Panel {
-            title: format!("{title} (Esc closes)"),
-            items,
-            wraps: false,
-            lasts: false,
-            is_full: false,
-            rows: Vec::new(),
-        }
-    }
-
-    /// `is_whole` tells that the history of the check is in it.
-    pub fn why(explanation: &Explanation, is_whole: bool) -> Panel {
-        let item = |(line, (text, finding)): (usize, (String, &crate::debugger::Finding))| Item {
+    fn new(title: &str, texts: Vec<String>) -> Panel {
+        let items = texts.into_iter().map(|text| Item {
             text,
-            span: finding.span,
-            command: is_whole.then_some(Command::Jump(Some(line))),
-        };
-        let items = (1..)
-            .zip(
-                text::finding_lines(&explanation.findings)
-                    .into_iter()
-                    .zip(&explanation.findings),
-            )
-            .map(item)
-            .collect();
-        let title = if is_whole {
-            "Why (Enter goes there, Esc closes)"
-        } else {
-            "Why (w traces it back, Esc closes)"
-        };
+            span: None,
+            command: None,
+        });
         Panel {
             title: title.to_owned(),
-            items,
-            wraps: true,
-            lasts: is_whole,
-            is_full: false,
-            rows: Vec::new(),
+            items: items.collect(),
+            first_selected: 0,
+            wraps: false,
+            survives_motion: false,
+            is_full_screen: false,
+            lines: Vec::new(),
         }
     }
 
+    /// A reply or an error. A single line wraps, but several may be a table, and do not.
+    pub fn text(title: &str, lines: Vec<String>) -> Panel {
+        let mut panel = Panel::new(&format!("{title} (Esc closes)"), lines);
+        panel.wraps = panel.items.len() == 1;
+        panel
+    }
+
+    fn findings(title: &str, findings: &[Finding]) -> Panel {
+        let mut panel = Panel::new(title, text::finding_lines(findings));
+        panel.wraps = true;
+        for (item, finding) in panel.items.iter_mut().zip(findings) {
+            item.span = finding.span;
+        }
+        panel
+    }
+
+    /// The answer to `why`, in which each finding leads to its step.
+    pub fn explanation(explanation: &Explanation) -> Panel {
+        let title = "Why (Enter goes there, Esc closes)";
+        let mut panel = Panel::findings(title, &explanation.findings);
+        panel.first_selected = explanation.culprit;
+        panel.survives_motion = true;
+        for (index, item) in panel.items.iter_mut().enumerate() {
+            item.command = Some(Command::Jump(Some(index + 1)));
+        }
+        panel
+    }
+
+    /// What is known of a failure without replaying the run for its history.
+    pub fn untraced_failure(findings: &[Finding]) -> Panel {
+        Panel::findings("Why (w traces it back, Esc closes)", findings)
+    }
+
+    /// The table of `compare`, in which each row restarts the run under its cast system.
     pub fn comparison(comparison: &Comparison) -> Panel {
-        let mut panel = Panel {
-            title: "Compare (Enter switches, Esc closes)".to_owned(),
-            wraps: true,
-            is_full: true,
-            ..Panel::of_lines("", comparison.lines())
-        };
-        for (item, (name, _)) in panel.items[1..].iter_mut().zip(&comparison.rows) {
+        let mut panel = Panel::new("Compare (Enter switches, Esc closes)", comparison.lines());
+        panel.first_selected = FIRST_TABLE_ROW;
+        panel.wraps = true;
+        panel.is_full_screen = true;
+
+        let items = &mut panel.items[FIRST_TABLE_ROW..];
+        for (item, (name, _)) in items.iter_mut().zip(&comparison.rows) {
             item.command = Some(Command::Restart(Restart::Casts((*name).to_owned())));
         }
         panel
     }
 
+    /// The table of `profile`, in which each row marks its cast.
     pub fn profile(profile: &Profile, program: &Program) -> Panel {
-        let mut panel = Panel {
-            lasts: true,
-            ..Panel::of_lines("Profile", profile.lines())
-        };
-        panel.items[1..]
-            .iter_mut()
-            .zip(&profile.sites)
-            .for_each(|(item, (site, ..))| item.span = Some(program.symbols.sites[*site].span));
+        let mut panel = Panel::new("Profile (Esc closes)", profile.lines());
+        panel.first_selected = FIRST_TABLE_ROW;
+        panel.survives_motion = true;
+
+        let items = &mut panel.items[FIRST_TABLE_ROW..];
+        for (item, (site, ..)) in items.iter_mut().zip(&profile.sites) {
+            item.span = Some(program.symbols.sites[*site].span);
+        }
         panel
     }
 
+    /// The keys, the commands, and the rules of the program's machine.
     pub fn help(program: &Program) -> Panel {
-        let keys = BINDINGS
-            .iter()
-            .map(|binding| format!("  {:11}{}", binding.label, binding.help));
-        let commands = COMMANDS
-            .iter()
-            .map(|command| format!("  {:32}{}", command.usage(), command.summary));
-        let rules = program
-            .machine_kind
-            .rules
-            .iter()
-            .map(|rule| format!("  {:8}{:12}{}", rule.name, rule.ascii, rule.sentence));
-        let heading = |text: &str| [String::new(), text.to_owned()];
-        let lines = ["Keys".to_owned()]
-            .into_iter()
-            .chain(keys)
-            .chain(heading("Commands"))
-            .chain(commands)
-            .chain(heading("Rules"))
-            .chain(rules);
-        Panel {
-            wraps: true,
-            is_full: true,
-            ..Panel::of_lines("Help", lines)
+        let mut lines = vec!["Keys".to_owned()];
+        for binding in BINDINGS {
+            lines.push(format!("  {:11}{}", binding.label, binding.help));
         }
+
+        lines.push(String::new());
+        lines.push("Commands".to_owned());
+        for command in COMMANDS {
+            lines.push(format!("  {:32}{}", command.usage(), command.summary));
+        }
+
+        lines.push(String::new());
+        lines.push("Rules".to_owned());
+        for rule in program.machine_kind.rules {
+            lines.push(format!(
+                "  {:8}{:12}{}",
+                rule.name, rule.ascii, rule.sentence
+            ));
+        }
+
+        let mut panel = Panel::new("Help (Esc closes)", lines);
+        panel.wraps = true;
+        panel.is_full_screen = true;
+        panel
+    }
+
+    /// How many lines it takes to show every item.
+    pub fn height(&self) -> usize {
+        self.lines.len().max(self.items.len())
+    }
+
+    pub fn span_of(&self, item: usize) -> Option<Span> {
+        self.items.get(item)?.span
     }
 }

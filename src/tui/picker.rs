@@ -1,65 +1,87 @@
-//! The list of built-in examples that opens when no file is given.
+//! The list of built-in examples that opens when no file is given, with a preview under it.
 
-use crossterm::event::{Event, KeyCode, KeyEventKind, MouseEventKind};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::Look;
-use super::canvas::{Canvas, Text};
-use super::input::is_control;
-use super::theme::Role;
-use super::viewport::View;
+use super::canvas::Canvas;
+use super::keys::is_control;
+use super::text::Text;
+use super::theme::{Appearance, Role};
+use super::viewport::Viewport;
 use crate::examples::Example;
 
 /// The rows above the list.
-const HEADING: u16 = 2;
+const HEADING_HEIGHT: u16 = 2;
 
+/// How the user leaves the picker.
+pub enum Choice {
+    Open(Example),
+    Quit,
+}
+
+/// Which example is selected, and which are in sight.
 #[derive(Default)]
 pub struct Picker {
-    view: View,
+    viewport: Viewport,
 }
 
 impl Picker {
-    /// `Some` once the user has chosen an example, or to leave.
-    pub fn handle(&mut self, event: Event) -> Option<Option<Example>> {
-        let chosen = |row| Example::all().nth(row).map(Some);
-        let rows = match event {
-            Event::Key(key) if key.kind == KeyEventKind::Release => 0,
-            Event::Key(key) if is_control(key, 'c') => return Some(None),
-            Event::Key(key) => match key.code {
-                KeyCode::Enter => return chosen(self.view.cursor),
-                KeyCode::Esc | KeyCode::Char('q') => return Some(None),
-                KeyCode::Up | KeyCode::Char('k') => -1,
-                KeyCode::Down | KeyCode::Char('j') => 1,
-                KeyCode::PageUp | KeyCode::Home => isize::MIN,
-                KeyCode::PageDown | KeyCode::End => isize::MAX,
-                _ => 0,
-            },
-            Event::Mouse(mouse) => {
-                match (mouse.kind, mouse.row.checked_sub(HEADING).map(usize::from)) {
-                    (MouseEventKind::Down(_), Some(row)) if row < self.view.height => {
-                        return chosen(self.view.top + row);
-                    }
-                    (MouseEventKind::ScrollUp, _) => -1,
-                    (MouseEventKind::ScrollDown, _) => 1,
-                    _ => 0,
-                }
-            }
-            _ => 0,
-        };
-        self.view.select(
-            self.view
-                .cursor
-                .saturating_add_signed(rows)
-                .min(Example::all().len() - 1),
-        );
+    /// Gives the user's choice, if this event makes it.
+    pub fn handle(&mut self, event: &Event) -> Option<Choice> {
+        match *event {
+            Event::Key(key) if key.kind != KeyEventKind::Release => self.handle_key(key),
+            Event::Mouse(mouse) => self.handle_mouse(mouse),
+            _ => None,
+        }
+    }
+
+    fn handle_key(&mut self, key: KeyEvent) -> Option<Choice> {
+        if is_control(key, 'c') {
+            return Some(Choice::Quit);
+        }
+        match key.code {
+            KeyCode::Enter => return self.selected().map(Choice::Open),
+            KeyCode::Esc | KeyCode::Char('q') => return Some(Choice::Quit),
+            KeyCode::Up | KeyCode::Char('k') => self.move_selection(-1),
+            KeyCode::Down | KeyCode::Char('j') => self.move_selection(1),
+            KeyCode::PageUp | KeyCode::Home => self.move_selection(isize::MIN),
+            KeyCode::PageDown | KeyCode::End => self.move_selection(isize::MAX),
+            _ => {}
+        }
         None
     }
 
-    pub fn draw(&mut self, buffer: &mut Buffer, look: &Look) {
-        let area = buffer.area;
-        buffer.set_style(area, look.theme.style(Role::Screen));
-        let canvas = &mut Canvas { buffer, look };
+    fn handle_mouse(&mut self, mouse: MouseEvent) -> Option<Choice> {
+        match mouse.kind {
+            MouseEventKind::Down(_) => {
+                let row = usize::from(mouse.row.checked_sub(HEADING_HEIGHT)?);
+                if row < self.viewport.height {
+                    let clicked = Example::all().nth(self.viewport.top + row);
+                    return clicked.map(Choice::Open);
+                }
+            }
+            MouseEventKind::ScrollUp => self.move_selection(-1),
+            MouseEventKind::ScrollDown => self.move_selection(1),
+            _ => {}
+        }
+        None
+    }
+
+    fn selected(&self) -> Option<Example> {
+        Example::all().nth(self.viewport.selected)
+    }
+
+    fn move_selection(&mut self, rows: isize) {
+        let row = self.viewport.selected.saturating_add_signed(rows);
+        self.viewport.select(row.min(Example::all().len() - 1));
+    }
+
+    pub fn draw(&mut self, buffer: &mut Buffer, appearance: &Appearance) {
+        let mut canvas = Canvas::new(buffer, appearance);
+        canvas.fill_background();
+        let area = canvas.area();
+
         let heading = Text::of(Role::Title, " castscope")
             .and_plain("  Pick an example: ")
             .and(Role::Key, "Enter")
@@ -67,42 +89,28 @@ impl Picker {
             .and(Role::Key, "q")
             .and_plain(" quits.");
         canvas.put(area, 0, &heading);
-        let list = Rect {
-            y: area.y + HEADING,
-            height: area.height.saturating_sub(HEADING),
+
+        let body = Rect {
+            y: area.y + HEADING_HEIGHT,
+            height: area.height.saturating_sub(HEADING_HEIGHT),
             ..area
         };
-        let window = self.view.window(
-            Example::all().len(),
-            (usize::from(list.height).div_ceil(2)).min(Example::all().len()),
-        );
-        for (row, (index, example)) in Example::all()
-            .enumerate()
-            .take(window.end)
-            .skip(window.start)
-            .enumerate()
-        {
-            let is_selected = index == self.view.cursor;
-            let text = Text::of(Role::Type, format!("{:22}", example.file))
-                .and_plain(example.summary())
-                .under(is_selected.then_some(Role::Selected));
-            canvas.put(
-                list,
-                row,
-                &Text::of(Role::Key, if is_selected { "▶" } else { " " }).then(text),
-            );
+        let examples: Vec<Example> = Example::all().collect();
+        let list_height = usize::from(body.height).div_ceil(2).min(examples.len());
+
+        let mut lines = Vec::new();
+        for index in self.viewport.fit(examples.len(), list_height) {
+            let example = examples[index];
+            let name = Text::of(Role::Type, format!("{:22}", example.file));
+            let entry = name.and_plain(example.summary());
+            lines.push(entry.into_list_item(index == self.viewport.selected));
         }
-        canvas.put(
-            list,
-            window.len(),
-            &Text::of(Role::Border, "─".repeat(area.width.into())),
-        );
-        let preview = Example::all()
-            .nth(self.view.cursor)
-            .into_iter()
-            .flat_map(|example| example.text.lines());
-        preview
-            .zip(window.len() + 1..)
-            .for_each(|(line, row)| _ = canvas.put(list, row, &Text::plain(format!(" {line}"))));
+        lines.push(Text::horizontal_rule(area.width));
+        if let Some(example) = self.selected() {
+            for line in example.text.lines() {
+                lines.push(Text::plain(format!(" {line}")));
+            }
+        }
+        canvas.put_lines(body, &lines);
     }
 }

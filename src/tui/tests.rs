@@ -1,81 +1,88 @@
+//! The screen without a terminal: events go to an [`App`], and frames are drawn into a buffer.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
 use crossterm::event::{
     Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
 use fastrand::Rng;
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::buffer::{Buffer, Cell};
+use ratatui::layout::{Rect, Size};
 use ratatui::style::Modifier;
 use unicode_width::UnicodeWidthStr;
 
 use super::app::App;
 use super::keys::BINDINGS;
-use super::{Look, Theme, draw};
+use super::{Appearance, Theme, draw};
 use crate::program::{Options, Program, Unattended};
 
-fn app(name: &str, text: &str, machine: &str) -> App {
-    let options = Options {
-        machine: Some(machine.to_owned()),
-        max_steps: Some(30_000),
-        ..Options::default()
-    };
-    let look = Look {
-        theme: Theme::load("default").unwrap(),
-        ascii: false,
-        colour: true,
-    };
-    App::new(
-        Program::load(name, text, &options)
-            .unwrap()
-            .debug("2 1.5 2.5"),
-        look,
-    )
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-fn example(name: &str, machine: &str) -> App {
-    app(
-        name,
-        &std::fs::read_to_string(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")))
-            .unwrap(),
-        machine,
-    )
+/// An app on a screen of some size.
+struct Harness {
+    app: App,
+    size: Size,
 }
 
-fn drawn(app: &mut App, (width, height): (u16, u16)) -> Buffer {
-    let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-    draw::frame(app, &mut buffer);
-    buffer
-}
-
-fn press(app: &mut App, code: KeyCode) {
-    app.handle(Event::Key(KeyEvent::from(code)), &mut Unattended);
-}
-
-fn after(app: &mut App, keys: &str, size: (u16, u16)) -> Buffer {
-    for key in keys.chars() {
-        drawn(app, size);
-        press(
-            app,
-            if key == '\n' {
-                KeyCode::Enter
-            } else {
-                KeyCode::Char(key)
-            },
-        );
+impl Harness {
+    fn new(name: &str, text: &str, machine: &str, size: Size) -> Self {
+        let options = Options {
+            machine: Some(machine.to_owned()),
+            max_steps: Some(30_000),
+            ..Options::default()
+        };
+        let appearance = Appearance {
+            theme: Theme::load("default").unwrap(),
+            is_ascii: false,
+            has_colour: true,
+        };
+        let program = Program::load(name, text, &options).unwrap();
+        let app = App::new(program.debug("2 1.5 2.5"), appearance);
+        Harness { app, size }
     }
-    drawn(app, size)
+
+    fn example(name: &str, machine: &str, size: Size) -> Self {
+        let text = fs::read_to_string(in_project("examples").join(name)).unwrap();
+        Harness::new(name, &text, machine, size)
+    }
+
+    fn draw(&mut self) -> Buffer {
+        let mut buffer = Buffer::empty(Rect::new(0, 0, self.size.width, self.size.height));
+        draw::frame(&mut self.app, &mut buffer);
+        buffer
+    }
+
+    fn send(&mut self, event: &Event) {
+        self.app.handle(event, &mut Unattended);
+    }
+
+    fn press(&mut self, code: KeyCode) {
+        self.send(&Event::Key(KeyEvent::from(code)));
+    }
+
+    /// Draws a frame before each key, as the event loop does.
+    fn type_keys(&mut self, keys: &str) {
+        for key in keys.chars() {
+            self.draw();
+            match key {
+                '\n' => self.press(KeyCode::Enter),
+                _ => self.press(KeyCode::Char(key)),
+            }
+        }
+    }
 }
 
-fn text(buffer: &Buffer) -> String {
-    let rows = buffer.content.chunks(buffer.area.width.into());
-    rows.map(|row| {
-        row.iter()
-            .map(|cell| cell.symbol())
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-            + "\n"
-    })
-    .collect()
+fn text_of(buffer: &Buffer) -> String {
+    let mut text = String::new();
+    for row in buffer.content.chunks(buffer.area.width.into()) {
+        let line: String = row.iter().map(Cell::symbol).collect();
+        text.push_str(line.trim_end());
+        text.push('\n');
+    }
+    text
 }
 
 #[test]
@@ -88,12 +95,13 @@ fn screens() {
         ("krivine", "spines.grad", "krivine", ":goto 12\n"),
         ("terms", "odd_even.grad", "terms", "m"),
     ];
-    for (title, name, machine, keys) in screens {
-        for size in [(80, 24), (160, 45)] {
-            insta::assert_snapshot!(
-                format!("{title}-{}x{}", size.0, size.1),
-                text(&after(&mut example(name, machine), keys, size))
-            );
+    for (title, example, machine, keys) in screens {
+        for size in [Size::new(80, 24), Size::new(160, 45)] {
+            let mut harness = Harness::example(example, machine, size);
+            harness.type_keys(keys);
+
+            let name = format!("{title}-{}x{}", size.width, size.height);
+            insta::assert_snapshot!(name, text_of(&harness.draw()));
         }
     }
 }
@@ -102,33 +110,35 @@ fn screens() {
 fn the_highlight_is_on_the_right_columns() {
     let long = format!("(* {} *)", "x".repeat(10_000));
     for before in ["\t", "(* 漢字 *)", "(* e\u{301} 👩‍🔬 *)\t", &long] {
-        let buffer = after(
-            &mut app("p.grad", &format!("{before} 1234 + 5"), "vm"),
-            "",
-            (120, 30),
-        );
-        let is_marked = |cell: &&ratatui::buffer::Cell| {
-            cell.modifier
+        let program = format!("{before} 1234 + 5");
+        let buffer = Harness::new("p.grad", &program, "vm", Size::new(120, 30)).draw();
+
+        // The source's first line, after its gutter.
+        let mut highlighted = String::new();
+        for column in 3..73 {
+            let cell = &buffer[(column, 2)];
+            if cell
+                .modifier
                 .intersects(Modifier::REVERSED | Modifier::UNDERLINED)
-        };
-        let marked: String = buffer.content[2 * 120 + 3..][..70]
-            .iter()
-            .filter(is_marked)
-            .map(|cell| cell.symbol())
-            .collect();
-        assert_eq!(marked, "1234", "{}", text(&buffer));
+            {
+                highlighted.push_str(cell.symbol());
+            }
+        }
+        assert_eq!(highlighted, "1234", "{}", text_of(&buffer));
     }
 }
 
-#[test]
-fn any_keys_clicks_and_sizes() {
-    let keys: Vec<_> = BINDINGS
-        .iter()
-        .flat_map(|binding| binding.keys)
-        .map(|&(code, _)| code)
-        .filter(|&code| code != KeyCode::Char('q'))
-        .collect();
-    let pastes = [
+fn random_size(rng: &mut Rng) -> Size {
+    match rng.usize(..13) {
+        0..4 => Size::new(rng.u16(1..12), rng.u16(1..8)),
+        4..8 => Size::new(rng.u16(1..170), rng.u16(1..50)),
+        8..12 => Size::new(100, 30),
+        _ => Size::new(500, 200),
+    }
+}
+
+fn random_command(rng: &mut Rng) -> &'static str {
+    let commands = [
         "compare",
         "profile",
         "casts lazy-d",
@@ -138,12 +148,34 @@ fn any_keys_clicks_and_sizes() {
         "merging off",
         "漢\u{1b}[2J\n\t",
     ];
-    let clicks = [
+    rng.choice(commands).unwrap()
+}
+
+fn random_mouse_event(rng: &mut Rng, size: Size) -> Event {
+    let kinds = [
         MouseEventKind::Down(MouseButton::Left),
         MouseEventKind::Drag(MouseButton::Left),
         MouseEventKind::ScrollUp,
         MouseEventKind::ScrollDown,
     ];
+    Event::Mouse(MouseEvent {
+        kind: rng.choice(kinds).unwrap(),
+        column: rng.u16(..size.width),
+        row: rng.u16(..size.height),
+        modifiers: KeyModifiers::NONE,
+    })
+}
+
+/// Any bound key but the one that quits.
+fn random_key(rng: &mut Rng) -> KeyCode {
+    let bound = BINDINGS.iter().flat_map(|binding| binding.keys);
+    let mut codes: Vec<KeyCode> = bound.map(|&(code, _)| code).collect();
+    codes.retain(|&code| code != KeyCode::Char('q'));
+    rng.choice(codes).unwrap()
+}
+
+#[test]
+fn any_keys_clicks_and_sizes() {
     let programs = [
         ("higher_order.grad", "vm"),
         ("sort.grift", "vm"),
@@ -152,52 +184,30 @@ fn any_keys_clicks_and_sizes() {
         ("spines.grad", "zinc"),
     ];
     for seed in 0..15 {
-        let ((name, machine), mut rng) = (
-            programs[seed as usize % programs.len()],
-            Rng::with_seed(seed),
-        );
-        let (mut app, mut size) = (example(name, machine), (100, 30));
+        let (example, machine) = programs[seed as usize % programs.len()];
+        let mut harness = Harness::example(example, machine, Size::new(100, 30));
+        let mut rng = Rng::with_seed(seed);
+
         for _ in 0..400 {
-            let buffer = drawn(&mut app, size);
-            assert!(buffer.content.iter().all(
-                |cell| !cell.symbol().contains(char::is_control) && cell.symbol().width() <= 2
-            ));
+            for cell in &harness.draw().content {
+                let symbol = cell.symbol();
+                assert!(
+                    !symbol.contains(char::is_control),
+                    "seed {seed}: {symbol:?}"
+                );
+                assert!(symbol.width() <= 2, "seed {seed}: {symbol:?}");
+            }
+
             match rng.u32(..20) {
-                0 => {
-                    size = [
-                        (rng.u16(1..12), rng.u16(1..8)),
-                        (rng.u16(1..170), rng.u16(1..50)),
-                        (100, 30),
-                        (500, 200),
-                    ][rng.usize(..13) / 4]
-                }
+                0 => harness.size = random_size(&mut rng),
                 1 => {
-                    [KeyCode::Esc, KeyCode::Char(':')]
-                        .into_iter()
-                        .for_each(|code| press(&mut app, code));
-                    app.handle(
-                        Event::Paste(pastes[rng.usize(..pastes.len())].to_owned()),
-                        &mut Unattended,
-                    );
-                    press(&mut app, KeyCode::Enter);
+                    harness.press(KeyCode::Esc);
+                    harness.press(KeyCode::Char(':'));
+                    harness.send(&Event::Paste(random_command(&mut rng).to_owned()));
+                    harness.press(KeyCode::Enter);
                 }
-                2..8 => {
-                    let (kind, column, row) = (
-                        clicks[rng.usize(..clicks.len())],
-                        rng.u16(..size.0),
-                        rng.u16(..size.1),
-                    );
-                    app.handle(
-                        Event::Mouse(MouseEvent {
-                            kind,
-                            column,
-                            row,
-                            modifiers: KeyModifiers::NONE,
-                        }),
-                        &mut Unattended,
-                    );
-                }
-                _ => press(&mut app, keys[rng.usize(..keys.len())]),
+                2..8 => harness.send(&random_mouse_event(&mut rng, harness.size)),
+                _ => harness.press(random_key(&mut rng)),
             }
         }
     }
@@ -205,11 +215,13 @@ fn any_keys_clicks_and_sizes() {
 
 #[test]
 fn every_built_in_theme_loads() {
-    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/themes")).unwrap() {
+    for entry in fs::read_dir(in_project("themes")).unwrap() {
         let path = entry.unwrap().path();
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        assert!(Theme::load(name).is_ok(), "{name}, by its name");
         assert!(
-            Theme::load(path.file_stem().unwrap().to_str().unwrap()).is_ok()
-                && Theme::load(path.to_str().unwrap()).is_ok()
+            Theme::load(path.to_str().unwrap()).is_ok(),
+            "{name}, as a file"
         );
     }
 }

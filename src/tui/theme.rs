@@ -1,4 +1,5 @@
-//! Styles by role, read from RON.
+//! Themes. Drawing code says what a piece of text is, its [`Role`], and the theme gives each role
+//! a style. Themes are RON files, and some are built in.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,19 +11,50 @@ use serde::{Deserialize, Deserializer};
 use crate::program::Error;
 use crate::source::{Diagnostic, ErrorKind, Source, parse_ron, read_text};
 
+/// The version of the file format.
 const VERSION: u32 = 1;
 const MAX_THEME_BYTES: u64 = 1 << 20;
 
-pub const BUILT_IN: [(&str, &str); 5] = [
-    ("default", include_str!("../../themes/default.ron")),
-    ("dark", include_str!("../../themes/dark.ron")),
-    ("light", include_str!("../../themes/light.ron")),
-    (
-        "high-contrast",
-        include_str!("../../themes/high-contrast.ron"),
-    ),
-    ("monochrome", include_str!("../../themes/monochrome.ron")),
+/// A theme's file that is part of the binary.
+struct BuiltIn {
+    name: &'static str,
+    text: &'static str,
+}
+
+const DEFAULT: BuiltIn = BuiltIn {
+    name: "default",
+    text: include_str!("../../themes/default.ron"),
+};
+
+const BUILT_IN: [BuiltIn; 5] = [
+    DEFAULT,
+    BuiltIn {
+        name: "dark",
+        text: include_str!("../../themes/dark.ron"),
+    },
+    BuiltIn {
+        name: "light",
+        text: include_str!("../../themes/light.ron"),
+    },
+    BuiltIn {
+        name: "high-contrast",
+        text: include_str!("../../themes/high-contrast.ron"),
+    },
+    BuiltIn {
+        name: "monochrome",
+        text: include_str!("../../themes/monochrome.ron"),
+    },
 ];
+
+/// How the screen is drawn.
+#[derive(Clone)]
+pub struct Appearance {
+    pub theme: Theme,
+    /// Whether only ASCII characters are drawn.
+    pub is_ascii: bool,
+    /// Without colour the theme is `monochrome`, and cannot be switched.
+    pub has_colour: bool,
+}
 
 /// What a piece of the screen is. `docs/debugger.md` says what each is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -48,17 +80,23 @@ pub enum Role {
     Key,
 }
 
+/// A theme as a file has it.
 #[derive(Deserialize)]
 #[serde(rename = "Theme", deny_unknown_fields)]
 struct ThemeFile {
     #[serde(rename = "version", deserialize_with = "known_version")]
     _version: (),
-    styles: BTreeMap<Role, Look>,
+    styles: BTreeMap<Role, StoredStyle>,
 }
 
+/// A style as a file has it. Files may spell out the struct's name, which is `Look` there.
 #[derive(Deserialize, Default)]
-#[serde(default, deny_unknown_fields)]
-struct Look {
+#[serde(rename = "Look", default, deny_unknown_fields)]
+#[expect(
+    clippy::struct_excessive_bools,
+    reason = "the fields are the file format"
+)]
+struct StoredStyle {
     #[serde(deserialize_with = "colour")]
     fg: Option<Color>,
     #[serde(deserialize_with = "colour")]
@@ -68,6 +106,22 @@ struct Look {
     italic: bool,
     underline: bool,
     reverse: bool,
+}
+
+impl StoredStyle {
+    fn to_style(&self) -> Style {
+        let mut modifiers = Modifier::empty();
+        modifiers.set(Modifier::BOLD, self.bold);
+        modifiers.set(Modifier::DIM, self.dim);
+        modifiers.set(Modifier::ITALIC, self.italic);
+        modifiers.set(Modifier::UNDERLINED, self.underline);
+        modifiers.set(Modifier::REVERSED, self.reverse);
+
+        let mut style = Style::new().add_modifier(modifiers);
+        style.fg = self.fg;
+        style.bg = self.bg;
+        style
+    }
 }
 
 fn known_version<'a, D: Deserializer<'a>>(deserializer: D) -> Result<(), D::Error> {
@@ -81,85 +135,66 @@ fn known_version<'a, D: Deserializer<'a>>(deserializer: D) -> Result<(), D::Erro
 
 fn colour<'a, D: Deserializer<'a>>(deserializer: D) -> Result<Option<Color>, D::Error> {
     let name = String::deserialize(deserializer)?;
-    let known = name.parse().ok().filter(|_| name.is_ascii());
-    known.map(Some).ok_or_else(|| {
-        serde::de::Error::custom(format!(
+    match name.parse() {
+        Ok(colour) if name.is_ascii() => Ok(Some(colour)),
+        _ => Err(serde::de::Error::custom(format!(
             "`{name}` is no colour; use a name such as `blue`, a number up to 255, or `#rrggbb`"
-        ))
-    })
+        ))),
+    }
 }
 
-#[derive(Clone)]
+/// The style of each role.
+#[derive(Clone, Default)]
 pub struct Theme(BTreeMap<Role, Style>);
 
 impl Theme {
+    pub fn built_in_names() -> [&'static str; 5] {
+        BUILT_IN.map(|theme| theme.name)
+    }
+
     /// A built-in theme, or a file. A role that a file leaves out looks as it does by default.
     pub fn load(name: &str) -> Result<Theme, Error> {
-        let text = match BUILT_IN.iter().find(|(known, _)| *known == name) {
-            Some((_, text)) => (*text).to_owned(),
-            None if name.contains(['.', '/', '\\']) || Path::new(name).exists() => {
-                read_text(Path::new(name), MAX_THEME_BYTES)?
-            }
-            None => {
-                let (error, names) = (
-                    Diagnostic::unplaced(ErrorKind::Static, format!("there is no theme `{name}`")),
-                    BUILT_IN.map(|(name, _)| name),
-                );
-                return Err(error
-                    .suggesting(name, names)
-                    .note(format!(
-                        "the themes are {}, or a .ron file",
-                        names.join(", ")
-                    ))
-                    .into());
-            }
-        };
-        let mut styles = styles(BUILT_IN[0].0, BUILT_IN[0].1)?;
-        styles.extend(self::styles(name, &text)?);
-        Ok(Theme(styles))
+        let text = read_theme(name)?;
+
+        let mut theme = Theme::default();
+        theme.apply_file(DEFAULT.name, DEFAULT.text)?;
+        theme.apply_file(name, &text)?;
+        Ok(theme)
     }
 
     pub fn style(&self, role: Role) -> Style {
         self.0.get(&role).copied().unwrap_or_default()
     }
+
+    /// Replaces the styles of the roles that the file lists.
+    fn apply_file(&mut self, name: &str, text: &str) -> Result<(), Error> {
+        let source = Rc::new(Source::new(name, text));
+        let file: ThemeFile =
+            parse_ron(&source, "theme").map_err(|error| Error::new(&source, vec![error]))?;
+        for (role, stored) in file.styles {
+            self.0.insert(role, stored.to_style());
+        }
+        Ok(())
+    }
 }
 
-fn styles(name: &str, text: &str) -> Result<BTreeMap<Role, Style>, Error> {
-    let source = Rc::new(Source::new(name, text));
-    let file: ThemeFile =
-        parse_ron(&source, "theme").map_err(|error| Error::new(&source, vec![error]))?;
-    let style = |Look {
-                     fg,
-                     bg,
-                     bold,
-                     dim,
-                     italic,
-                     underline,
-                     reverse,
-                 }| {
-        let modifiers = [
-            (bold, Modifier::BOLD),
-            (dim, Modifier::DIM),
-            (italic, Modifier::ITALIC),
-            (underline, Modifier::UNDERLINED),
-            (reverse, Modifier::REVERSED),
-        ];
-        Style {
-            fg,
-            bg,
-            ..Style::new()
-        }
-        .add_modifier(
-            modifiers
-                .into_iter()
-                .filter(|(is_set, _)| *is_set)
-                .map(|(_, modifier)| modifier)
-                .collect(),
-        )
-    };
-    Ok(file
-        .styles
-        .into_iter()
-        .map(|(role, look)| (role, style(look)))
-        .collect())
+/// The text of the built-in theme of this name, or else of the file.
+fn read_theme(name: &str) -> Result<String, Error> {
+    if let Some(theme) = BUILT_IN.iter().find(|theme| theme.name == name) {
+        return Ok(theme.text.to_owned());
+    }
+
+    let path = Path::new(name);
+    if name.contains(['.', '/', '\\']) || path.exists() {
+        return Ok(read_text(path, MAX_THEME_BYTES)?);
+    }
+
+    let names = Theme::built_in_names();
+    let unknown = Diagnostic::unplaced(ErrorKind::Static, format!("there is no theme `{name}`"))
+        .suggesting(name, names)
+        .note(format!(
+            "the themes are {}, or a .ron file",
+            names.join(", ")
+        ));
+    Err(unknown.into())
 }

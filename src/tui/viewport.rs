@@ -1,44 +1,60 @@
-//! The scroll position and the cursor of one pane.
+//! The scroll position and the selected row of one pane.
 
 use std::ops::Range;
 
 use crate::debugger::Unfolded;
 
+/// How many rows stay in sight on either side of a newly selected one, where there is room.
+const SCROLL_MARGIN: usize = 2;
+
+/// The part of a pane that is in sight. Rows count from 0.
 #[derive(Default)]
-pub struct View {
+pub struct Viewport {
+    /// The first row in sight.
     pub top: usize,
-    pub cursor: usize,
-    /// Whether the next frame is to bring the cursor into sight.
-    reveals: bool,
-    /// As of the last frame.
+    /// It may be past the last row until the next frame.
+    pub selected: usize,
+    /// Whether the next frame is to scroll the selected row into sight.
+    should_reveal: bool,
+    /// How many rows the pane had in the last frame.
     pub total: usize,
+    /// How many rows the pane had room for in the last frame.
     pub height: usize,
+    /// The values whose parts are listed, in a machine's pane.
     pub unfolded: Unfolded,
 }
 
-impl View {
-    /// `usize::MAX` is the last row.
+impl Viewport {
     pub fn select(&mut self, row: usize) {
-        (self.cursor, self.reveals) = (row, true);
+        self.selected = row;
+        self.should_reveal = true;
+    }
+
+    /// Selects whichever row is the last in the next frame.
+    pub fn select_last(&mut self) {
+        self.select(usize::MAX);
     }
 
     pub fn scroll_by(&mut self, rows: isize) {
         self.top = self.top.saturating_add_signed(rows);
     }
 
-    /// The rows to draw, of a pane that has `total` and room for `height`.
-    pub fn window(&mut self, total: usize, height: usize) -> Range<usize> {
-        self.reveals |= height != self.height;
-        (self.total, self.height, self.cursor) =
-            (total, height, self.cursor.min(total.saturating_sub(1)));
-        if std::mem::take(&mut self.reveals) && height > 0 {
-            let margin = ((height - 1) / 2).min(2);
-            self.top = self.top.clamp(
-                (self.cursor + margin + 1).saturating_sub(height),
-                self.cursor.saturating_sub(margin),
-            );
+    /// Fits the viewport to a pane that has `total` rows and room for `height`. Gives the rows to
+    /// draw.
+    pub fn fit(&mut self, total: usize, height: usize) -> Range<usize> {
+        let should_reveal = self.should_reveal || height != self.height;
+        self.should_reveal = false;
+        self.total = total;
+        self.height = height;
+        self.selected = self.selected.min(total.saturating_sub(1));
+
+        if should_reveal && height > 0 {
+            let margin = SCROLL_MARGIN.min((height - 1) / 2);
+            let min_top = (self.selected + margin + 1).saturating_sub(height);
+            let max_top = self.selected.saturating_sub(margin);
+            self.top = self.top.clamp(min_top, max_top);
         }
         self.top = self.top.min(total.saturating_sub(height));
-        self.top..(self.top + height).min(total)
+        self.top..total.min(self.top + height)
     }
 }

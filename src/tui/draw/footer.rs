@@ -1,237 +1,146 @@
-//! The top row with the timeline, and the bottom rows with the sentence, the keys and the prompt.
+//! The last lines of the screen: the sentence about the next step, a notice if there is one, and
+//! then the key hints, the prompt, or the progress of a long motion.
+
+use std::ops::Range;
 
 use ratatui::layout::{Position, Rect};
 
-use crate::debugger::{Debugger, StopReason};
+use crate::console::text::status;
+use crate::debugger::StopReason;
 use crate::program::Progress;
-use crate::support::{grouped, shortened};
-use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, Text};
-use crate::tui::keys::{HINTED, hint};
+use crate::support::grouped;
+use crate::tui::app::{App, Message};
+use crate::tui::canvas::Canvas;
+use crate::tui::keys::{OPTIONAL_HINTS, PERMANENT_HINTS, hint};
 use crate::tui::prompt::{Prompt, Purpose};
+use crate::tui::text::Text;
 use crate::tui::theme::Role;
 
-const SHORTEST_TIMELINE: u16 = 8;
-
-/// The step for a column of a timeline that is `width` wide.
-pub fn step_at(debugger: &Debugger, column: u16, width: u16) -> u64 {
-    (u128::from(debugger.timeline.frontier) * u128::from(column))
-        .div_ceil(u128::from(width.max(2) - 1)) as u64
-}
-
-fn timeline(debugger: &Debugger, width: u16) -> Text {
-    let (timeline, width) = (&debugger.timeline, usize::from(width));
-    let column = |step: u64| {
-        ((u128::from(step) * (width as u128 - 1) / u128::from(timeline.frontier.max(1))) as usize)
-            .min(width - 1)
-    };
-    let cursor = column(debugger.step());
-    let mut cells: Vec<_> = (0..width)
-        .map(|at| {
-            if at < cursor {
-                (Role::Type, '━')
-            } else {
-                (Role::Faint, '─')
-            }
-        })
-        .collect();
-    for pair in timeline
-        .samples
-        .all()
-        .windows(2)
-        .filter(|pair| pair[1].merges > pair[0].merges)
-    {
-        cells[column(pair[1].step)] = (Role::Merge, '◆');
-    }
-    debugger
-        .breakpoint_steps
-        .iter()
-        .for_each(|&step| cells[column(step)] = (Role::Breakpoint, '●'));
-    if timeline.fails && timeline.end.is_some() {
-        cells[width - 1] = (Role::Error, '✗');
-    }
-    cells[cursor] = if matches!(cells[cursor].1, '━' | '─') {
-        (Role::Key, '┃')
-    } else {
-        (Role::Current, cells[cursor].1)
-    };
-    cells
-        .into_iter()
-        .fold(Text::default(), |text, (role, glyph)| text.and(role, glyph))
-}
-
-pub fn header(app: &mut App, canvas: &mut Canvas) {
-    let (debugger, area) = (app.debugger(), app.layout.header);
-    let name = debugger.program.source.name();
-    let name = shortened(
-        name.rsplit(['/', '\\']).next().unwrap_or(name),
-        usize::from(area.width / 5).max(8),
-    );
-    let last = debugger.timeline.end.map_or_else(
-        || format!("{}+", grouped(debugger.timeline.frontier)),
-        grouped,
-    );
-    let position = Text::plain(" step ")
-        .and(Role::Title, grouped(debugger.step()))
-        .and_plain(format!(" of {last}"));
-    let about = Text::of(Role::Title, format!(" {name}"))
-        .and(Role::Faint, format!("  {} ", debugger.program.setting()));
-    // Room for the longest step number keeps the timeline from shifting.
-    let padding = last.len().saturating_sub(grouped(debugger.step()).len()) + 2;
-    let is_roomy = canvas.width(&about) + canvas.width(&position) <= usize::from(area.width);
-    let used = canvas.put(
-        area,
-        0,
-        &if is_roomy {
-            about.then(position)
-        } else {
-            position
-        },
-    ) + padding as u16;
-    let width = area.width.saturating_sub(used + 1);
-    app.timeline_area = Rect::default();
-    if width >= SHORTEST_TIMELINE {
-        app.timeline_area = Rect {
-            x: area.x + used,
-            width,
-            ..area
-        };
-        canvas.put(app.timeline_area, 0, &timeline(app.debugger(), width));
-    }
-}
-
-/// What there is to say besides the sentence.
-fn notice(app: &App) -> Option<(Role, String)> {
-    let debugger = app.debugger();
-    let typing = || {
-        debugger
-            .timeline
-            .machine
-            .typing(debugger.address())
-            .map(|typing| (Role::Type, typing))
-    };
-    match &app.prompt {
-        Some(prompt) if !prompt.candidates.is_empty() => {
-            return Some((Role::Faint, prompt.candidates.join("  ")));
-        }
-        Some(prompt) if prompt.purpose == Purpose::Input => {
-            return Some((
-                Role::Key,
-                "the program reads: type a line; Ctrl-D ends the input, and Esc pauses".to_owned(),
-            ));
-        }
-        _ => {}
-    }
-    let role = if debugger.stop_reason.is_failure() {
-        Role::Error
-    } else {
-        Role::Title
-    };
-    let playing = || {
-        app.is_playing.then(|| {
-            (
-                Role::Key,
-                "playing: Space pauses, + and - set the pace".to_owned(),
-            )
-        })
-    };
-    app.message
-        .clone()
-        .or_else(playing)
-        .or_else(|| {
-            crate::console::text::status(&debugger.stop_reason)
-                .filter(|_| debugger.stop_reason != StopReason::Merge)
-                .map(|status| (role, status))
-        })
-        .or_else(typing)
-}
-
-fn hints(canvas: &Canvas, width: usize) -> Text {
-    let row = |count: usize| {
-        let keys = HINTED[..count].iter().chain(&HINTED[HINTED.len() - 2..]);
-        keys.fold(Text::default(), |row, key| {
-            row.and(Role::Key, format!(" {key}"))
-                .and_plain(format!(" {} ", hint(key)))
-        })
-    };
-    (0..=HINTED.len() - 2)
-        .rev()
-        .map(row)
-        .find(|row| canvas.width(row) <= width + 1)
-        .unwrap_or_else(|| row(0))
-}
-
-pub fn footer(app: &App, canvas: &mut Canvas) -> Option<Position> {
-    let (area, notice) = (
-        app.layout.footer,
-        notice(app).map(|(role, text)| Text::of(role, format!(" {text}"))),
-    );
-    let last = usize::from(area.height).checked_sub(1)?;
-    let sentence = app.debugger().sentence();
-    let sentence = if notice.is_some() {
-        vec![sentence]
-    } else {
-        canvas.wrap(&sentence, usize::from(area.width).saturating_sub(1), 0)
-    };
-    let sentence = sentence.iter().map(|line| Text::plain(format!(" {line}")));
-    sentence
-        .chain(notice.clone())
-        .take(last)
-        .enumerate()
-        .for_each(|(row, line)| _ = canvas.put(area, row, &line));
-    let Some(prompt) = &app.prompt else {
-        let hints = hints(canvas, area.width.into());
-        canvas.put(area, last, &notice.filter(|_| last == 0).unwrap_or(hints));
-        return None;
-    };
-    Some(Position::new(
-        area.x + draw_prompt(prompt, canvas, area, last).min(area.width.saturating_sub(1)),
-        area.bottom() - 1,
-    ))
-}
-
-/// Gives the cursor's column.
-fn draw_prompt(prompt: &Prompt, canvas: &mut Canvas, area: Rect, row: usize) -> u16 {
-    let (characters, cursor): (Vec<_>, _) = (
-        prompt.input.value().chars().collect(),
-        prompt.input.cursor(),
-    );
+/// Gives the place of the terminal's cursor while a prompt is open.
+pub fn draw(app: &App, canvas: &mut Canvas) -> Option<Position> {
+    let area = app.layout.footer;
     let width = usize::from(area.width);
-    let part = |range: std::ops::Range<usize>| {
-        Text::of(Role::Key, prompt.lead()).and_plain(characters[range].iter().collect::<String>())
+    let last_row = usize::from(area.height).checked_sub(1)?;
+    let notice = notice(app).map(|notice| Text::of(notice.role, format!(" {}", notice.text)));
+
+    let sentence = app.debugger().sentence();
+    let mut lines = Vec::new();
+    if let Some(notice) = &notice {
+        lines.push(Text::plain(format!(" {sentence}")));
+        lines.push(notice.clone());
+    } else {
+        for line in canvas.wrap(&sentence, width.saturating_sub(1), 0) {
+            lines.push(Text::plain(format!(" {line}")));
+        }
+    }
+    lines.truncate(last_row);
+    canvas.put_lines(area, &lines);
+
+    if let Some(prompt) = &app.prompt {
+        let column = draw_prompt(prompt, canvas, area, last_row);
+        let column = column.min(area.width.saturating_sub(1));
+        return Some(Position::new(area.x + column, area.bottom() - 1));
+    }
+
+    // In a footer of one line, a notice matters more than the hints.
+    let last_line = match notice {
+        Some(notice) if last_row == 0 => notice,
+        _ => key_hints_that_fit(canvas, width),
     };
-    let first = (cursor.saturating_sub(width)..cursor)
-        .find(|&first| canvas.width(&part(first..cursor)) < width)
-        .unwrap_or(cursor);
-    canvas.put(
-        area,
-        row,
-        &part(first..characters.len().min(cursor + width)),
-    );
-    canvas.width(&part(first..cursor)) as u16
+    canvas.put(area, last_row, &last_line);
+    None
 }
 
-/// Says on the last row how a long motion is getting on.
+/// The most pressing thing that there is to say besides the sentence.
+fn notice(app: &App) -> Option<Message> {
+    if let Some(prompt) = &app.prompt {
+        if !prompt.candidates.is_empty() {
+            return Some(Message::new(Role::Faint, prompt.candidates.join("  ")));
+        }
+        if prompt.purpose == Purpose::Input {
+            let text = "the program reads: type a line; Ctrl-D ends the input, and Esc pauses";
+            return Some(Message::new(Role::Key, text));
+        }
+    }
+    if let Some(message) = &app.message {
+        return Some(message.clone());
+    }
+    if app.is_playing {
+        let text = "playing: Space pauses, + and - set the pace";
+        return Some(Message::new(Role::Key, text));
+    }
+
+    let debugger = app.debugger();
+    let reason = &debugger.stop_reason;
+    if *reason != StopReason::Merge
+        && let Some(text) = status(reason)
+    {
+        let role = if reason.is_failure() {
+            Role::Error
+        } else {
+            Role::Title
+        };
+        return Some(Message::new(role, text));
+    }
+
+    let typing = debugger.timeline.machine.typing(debugger.address())?;
+    Some(Message::new(Role::Type, typing))
+}
+
+fn key_hints_that_fit(canvas: &Canvas, width: usize) -> Text {
+    for count in (1..=OPTIONAL_HINTS.len()).rev() {
+        let hints = key_hints(&OPTIONAL_HINTS[..count]);
+        // The space after the last hint need not fit.
+        if canvas.width(&hints) <= width + 1 {
+            return hints;
+        }
+    }
+    key_hints(&[])
+}
+
+fn key_hints(optional: &[&str]) -> Text {
+    let mut text = Text::default();
+    for key in optional.iter().chain(PERMANENT_HINTS) {
+        text = text
+            .and(Role::Key, format!(" {key}"))
+            .and_plain(format!(" {} ", hint(key)));
+    }
+    text
+}
+
+/// Draws the prompt, scrolled so that its cursor is in sight. Gives the cursor's column.
+fn draw_prompt(prompt: &Prompt, canvas: &mut Canvas, area: Rect, row: usize) -> u16 {
+    let characters: Vec<char> = prompt.input.value().chars().collect();
+    let cursor = prompt.input.cursor();
+    let width = usize::from(area.width);
+    let line_with = |shown: Range<usize>| {
+        let typed: String = characters[shown].iter().collect();
+        Text::of(Role::Key, prompt.prefix()).and_plain(typed)
+    };
+
+    let mut first = cursor.saturating_sub(width);
+    while first < cursor && canvas.width(&line_with(first..cursor)) >= width {
+        first += 1;
+    }
+    let end = characters.len().min(cursor + width);
+    canvas.put(area, row, &line_with(first..end));
+    canvas.width(&line_with(first..cursor)) as u16
+}
+
+/// Says on the last line how a long motion is getting on.
 pub fn progress(canvas: &mut Canvas, Progress { step, goal }: Progress) {
-    let area = canvas.buffer.area;
-    let share = goal.filter(|&goal| goal >= step.max(1)).map(|goal| {
-        format!(
-            " of {} ({}%)",
-            grouped(goal),
-            u128::from(step) * 100 / u128::from(goal)
-        )
-    });
-    let text = format!(
-        " running: step {}{}; Esc interrupts",
-        grouped(step),
-        share.unwrap_or_default()
-    );
-    canvas.put(
-        area,
-        usize::from(area.height.saturating_sub(1)),
-        &Text::of(
-            Role::Focus,
-            format!("{text:width$}", width = area.width.into()),
-        ),
-    );
+    let share = match goal {
+        Some(goal) if goal >= step.max(1) => {
+            let percent = u128::from(step) * 100 / u128::from(goal);
+            format!(" of {} ({percent}%)", grouped(goal))
+        }
+        _ => String::new(),
+    };
+    let text = format!(" running: step {}{share}; Esc interrupts", grouped(step));
+
+    let area = canvas.area();
+    let width = usize::from(area.width);
+    let last_row = usize::from(area.height.saturating_sub(1));
+    let padded = Text::of(Role::Focus, format!("{text:width$}"));
+    canvas.put(area, last_row, &padded);
 }

@@ -1,59 +1,104 @@
-//! The Space pane: the dump and the largest cast over time, beside what they would be unmerged.
+//! The Space pane: plots of the dump's depth and of the largest cast over the run, each above what
+//! it would be if casts did not merge.
 
 use ratatui::layout::Rect;
 
+use super::marks::bar;
 use crate::debugger::{Debugger, Sample};
 use crate::support::grouped;
-use crate::tui::canvas::{Canvas, Text};
+use crate::tui::canvas::Canvas;
+use crate::tui::text::Text;
 use crate::tui::theme::Role;
 
-const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 /// The least that the top of a plot stands for, so that a size of one does not fill it.
-const LOWEST_TOP: u64 = 7;
-const LABEL: usize = 10;
+const MIN_SCALE: u64 = 7;
+const LABEL_WIDTH: usize = 10;
 
+/// Reads one number from a sample.
 type Measure = fn(&Sample) -> u64;
 
+/// Something that merging keeps small.
+struct Quantity {
+    label: &'static str,
+    actual: Measure,
+    unmerged: Measure,
+}
+
+const QUANTITIES: [Quantity; 2] = [
+    Quantity {
+        label: " dump",
+        actual: |sample| sample.dump,
+        unmerged: |sample| sample.unmerged_dump,
+    },
+    Quantity {
+        label: " cast size",
+        actual: |sample| sample.cast,
+        unmerged: |sample| sample.unmerged_cast,
+    },
+];
+
+/// What all the plots are made from.
+struct Plotter<'a> {
+    samples: &'a [Sample],
+    /// The sample of the current step.
+    now: Sample,
+    pane_width: usize,
+}
+
+impl Plotter<'_> {
+    fn peak(&self, measure: Measure) -> u64 {
+        let all = self.samples.iter().chain([&self.now]);
+        all.map(measure).max().unwrap_or(0)
+    }
+
+    /// The width of the greatest number that can follow a plot.
+    fn number_width(&self) -> usize {
+        let peaks = QUANTITIES
+            .iter()
+            .map(|quantity| self.peak(quantity.unmerged));
+        grouped(peaks.max().unwrap_or(0)).len()
+    }
+
+    /// The label, the bars and the present value. A full bar stands for `scale`, and the bars after
+    /// the current step are faint.
+    fn plot(&self, label: &str, measure: Measure, scale: u64, role: Role) -> Text {
+        let number_width = self.number_width();
+        let columns = self
+            .pane_width
+            .saturating_sub(LABEL_WIDTH + number_width + 3);
+
+        let mut text = Text::plain(format!("{label:LABEL_WIDTH$} "));
+        for column in 0..columns {
+            let start = column * self.samples.len() / columns;
+            let end = (column + 1) * self.samples.len() / columns;
+            let samples = &self.samples[start..end.max(start + 1)];
+
+            let highest = samples.iter().map(measure).max().unwrap_or(0);
+            let is_future = samples[0].step > self.now.step;
+            let role = if is_future { Role::Faint } else { role };
+            text = text.and(role, bar(highest, scale));
+        }
+        text.and_plain(format!(" {:>number_width$}", grouped(measure(&self.now))))
+    }
+}
+
 pub fn draw(debugger: &Debugger, canvas: &mut Canvas, area: Rect) {
-    let (samples, now) = (
-        debugger.timeline.samples.all(),
-        Sample::of(&*debugger.timeline.machine),
-    );
-    let pairs: [[(&str, Measure); 2]; 2] = [
-        [
-            (" dump", |sample| sample.dump),
-            (" unmerged", |sample| sample.unmerged_dump),
-        ],
-        [
-            (" cast size", |sample| sample.cast),
-            (" unmerged", |sample| sample.unmerged_cast),
-        ],
-    ];
-    let peak = |measure: Measure| samples.iter().chain([&now]).map(measure).max().unwrap_or(0);
-    let digits = grouped(peak(pairs[0][1].1).max(peak(pairs[1][1].1))).len();
-    let width = usize::from(area.width).saturating_sub(LABEL + digits + 3);
-    for (index, pair) in pairs.into_iter().enumerate() {
-        // Both lines of a pair are to one scale, so that the saving shows.
-        let highest = peak(pair[1].1).max(LOWEST_TOP);
-        for (line, (label, measure)) in pair.into_iter().enumerate() {
-            let bars = (0..width).fold(Text::plain(format!("{label:LABEL$} ")), |text, column| {
-                let first = column * samples.len() / width;
-                let stretch =
-                    &samples[first..((column + 1) * samples.len() / width).max(first + 1)];
-                let height = stretch.iter().map(measure).max().unwrap_or(0) as f64 / highest as f64;
-                let role = if stretch[0].step > now.step {
-                    Role::Faint
-                } else {
-                    [Role::Cast, Role::Merge][line]
-                };
-                text.and(role, BARS[((height * 7.0).round() as usize).min(7)])
-            });
-            let gap = usize::from(area.height > 4) * index;
-            canvas.put(
-                area,
-                2 * index + line + gap,
-                &bars.and_plain(format!(" {:>digits$}", grouped(measure(&now)))),
-            );
+    let plotter = Plotter {
+        samples: debugger.timeline.samples.all(),
+        now: Sample::of(&*debugger.timeline.machine),
+        pane_width: area.width.into(),
+    };
+    let has_room_for_gap = usize::from(area.height) > 2 * QUANTITIES.len();
+
+    let mut lines = Vec::new();
+    for quantity in &QUANTITIES {
+        // Both plots are to one scale, so that the saving shows.
+        let scale = plotter.peak(quantity.unmerged).max(MIN_SCALE);
+        lines.push(plotter.plot(quantity.label, quantity.actual, scale, Role::Cast));
+        lines.push(plotter.plot(" unmerged", quantity.unmerged, scale, Role::Merge));
+        if has_room_for_gap {
+            lines.push(Text::default());
         }
     }
+    canvas.put_lines(area, &lines);
 }

@@ -1,0 +1,127 @@
+//! Keeping the screen in line with the debugger: after a new run starts, after a motion, and after
+//! a change to the breakpoints.
+
+use super::App;
+use crate::debugger::StopReason;
+use crate::program::Host;
+use crate::tui::cast_rows::CastRow;
+use crate::tui::code_rows;
+use crate::tui::highlight::Highlighter;
+use crate::tui::inlay_hints::InlayHints;
+use crate::tui::layout::PaneId;
+use crate::tui::panel::Panel;
+use crate::tui::prompt::{Prompt, Purpose};
+use crate::tui::saved_breakpoints::BreakpointFile;
+
+/// A failure is traced back unasked if the run has no more steps than this.
+const MAX_STEPS_EXPLAINED_UNASKED: u64 = 100_000;
+
+impl App {
+    /// Sets the screen up for a new run.
+    pub(super) fn after_start(&mut self) {
+        let debugger = &mut self.console.debugger;
+        debugger.look_ahead();
+        debugger.find_breakpoint_steps();
+        self.inlay_hints = InlayHints::of(&debugger.program);
+        self.highlighter = Highlighter::new(debugger.program.symbols.language);
+
+        self.viewports.retain(|pane, _| *pane == PaneId::Source);
+        self.focus = PaneId::Source;
+        self.panel = None;
+        self.is_playing = false;
+        self.reload_errors.clear();
+        self.follow_step();
+    }
+
+    /// Shows where a motion has stopped, and asks for input or explains a failure if that is why.
+    pub fn after_motion(&mut self, host: &mut dyn Host) {
+        if let Some(panel) = &self.panel
+            && !panel.survives_motion
+        {
+            self.close_panel();
+        }
+        self.follow_step();
+
+        let debugger = self.debugger();
+        if debugger.stop_reason == StopReason::NeedsInput {
+            self.prompt = Some(Prompt::new(Purpose::Input));
+        } else if debugger.stop_reason.is_failure() {
+            self.show_failure(host);
+        }
+    }
+
+    fn show_failure(&mut self, host: &mut dyn Host) {
+        let findings = self.debugger().failure();
+        if findings.is_empty() {
+            return;
+        }
+
+        // With the focus on a machine's pane, `explain` would take its selected row instead.
+        self.focus = PaneId::Source;
+        if self.debugger().step() <= MAX_STEPS_EXPLAINED_UNASKED {
+            self.explain(host);
+        } else {
+            self.open_panel(Panel::untraced_failure(&findings));
+        }
+    }
+
+    /// Brings every pane to the current step.
+    pub(super) fn follow_step(&mut self) {
+        self.cast_rows = CastRow::all(self.debugger());
+        for index in 0..self.debugger().program.machine_kind.panes.len() {
+            self.viewport(PaneId::Machine(index)).top = 0;
+        }
+        self.viewport(PaneId::Casts).select_last();
+        self.viewport(PaneId::Output).select_last();
+        self.follow_frame();
+    }
+
+    /// Brings the source, the code and the watches to the selected frame.
+    pub fn follow_frame(&mut self) {
+        self.watches = self.console.debugger.watch_values();
+
+        let debugger = self.debugger();
+        let line = debugger.program.source.line_of(debugger.span());
+        let code_row = code_rows::row_of(&debugger.program.assembly, debugger.address());
+        self.marked = None;
+        self.viewport(PaneId::Source).select(line - 1);
+        self.viewport(PaneId::Code).select(code_row);
+    }
+
+    /// Sets the breakpoints that were saved for the program's file, and saves each later change.
+    pub fn restore_breakpoints(&mut self) {
+        let Some(path) = &self.console.path else {
+            return;
+        };
+        let file = match BreakpointFile::open(path) {
+            Ok(file) => file,
+            Err(error) => {
+                self.show_error(error.to_string());
+                return;
+            }
+        };
+
+        let debugger = &mut self.console.debugger;
+        let already_set = debugger.breakpoints.requests();
+        for request in file.requests() {
+            if !already_set.contains(request) {
+                let request = request.clone();
+                debugger.breakpoints.restore(request, &debugger.program);
+            }
+        }
+        self.breakpoint_file = Some(file);
+        self.after_breakpoint_change();
+    }
+
+    pub(super) fn after_breakpoint_change(&mut self) {
+        let debugger = &mut self.console.debugger;
+        debugger.find_breakpoint_steps();
+        self.watches = debugger.watch_values();
+
+        if let Some(file) = &mut self.breakpoint_file
+            && let Err(error) = file.save(debugger.breakpoints.requests())
+        {
+            self.show_error(error.to_string());
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Carrying out a command, and presenting its reply or its error on the screen.
+
+use super::{App, ReloadError};
+use crate::console::{Command, Reply, Restart, ScreenCommand, text};
+use crate::debugger::{Direction, Motion, StopReason};
+use crate::program::{Error, Host};
+use crate::source::Paint;
+use crate::tui::panel::Panel;
+use crate::tui::theme::Theme;
+
+/// A one-line reply that is shorter goes in the footer, however narrow the screen is.
+const MIN_MESSAGE_WIDTH: usize = 60;
+/// An error whose message has more bytes also opens a panel.
+const MAX_FOOTER_ERROR_BYTES: usize = 76;
+
+impl App {
+    pub fn execute(&mut self, command: Command, host: &mut dyn Host) {
+        if command == Command::Why(None) {
+            // What is explained depends on the selected row, which the console does not know.
+            self.explain(host);
+            return;
+        }
+
+        let is_reload = command == Command::Restart(Restart::Reload);
+        match self.console.respond(command, host) {
+            Ok(reply) => self.present(reply, host),
+            Err(error) if is_reload => self.present_reload_error(&error.into()),
+            Err(error) => self.present_error(&error.into()),
+        }
+    }
+
+    /// Explains the cast on the selected row, or on the selected frame, or else the failure.
+    pub fn explain(&mut self, host: &mut dyn Host) {
+        let mut cast = None;
+        if let Some(row) = self.selected_machine_row() {
+            cast = row.cast();
+            if cast.is_none() && row.frame().is_some() {
+                cast = self.debugger().dump_cast(row.path[0]);
+            }
+        }
+
+        match self.console.debugger.why(cast, host) {
+            Ok(explanation) => self.open_panel(Panel::explanation(&explanation)),
+            Err(error) => self.show_error(error.to_string()),
+        }
+    }
+
+    /// Takes one step of the animation, which ends wherever `continue` would stop.
+    pub fn animate_step(&mut self, host: &mut dyn Host) {
+        self.execute(Command::Move(Motion::Steps(1), Direction::Forward), host);
+
+        let debugger = self.debugger();
+        let is_at_breakpoint = debugger.breakpoint_steps.contains(&debugger.step());
+        self.is_playing = debugger.stop_reason == StopReason::Step && !is_at_breakpoint;
+    }
+
+    fn present(&mut self, reply: Reply, host: &mut dyn Host) {
+        match reply {
+            Reply::Stopped(_) => self.after_motion(host),
+            Reply::Jumped(_, finding) => {
+                self.follow_step();
+                self.mark(finding.span);
+            }
+            Reply::Explained(explanation) => self.open_panel(Panel::explanation(&explanation)),
+            Reply::Comparison(comparison) => self.open_panel(Panel::comparison(&comparison)),
+            Reply::Profile(profile) => {
+                self.open_panel(Panel::profile(&profile, &self.debugger().program));
+            }
+            Reply::Help(_) => self.open_panel(Panel::help(&self.debugger().program)),
+            Reply::Restarted { .. } => {
+                self.after_start();
+                if let Some(line) = text::lines(&reply).pop() {
+                    self.show_message(line);
+                }
+            }
+            Reply::Screen(ScreenCommand::Theme(name)) => self.switch_theme(&name),
+            Reply::Screen(ScreenCommand::Play) => self.is_playing = !self.is_playing,
+            Reply::Quit => self.should_quit = true,
+            Reply::BreakpointSet(_)
+            | Reply::WatchSet(_)
+            | Reply::Deleted { .. }
+            | Reply::Switched { .. } => {
+                self.present_as_text("Reply", &reply);
+                self.after_breakpoint_change();
+            }
+            Reply::FrameSelected { .. } => {
+                self.present_as_text("Reply", &reply);
+                self.follow_frame();
+            }
+            Reply::Backtrace(_) => self.present_as_text("Backtrace", &reply),
+            Reply::Breakpoints { .. } => self.present_as_text("Breakpoints", &reply),
+            Reply::State(_) => self.present_as_text("State", &reply),
+            Reply::Stats { .. } => self.present_as_text("Stats", &reply),
+            Reply::Value(_) | Reply::NoValue(_) | Reply::Marks(_) | Reply::Saved { .. } => {
+                self.present_as_text("Reply", &reply);
+            }
+        }
+    }
+
+    /// A short reply goes in the footer, and a longer one in a panel with this title.
+    fn present_as_text(&mut self, title: &str, reply: &Reply) {
+        let lines = text::lines(reply);
+        let width = usize::from(self.layout.footer.width).max(MIN_MESSAGE_WIDTH);
+        match &lines[..] {
+            [line] if line.chars().count() < width => self.show_message(line),
+            _ => self.open_panel(Panel::text(title, lines)),
+        }
+    }
+
+    fn present_error(&mut self, error: &Error) {
+        self.show_error(error.message());
+
+        let rendered = error.render(Paint::Plain);
+        let lines: Vec<String> = rendered.lines().map(str::to_owned).collect();
+        if lines.len() > 1 || error.message().len() > MAX_FOOTER_ERROR_BYTES {
+            self.open_panel(Panel::text("Error", lines));
+        }
+    }
+
+    fn present_reload_error(&mut self, error: &Error) {
+        self.present_error(error);
+        self.show_error(format!(
+            "not reloaded, so the old run goes on: {}",
+            error.message()
+        ));
+
+        self.reload_errors.clear();
+        for (line, message) in error.by_line(&self.debugger().program.source) {
+            self.reload_errors.push(ReloadError { line, message });
+        }
+    }
+
+    fn switch_theme(&mut self, name: &str) {
+        if !self.appearance.has_colour {
+            self.show_error("colour is off; `--color always` turns it on");
+            return;
+        }
+        match Theme::load(name) {
+            Ok(theme) => self.appearance.theme = theme,
+            Err(error) => self.present_error(&error),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Completing the last word of a command, when Tab is pressed at the prompt.
+
+use super::theme::Theme;
+use crate::casts::SYSTEMS;
+use crate::console::COMMANDS;
+use crate::debugger::Debugger;
+use crate::machines::MACHINES;
+use crate::program::Program;
+
+/// What Tab makes of a line.
+pub struct Completion {
+    /// The whole line, with its last word extended.
+    pub line: String,
+    /// The words that it could still become, if there are several.
+    pub candidates: Vec<String>,
+}
+
+/// Extends the last word of `line` as far as its candidates agree. Gives `None` if it has none.
+pub fn complete(line: &str, debugger: &Debugger) -> Option<Completion> {
+    let word = line.rsplit([' ', '(']).next().unwrap_or_default();
+    let before_word = &line[..line.len() - word.len()];
+    let is_first_word = before_word.trim_start().is_empty();
+
+    let mut candidates = if is_first_word {
+        owned(COMMANDS.iter().map(|command| command.name))
+    } else {
+        arguments_of(line.split_whitespace().next()?, debugger)
+    };
+    candidates.retain(|candidate| candidate.starts_with(word));
+    candidates.sort();
+    candidates.dedup();
+
+    // What the first and the last of a sorted list share, all share.
+    let shared = common_prefix(candidates.first()?, candidates.last()?);
+    let mut line = format!("{before_word}{shared}");
+    if candidates.len() == 1 {
+        candidates.clear();
+        if is_first_word {
+            line.push(' ');
+        }
+    }
+    Some(Completion { line, candidates })
+}
+
+fn common_prefix(first: &str, second: &str) -> String {
+    let pairs = first.chars().zip(second.chars());
+    pairs.take_while(|(a, b)| a == b).map(|(a, _)| a).collect()
+}
+
+/// The words that can follow `command`.
+fn arguments_of(command: &str, debugger: &Debugger) -> Vec<String> {
+    match command {
+        "break" | "b" => breakpoint_specs(&debugger.program),
+        "goto" => {
+            let marks = debugger.marks.keys().map(String::as_str);
+            owned(marks.chain(["start", "end"]))
+        }
+        "casts" => owned(SYSTEMS.iter().map(|system| system.name)),
+        "machine" => owned(MACHINES.iter().map(|kind| kind.name)),
+        "merging" => owned(["on", "off"]),
+        "theme" => owned(Theme::built_in_names()),
+        "print" | "p" | "watch" => variables_in_scope(debugger),
+        _ => Vec::new(),
+    }
+}
+
+fn breakpoint_specs(program: &Program) -> Vec<String> {
+    let mut specs = owned(["merge", "dump>"]);
+    for routine in program.assembly.routines.items() {
+        if let Some(name) = routine.name {
+            specs.push(name.to_string());
+        }
+    }
+    for opcode in program.machine_kind.opcodes {
+        specs.push(format!("op:{opcode}"));
+    }
+    for rule in program.machine_kind.rules {
+        specs.push(format!("rule:{}", rule.ascii));
+    }
+    specs
+}
+
+fn variables_in_scope(debugger: &Debugger) -> Vec<String> {
+    let variables = &debugger.program.symbols.variables;
+    let mut names = Vec::new();
+    for (variable, _) in debugger.timeline.machine.scope(debugger.frame) {
+        names.push(variables[variable].name.to_string());
+    }
+    names
+}
+
+fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
+    words.into_iter().map(str::to_owned).collect()
+}
