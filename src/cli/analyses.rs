@@ -1,136 +1,121 @@
-//! `compare`, `profile`, `lattice` and `type`.
+//! `compare`, `profile` and `lattice`: the subcommands that run a program to measure it.
 
-use std::rc::Rc;
+use std::path::Path;
 
-use super::arguments::{Sampling, Shared, Subject};
-use super::streams::{Streams, print, print_line, progress_bar, read_line};
-use super::{Finished, Status, usage};
+use indicatif::ProgressBar;
+
+use super::arguments::{Format, LatticeOptions, ProgramArguments, SharedOptions};
+use super::host::StdioHost;
+use super::loading::source_or_example;
+use super::status::Status;
+use super::streams::{print, print_line, progress_style};
+use super::usage::UsageError;
 use crate::analysis::{Axis, Comparison, Lattice, Profile};
-use crate::check::answer;
 use crate::console::write_beside;
-use crate::program::{Error, Outcome};
-use crate::source::Source;
+use crate::program::{Error, Outcome, Program};
 
-fn present(
-    subject: &Subject,
-    shared: &Shared,
-    json: impl FnOnce() -> serde_json::Value,
-    lines: impl FnOnce() -> Vec<String>,
-) {
-    if subject.json {
-        print_line(&json().to_string());
-    } else {
-        shared.print_lines(&lines());
-    }
-}
-
-pub fn compare(subject: &Subject, machines: bool, shared: &Shared) -> Finished {
-    let axis = if machines {
-        Axis::Machines
-    } else {
-        Axis::Casts
-    };
+pub fn compare(
+    arguments: &ProgramArguments,
+    axis: Axis,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
+    let source = source_or_example(&arguments.file)?;
+    let options = shared.program_options();
+    let io_log = shared.io_log()?;
     let comparison = Comparison::of(
-        &shared.source(&subject.file)?,
-        &shared.options(),
+        &source,
+        &options,
         axis,
-        &*shared.io_log()?,
-        &mut Streams::quiet(),
+        &io_log,
+        &mut StdioHost::holding_output(),
     )?;
-    present(subject, shared, || comparison.json(), || comparison.lines());
+
+    match arguments.format() {
+        Format::Text => shared.print_lines(&comparison.lines()),
+        Format::Json => print_line(&comparison.json().to_string()),
+    }
     Ok(Status::Done)
 }
 
-pub fn profile(subject: &Subject, shared: &Shared) -> Finished {
-    let profile = Profile::of(
-        &shared.load(&subject.file)?,
-        &shared.io_log()?,
-        u64::MAX,
-        &mut Streams::quiet().catch_interrupt(),
-    );
-    present(subject, shared, || profile.json(), || profile.lines());
+pub fn profile(arguments: &ProgramArguments, shared: &SharedOptions) -> Result<Status, Error> {
+    let program = shared.load(&arguments.file)?;
+    let io_log = shared.io_log()?;
+    let mut host = StdioHost::holding_output().catching_interrupt();
+    let profile = Profile::of(&program, &io_log, u64::MAX, &mut host);
+    host.finish();
+
+    match arguments.format() {
+        Format::Text => shared.print_lines(&profile.lines()),
+        Format::Json => print_line(&profile.json().to_string()),
+    }
     Ok(Status::of_outcome(&profile.report.outcome))
 }
 
-pub fn lattice(subject: &Subject, sampling: &Sampling, shared: &Shared) -> Finished {
-    let program = shared.load(&subject.file)?;
-    let lattice = Lattice::of(&program)?;
-    if let Some(digits) = &sampling.emit {
-        let text = lattice.program(&lattice.configuration(digits).map_err(usage)?);
-        match &sampling.output {
-            Some(path) => write_beside(&program, path, &text)?,
-            None => print(&text),
-        }
-        return Ok(Status::Done);
+pub fn lattice(
+    arguments: &ProgramArguments,
+    options: &LatticeOptions,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
+    let program = shared.load(&arguments.file)?;
+    match &options.emit {
+        Some(digits) => emit_configuration(&program, digits, options.output.as_deref()),
+        None => time_configurations(&program, options, arguments.format(), shared),
     }
-    // A first run gathers the input, and shows that there is a value to time.
-    let io_log = shared.io_log()?;
-    let report = program.run_in(&io_log, &mut Streams::quiet());
-    if let (Some(diagnostic), false) = (
-        &report.diagnostic,
-        matches!(report.outcome, Outcome::Value { .. }),
-    ) {
-        subject.json.then(|| print_line(&report.to_json()));
-        shared.report(&Error::new(
-            &program.source,
-            vec![
-                diagnostic
-                    .clone()
-                    .note("only a program that gives a value can be timed"),
-            ],
-        ));
-        return Ok(Status::of_outcome(&report.outcome));
+}
+
+/// Writes out the program with only the annotations that `digits` keeps.
+fn emit_configuration(
+    program: &Program,
+    digits: &str,
+    output: Option<&Path>,
+) -> Result<Status, Error> {
+    let lattice = Lattice::of(program)?;
+    let configuration = lattice
+        .configuration(digits)
+        .map_err(|reason| UsageError::Configuration { reason })?;
+
+    let text = lattice.program(&configuration);
+    match output {
+        Some(path) => write_beside(program, path, &text)?,
+        None => print(&text),
     }
-    let configurations = lattice.configurations(sampling.sample as usize, sampling.seed);
-    let bar = progress_bar(
-        Some(configurations.len() as u64),
-        "[{bar:40}] {pos}/{len} configurations, {eta} left",
-    );
-    let survey = lattice.survey(
-        configurations,
-        program.casts(),
-        &io_log.borrow().input,
-        || bar.inc(1),
-    );
-    bar.finish_and_clear();
-    let survey = survey.map_err(|outcome| {
-        usage(format!(
-            "the program does not run with its casts erased: {outcome}"
-        ))
-    })?;
-    present(subject, shared, || survey.json(), || survey.lines());
     Ok(Status::Done)
 }
 
-pub fn type_query(query: &str, shared: &Shared) -> Finished {
-    let ask = |query: &str| {
-        let source = Rc::new(Source::new("query", query));
-        answer(source.text()).map_err(|error| Error::new(&source, vec![error]))
-    };
-    if query != "-" {
-        let answer = ask(query)?;
-        return Ok(shared.print_lines(
-            &[answer.text]
-                .into_iter()
-                .chain(answer.reason)
-                .collect::<Vec<_>>(),
-        ));
+fn time_configurations(
+    program: &Program,
+    options: &LatticeOptions,
+    format: Format,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
+    let lattice = Lattice::of(program)?;
+
+    // A first run gathers the input, and shows that there is a value to time.
+    let io_log = shared.io_log()?;
+    let report = program.run_in(&io_log, &mut StdioHost::holding_output());
+    if let Some(diagnostic) = &report.diagnostic
+        && !matches!(report.outcome, Outcome::Value { .. })
+    {
+        if format == Format::Json {
+            print_line(&report.to_json());
+        }
+        let note = "only a program that gives a value can be timed";
+        let diagnostic = diagnostic.clone().note(note);
+        shared.report(&Error::new(&program.source, vec![diagnostic]));
+        return Ok(Status::of_outcome(&report.outcome));
     }
-    let mut status = Status::Done;
-    for line in std::iter::from_fn(read_line).filter(|line| !line.trim().is_empty()) {
-        shared.print_lines(&[ask(line.trim_end())
-            .map(|answer| answer.text)
-            .unwrap_or_else(|error| {
-                status = Status::of_fault(error.kind());
-                format!(
-                    "error{}: {}",
-                    error
-                        .position()
-                        .map(|place| format!(" at column {}", place.column))
-                        .unwrap_or_default(),
-                    error.message()
-                )
-            })]);
+
+    let configurations = lattice.configurations(options.sample as usize, options.seed);
+    let template = "[{bar:40}] {pos}/{len} configurations, {eta} left";
+    let bar = ProgressBar::new(configurations.len() as u64).with_style(progress_style(template));
+    let input = &io_log.borrow().input;
+    let survey = lattice.survey(configurations, program.casts(), input, || bar.inc(1));
+    bar.finish_and_clear();
+
+    let survey = survey.map_err(|outcome| UsageError::NoBaseline { outcome })?;
+    match format {
+        Format::Text => shared.print_lines(&survey.lines()),
+        Format::Json => print_line(&survey.json().to_string()),
     }
-    Ok(status)
+    Ok(Status::Done)
 }

@@ -1,11 +1,13 @@
-//! The command line.
+//! The grammar of the command line. The doc comments of the fields and the variants are the text of
+//! `--help`.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, ValueEnum};
 
+use super::values::{parse_count, parse_size, parse_step_range};
 use crate::casts::SYSTEMS;
 use crate::machines::MACHINES;
 use crate::program::Options;
@@ -30,17 +32,17 @@ Exit status: 0 a value; 1 blame or a run-time error; 2 nothing could run; 3 a li
 #[command(name = "castscope", version, after_help = AFTER_HELP)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Action>,
+    pub subcommand: Option<Subcommand>,
     /// A program or a .ron trace to debug; with none, pick an example
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub script: Script,
     #[command(flatten)]
-    pub shared: Shared,
+    pub shared: SharedOptions,
 }
 
-#[derive(Subcommand)]
-pub enum Action {
+#[derive(clap::Subcommand)]
+pub enum Subcommand {
     /// Open the debugger on a program or a trace
     Debug {
         /// A program or a .ron trace; with none, pick an example
@@ -51,7 +53,7 @@ pub enum Action {
     /// Run a program to its end
     Run {
         #[command(flatten)]
-        subject: Subject,
+        program: ProgramArguments,
         /// Print the run's counters, to standard error
         #[arg(long)]
         stats: bool,
@@ -77,7 +79,7 @@ pub enum Action {
         #[arg(short, long, value_name = "TRACE.ron")]
         output: PathBuf,
         /// The steps to list one by one [default: the last 1,000]
-        #[arg(long, value_name = "FIRST..LAST", value_parser = step_range)]
+        #[arg(long, value_name = "FIRST..LAST", value_parser = parse_step_range)]
         steps: Option<RangeInclusive<u64>>,
     },
     /// Open a trace in the debugger
@@ -94,7 +96,7 @@ pub enum Action {
     /// Run a program under every cast system that can
     Compare {
         #[command(flatten)]
-        subject: Subject,
+        program: ProgramArguments,
         /// Compare the machines instead
         #[arg(long)]
         machines: bool,
@@ -102,14 +104,14 @@ pub enum Action {
     /// Show what each cast of a program costs
     Profile {
         #[command(flatten)]
-        subject: Subject,
+        program: ProgramArguments,
     },
     /// Time every mix of the top-level definitions with and without their annotations
     Lattice {
         #[command(flatten)]
-        subject: Subject,
+        program: ProgramArguments,
         #[command(flatten)]
-        sampling: Sampling,
+        options: LatticeOptions,
     },
     /// Answer a question about set-theoretic types
     #[command(
@@ -134,8 +136,9 @@ pub enum Action {
     Man,
 }
 
+/// What each subcommand takes that runs a program and reports on it.
 #[derive(Args)]
-pub struct Subject {
+pub struct ProgramArguments {
     /// The program
     pub file: PathBuf,
     /// Print one JSON object
@@ -143,7 +146,8 @@ pub struct Subject {
     pub json: bool,
 }
 
-#[derive(Args, Default)]
+/// What the debugger is to do at its start.
+#[derive(Args)]
 pub struct Script {
     /// Set a breakpoint: 6, *34, odd, op:tca, rule:R-box, merge or dump>100
     #[arg(short = 'b', long = "break", value_name = "SPEC")]
@@ -160,10 +164,16 @@ pub struct Script {
     pub json: bool,
 }
 
+/// Which configurations `lattice` runs, or which one it writes out.
 #[derive(Args)]
-pub struct Sampling {
+pub struct LatticeOptions {
     /// The most configurations to run; past it, a sample is drawn
-    #[arg(long, value_name = "N", default_value_t = 256, value_parser = clap::value_parser!(u32).range(2..=1_000_000))]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 256,
+        value_parser = clap::value_parser!(u32).range(2..=1_000_000)
+    )]
     pub sample: u32,
     /// The seed of the sample
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -176,29 +186,49 @@ pub struct Sampling {
     pub output: Option<PathBuf>,
 }
 
+/// The options that go with every subcommand.
 #[derive(Args)]
 #[command(next_help_heading = "Shared options")]
-pub struct Shared {
+pub struct SharedOptions {
     /// The cast system [default: the first that has all the program's types]
-    #[arg(long, global = true, value_name = "NAME", ignore_case = true, hide_possible_values = false, value_parser = systems())]
+    #[arg(
+        long,
+        global = true,
+        value_name = "NAME",
+        ignore_case = true,
+        hide_possible_values = false,
+        value_parser = cast_system_names()
+    )]
     pub casts: Option<String>,
     /// Let casts chain up on values and pile up on the dump
     #[arg(long, global = true)]
     pub no_merge: bool,
     /// The machine [default: vm]
-    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = machines())]
+    #[arg(
+        long,
+        global = true,
+        value_name = "NAME",
+        ignore_case = true,
+        value_parser = machine_names()
+    )]
     pub machine: Option<String>,
     /// The language, where the extension does not tell
-    #[arg(long, global = true, value_name = "NAME", ignore_case = true, value_parser = Language::ALL.map(Language::name))]
+    #[arg(
+        long,
+        global = true,
+        value_name = "NAME",
+        ignore_case = true,
+        value_parser = Language::ALL.map(Language::name)
+    )]
     pub lang: Option<String>,
     /// What the program reads [default: standard input, or a prompt in the debugger]
     #[arg(long, global = true, value_name = "FILE")]
     pub input: Option<PathBuf>,
     /// Stop after this many steps
-    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
     pub max_steps: Option<u64>,
     /// Stop when the run holds more: bytes, or 512M, 2G [default: 2G]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = size)]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
     pub max_memory: Option<usize>,
     /// default, dark, light, high-contrast, monochrome, or a .ron file
     #[arg(long, global = true, value_name = "NAME|FILE")]
@@ -208,26 +238,80 @@ pub struct Shared {
     pub ascii: bool,
     /// When to use colour
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
-    pub color: Colouring,
+    pub color: ColourChoice,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Colouring {
+/// When to use colour.
+#[derive(Clone, Copy, ValueEnum)]
+#[expect(clippy::doc_markdown, reason = "`--help` would print the backticks")]
+pub enum ColourChoice {
     /// On a terminal, unless NO_COLOR is set
     Auto,
     Always,
     Never,
 }
 
-impl Colouring {
+impl ColourChoice {
+    /// Whether to use colour on a stream.
     pub fn applies(self, is_terminal: bool) -> bool {
         let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        self == Colouring::Always || self == Colouring::Auto && is_terminal && !is_unwanted
+        match self {
+            ColourChoice::Auto => is_terminal && !is_unwanted,
+            ColourChoice::Always => true,
+            ColourChoice::Never => false,
+        }
     }
 }
 
-impl Shared {
-    pub fn options(&self) -> Options {
+/// How a result is printed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+impl Subcommand {
+    /// Whether standard output is to hold exactly one JSON object, even after an error.
+    pub fn prints_json_object(&self) -> bool {
+        match self {
+            Subcommand::Run { program, .. }
+            | Subcommand::Compare { program, .. }
+            | Subcommand::Profile { program }
+            | Subcommand::Lattice { program, .. } => program.json,
+            Subcommand::Replay { verify, script, .. } => script.json && (*verify || !script.batch),
+            _ => false,
+        }
+    }
+}
+
+impl ProgramArguments {
+    pub fn format(&self) -> Format {
+        if self.json {
+            Format::Json
+        } else {
+            Format::Text
+        }
+    }
+}
+
+impl Script {
+    pub fn format(&self) -> Format {
+        if self.json {
+            Format::Json
+        } else {
+            Format::Text
+        }
+    }
+
+    /// Whether none of its options is given.
+    pub fn is_empty(&self) -> bool {
+        self.breakpoints.is_empty() && self.commands.is_empty() && !self.batch && !self.json
+    }
+}
+
+impl SharedOptions {
+    /// The options that say how a program is loaded and run.
+    pub fn program_options(&self) -> Options {
         Options {
             casts: self.casts.clone(),
             machine: self.machine.clone(),
@@ -239,53 +323,16 @@ impl Shared {
     }
 }
 
-fn systems() -> PossibleValuesParser {
+fn cast_system_names() -> PossibleValuesParser {
     SYSTEMS
         .iter()
         .map(|system| PossibleValue::new(system.name).help(system.summary))
         .into()
 }
 
-fn machines() -> PossibleValuesParser {
+fn machine_names() -> PossibleValuesParser {
     MACHINES
         .iter()
         .map(|kind| PossibleValue::new(kind.name).help(kind.summary))
         .into()
-}
-
-fn count(text: &str) -> Result<u64, String> {
-    text.replace(['_', ','], "")
-        .parse()
-        .map_err(|_| "expected a whole number".to_owned())
-}
-
-fn size(text: &str) -> Result<usize, String> {
-    let upper = text.to_ascii_uppercase();
-    let digits = upper.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let shift = ["", "K", "M", "G", "T"].iter().position(|unit| {
-        *unit
-            == upper[digits.len()..]
-                .trim_end_matches('B')
-                .trim_end_matches('I')
-    });
-    let bytes = shift.and_then(|shift| count(digits.trim()).ok()?.checked_mul(1 << (10 * shift)));
-    bytes
-        .and_then(|bytes| bytes.try_into().ok())
-        .ok_or_else(|| "expected a number of bytes, or a size such as 512M or 2G".to_owned())
-}
-
-fn step_range(text: &str) -> Result<RangeInclusive<u64>, String> {
-    let (first, last) = text
-        .split_once("..")
-        .ok_or("expected a range such as 100..200")?;
-    let bound = |text: &str, default| {
-        if text.is_empty() {
-            Ok(default)
-        } else {
-            count(text)
-        }
-    };
-    Some(bound(first, 1)?..=bound(last, u64::MAX)?)
-        .filter(|range| !range.is_empty())
-        .ok_or_else(|| "the range is empty".to_owned())
 }

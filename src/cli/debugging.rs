@@ -1,147 +1,122 @@
-//! `debug` and `replay`: on the screen, or in a batch.
+//! `debug` and `replay`: opening a console, and handing it to the screen or to a batch.
 
 use std::io::{IsTerminal, stdout};
 use std::path::Path;
 
-use super::arguments::{Script, Shared};
-use super::running::open_trace;
-use super::streams::{Streams, print, print_line};
-use super::{Finished, Status, usage};
-use crate::console::{Command, CommandError, Console, Reply, json, text};
+use super::arguments::{Format, Script, SharedOptions};
+use super::status::Status;
+use super::usage::UsageError;
+use super::{batch, traces};
+use crate::console::{Command, Console};
 use crate::debugger::{Debugger, Request};
 use crate::program::{Error, Program};
-use crate::source::visible_lines;
 use crate::tui::{self, Appearance, Theme};
 
-pub fn debug(file: Option<&Path>, script: &Script, shared: &Shared) -> Finished {
+/// Debugs a program or a trace, or with no file an example that the user picks.
+pub fn debug(
+    file: Option<&Path>,
+    script: &Script,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
     let Some(file) = file else {
-        if script.batch {
-            return Err(usage("`--batch` needs a program or a trace"));
-        }
-        let Some(example) =
-            tui::pick_example(&look(shared)?).map_err(|error| usage(error.to_string()))?
-        else {
-            return Ok(Status::Done);
-        };
-        let program = Program::of_source(example.source(), &shared.options())?;
-        return drive(
-            Console::new(Debugger::new(program, shared.io_log()?), None),
-            script,
-            shared,
-        );
+        return debug_picked_example(script, shared);
     };
-    if shared.lang.is_none()
-        && file
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
-    {
+    if shared.lang.is_none() && is_named_like_trace(file) {
         return replay(file, script, shared);
     }
+
     let debugger = Debugger::new(shared.load(file)?, shared.io_log()?);
-    drive(
-        Console::new(debugger, file.is_file().then(|| file.to_owned())),
-        script,
-        shared,
-    )
+    let reloadable = file.is_file().then(|| file.to_owned());
+    run_script(Console::new(debugger, reloadable), script, shared)
 }
 
-pub fn replay(file: &Path, script: &Script, shared: &Shared) -> Finished {
-    drive(
-        Console::new(open_trace(file, shared)?.debugger, None),
-        script,
-        shared,
-    )
+pub fn replay(file: &Path, script: &Script, shared: &SharedOptions) -> Result<Status, Error> {
+    let debugger = traces::open(file, shared)?.debugger;
+    run_script(Console::new(debugger, None), script, shared)
 }
 
-fn look(shared: &Shared) -> Result<Appearance, Error> {
-    let theme = Theme::load(shared.theme.as_deref().unwrap_or("default"))?;
-    if !stdout().is_terminal() {
-        return Err(usage(
-            "the debugger needs a terminal, and standard output is not one; `run` and `debug --batch` work without",
-        ));
-    }
-    let colour = shared.color.applies(true);
-    Ok(Appearance {
-        theme: if colour {
-            theme
-        } else {
-            Theme::load("monochrome")?
-        },
-        is_ascii: shared.ascii,
-        has_colour: colour,
-    })
+fn is_named_like_trace(file: &Path) -> bool {
+    file.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
 
-fn drive(mut console: Console, script: &Script, shared: &Shared) -> Finished {
-    if script.json {
-        if !script.batch {
-            return Err(usage(
-                "`--json` needs `--batch`; `run --json` runs a program to its end",
-            ));
-        }
-        set_breakpoints(&mut console, script)?;
-        return Ok(json_batch(&mut console, script, shared));
-    }
-    let mut commands = Vec::new();
-    for text in &script.commands {
-        let command = Command::parse(text);
-        commands.push(command.map_err(|error| usage(format!("{error} (in `-x {text}`)")))?);
-    }
-    set_breakpoints(&mut console, script)?;
+fn debug_picked_example(script: &Script, shared: &SharedOptions) -> Result<Status, Error> {
     if script.batch {
-        return Ok(text_batch(&mut console, commands, shared));
+        return Err(UsageError::BatchWithoutFile.into());
     }
-    tui::debug(console, commands, look(shared)?).map_err(|error| usage(error.to_string()))?;
+    let picked = tui::pick_example(&appearance(shared)?).map_err(UsageError::from)?;
+    let Some(example) = picked else {
+        return Ok(Status::Done);
+    };
+
+    let program = Program::of_source(example.source(), &shared.program_options())?;
+    let debugger = Debugger::new(program, shared.io_log()?);
+    run_script(Console::new(debugger, None), script, shared)
+}
+
+/// Sets the script's breakpoints and runs its commands. Without `--batch`, the screen then stays.
+fn run_script(
+    mut console: Console,
+    script: &Script,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
+    if script.format() == Format::Json {
+        if !script.batch {
+            return Err(UsageError::JsonWithoutBatch.into());
+        }
+        set_breakpoints(&mut console.debugger, script)?;
+        return Ok(batch::run_as_json(&mut console, &script.commands, shared));
+    }
+
+    let commands = parse_commands(script)?;
+    set_breakpoints(&mut console.debugger, script)?;
+    if script.batch {
+        return Ok(batch::run_as_text(&mut console, commands, shared));
+    }
+    tui::debug(console, commands, appearance(shared)?).map_err(UsageError::from)?;
     Ok(Status::Done)
 }
 
-fn set_breakpoints(console: &mut Console, script: &Script) -> Result<(), Error> {
+fn parse_commands(script: &Script) -> Result<Vec<Command>, UsageError> {
+    let mut commands = Vec::new();
+    for text in &script.commands {
+        let command = Command::parse(text).map_err(|error| UsageError::Command {
+            text: text.clone(),
+            error,
+        })?;
+        commands.push(command);
+    }
+    Ok(commands)
+}
+
+fn set_breakpoints(debugger: &mut Debugger, script: &Script) -> Result<(), UsageError> {
     for text in &script.breakpoints {
-        Request::parse(text)
-            .and_then(|request| console.debugger.set_breakpoint(request))
-            .map_err(|error| usage(format!("{error} (in `-b {text}`)")))?;
+        let refused = |error| UsageError::Breakpoint {
+            text: text.clone(),
+            error,
+        };
+        let request = Request::parse(text).map_err(refused)?;
+        debugger.set_breakpoint(request).map_err(refused)?;
     }
     Ok(())
 }
 
-fn text_batch(console: &mut Console, commands: Vec<Command>, shared: &Shared) -> Status {
-    let mut status = Status::Done;
-    let mut streams = Streams::quiet();
-    for command in commands {
-        if command == Command::Quit {
-            break;
-        }
-        let reply = console.respond(command, &mut streams);
-        streams.finish();
-        print(&visible_lines(&text::on_own_lines(console.take_output())));
-        match reply.and_then(|reply| text::reply(&reply)) {
-            Ok(text) => {
-                shared.print(&text);
-            }
-            Err(error) => status = shared.report(&error.into()),
-        }
-    }
-    status
-}
+/// How the screen is to be drawn. It is an error if there is no terminal to draw on.
+fn appearance(shared: &SharedOptions) -> Result<Appearance, Error> {
+    // A bad theme is reported even where it would not be used.
+    let mut theme = Theme::load(shared.theme.as_deref().unwrap_or("default"))?;
 
-/// A command that does not parse gets its object like any other, so that each `-x` has one.
-fn json_batch(console: &mut Console, script: &Script, shared: &Shared) -> Status {
-    let mut status = Status::Done;
-    let mut streams = Streams::quiet();
-    for text in &script.commands {
-        let mut result =
-            Command::parse(text).and_then(|command| console.respond(command, &mut streams));
-        if let Ok(Reply::Screen(_)) = result {
-            result = Err(CommandError::NeedsScreen);
-        }
-        streams.finish();
-        let output = console.take_output();
-        print_line(&json::response(text, &result, console.step(), &output).to_string());
-        match result {
-            Ok(Reply::Quit) => break,
-            Ok(_) => {}
-            Err(error) => status = shared.report(&error.into()),
-        }
+    let is_terminal = stdout().is_terminal();
+    if !is_terminal {
+        return Err(UsageError::NoTerminal.into());
     }
-    status
+    let has_colour = shared.color.applies(is_terminal);
+    if !has_colour {
+        theme = Theme::load("monochrome")?;
+    }
+    Ok(Appearance {
+        theme,
+        is_ascii: shared.ascii,
+        has_colour,
+    })
 }

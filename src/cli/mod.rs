@@ -1,200 +1,117 @@
-//! Arguments and exit codes. Knows no semantics.
+//! The command line: arguments, the standard streams and exit statuses. It knows no semantics.
+//!
+//! - A *subcommand* is the first word: `run`, `check`, `debug` and so on. With none, it is `debug`.
+//!   A *command*, in contrast, is the debugger's, as given with `-x`.
+//! - The *shared options*, such as `--casts`, go with every subcommand.
+//! - A *script* is the breakpoints and commands for the debugger. With `--batch` it runs without
+//!   the screen.
+//! - Each subcommand gives a [`Status`], or an [`Error`] if it could not do its job. A program that
+//!   fails is not such an error.
+//!
+//! ```text
+//! castscope run higher_order --json
+//!   →  Subcommand::Run { .. }             arguments
+//!   →  a Program, from the example        loading
+//!   →  a Report whose outcome is blame    running
+//!   →  {"outcome":"blame",…}              streams, on standard output
+//!   →  Status::Failed                     status: the process exits with 1
+//! ```
 
 mod analyses;
 mod arguments;
+mod batch;
 mod debugging;
+mod host;
+mod loading;
+mod printing;
+mod reference;
 mod running;
+mod status;
 mod streams;
+mod traces;
+mod type_queries;
+mod usage;
+mod values;
 
-use std::cell::RefCell;
-use std::io::{IsTerminal, stderr};
-use std::path::Path;
 use std::process::ExitCode;
-use std::rc::Rc;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 
-use self::arguments::{Action, Arguments, Shared};
-use self::streams::{complain, print, print_line};
-use crate::examples::Example;
-use crate::program::{Error, Outcome, Program, read_source};
-use crate::runtime::IoLog;
-use crate::source::{ErrorKind, FileError, Paint, Source, ascii, read_text, visible_lines};
-
-/// The most that `--input` may hold.
-const MAX_INPUT_BYTES: u64 = 256 << 20;
-
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Status {
-    Done = 0,
-    Failed = 1,
-    CannotRun = 2,
-    Limit = 3,
-}
-
-impl Status {
-    fn of_outcome(outcome: &Outcome) -> Status {
-        match outcome {
-            Outcome::Value { .. } => Status::Done,
-            Outcome::Limit { .. } => Status::Limit,
-            _ => Status::Failed,
-        }
-    }
-
-    fn of_fault(kind: ErrorKind) -> Status {
-        if kind == ErrorKind::Limit {
-            Status::Limit
-        } else {
-            Status::CannotRun
-        }
-    }
-}
-
-type Finished = Result<Status, Error>;
-
-fn usage(message: impl Into<String>) -> Error {
-    Error::unplaced(ErrorKind::Static, message)
-}
+use self::arguments::{Arguments, SharedOptions, Subcommand};
+use self::status::Status;
+use self::streams::print_line;
+use self::usage::UsageError;
+use crate::analysis::Axis;
+use crate::program::Error;
 
 /// The whole of the `castscope` binary.
 pub fn main() -> ExitCode {
     let Arguments {
-        command,
+        subcommand,
         file,
         script,
         shared,
     } = Arguments::parse();
-    let wants_json = match &command {
-        Some(
-            Action::Run { subject, .. }
-            | Action::Compare { subject, .. }
-            | Action::Profile { subject }
-            | Action::Lattice { subject, .. },
-        ) => subject.json,
-        Some(Action::Replay { verify, script, .. }) => script.json && (*verify || !script.batch),
-        _ => false,
+    let prints_json_object = subcommand
+        .as_ref()
+        .is_some_and(Subcommand::prints_json_object);
+
+    let result = match subcommand {
+        None => dispatch(Subcommand::Debug { file, script }, &shared),
+        Some(subcommand) if file.is_none() && script.is_empty() => dispatch(subcommand, &shared),
+        Some(_) => Err(UsageError::SubcommandNotFirst.into()),
     };
-    let finished = match command {
-        Some(_)
-            if file.is_some()
-                || script.batch
-                || script.json
-                || !script.breakpoints.is_empty()
-                || !script.commands.is_empty() =>
-        {
-            Err(usage(
-                "the command comes first, before the file and the debugger's options",
-            ))
+    let status = match result {
+        Ok(status) => status,
+        Err(error) => {
+            if prints_json_object {
+                print_line(&error.to_json());
+            }
+            shared.report(&error);
+            Status::of_error(&error)
         }
-        command => dispatch(command.unwrap_or(Action::Debug { file, script }), &shared),
     };
-    let status = finished.unwrap_or_else(|error| {
-        if wants_json {
-            print_line(&error.to_json());
-        }
-        shared.report(&error)
-    });
     ExitCode::from(status as u8)
 }
 
-fn dispatch(action: Action, shared: &Shared) -> Finished {
-    match action {
-        Action::Debug { file, script } => debugging::debug(file.as_deref(), &script, shared),
-        Action::Run { subject, stats } => running::run(&subject, stats, shared),
-        Action::Check { file, show_casts } => running::check(&file, show_casts, shared),
-        Action::Disasm { file } => Ok(shared.print(&shared.load(&file)?.disassembly())),
-        Action::Record {
+fn dispatch(subcommand: Subcommand, shared: &SharedOptions) -> Result<Status, Error> {
+    match subcommand {
+        Subcommand::Debug { file, script } => debugging::debug(file.as_deref(), &script, shared),
+        Subcommand::Run { program, stats } => running::run(&program, stats, shared),
+        Subcommand::Check { file, show_casts } if show_casts => running::show_casts(&file, shared),
+        Subcommand::Check { file, .. } => running::check(&file, shared),
+        Subcommand::Disasm { file } => running::disassemble(&file, shared),
+        Subcommand::Record {
             file,
             output,
             steps,
-        } => running::record(&file, &output, steps, shared),
-        Action::Replay {
+        } => traces::record(&file, &output, steps, shared),
+        Subcommand::Replay {
             file,
             verify,
             script,
-        } if verify || script.json && !script.batch => running::verify(&file, script.json, shared),
-        Action::Replay { file, script, .. } => debugging::replay(&file, &script, shared),
-        Action::Compare { subject, machines } => analyses::compare(&subject, machines, shared),
-        Action::Profile { subject } => analyses::profile(&subject, shared),
-        Action::Lattice { subject, sampling } => analyses::lattice(&subject, &sampling, shared),
-        Action::Type { query } => analyses::type_query(&query, shared),
-        Action::Examples { name: None } => Ok(shared.print(
-            &Example::all()
-                .map(|example| format!("{:28}{}\n", example.file, example.summary()))
-                .collect::<String>(),
-        )),
-        Action::Examples { name: Some(name) } => {
-            print(
-                Example::named(&name)
-                    .ok_or_else(|| Example::unknown(&name))?
-                    .text,
-            );
-            Ok(Status::Done)
+        } => {
+            if verify || (script.json && !script.batch) {
+                traces::verify(&file, script.format(), shared)
+            } else {
+                debugging::replay(&file, &script, shared)
+            }
         }
-        Action::Completions { shell } => generated(|text| {
-            clap_complete::generate(shell, &mut Arguments::command(), "castscope", text)
-        }),
-        Action::Man => {
-            generated(|text| drop(clap_mangen::Man::new(Arguments::command()).render(text)))
+        Subcommand::Compare { program, machines } => {
+            let axis = if machines {
+                Axis::Machines
+            } else {
+                Axis::Casts
+            };
+            analyses::compare(&program, axis, shared)
         }
-    }
-}
-
-fn generated(write: impl FnOnce(&mut Vec<u8>)) -> Finished {
-    let mut text = Vec::new();
-    write(&mut text);
-    print(&String::from_utf8_lossy(&text));
-    Ok(Status::Done)
-}
-
-impl Shared {
-    /// A file, or else the built-in example of that name.
-    fn source(&self, file: &Path) -> Result<Rc<Source>, Error> {
-        let example = file
-            .to_str()
-            .filter(|_| file.extension().is_none() && !file.exists())
-            .and_then(Example::named);
-        example.map_or_else(|| read_source(file), |example| Ok(example.source()))
-    }
-
-    fn load(&self, file: &Path) -> Result<Program, Error> {
-        Program::of_source(self.source(file)?, &self.options())
-    }
-
-    /// With `--input` the io_log has all its input from the start.
-    fn io_log(&self) -> Result<Rc<RefCell<IoLog>>, Error> {
-        match self
-            .input
-            .as_deref()
-            .map(|path| read_text(path, MAX_INPUT_BYTES))
-        {
-            None => Ok(IoLog::shared("", false)),
-            Some(Err(FileError::Empty(_))) => Ok(IoLog::shared("", true)),
-            Some(text) => Ok(IoLog::shared(&text?, true)),
-        }
-    }
-
-    fn paint(&self) -> Paint {
-        if self.color.applies(stderr().is_terminal()) {
-            Paint::Coloured
-        } else {
-            Paint::Plain
-        }
-    }
-
-    /// Prints our own text, as opposed to a program's.
-    fn print(&self, text: &str) -> Status {
-        let text = visible_lines(text);
-        print(&if self.ascii { ascii(&text) } else { text });
-        Status::Done
-    }
-
-    fn print_lines(&self, lines: &[String]) -> Status {
-        self.print(&(lines.join("\n") + "\n"))
-    }
-
-    fn report(&self, error: &Error) -> Status {
-        complain(&error.render(self.paint()));
-        Status::of_fault(error.kind())
+        Subcommand::Profile { program } => analyses::profile(&program, shared),
+        Subcommand::Lattice { program, options } => analyses::lattice(&program, &options, shared),
+        Subcommand::Type { query } if query == "-" => Ok(type_queries::answer_each_line(shared)),
+        Subcommand::Type { query } => type_queries::answer_one(&query, shared),
+        Subcommand::Examples { name: None } => Ok(reference::list_examples(shared)),
+        Subcommand::Examples { name: Some(name) } => reference::print_example(&name),
+        Subcommand::Completions { shell } => Ok(reference::print_completions(shell)),
+        Subcommand::Man => Ok(reference::print_manual_page()),
     }
 }

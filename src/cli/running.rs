@@ -1,136 +1,59 @@
-//! `run`, `check`, `record` and `replay --verify`.
+//! `run`, `check` and `disasm`: the subcommands that load a program, and run it or describe it.
 
-use std::ops::RangeInclusive;
 use std::path::Path;
-use std::rc::Rc;
 
-use super::arguments::{Shared, Subject};
-use super::streams::{Streams, complain, print, print_line};
-use super::{Finished, Status};
-use crate::console::{check_trace_path, write_beside};
-use crate::debugger::Debugger;
-use crate::program::{Error, Outcome, Report};
-use crate::source::{Source, read_text, visible};
-use crate::support::{counted, shortened};
-use crate::trace::{self, Extent, MAX_TRACE_BYTES, Replay};
+use super::arguments::{Format, ProgramArguments, SharedOptions};
+use super::host::StdioHost;
+use super::status::Status;
+use super::streams::{print, print_diagnostic, print_line};
+use crate::program::Error;
 
-pub fn run(subject: &Subject, wants_stats: bool, shared: &Shared) -> Finished {
-    let program = shared.load(&subject.file)?;
-    let report = program.run_in(
-        &shared.io_log()?,
-        &mut if subject.json {
-            Streams::quiet()
-        } else {
-            Streams::live()
-        },
-    );
-    match (&report.outcome, &report.diagnostic) {
-        _ if subject.json => print_line(&report.to_json()),
-        (_, Some(diagnostic)) => complain(&diagnostic.render(&program.source, shared.paint())),
-        (outcome, None) => print_line(outcome.text()),
+pub fn run(
+    arguments: &ProgramArguments,
+    wants_stats: bool,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
+    let program = shared.load(&arguments.file)?;
+    let io_log = shared.io_log()?;
+
+    // The JSON object holds the output and the counters.
+    if arguments.format() == Format::Json {
+        let report = program.run_in(&io_log, &mut StdioHost::holding_output());
+        print_line(&report.to_json());
+        return Ok(Status::of_outcome(&report.outcome));
     }
-    if wants_stats && !subject.json {
-        complain(&report.stats.lines().join("\n"));
+
+    let report = program.run_in(&io_log, &mut StdioHost::printing_output());
+    match &report.diagnostic {
+        Some(diagnostic) => print_diagnostic(&diagnostic.render(&program.source, shared.paint())),
+        None => print_line(report.outcome.text()),
+    }
+    if wants_stats {
+        print_diagnostic(&report.stats.lines().join("\n"));
     }
     Ok(Status::of_outcome(&report.outcome))
 }
 
-pub fn check(file: &Path, show_casts: bool, shared: &Shared) -> Finished {
+/// Prints the program's type, and then the machine's typing of its code if it has one.
+pub fn check(file: &Path, shared: &SharedOptions) -> Result<Status, Error> {
     let program = shared.load(file)?;
-    if !show_casts {
-        return Ok(shared.print_lines(&[vec![program.static_type()], program.typing()].concat()));
-    }
-    let text = program.with_casts()?;
-    print(&if text.ends_with('\n') {
-        text
-    } else {
-        text + "\n"
-    });
+    let mut lines = vec![program.static_type()];
+    lines.extend(program.typing());
+    shared.print_lines(&lines);
     Ok(Status::Done)
 }
 
-fn summary(report: &Report) -> String {
-    let ending = if let Outcome::Value { .. } = report.outcome {
-        "the value "
-    } else {
-        ""
-    };
-    visible(&format!(
-        "{}; {ending}{}",
-        counted(report.stats.steps, "step"),
-        shortened(report.outcome.text(), 200)
-    ))
-}
-
-pub fn record(
-    file: &Path,
-    output: &Path,
-    listed: Option<RangeInclusive<u64>>,
-    shared: &Shared,
-) -> Finished {
-    let program = shared.load(file)?;
-    check_trace_path(&program, output)?;
-    let (mut debugger, mut streams) = (
-        Debugger::new(program.clone(), shared.io_log()?),
-        Streams::quiet().catch_interrupt(),
-    );
-    let text = trace::record(
-        &mut debugger,
-        Extent {
-            until: u64::MAX,
-            listed,
-        },
-        &mut streams,
-    )?;
-    streams.finish();
-    if output == Path::new("-") {
-        print(&text);
-    } else {
-        write_beside(&program, output, &text)?;
-        debugger.with_output(|printed| streams.emit(printed));
-        streams.finish();
+/// Prints the program's text with its inserted casts.
+pub fn show_casts(file: &Path, shared: &SharedOptions) -> Result<Status, Error> {
+    let mut text = shared.load(file)?.with_casts()?;
+    if !text.ends_with('\n') {
+        text.push('\n');
     }
-    let report = Report::of(&program, &*debugger.timeline.machine, String::new());
-    complain(&format!(
-        "recorded to {}: {}",
-        visible(&output.display().to_string()),
-        summary(&report)
-    ));
+    print(&text);
     Ok(Status::Done)
 }
 
-pub fn open_trace(file: &Path, shared: &Shared) -> Result<Replay, Error> {
-    let is_set = [
-        shared.casts.is_some(),
-        shared.machine.is_some(),
-        shared.no_merge,
-        shared.input.is_some(),
-        shared.max_steps.is_some(),
-    ];
-    if is_set.contains(&true) {
-        return Err(super::usage(
-            "a trace has its own cast system, machine, input and step limit; inside it, `casts`, `machine` and `merging` start a new run",
-        ));
-    }
-    let text = Rc::new(Source::new(
-        &file.display().to_string(),
-        &read_text(file, MAX_TRACE_BYTES)?,
-    ));
-    trace::replay(text, shared.max_memory, &mut Streams::quiet())
-}
-
-pub fn verify(file: &Path, json: bool, shared: &Shared) -> Finished {
-    let Replay {
-        report, digests, ..
-    } = open_trace(file, shared)?;
-    print_line(&if json {
-        report.to_json()
-    } else {
-        format!(
-            "verified against {}: {}",
-            counted(digests as u64, "digest"),
-            summary(&report)
-        )
-    });
+pub fn disassemble(file: &Path, shared: &SharedOptions) -> Result<Status, Error> {
+    shared.print(&shared.load(file)?.disassembly());
     Ok(Status::Done)
 }

@@ -1,0 +1,45 @@
+//! Loading the program, and its input, as the shared options say.
+
+use std::cell::RefCell;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::arguments::SharedOptions;
+use crate::examples::Example;
+use crate::program::{Error, Program, read_source};
+use crate::runtime::IoLog;
+use crate::source::{FileError, Source, read_text};
+
+/// The most that the file of `--input` may hold.
+const MAX_INPUT_BYTES: u64 = 256 << 20;
+
+/// The text of `file`, or of the built-in example of that name if there is no such file.
+pub fn source_or_example(file: &Path) -> Result<Rc<Source>, Error> {
+    if file.extension().is_none()
+        && !file.exists()
+        && let Some(example) = file.to_str().and_then(Example::named)
+    {
+        return Ok(example.source());
+    }
+    read_source(file)
+}
+
+impl SharedOptions {
+    pub fn load(&self, file: &Path) -> Result<Program, Error> {
+        Program::of_source(source_or_example(file)?, &self.program_options())
+    }
+
+    /// The log of a new run's input and output. With `--input` it has all the input from the
+    /// start. Otherwise input is asked of the host as the program reads.
+    pub fn io_log(&self) -> Result<Rc<RefCell<IoLog>>, Error> {
+        let input = match &self.input {
+            None => String::new(),
+            Some(path) => match read_text(path, MAX_INPUT_BYTES) {
+                Err(FileError::Empty(_)) => String::new(),
+                text => text?,
+            },
+        };
+        let is_complete = self.input.is_some();
+        Ok(IoLog::shared(&input, is_complete))
+    }
+}

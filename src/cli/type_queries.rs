@@ -1,0 +1,55 @@
+//! `type`: answering questions about set-theoretic types, such as `Int -> Int <= Int -> Any`.
+
+use std::rc::Rc;
+
+use super::arguments::SharedOptions;
+use super::status::Status;
+use super::streams::read_line;
+use crate::check::answer;
+use crate::program::Error;
+use crate::source::Source;
+
+/// Prints the answer, and under it the reason.
+pub fn answer_one(query: &str, shared: &SharedOptions) -> Result<Status, Error> {
+    let source = source_of(query);
+    let verdict = answer(source.text()).map_err(|error| Error::new(&source, vec![error]))?;
+
+    shared.print_lines(&[verdict.text]);
+    if let Some(reason) = verdict.reason {
+        shared.print_lines(&[reason]);
+    }
+    Ok(Status::Done)
+}
+
+/// Prints exactly one line for each query on standard input, so an error goes among the answers.
+pub fn answer_each_line(shared: &SharedOptions) -> Status {
+    let mut status = Status::Done;
+    while let Some(line) = read_line() {
+        let query = line.trim_end();
+        if query.is_empty() {
+            continue;
+        }
+
+        let source = source_of(query);
+        match answer(source.text()) {
+            Ok(verdict) => shared.print_lines(&[verdict.text]),
+            Err(diagnostic) => {
+                let error = Error::new(&source, vec![diagnostic]);
+                shared.print_lines(&[error_line(&error)]);
+                status = Status::of_error(&error);
+            }
+        }
+    }
+    status
+}
+
+fn source_of(query: &str) -> Rc<Source> {
+    Rc::new(Source::new("query", query))
+}
+
+fn error_line(error: &Error) -> String {
+    match error.position() {
+        Some(position) => format!("error at column {}: {}", position.column, error.message()),
+        None => format!("error: {}", error.message()),
+    }
+}
