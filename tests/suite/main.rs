@@ -25,6 +25,7 @@ mod fuzz;
 mod laws;
 mod machines;
 mod manual;
+mod replies;
 mod screenshot;
 mod shrinking;
 mod space;
