@@ -36,7 +36,7 @@ impl InlayHints {
         InlayHints(hints)
     }
 
-    /// The hints whose expressions end in the bytes `start..end`: after `start`, up to and at `end`.
+    /// The hints whose offsets are after `start`, up to and at `end`.
     pub fn ending_in(&self, start: usize, end: usize) -> &[InlayHint] {
         let first = self.0.partition_point(|hint| hint.offset <= start);
         let later = &self.0[first..];

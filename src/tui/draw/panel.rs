@@ -1,5 +1,5 @@
-//! The open panel. Its selection is of an item, but it scrolls by lines, of which a wrapped item has
-//! several.
+//! The open panel. Its selection is of an item, but it scrolls by lines, of which a wrapped item
+//! has several.
 
 use ratatui::layout::Rect;
 
