@@ -173,3 +173,49 @@ impl VmDump {
         self.top_caller_within(low)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::Place;
+
+    /// Callers with up to two operands each, and runs of casts between them.
+    fn random_dump(rng: &mut fastrand::Rng) -> VmDump {
+        let mut dump = VmDump::default();
+        let mut operands_below = 0;
+        for index in 0..rng.u32(..30) {
+            if rng.bool() {
+                dump.push_cast(Value::operand(CastId(1), 1), Place::Code, &mut ());
+                continue;
+            }
+            let caller = Caller {
+                call: Address(index),
+                result_casts: 0,
+                frame: FramePosition {
+                    base: 0,
+                    operands_below,
+                },
+            };
+            dump.push_frame(caller, &mut ());
+            operands_below += rng.usize(..=2);
+        }
+        dump
+    }
+
+    #[test]
+    fn the_owner_of_an_operand_is_the_one_that_a_linear_search_finds() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let dump = random_dump(&mut rng);
+            for height in 0..30 {
+                let expected = (0..dump.depth())
+                    .filter_map(|index| dump.frame(index))
+                    .rfind(|caller| caller.frame.operands_below <= height);
+                assert_eq!(
+                    dump.owner_of_operand(height).map(|caller| caller.call),
+                    expected.map(|caller| caller.call)
+                );
+            }
+        }
+    }
+}

@@ -191,7 +191,8 @@ impl Compiler<'_> {
         self.current.slots -= 1;
     }
 
-    /// `C`: leaves the term's value on the stack. That takes one slot, whatever was used on the way.
+    /// `C`: leaves the term's value on the stack. That takes one slot, whatever was used on the
+    /// way.
     fn value(&mut self, term: TermId) {
         let slots = self.current.slots;
         deep(|| self.value_by_kind(term));

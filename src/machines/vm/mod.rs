@@ -142,7 +142,7 @@ fn load(
 impl Vm {
     /// Takes one step by the rules, and lets the JIT record it if it is recording.
     fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
-        let watch = self.jit.watch(&self.code, &self.runtime, &self.state);
+        let to_record = self.jit.before_step(&self.code, &self.runtime, &self.state);
         let rule = Stepper {
             code: &self.code,
             runtime: &mut self.runtime,
@@ -150,9 +150,9 @@ impl Vm {
             observer,
         }
         .step()?;
-        if let Some(watch) = watch {
+        if let Some(step) = to_record {
             self.jit
-                .record(watch, rule, &self.code, &mut self.runtime, &self.state);
+                .after_step(step, rule, &self.code, &mut self.runtime, &self.state);
         }
         self.runtime.finish_step(&mut self.state, observer);
         self.notice_halt();

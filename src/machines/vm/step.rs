@@ -73,7 +73,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             Pending::ResultCasts(casts) => self.cast(top - 2, Pending::ResultCasts(casts - 1)),
             Pending::CastThenRet => self.cast(top - 2, Pending::Ret),
-            Pending::Ret => self.ret(),
+            Pending::Ret => Ok(self.ret()),
         }
     }
 
@@ -99,7 +99,7 @@ impl<O: Observer> Stepper<'_, O> {
                 return self.call(arguments, CallInstr::Tca(cast));
             }
             // R⋆ and R□.
-            Instr::Ret => return self.ret(),
+            Instr::Ret => return Ok(self.ret()),
             // c and c⊥.
             Instr::Cast => self.cast(top - 2, Pending::None)?,
             // LET: the top operand becomes a variable where it is.
@@ -209,7 +209,7 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// The two rules of a return.
-    fn ret(&mut self) -> Stepped {
+    fn ret(&mut self) -> &'static Rule {
         match self.state.dump.pop() {
             // R⋆: the result takes the callee's slot, and the caller goes on.
             Some(DumpEntry::Frame(caller)) => {
@@ -221,19 +221,19 @@ impl<O: Observer> Stepper<'_, O> {
                 self.state.pc = pc;
                 self.state.pending = pending;
                 self.state.frame = caller.frame;
-                Ok(&rules::RETURN_STAR)
+                &rules::RETURN_STAR
             }
             // R□: cast; ret, with the waiting cast under the result.
             Some(DumpEntry::Cast(cast)) => {
                 let from = Place::dump(self.state.dump.depth());
                 self.insert(self.state.top - 1, cast, from);
                 self.state.pending = Pending::CastThenRet;
-                Ok(&rules::RETURN_BOX)
+                &rules::RETURN_BOX
             }
             // A probe's expression has no caller, so its return ends the run.
             None => {
                 self.runtime.ending = Some(Ending::Value(self.state.top_value()));
-                Ok(&rules::RETURN_STAR)
+                &rules::RETURN_STAR
             }
         }
     }

@@ -1,17 +1,67 @@
-//! The quick way through code that runs often, for when nobody looks between steps.
+//! A tracing JIT, which takes many of the VM's steps at once while nobody looks between them.
 //!
-//! The rules are in `step.rs`. When a place has been reached a few times, the steps that the rules
-//! take from there are recorded, as a straight path of [`op::Op`]s that have the same effect for as
-//! long as values keep their stamps and branches their direction. Pushes, `let`s and most casts
-//! need no op at all. An op that finds things otherwise takes its exit, whose [`Snapshot`] gives the
-//! exact state to carry on from by the rules. An exit that is taken often gets a path of its own.
+//! It records what `step.rs` does at a place that runs often,
+//! and compiles that to register operations. Those are run by a loop in safe Rust, and are never
+//! machine code. Wherever it stops, the state and every statistic are just as the rules would have
+//! left them.
+//!
+//! # Vocabulary
+//!
+//! - A **fragment** is a compiled straight line of steps. Other tracing JITs call that a trace,
+//!   which here is the word for a recorded run in a file.
+//! - An **op** is one operation of a fragment. Its operands are **registers**: the slots of the
+//!   current frame, and the free ones above it. Pushes, `let`s and most casts need no op.
+//! - A value's **header** is its tag and the id of the cast that it carries. A fragment is
+//!   specialised to the headers that it saw, and to the way each branch went.
+//! - A **guard** tests one such assumption. Most ops guard the headers of their own operands.
+//! - A **side exit** is where control goes when a guard fails. Its **snapshot** says how to rebuild
+//!   the machine's state from the registers. An **exit** is a side exit or a bytecode address.
+//! - Each exit has a **hot counter**. When that reaches its threshold, **recording** starts there:
+//!   the rules take each step, and the recorder adds its effect to a new fragment.
+//! - **Linking** attaches the finished fragment to its exit, so that control which reaches the exit
+//!   stays in compiled code.
+//!
+//! # Example
+//!
+//! `let rec down (n : Int) : Int = if n < 1 then 0 else down (n - 1)`, recorded from its entry with
+//! `n` above 0. The register `r0` holds the function and `r1` holds `n`.
+//!
+//! ```text
+//! bytecode        snapshot after the step    op
+//! push n          r0 r1 r1
+//! push 1          r0 r1 r1 1
+//! lt              r0 r1 (r1 < 1)
+//! if   else       r0 r1                      GuardWithin r1:Int, 1 and up
+//! push down       r0 r1 down
+//! push n          r0 r1 down r1
+//! push 1          r0 r1 down r1 1
+//! sub             r0 r1 down r3              AddConstant r1:Int, -1 → r3
+//! tap             down r1                    (the op above is changed to write r1)
+//! ```
+//!
+//! Nine steps have become two ops. Recording goes round the loop a few more times, and ends with a
+//! `Jump` to the entry, which also counts the steps. When `n` gets to 0 the guard fails. Its side
+//! exit has the snapshot "at `push 0`, slots `r0 r1`, 4 steps to count", and the rules go on from
+//! there. If that happens often, the side exit gets a fragment of its own.
+//!
+//! # Files
+//!
+//! | file | job |
+//! |---|---|
+//! | this one | hot counters, linking, and the way into and out of compiled code |
+//! | `ids`, `operand`, `op`, `counts` | what a fragment is made of |
+//! | `snapshot` | snapshots, and restoring the machine from one |
+//! | `address_kind` | where fragments may start and end |
+//! | `record/` | from each step to ops |
+//! | `builder/` | the fragment being recorded: its guards, its registers and its side exits |
+//! | `run/` | running ops |
 
+mod address_kind;
 mod builder;
-mod calls;
-mod casts;
+mod counts;
 pub mod ids;
 mod op;
-mod prims;
+mod operand;
 mod record;
 mod run;
 mod snapshot;
@@ -20,84 +70,88 @@ mod tests;
 
 use std::rc::Rc;
 
+use self::address_kind::AddressKind;
 use self::builder::Builder;
-use self::op::{ExitId, FragmentId, Op};
-use self::record::{Before, Progress, Recorder};
-use self::run::{Left, Run};
-use self::snapshot::{Exit, Snapshot};
-use super::caller::{Caller, PackedEntry};
+use self::ids::{ExitId, FragmentId};
+use self::op::Op;
+use self::record::{BeforeStep, MAX_FRAGMENT_STEPS, Progress, Recorder};
+use self::run::{Compiled, ExitReason};
+use self::snapshot::SideExit;
+use super::caller::PackedEntry;
 use super::code::Code;
 use super::instr::Instr;
 use super::state::{Pending, State};
 use crate::machines::dump::StoredEntry;
 use crate::machines::{Address, Rule, Runtime, StopConditions, Stops};
-use crate::support::Id;
+use crate::runtime::Value;
+use crate::support::{Id, Table};
 
-/// A path is recorded when its start has been reached this often.
-const HOT: u8 = 8;
-/// The heat of a start that has its path, or is never to get one.
-const SPENT: u8 = u8::MAX;
-/// No way from one count of the steps to the next is longer.
-const LONGEST_PATH: u32 = 500;
-/// Memory is measured after this many steps, at the latest.
-const LONGEST_RUN: u32 = 1 << 22;
-/// Recording stops when there are this many exits.
-const MOST_EXITS: usize = 1 << 15;
+/// Compiled code gives control back after this many steps at the latest, for memory to be measured.
+const MAX_STEPS_PER_RUN: u32 = 1 << 22;
+/// Nothing more is recorded once there are this many side exits.
+const MAX_SIDE_EXITS: usize = 1 << 15;
 
-/// Why a path might start at an address.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Landmark {
-    None,
-    /// Two branches meet here.
-    Join,
-    /// Control comes back here from a call, or from a step that has no op.
-    Resumption,
-    /// The start of a function or a loop.
-    Head,
+/// How often control has reached an exit that has no fragment.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct HotCounter(u8);
+
+impl HotCounter {
+    /// The count at which recording starts.
+    const HOT: HotCounter = HotCounter(8);
+    /// For an exit that has been recorded from, whether or not that gave a fragment.
+    const RETIRED: HotCounter = HotCounter(u8::MAX);
+
+    /// Counts one arrival, and gives whether the exit is hot.
+    fn tick(&mut self) -> bool {
+        if self.0 < Self::HOT.0 {
+            self.0 += 1;
+        }
+        *self == Self::HOT
+    }
 }
 
-/// A cache: a copy of a machine starts with an empty one.
+/// What compiled code depends on. If either changes, all of it is thrown away.
+struct Dependencies {
+    /// Ops hold cast ids, which last only as long as this generation of the cast store.
+    cast_generation: Rc<()>,
+    /// No fragment holds a step at which these ask to stop.
+    conditions: Rc<StopConditions>,
+}
+
+impl Dependencies {
+    fn has_current_casts(&self, runtime: &Runtime) -> bool {
+        Rc::ptr_eq(&self.cast_generation, &runtime.casts.generation.0)
+    }
+}
+
+/// All compiled code, and the recording in progress. It is only a cache, and may be emptied at any
+/// time.
 #[derive(Default)]
 pub struct Jit {
-    /// Ops hold cast ids, and pass by no stop, so they last only as long as these do.
-    valid_for: Option<(Rc<()>, Rc<StopConditions>)>,
+    /// `None` if the tables below are not to be trusted.
+    dependencies: Option<Dependencies>,
+    /// The ops of every fragment, end to end.
     ops: Vec<Op>,
-    /// By [`ExitId`]: the path that goes on from there.
+    /// By [`ExitId`]: the fragment that starts there, or [`FragmentId::NONE`].
     links: Vec<FragmentId>,
-    heat: Vec<u8>,
-    /// The exits that are not addresses.
-    exits: Vec<Exit>,
-    landmarks: Vec<Landmark>,
+    /// By [`ExitId`].
+    hot_counters: Vec<HotCounter>,
+    /// Their ids follow on from those of the addresses.
+    side_exits: Vec<SideExit>,
+    address_kinds: Table<Address, AddressKind>,
     recording: Option<Box<Builder>>,
 }
 
-/// A recording, and what it needs to know of the state before a step.
-pub struct Watch(Box<Builder>, Before);
-
-fn landmarks(code: &Code) -> Vec<Landmark> {
-    let mut landmarks = vec![Landmark::None; code.instrs.len()];
-    let marks = code
-        .instrs
-        .iter()
-        .filter_map(|(address, instr)| match *instr {
-            Instr::App { .. } => Some((Address(address.0 + 1), Landmark::Resumption)),
-            Instr::Jump(target) => Some((target, Landmark::Join)),
-            Instr::Next { head } => Some((head, Landmark::Head)),
-            _ => None,
-        });
-    for (address, mark) in marks.chain(
-        code.callees
-            .items()
-            .iter()
-            .map(|callee| (callee.entry, Landmark::Head)),
-    ) {
-        landmarks[address.index()] = landmarks[address.index()].max(mark);
-    }
-    landmarks
+/// A recording, held by the machine while the rules take the step that is to be added to it.
+pub struct StepToRecord {
+    builder: Box<Builder>,
+    before: BeforeStep,
 }
 
+/// Running compiled code.
 impl Jit {
-    /// See [`crate::machines::Machine::run_compiled`].
+    /// Runs the fragment that starts where the machine is, and those linked to it. If there is
+    /// none, counts towards recording one. See [`crate::machines::Machine::run_compiled`].
     pub fn run_compiled(
         &mut self,
         until: u64,
@@ -106,177 +160,219 @@ impl Jit {
         runtime: &mut Runtime,
         state: &mut State,
     ) {
-        let fuel = (until - runtime.counts.steps).min(LONGEST_RUN.into()) as u32;
+        let steps_allowed = (until - runtime.counts.steps).min(MAX_STEPS_PER_RUN.into()) as u32;
         let may_stop_anywhere =
             stops.leaving.is_some() || state.dump.caller_count() < stops.fewer_calls_than;
-        if fuel <= LONGEST_PATH || may_stop_anywhere || !matches!(state.pending, Pending::None) {
+        if steps_allowed <= MAX_FRAGMENT_STEPS || may_stop_anywhere || !state.pending.is_none() {
             return;
         }
-        self.prepare(stops, code, runtime);
+        self.discard_if_stale(stops, code, runtime);
+        if self.recording.is_some() {
+            return;
+        }
+
         let here = ExitId::of(state.pc);
-        if self.recording.is_some()
-            || self.landmarks[here.index()] < Landmark::Resumption && !self.is_linked(here)
-        {
+        if self.links[here.index()] == FragmentId::NONE {
+            if self.address_kinds[state.pc].has_hot_counter() {
+                self.count_arrival(here, code, runtime);
+            }
             return;
         }
-        if !self.is_linked(here) {
-            return self.warm(here, code, runtime);
-        }
-        let run = Run {
-            jit: self,
+
+        let compiled = Compiled {
+            ops: &self.ops,
+            links: &self.links,
             code,
             stops,
-            fuel: fuel - LONGEST_PATH,
         };
-        let (left, mut spent) = run.from(here, runtime, state);
-        let (Left::Astray(exit) | Left::Paused(exit)) = left;
-        self.settle_dump(state);
-        match self.exit(exit) {
-            Some(Exit { snapshot, .. }) => spent += snapshot.restore(runtime, state),
-            None => Snapshot::arrive(exit.address(), code, state),
+        // The snapshot of the last exit may add a fragment's worth of steps.
+        let fuel = steps_allowed - MAX_FRAGMENT_STEPS;
+        let (departure, counted_steps) = compiled.run(here, fuel, runtime, state);
+
+        let snapshot_steps = self.restore(departure.exit, code, runtime, state);
+        runtime.finish_steps(counted_steps + snapshot_steps, state, &mut ());
+        if departure.reason == ExitReason::Unlinked {
+            self.count_arrival(departure.exit, code, runtime);
         }
+    }
+
+    fn discard_if_stale(&mut self, stops: &Stops, code: &Code, runtime: &Runtime) {
+        if let Some(dependencies) = &mut self.dependencies
+            && dependencies.has_current_casts(runtime)
+        {
+            if Rc::ptr_eq(&dependencies.conditions, &stops.points) {
+                return;
+            }
+            if dependencies.conditions == stops.points {
+                // The next comparison is then one of pointers.
+                dependencies.conditions = stops.points.clone();
+                return;
+            }
+        }
+        *self = Jit {
+            dependencies: Some(Dependencies {
+                cast_generation: runtime.casts.generation.0.clone(),
+                conditions: stops.points.clone(),
+            }),
+            links: vec![FragmentId::NONE; code.instrs.len()],
+            hot_counters: vec![HotCounter::default(); code.instrs.len()],
+            address_kinds: AddressKind::of_every_address(code),
+            ..Jit::default()
+        };
+    }
+
+    /// `None` for an exit that is an address.
+    fn side_exit(&self, exit: ExitId) -> Option<&SideExit> {
+        let index = exit.index().checked_sub(self.address_kinds.len())?;
+        self.side_exits.get(index)
+    }
+
+    /// Rebuilds the state for the rules, after compiled code has left by `exit`. Gives the steps
+    /// that its snapshot had still to count.
+    fn restore(&self, exit: ExitId, code: &Code, runtime: &mut Runtime, state: &mut State) -> u32 {
+        self.restore_callers(state);
+        let steps = if let Some(side_exit) = self.side_exit(exit) {
+            side_exit.snapshot.restore(runtime, state)
+        } else {
+            state.pc = exit.address();
+            state.pending = Pending::None;
+            state.top = state.frame.base + code.layouts[state.pc].slots as usize;
+            0
+        };
         if state.reserve(0) {
             runtime.audit_soon();
         }
-        runtime.finish_steps(spent, state, &mut ());
-        if let Left::Astray(exit) = left {
-            self.warm(exit, code, runtime);
-        }
+        steps
     }
 
-    fn prepare(&mut self, stops: &Stops, code: &Code, runtime: &Runtime) {
-        match &mut self.valid_for {
-            Some((generation, points))
-                if Rc::ptr_eq(generation, &runtime.casts.generation.0)
-                    && Rc::ptr_eq(points, &stops.points) => {}
-            Some((generation, points))
-                if Rc::ptr_eq(generation, &runtime.casts.generation.0)
-                    && *points == stops.points =>
-            {
-                *points = stops.points.clone();
-            }
-            _ => {
-                *self = Jit {
-                    valid_for: Some((runtime.casts.generation.0.clone(), stops.points.clone())),
-                    links: vec![FragmentId::NONE; code.instrs.len()],
-                    heat: vec![0; code.instrs.len()],
-                    landmarks: landmarks(code),
-                    ..Jit::default()
-                };
-            }
-        }
-    }
-
-    fn is_linked(&self, exit: ExitId) -> bool {
-        self.links[exit.index()] != FragmentId::NONE
-    }
-
-    /// `None` for an exit that is just an address.
-    fn exit(&self, exit: ExitId) -> Option<&Exit> {
-        self.exits
-            .get(exit.index().checked_sub(self.landmarks.len())?)
-    }
-
-    /// Notes that the machine is at `start`, which has no path.
-    fn warm(&mut self, start: ExitId, code: &Code, runtime: &Runtime) {
-        let heat = &mut self.heat[start.index()];
-        if *heat < HOT {
-            *heat += 1;
-        }
-        if *heat == HOT && self.exits.len() < MOST_EXITS {
-            let origin = self
-                .exit(start)
-                .cloned()
-                .unwrap_or_else(|| Exit::at(start.address(), code));
-            let first_exit = ExitId::at(self.links.len());
-            self.recording = Some(Box::new(Builder::new(
-                start,
-                origin,
-                first_exit,
-                runtime.counts.steps,
-            )));
-        }
-    }
-
-    /// Turns the calls that paths have made into ordinary ones, and fills in their frames.
-    fn settle_dump(&self, state: &mut State) {
-        let mut was_cast = false;
+    /// Turns the calls that compiled code has left on the dump into ordinary ones, and fills in
+    /// their frames. They are all above the topmost ordinary one.
+    fn restore_callers(&self, state: &mut State) {
+        let mut is_under_cast = false;
         for entry in state.dump.entries.iter_mut().rev() {
-            // A path never leaves one cast on top of another.
-            let is_cast = entry.cast().is_some();
-            if !std::mem::replace(&mut was_cast, is_cast) && is_cast {
+            // Compiled code never puts one cast on another, so it made nothing under two in a row.
+            if entry.cast().is_some() && !is_under_cast {
+                is_under_cast = true;
                 continue;
             }
+            is_under_cast = false;
+
             let Some(compiled) = entry.compiled() else {
                 return;
             };
-            let Some(Exit { snapshot, .. }) = self.exit(compiled.exit) else {
+            let Some(side_exit) = self.side_exit(compiled.exit) else {
                 return;
             };
-            let frame = compiled.frame;
-            let (call, result_casts) = snapshot.restore_caller(&mut state.slots[frame.base..]);
-            *entry = PackedEntry::of_frame(Caller {
-                call,
-                result_casts,
-                frame,
-            });
+            let caller = side_exit
+                .snapshot
+                .restore_caller(compiled.frame, &mut state.slots);
+            *entry = PackedEntry::of_frame(caller);
         }
     }
+}
 
-    /// Takes the recording out for one step, if there is one and it is in step with the machine.
+/// Recording.
+impl Jit {
+    /// Notes that the machine is at `exit`, which has no fragment, and starts recording if it is
+    /// hot.
+    fn count_arrival(&mut self, exit: ExitId, code: &Code, runtime: &Runtime) {
+        let is_hot = self.hot_counters[exit.index()].tick();
+        if !is_hot || self.side_exits.len() >= MAX_SIDE_EXITS {
+            return;
+        }
+        let origin = match self.side_exit(exit) {
+            Some(side_exit) => side_exit.clone(),
+            None => SideExit::at_address(exit.address(), code),
+        };
+        let next_exit = ExitId::at(self.links.len());
+        let builder = Builder::new(exit, origin, next_exit, runtime.counts.steps);
+        self.recording = Some(Box::new(builder));
+    }
+
+    /// To be called before each step by the rules. If it gives something, that is for
+    /// [`Jit::after_step`]. A recording is dropped if the machine has moved without it, as it does
+    /// when the debugger goes back in time.
     #[inline]
-    pub fn watch(&mut self, code: &Code, runtime: &Runtime, state: &State) -> Option<Watch> {
-        // Tampered code can define a name twice, and paths count on definitions that last.
-        if matches!(code.instrs[state.pc], Instr::Define(index) if state.slots[index as usize] != crate::runtime::Value::UNSET)
+    pub fn before_step(
+        &mut self,
+        code: &Code,
+        runtime: &Runtime,
+        state: &State,
+    ) -> Option<StepToRecord> {
+        // Fragments take a top-level definition for a constant, but edited code can make it twice.
+        if let Instr::Define(index) = code.instrs[state.pc]
+            && state.slots[index as usize] != Value::UNSET
         {
-            self.valid_for = None;
+            self.dependencies = None;
         }
-        let (builder, (generation, _)) = (self.recording.take()?, self.valid_for.as_ref()?);
-        (builder.step == runtime.counts.steps
-            && Rc::ptr_eq(generation, &runtime.casts.generation.0))
-        .then(|| Watch(builder, Before::of(code, runtime, state)))
+
+        let builder = self.recording.take()?;
+        let dependencies = self.dependencies.as_ref()?;
+        if builder.step != runtime.counts.steps || !dependencies.has_current_casts(runtime) {
+            return None;
+        }
+        Some(StepToRecord {
+            builder,
+            before: BeforeStep::capture(code, runtime, state),
+        })
     }
 
-    /// Adds the step that has just been taken to the recording.
-    pub fn record(
+    /// Adds the step that has just been taken, by `rule`, to the recording.
+    pub fn after_step(
         &mut self,
-        Watch(mut builder, before): Watch,
+        step: StepToRecord,
         rule: &Rule,
         code: &Code,
         runtime: &mut Runtime,
         state: &State,
     ) {
-        let Some((_, points)) = self.valid_for.as_ref().filter(|_| runtime.ending.is_none()) else {
+        let StepToRecord {
+            mut builder,
+            before,
+        } = step;
+        let Some(dependencies) = &self.dependencies else {
             return;
         };
+        if runtime.ending.is_some() {
+            return;
+        }
+
         let recorder = Recorder {
             builder: &mut builder,
             before: &before,
+            after: state,
             code,
             runtime,
-            state,
-            points,
-            landmarks: &self.landmarks,
+            conditions: &dependencies.conditions,
+            address_kinds: &self.address_kinds,
         };
         match recorder.record(rule) {
-            Progress::Going => return self.recording = Some(builder),
-            Progress::Done => {}
-            Progress::Stuck => {
-                if matches!(state.pending, Pending::None) {
-                    let landmark = &mut self.landmarks[state.pc.index()];
-                    *landmark = (*landmark).max(Landmark::Resumption);
+            Progress::Recording => self.recording = Some(builder),
+            Progress::Complete => self.link(*builder),
+            Progress::Aborted => {
+                // The rules will always take this step, so let another fragment start after it.
+                if state.pending.is_none() {
+                    self.address_kinds[state.pc].raise_to(AddressKind::Resumption);
                 }
-                builder.give_up();
+                builder.abort();
+                self.link(*builder);
             }
         }
-        self.heat[builder.start.index()] = SPENT;
-        if builder.gets_anywhere() {
-            self.links[builder.start.index()] = FragmentId::at(self.ops.len());
-            self.ops.append(&mut builder.ops);
-            self.exits.append(&mut builder.exits);
-            let count = self.landmarks.len() + self.exits.len();
-            self.links.resize(count, FragmentId::NONE);
-            self.heat.resize(count, 0);
+    }
+
+    /// Attaches a finished fragment to the exit that it starts from.
+    fn link(&mut self, mut builder: Builder) {
+        let start = builder.start.index();
+        self.hot_counters[start] = HotCounter::RETIRED;
+        if !builder.makes_progress() {
+            return;
         }
+        self.links[start] = FragmentId::at(self.ops.len());
+        self.ops.append(&mut builder.ops);
+        self.side_exits.append(&mut builder.side_exits);
+
+        let exit_count = self.address_kinds.len() + self.side_exits.len();
+        self.links.resize(exit_count, FragmentId::NONE);
+        self.hot_counters.resize(exit_count, HotCounter::default());
     }
 }

@@ -1,259 +1,275 @@
-//! The operations that paths are made of. They work on the slots of the current frame in place.
+//! The JIT's instruction set: the ops that a fragment, a compiled line of steps, is made of.
+//!
+//! Ops work in place on registers, which are the slots of the current frame. An op that cannot do
+//! its work, as when a [`Guarded`] operand has another header or a sum overflows, does none of it,
+//! and takes its side exit.
 
 use std::cell::Cell;
 
-pub use super::ids::{ExitId, FragmentId};
+use super::counts::StepCounts;
+use super::ids::{ExitId, FragmentId};
+use super::operand::{Condition, Guarded, Interval, Register, UnmergedCount};
 use crate::casts::{CachedCast, ValueClass};
-use crate::runtime::{CastId, Header, RoutineId, TestId, Value, float_op};
+use crate::runtime::{CastId, Header, RoutineId, TestId, Value};
 use crate::syntax::Prim;
 
-/// An exit, with the path from it once that has been looked up.
-pub struct Link {
+/// One operation of a fragment.
+pub struct Op {
+    pub kind: OpKind,
+    /// Where the result goes, if there is one.
+    pub destination: Register,
+    /// The header of the result, for the ops of which [`OpKind::writes_result_header`] is true. A
+    /// cast on such a result is compiled by changing this.
+    pub result_header: Header,
+    /// Taken if the op cannot do its work.
     pub exit: ExitId,
-    pub path: Cell<FragmentId>,
 }
 
-impl From<ExitId> for Link {
-    fn from(exit: ExitId) -> Link {
-        Link {
-            exit,
-            path: Cell::new(FragmentId::NONE),
-        }
-    }
-}
+const _: () = assert!(
+    size_of::<Op>() <= 64,
+    "an op is no larger than a cache line"
+);
 
-/// A slot, counted from the base of the frame. It may be above the top.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Register(pub u8);
-
-/// A register, and the header that its value must have.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Input {
-    pub register: Register,
-    pub header: Header,
-}
-
-/// How many casts an operand stands for: those of the value in a register, and so many more.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Layers {
-    pub register: Option<Register>,
-    pub more: u32,
-}
-
-impl Layers {
-    #[inline(always)]
-    pub fn count(self, get: impl Fn(Register) -> Value) -> u32 {
-        self.register.map_or(self.more, |register| {
-            get(register).unmerged_count().saturating_add(self.more)
-        })
-    }
-}
-
-/// The bits from `low` to `low + width`, which may wrap around.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Interval {
-    pub low: u64,
-    pub width: u64,
-}
-
-impl Interval {
-    pub fn only(bits: u64) -> Interval {
-        Interval {
-            low: bits,
-            width: 0,
-        }
-    }
-
-    #[inline(always)]
-    pub fn contains(self, bits: u64) -> bool {
-        bits.wrapping_sub(self.low) <= self.width
-    }
-}
-
-/// A question about the bits of one or two values.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Question {
-    Less(Input, Input),
-    Equal(Input, Input),
-    Within(Input, Interval),
-    Floats(Prim, Input, Input),
-}
-
-impl Question {
-    #[inline(always)]
-    pub fn answer(self, get: impl Fn(Register) -> Value) -> bool {
-        let get = |input: Input| get(input.register);
-        match self {
-            Question::Less(a, b) => get(a).as_int() < get(b).as_int(),
-            Question::Equal(a, b) => get(a).bits == get(b).bits,
-            Question::Within(a, interval) => interval.contains(get(a).bits),
-            Question::Floats(prim, a, b) => {
-                float_op(prim, get(a).as_float(), get(b).as_float()).is_some_and(Value::as_bool)
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub fn inputs(self) -> [Input; 2] {
-        match self {
-            Question::Less(a, b) | Question::Equal(a, b) | Question::Floats(_, a, b) => [a, b],
-            Question::Within(a, _) => [a, a],
-        }
-    }
-}
-
-/// The path goes on if a test comes out as `expected`, and leaves by `other` if not.
-pub struct Fork {
-    pub expected: bool,
-    pub other: Link,
-}
-
-/// What some steps add to a run's statistics.
-#[derive(Clone, Copy, Default)]
-pub struct Bill {
-    /// Calls, tail calls, casts and merges.
-    pub counts: [u32; 4],
-    pub steps: u16,
-    /// The most operands that the frame held.
-    pub peak: u16,
-}
-
-#[derive(Clone, Copy)]
-pub enum Capture {
-    Register(Register),
-    /// What the closure in the register has captured.
-    Inherited(Register, u32),
-}
-
-pub struct PairCopy {
-    pub parts: [(ValueClass, CachedCast); 2],
-    pub layers: Layers,
-}
-
-/// The function that a call went to when it was recorded.
-pub struct Target {
-    pub routine: RoutineId,
-    pub entry: Link,
-}
-
-/// A nested call. The callee is in `at`, and its arguments follow.
-pub struct Call {
-    pub at: Register,
-    /// How many operands of this frame wait for the result.
-    pub waiting: u8,
-    pub resume: Link,
-    pub bill: Bill,
-}
-
-/// Those that give a number, a Boolean or a copied pair put the op's header on it.
+/// What an op does. The discriminant is a plain byte so that dispatch need not decode it.
 #[repr(u8)]
-pub enum Action {
+pub enum OpKind {
+    // Loads. None of these can fail.
     Constant(Value),
     Move(Register),
-    /// The register's bits under this head.
-    Rehead(Register, u64),
-    Operand(CastId, Layers),
+    /// The register's bits under another head: a value after a cast that only changes its head.
+    MoveWithHead(Register, u64),
+    /// A cast, as an operand.
+    CastOperand(CastId, UnmergedCount),
+    /// 1 if the condition holds, and 0 if not.
+    SetIf(Condition),
+    /// The top-level definition with this index.
     Global(u32),
-    Captured(Register, u32),
-    Guard(Input),
+    Captured {
+        closure: Register,
+        index: u32,
+    },
+
+    // Guards that do nothing else.
+    GuardHeader(Guarded),
     /// The register must hold a function that takes so many arguments.
-    GuardArity(Register, u8),
+    GuardArity {
+        callee: Register,
+        arguments: u8,
+    },
+    /// The register must hold a pair whose parts are of these classes.
+    GuardParts(Guarded, Box<[ValueClass; 2]>),
 
-    Add(Input, Input),
-    AddConstant(Input, i64),
-    Sub(Input, Input),
-    Mul(Input, Input),
-    Mod(Input, Input),
-    Integers(Prim, Input, Input),
-    FloatAdd(Input, Input),
-    FloatSub(Input, Input),
-    FloatMul(Input, Input),
-    FloatDiv(Input, Input),
-    Floats(Prim, Input, Input),
-    /// An integer as a float.
-    Widen(Input),
-    /// 1 if the answer is the one given, else 0.
-    Decide(Question, bool),
-    /// Any primitive that only computes.
-    Primitive(Prim, [Register; 2]),
+    // Guards on the direction of a branch, one for each kind of comparison.
+    GuardLess(Guarded, Guarded, Branch),
+    GuardEqual(Guarded, Guarded, Branch),
+    GuardWithin(Guarded, Interval, Branch),
+    GuardFloats(Prim, Guarded, Guarded, Branch),
+    GuardType(Register, TypeTest, Branch),
 
-    IfLess(Input, Input, Fork),
-    IfEqual(Input, Input, Fork),
-    IfWithin(Input, Interval, Fork),
-    IfFloats(Prim, Input, Input, Fork),
-    /// Has a bit for each tag that always fits, and one for each that may.
-    IfFits(Register, TestId, (u32, u32), Fork),
+    // Arithmetic on integers that fit in a word, and on floats. The commonest primitives have ops
+    // of their own, which saves a second dispatch.
+    Add(Guarded, Guarded),
+    AddConstant(Guarded, i64),
+    Sub(Guarded, Guarded),
+    Mul(Guarded, Guarded),
+    Mod(Guarded, Guarded),
+    IntPrim(Prim, Guarded, Guarded),
+    FloatAdd(Guarded, Guarded),
+    FloatSub(Guarded, Guarded),
+    FloatMul(Guarded, Guarded),
+    FloatDiv(Guarded, Guarded),
+    /// A primitive with one operand has it twice.
+    FloatPrim(Prim, Guarded, Guarded),
+    IntToFloat(Guarded),
 
+    // The heap.
     Pair(Register, Register),
     Tuple(Box<[Register]>),
     Closure(RoutineId, Box<[Capture]>),
+    /// The part with this index, of any tuple.
     Project(Register, u32),
-    ProjectStamped(Input, u32),
-    Length(Input),
-    Read(Input, Input),
-    ReadAt(Input, u32),
-    Write(Input, Input, Register),
-    WriteAt(Input, u32, Register),
+    /// The same, where the tuple's header needs a guard anyway.
+    ProjectGuarded(Guarded, u32),
+    VectorLength(Guarded),
+    /// An element of a vector, or the only one of a reference or a cell.
+    Read {
+        object: Guarded,
+        index: Guarded,
+    },
+    ReadAt {
+        object: Guarded,
+        index: u32,
+    },
+    Write {
+        object: Guarded,
+        index: Guarded,
+        value: Register,
+    },
+    WriteAt {
+        object: Guarded,
+        index: u32,
+        value: Register,
+    },
 
-    Recast(Input, CachedCast, Layers),
-    GuardParts(Input, Box<[ValueClass; 2]>),
-    CopyPair(Input, Box<PairCopy>),
-    /// Casts the first by the second, whatever they are.
-    Cast(Register, Register),
-    /// Splits the cast on a callee with so many arguments after it. The operands go to `to` and on.
-    Split(Register, u8),
-    Merge(Register, Register),
-    /// Puts a cast on a dump that has none on top.
-    StartWaiting(CastId, Layers),
-    /// Turns the first cast, on top of the dump, into the second, by so many cast tail calls.
-    Fold([CastId; 2], Layers, u32),
-    Wait(Register),
-    /// Takes a cast off the dump: this one, if it is given.
-    StopWaiting(Option<CastId>),
-    /// Leaves if the step before made a collection due, or took too much work on types.
-    Audit,
+    // Casts whose effect was worked out when they were recorded.
+    /// Gives the value another header, and adds the cast's unmerged count to the value's.
+    CastCached(Guarded, CachedCast, UnmergedCount),
+    /// Copies a pair, with a cast on each part.
+    CastPair(Guarded, Box<PairCast>),
 
-    /// Calls a function that captures nothing.
-    CallKnown(Target, Call),
-    /// Calls the function in the register with so many arguments.
-    Call(Register, u8, Target, Call),
-    /// The callee, the first argument, and how many follow on from it.
-    TailCall(Register, Register, u8, Target, Bill),
-    Return(Register, Bill),
-    Jump(Link, Bill),
-    /// The next step is for the rules.
+    // Casts that wait on the dump.
+    /// cβ⋆ on a dump that has no cast on top.
+    PushWaitingCast(CastId, UnmergedCount),
+    /// cβ⋆, `calls` times over: the cast on top of the dump must be `expected`, and becomes
+    /// `merged`.
+    MergeWaitingCast {
+        expected: CastId,
+        merged: CastId,
+        added: UnmergedCount,
+        calls: u32,
+    },
+    /// R□: takes a cast off the dump. It must be this one, if one is given.
+    PopWaitingCast(Option<CastId>),
+
+    // Generic ops. They assume nothing of their operands, and call the code that the rules use.
+    /// Any primitive that does no input or output. One with one operand has it twice.
+    GenericPrim(Prim, [Register; 2]),
+    GenericCast {
+        subject: Register,
+        cast: Register,
+    },
+    /// Merges two cast operands, of which the first applies first.
+    GenericMerge(Register, Register),
+    /// Splits the cast on a callee, whose arguments follow it. A cast for each argument and then
+    /// one for the result go to the destination and the registers after it.
+    GenericSplit {
+        callee: Register,
+        arguments: u8,
+    },
+    /// cβ⋆ with the cast in this register.
+    GenericWait(Register),
+    /// Leaves compiled code if the generic op before it has made a collection due, or has used up
+    /// the work allowed on types.
+    Safepoint,
+
+    // The ops that end a fragment.
+    /// β⋆ with a constant callee, which captures nothing.
+    CallKnown(CallTarget, CallSite),
+    /// β⋆.
+    Call {
+        callee: Register,
+        arguments: u8,
+        target: CallTarget,
+        site: CallSite,
+    },
+    /// tβ⋆.
+    TailCall(TailCall),
+    /// R⋆.
+    Return(Register, StepCounts),
+    /// Goes to an address, with every slot in its home register.
+    Jump(Link, StepCounts),
+    /// Leaves compiled code, as the next step is one for the rules.
     Leave,
 }
 
-impl Action {
-    pub fn uses_stamp(&self) -> bool {
-        use Action::*;
+impl OpKind {
+    /// Whether the op computes only the bits of its result, and takes the header from
+    /// [`Op::result_header`].
+    pub fn writes_result_header(&self) -> bool {
         matches!(
             self,
-            Add(..)
-                | AddConstant(..)
-                | Sub(..)
-                | Mul(..)
-                | Mod(..)
-                | Integers(..)
-                | FloatAdd(..)
-                | FloatSub(..)
-                | FloatMul(..)
-                | FloatDiv(..)
-                | Floats(..)
-                | Widen(_)
-                | Decide(..)
-                | Length(_)
-                | CopyPair(..)
+            Self::SetIf(_)
+                | Self::Add(..)
+                | Self::AddConstant(..)
+                | Self::Sub(..)
+                | Self::Mul(..)
+                | Self::Mod(..)
+                | Self::IntPrim(..)
+                | Self::FloatAdd(..)
+                | Self::FloatSub(..)
+                | Self::FloatMul(..)
+                | Self::FloatDiv(..)
+                | Self::FloatPrim(..)
+                | Self::IntToFloat(_)
+                | Self::VectorLength(_)
+                | Self::CastPair(..)
         )
     }
 }
 
-pub struct Op {
-    pub action: Action,
-    /// Where the result goes.
-    pub to: Register,
-    pub header: Header,
-    /// Taken, with nothing done, if the op cannot run.
+/// An exit that control often goes to, with an inline cache of the fragment that is linked to it.
+pub struct Link {
     pub exit: ExitId,
+    /// [`FragmentId::NONE`] until a fragment has been found there.
+    pub cached_fragment: Cell<FragmentId>,
+}
+
+impl Link {
+    pub fn to(exit: ExitId) -> Link {
+        Link {
+            exit,
+            cached_fragment: Cell::new(FragmentId::NONE),
+        }
+    }
+}
+
+/// The fragment goes on if a test comes out as `expected`, and control goes to `otherwise` if not.
+pub struct Branch {
+    pub expected: bool,
+    pub otherwise: Link,
+}
+
+/// The test of an `ifis`. Most values' tags decide it, so it has two sets of tags, a bit for each.
+#[derive(Clone, Copy)]
+pub struct TypeTest {
+    pub test: TestId,
+    /// Every value with one of these tags has the type.
+    pub always: u32,
+    /// A value with one of these tags needs the whole test.
+    pub sometimes: u32,
+}
+
+/// Where a new closure gets one of its captured values.
+#[derive(Clone, Copy)]
+pub enum Capture {
+    Register(Register),
+    /// From what another closure has captured.
+    Inherited {
+        closure: Register,
+        index: u32,
+    },
+}
+
+/// What a cast does to a pair.
+pub struct PairCast {
+    /// For each part, the class that it must be of, and what the cast does to values of that class.
+    pub parts: [(ValueClass, CachedCast); 2],
+    pub unmerged: UnmergedCount,
+}
+
+/// The function that a call went to when it was recorded. Going there again is quickest.
+pub struct CallTarget {
+    pub routine: RoutineId,
+    pub entry: Link,
+}
+
+/// The caller's side of a call that returns to it.
+pub struct CallSite {
+    /// Where the callee's frame starts. The arguments are already in the registers after it.
+    pub callee_base: Register,
+    /// How many operands of the caller's wait under the callee.
+    pub waiting_operands: u8,
+    /// The side exit whose snapshot shows the caller just after the return.
+    pub resume: Link,
+    pub counts: StepCounts,
+}
+
+/// A tail call of a function that is not a constant.
+pub struct TailCall {
+    pub callee: Register,
+    /// The other arguments are in the registers after it. With no arguments, it is any register.
+    pub first_argument: Register,
+    pub arguments: u8,
+    pub target: CallTarget,
+    pub counts: StepCounts,
 }

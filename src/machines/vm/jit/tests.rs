@@ -1,240 +1,311 @@
-//! A machine that takes paths and one that follows the rules must be in the same state wherever
-//! the first comes to rest.
+//! Differential tests of the JIT. A machine that runs compiled code and one that only follows the
+//! rules must be in the same state wherever the first leaves compiled code, and must stop at the
+//! same steps.
 
 use std::any::Any;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::op::OpKind;
+use super::operand::Register;
+use super::record::MAX_FRAGMENT_STEPS;
+use super::snapshot::Source;
 use crate::generate::Recipe;
 use crate::machines::dump::{DumpEntry, StoredEntry};
 use crate::machines::vm::Vm;
+use crate::machines::vm::opcode::Opcode;
 use crate::machines::{Address, Frame, Machine, Pause, StopConditions, Stops};
-use crate::runtime::{IoLog, ValuePrinter};
+use crate::runtime::{IoLog, Value, ValuePrinter};
+use crate::support::Id;
 use crate::{Options, Program, Stats};
 
-fn program(name: &str, text: &str, casts: &str, merge: bool) -> Program {
-    let options = Options {
+/// A program, and what it reads.
+struct Case {
+    program: Program,
+    input: &'static str,
+}
+
+impl Case {
+    fn of_text(text: &str, options: &Options) -> Case {
+        let program = Program::load("p.grad", text, options)
+            .unwrap_or_else(|error| panic!("{error}\n{text}"));
+        Case { program, input: "" }
+    }
+
+    fn start(&self) -> Box<dyn Machine> {
+        self.program.start(&IoLog::shared(self.input, true))
+    }
+}
+
+fn with_casts(casts: &str) -> Options {
+    Options {
         casts: Some(casts.to_owned()),
-        merge,
         ..Options::default()
-    };
-    Program::load(name, text, &options).unwrap_or_else(|error| panic!("{error}\n{text}"))
+    }
 }
 
-/// All that there is to see. Cast ids are left out, as recording may number casts differently.
-fn state(program: &Program, machine: &dyn Machine) -> String {
-    let vm: &Vm = (machine as &dyn Any).downcast_ref().unwrap();
-    let (runtime, state) = (&vm.runtime, &vm.state);
-    let show = |value: crate::runtime::Value| {
-        let cast = Some(value.cast())
-            .filter(|cast| cast.is_some())
-            .map(|cast| runtime.casts.show(cast, program.style()));
-        format!(
-            "{} {cast:?} {}",
-            ValuePrinter::new(&runtime.heap, runtime.language).show(value, 60),
-            value.unmerged_count()
-        )
-    };
-    let values: Vec<_> = state.slots[..state.top]
-        .iter()
-        .rev()
-        .take(80)
-        .copied()
-        .map(show)
-        .collect();
-    let entry = |entry: &crate::machines::vm::caller::PackedEntry| match entry.unpack() {
-        DumpEntry::Frame(caller) => format!("{caller:?}"),
-        DumpEntry::Cast(cast) => show(cast),
-    };
-    let dump: Vec<_> = state
-        .dump
-        .entries
-        .iter()
-        .rev()
-        .take(40)
-        .map(entry)
-        .collect();
-    let pending: Vec<_> = machine
-        .pending()
-        .iter()
-        .map(|content| content.value().map(show))
-        .collect();
-    let scope = machine.scope(Frame::Current).len();
-    let summary = (
-        machine.location(),
-        machine.depths(),
-        Stats::of(machine),
-        runtime.casts.counters,
-        runtime.heap.bytes(),
-        runtime.io.digest.0,
-        scope,
-    );
-    format!(
-        "{summary:#?} {pending:#?} {values:#?} {dump:#?} {}",
-        machine.ending().is_some()
-    )
+fn files_in(folder: &str) -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
+    let entries = std::fs::read_dir(folder).unwrap();
+    let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    files
 }
 
-/// Gives how many steps were taken on paths, and how many in all.
-fn race(program: &Program, input: &str, seed: u64) -> (u64, u64) {
-    let [mut quick, mut plain] = [0; 2].map(|_| program.start(&IoLog::shared(input, true)));
-    let (stops, mut rng, mut hurried) = (Stops::default(), fastrand::Rng::with_seed(seed), 0);
-    while quick.ending().is_none() && quick.steps() < 150_000 {
-        let before = quick.steps();
-        quick.run_compiled(before + rng.u64(490..2_000), &stops);
-        hurried += quick.steps() - before;
-        if quick.steps() == before {
-            quick.step(None).unwrap();
-            if quick.ending().is_none() {
+/// The repository's own programs, under each of three cast systems that accepts them.
+fn written_cases() -> Vec<Case> {
+    let folders = [
+        ("benches/programs", "300"),
+        ("examples", "2 1.5 2.5"),
+        ("tests/hot", "2 1.5 2.5"),
+    ];
+    let mut cases = Vec::new();
+    for (folder, input) in folders {
+        for file in files_in(folder) {
+            for casts in ["sets", "lazy-d", "unions"] {
+                if let Ok(program) = Program::open(&file, &with_casts(casts)) {
+                    cases.push(Case { program, input });
+                }
+            }
+        }
+    }
+    cases
+}
+
+fn as_vm(machine: &dyn Machine) -> &Vm {
+    (machine as &dyn Any).downcast_ref().unwrap()
+}
+
+/// All that there is to see of a machine, down to a fixed depth of its slots and its dump. Casts
+/// are shown and their ids left out, as recording may number them differently.
+fn describe(program: &Program, machine: &dyn Machine) -> String {
+    let Vm { runtime, state, .. } = as_vm(machine);
+    let show = |value: Value| {
+        let text = ValuePrinter::new(&runtime.heap, runtime.language).show(value, 60);
+        let count = value.unmerged_count();
+        if value.cast().is_some() {
+            let cast = runtime.casts.show(value.cast(), program.style());
+            format!("{text} {cast} {count}")
+        } else {
+            format!("{text} {count}")
+        }
+    };
+
+    let mut lines = vec![
+        format!("{:?}", machine.location()),
+        format!("{:?}", machine.depths()),
+        format!("{:?}", Stats::of(machine)),
+        format!("{:?}", runtime.casts.counters),
+        format!("heap: {} bytes", runtime.heap.bytes()),
+        format!("output: {:?}", runtime.io.digest.0),
+        format!("variables: {}", machine.scope(Frame::Current).len()),
+        format!("ended: {}", machine.ending().is_some()),
+    ];
+    for instruction in machine.pending() {
+        lines.push(format!("pending: {:?}", instruction.value().map(show)));
+    }
+    for &value in state.slots[..state.top].iter().rev().take(80) {
+        lines.push(format!("slot: {}", show(value)));
+    }
+    for entry in state.dump.entries.iter().rev().take(40) {
+        lines.push(match entry.unpack() {
+            DumpEntry::Frame(caller) => format!("dump: {caller:?}"),
+            DumpEntry::Cast(cast) => format!("dump: {}", show(cast)),
+        });
+    }
+    lines.join("\n")
+}
+
+/// How much of a run was compiled code. A comparison that ran none would show nothing.
+struct Coverage {
+    compiled_steps: u64,
+    all_steps: u64,
+}
+
+/// Runs a case with the JIT and without, in slices of random length, and compares the two machines
+/// after each stay in compiled code and at the end.
+fn compare_with_rules(case: &Case, seed: u64) -> Coverage {
+    const MAX_STEPS: u64 = 150_000;
+    let mut with_jit = case.start();
+    let mut by_rules = case.start();
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut compiled_steps = 0;
+    let stops = Stops::default();
+
+    while with_jit.ending().is_none() && with_jit.steps() < MAX_STEPS {
+        let before = with_jit.steps();
+        // A few slices are too short for compiled code to start.
+        let slice = rng.u64(u64::from(MAX_FRAGMENT_STEPS) - 10..2_000);
+        with_jit.run_compiled(before + slice, &stops);
+        compiled_steps += with_jit.steps() - before;
+        if with_jit.steps() == before {
+            with_jit.step(None).unwrap();
+            if with_jit.ending().is_none() {
                 continue;
             }
         }
-        while plain.steps() < quick.steps() {
-            plain.step(None).unwrap();
+
+        while by_rules.steps() < with_jit.steps() {
+            by_rules.step(None).unwrap();
         }
         assert_eq!(
-            state(program, &*quick),
-            state(program, &*plain),
+            describe(&case.program, &*with_jit),
+            describe(&case.program, &*by_rules),
             "{}",
-            program.source.text()
+            case.program.source.text()
         );
     }
-    (hurried, quick.steps())
+    Coverage {
+        compiled_steps,
+        all_steps: with_jit.steps(),
+    }
 }
 
 #[test]
-fn generated_programs_rest_in_the_states_of_the_rules() {
+fn generated_programs_leave_compiled_code_in_the_states_of_the_rules() {
+    let with_references = Recipe {
+        references: true,
+        ..Recipe::GRADUAL
+    };
+    let with_unions = Recipe {
+        unions: true,
+        ..Recipe::GRADUAL
+    };
     let settings = [
         ("sets", Recipe::SETS),
-        (
-            "lazy-d",
-            Recipe {
-                references: true,
-                ..Recipe::GRADUAL
-            },
-        ),
-        (
-            "eager-ud",
-            Recipe {
-                references: true,
-                ..Recipe::GRADUAL
-            },
-        ),
+        ("lazy-d", with_references),
+        ("eager-ud", with_references),
         ("threesomes", Recipe::GRADUAL),
-        (
-            "unions",
-            Recipe {
-                unions: true,
-                ..Recipe::GRADUAL
-            },
-        ),
+        ("unions", with_unions),
         ("symbolic", Recipe::SETS),
     ];
-    let (mut hurried, mut all) = (0, 0);
+
+    let mut compiled_steps = 0;
+    let mut all_steps = 0;
     for seed in 0..300 {
         let (casts, recipe) = settings[seed as usize % settings.len()];
-        let text = Recipe {
+        let recipe = Recipe {
             rounds: 40,
             lies: 200,
             ..recipe
-        }
-        .program(seed);
-        let raced = race(&program("p.grad", &text, casts, seed % 7 != 0), "", seed);
-        (hurried, all) = (hurried + raced.0, all + raced.1);
+        };
+        let options = Options {
+            merge: seed % 7 != 0,
+            ..with_casts(casts)
+        };
+        let coverage = compare_with_rules(&Case::of_text(&recipe.program(seed), &options), seed);
+        compiled_steps += coverage.compiled_steps;
+        all_steps += coverage.all_steps;
     }
     assert!(
-        hurried > all / 2,
-        "only {hurried} of {all} steps were taken on paths"
+        compiled_steps > all_steps / 2,
+        "only {compiled_steps} of {all_steps} steps were compiled"
     );
 }
 
-fn files() -> impl Iterator<Item = (Program, &'static str)> {
-    let folders = ["benches/programs", "examples", "tests/hot"]
-        .map(|folder| format!("{}/{folder}", env!("CARGO_MANIFEST_DIR")));
-    let paths = folders
-        .into_iter()
-        .flat_map(|folder| std::fs::read_dir(folder).unwrap())
-        .map(|entry| entry.unwrap().path());
-    paths.flat_map(|path| {
-        let input = if path.to_string_lossy().contains("benches") {
-            "300"
-        } else {
-            "2 1.5 2.5"
-        };
-        let open = move |casts: &str| {
-            Program::open(
-                &path,
-                &Options {
-                    casts: Some(casts.to_owned()),
-                    ..Options::default()
-                },
-            )
-        };
-        ["sets", "lazy-d", "unions"]
-            .into_iter()
-            .filter_map(move |casts| Some((open(casts).ok()?, input)))
-    })
-}
-
 #[test]
-fn written_programs_rest_in_the_states_of_the_rules() {
-    let hurried = files()
-        .filter(|(program, input)| race(program, input, 1).0 > 10_000)
-        .count();
-    assert!(hurried > 20, "only {hurried} programs ran on paths");
+fn written_programs_leave_compiled_code_in_the_states_of_the_rules() {
+    let mut well_covered = 0;
+    for case in written_cases() {
+        if compare_with_rules(&case, 1).compiled_steps > 10_000 {
+            well_covered += 1;
+        }
+    }
+    assert!(
+        well_covered > 20,
+        "only {well_covered} programs ran compiled code for long"
+    );
 }
 
-/// The first stops of a run, with no path taken where slices are short.
-fn stops_of(program: &Program, input: &str, stops: &Stops, slice: u64) -> Vec<u64> {
-    let (mut machine, mut found) = (program.start(&IoLog::shared(input, true)), Vec::new());
-    while machine.ending().is_none() && machine.steps() < 12_000 {
-        if let Pause::Stopped(_) = machine.run((machine.steps() + slice).min(12_000), stops) {
+/// The steps at which the start of a run stops, when it is run `slice` steps at a time.
+fn steps_stopped_at(case: &Case, stops: &Stops, slice: u64) -> Vec<u64> {
+    const MAX_STEPS: u64 = 12_000;
+    let mut machine = case.start();
+    let mut found = Vec::new();
+    while machine.ending().is_none() && machine.steps() < MAX_STEPS {
+        let until = machine.steps().saturating_add(slice).min(MAX_STEPS);
+        if let Pause::Stopped(_) = machine.run(until, stops) {
             found.push(machine.steps());
         }
     }
     found
 }
 
-#[test]
-fn paths_pass_by_no_stop() {
-    let mut rng = fastrand::Rng::with_seed(3);
-    for (program, input) in files() {
-        let rule = program.machine_kind.rules[rng.usize(1..10)];
-        let all = [
-            StopConditions {
-                addresses: vec![Address(
-                    rng.u32(..program.assembly.instructions.len() as u32),
-                )],
-                ..StopConditions::default()
-            },
-            StopConditions {
-                opcodes: vec![["cast", "tca", "ret", "tap"][rng.usize(..4)]],
-                ..StopConditions::default()
-            },
-            StopConditions {
-                rules: vec![rule],
-                dump_depths: vec![rng.usize(1..12)],
-                ..StopConditions::default()
-            },
-            StopConditions {
-                merges: true,
-                ..StopConditions::default()
-            },
-        ];
-        let by_depth = Stops {
+/// One of each kind of stop.
+fn random_stops(program: &Program, rng: &mut fastrand::Rng) -> Vec<Stops> {
+    let address = Address::at(rng.usize(..program.assembly.instructions.len()));
+    let opcode = [Opcode::Cast, Opcode::Tca, Opcode::Ret, Opcode::Tap][rng.usize(..4)];
+    let rule = program.machine_kind.rules[rng.usize(1..10)];
+    let on = |conditions| Stops {
+        points: Rc::new(conditions),
+        ..Stops::default()
+    };
+    vec![
+        on(StopConditions {
+            addresses: vec![address],
+            ..StopConditions::default()
+        }),
+        on(StopConditions {
+            opcodes: vec![opcode.into()],
+            ..StopConditions::default()
+        }),
+        on(StopConditions {
+            rules: vec![rule],
+            dump_depths: vec![rng.usize(1..12)],
+            ..StopConditions::default()
+        }),
+        on(StopConditions {
+            merges: true,
+            ..StopConditions::default()
+        }),
+        Stops {
             fewer_calls_than: 3,
             ..Stops::default()
-        };
-        for stops in all
-            .map(|points| Stops {
-                points: Rc::new(points),
-                ..Stops::default()
-            })
-            .iter()
-            .chain([&by_depth])
-        {
-            let [quick, plain] =
-                [u64::MAX / 2, 100].map(|slice| stops_of(&program, input, stops, slice));
-            assert_eq!(quick, plain, "{} {:?}", program.source.name(), stops.points);
+        },
+    ]
+}
+
+#[test]
+fn compiled_code_misses_no_stop() {
+    let too_short_for_the_jit = u64::from(MAX_FRAGMENT_STEPS) / 5;
+    let mut rng = fastrand::Rng::with_seed(3);
+    for case in written_cases() {
+        for stops in random_stops(&case.program, &mut rng) {
+            assert_eq!(
+                steps_stopped_at(&case, &stops, u64::MAX),
+                steps_stopped_at(&case, &stops, too_short_for_the_jit),
+                "{} {:?}",
+                case.program.source.name(),
+                stops.points
+            );
         }
     }
+}
+
+#[test]
+fn the_example_in_the_module_docs_compiles_as_they_say() {
+    let text = "let rec down (n : Int) : Int = if n < 1 then 0 else down (n - 1) ;; down 1000";
+    let mut machine = Case::of_text(text, &Options::default()).start();
+    machine.run(u64::MAX, &Stops::default());
+    let Vm { jit, code, .. } = as_vm(&*machine);
+
+    let [guard, subtraction, .., last] = &jit.ops[..] else {
+        panic!("too little was compiled");
+    };
+    let n = Register(1);
+    assert!(matches!(subtraction.kind, OpKind::AddConstant(operand, -1) if operand.register == n));
+    assert_eq!(subtraction.destination, n);
+    assert!(matches!(last.kind, OpKind::Jump(..)));
+
+    let OpKind::GuardWithin(operand, interval, branch) = &guard.kind else {
+        panic!("the fragment does not start with the guard");
+    };
+    assert_eq!(operand.register, n);
+    assert_eq!(interval.low, 1);
+
+    let snapshot = &jit.side_exit(branch.otherwise.exit).unwrap().snapshot;
+    let registers: Vec<_> = snapshot.sources().map(Source::whole_register).collect();
+    assert_eq!(registers, [Some(Register(0)), Some(n)]);
+    assert_eq!(snapshot.counts.steps, 4);
+    assert_eq!(snapshot.pc.0, code.callees.items()[1].entry.0 + 4);
 }

@@ -1,0 +1,382 @@
+//! Records calls and returns, and what they do to casts, for the JIT. Each method has the names of
+//! the rules in `step.rs` that it follows.
+//!
+//! A call or a return ends the fragment, except for a tail call of a constant function. The rules
+//! for a function that carries a cast only rearrange the stack, and mostly need no op.
+//!
+//! A method that gives `None` aborts the recording.
+
+use super::{Recorded, Recorder};
+use crate::casts::{Merging, Validity};
+use crate::machines::vm::jit::counts::StepCounts;
+use crate::machines::vm::jit::ids::ExitId;
+use crate::machines::vm::jit::op::{CallSite, CallTarget, Link, OpKind, TailCall};
+use crate::machines::vm::jit::operand::{Register, UnmergedCount};
+use crate::machines::vm::jit::snapshot::{SideExit, Snapshot, Source, WaitingCast};
+use crate::machines::vm::state::{CallInstr, Pending};
+use crate::runtime::{Header, Tag, Value};
+
+/// A merge is deferred only for a cast with a smaller unmerged count, so that the sum of the counts
+/// in one fragment cannot overflow.
+const MAX_DEFERRED_COUNT: u32 = 1 << 16;
+
+/// Whether a slot can stay out of its home register during a call: its value must depend only on
+/// that register, and on lower ones that already hold their own slots.
+fn survives_call(slots: &[Source], slot: usize) -> bool {
+    slots[slot].registers().all(|register| {
+        let index = register.index();
+        index == slot || (index < slot && slots[index].whole_register() == Some(register))
+    })
+}
+
+/// Calls of functions that carry no cast.
+impl Recorder<'_> {
+    pub(super) fn call(&mut self, arguments: u32, call: CallInstr) -> Option<Recorded> {
+        let callee_slot = self.before.frame.len() - arguments as usize - 1;
+        if let CallInstr::Tca(cast) = call
+            && self.builder.snapshot.tail_cast.is_none()
+        {
+            // No rule has made this `tca`, so its cast is the one in the code.
+            self.builder.snapshot.tail_cast = Some(Source::Constant(cast));
+        }
+
+        let is_plain = !self.before.frame[callee_slot].cast().is_some();
+        match call {
+            CallInstr::App { .. } if is_plain => self.plain_call(callee_slot),
+            CallInstr::Tap | CallInstr::TapAfterTca if is_plain => {
+                self.plain_tail_call(callee_slot)
+            }
+            // Without merging, casts form chains, which only the rules deal with.
+            _ if self.runtime.casts.merging == Merging::Off => None,
+            CallInstr::Tca(cast) if is_plain => self.cast_tail_call(callee_slot, cast),
+            _ => self.call_through_cast(callee_slot, call),
+        }
+    }
+
+    fn argument_count(&self, callee_slot: usize) -> u8 {
+        (self.before.frame.len() - callee_slot - 1) as u8
+    }
+
+    /// The function that the step has entered.
+    fn target(&self) -> CallTarget {
+        CallTarget {
+            routine: self.after.frame_slots()[0].routine(),
+            entry: Link::to(ExitId::of(self.after.pc)),
+        }
+    }
+
+    /// β⋆.
+    fn plain_call(&mut self, callee_slot: usize) -> Option<Recorded> {
+        self.flush_waiting_cast();
+        self.flush_for_call(callee_slot)?;
+
+        let site = CallSite {
+            callee_base: Register::home_of(callee_slot),
+            waiting_operands: (self.after.frame.operands_below - self.before.operands_below) as u8,
+            resume: Link::to(self.exit_after_return(callee_slot)?),
+            counts: self.counts_with_step(),
+        };
+        let kind = match self.builder.snapshot.slots[callee_slot] {
+            Source::Constant(_) => OpKind::CallKnown(self.target(), site),
+            callee => OpKind::Call {
+                callee: callee.whole_register()?,
+                arguments: self.argument_count(callee_slot),
+                target: self.target(),
+                site,
+            },
+        };
+        self.builder.emit(kind);
+        Some(Recorded::LastOp)
+    }
+
+    /// Moves the arguments to their home registers, and whatever else the call would overwrite.
+    fn flush_for_call(&mut self, callee_slot: usize) -> Option<()> {
+        let slots = self.builder.snapshot.slots.clone();
+        let callee = slots[callee_slot];
+        // The op writes the callee to its home itself, if it can still find it by then.
+        let op_finds_callee = callee.is_constant()
+            || (callee.whole_register().is_some() && survives_call(&slots, callee_slot));
+
+        self.builder.flush(|slot| {
+            if slot == callee_slot {
+                !op_finds_callee
+            } else {
+                slot > callee_slot || !survives_call(&slots, slot)
+            }
+        })
+    }
+
+    /// A side exit for the caller as it will be after the return, with the result in the callee's
+    /// slot.
+    fn exit_after_return(&mut self, callee_slot: usize) -> Option<ExitId> {
+        let dump = &self.after.dump;
+        let caller = dump.frame(dump.depth().checked_sub(1)?)?;
+        let (pc, pending) = caller.resumption();
+
+        let mut slots = self.builder.snapshot.slots[..callee_slot].to_vec();
+        slots.push(Source::in_register(Register::home_of(callee_slot), None));
+        Some(self.builder.add_side_exit(SideExit::root(Snapshot {
+            pc,
+            pending,
+            slots,
+            tail_cast: None,
+            waiting_cast: None,
+            counts: StepCounts::default(),
+        })))
+    }
+
+    /// tβ⋆.
+    fn plain_tail_call(&mut self, callee_slot: usize) -> Option<Recorded> {
+        // The fragment goes on into a callee that it knows.
+        if self.builder.snapshot.slots[callee_slot].is_constant() {
+            self.builder.remove(0..callee_slot);
+            return Some(Recorded::Specialized);
+        }
+
+        self.flush_waiting_cast();
+        let arguments = self.argument_count(callee_slot);
+        if arguments > 1 {
+            // The op takes its arguments from registers in a row.
+            self.builder.flush_all()?;
+        }
+        let callee = self.builder.materialize(self.observe(callee_slot).source)?;
+        let first_argument = match arguments {
+            0 => callee,
+            _ => self
+                .builder
+                .materialize(self.observe(callee_slot + 1).source)?,
+        };
+        self.builder.emit(OpKind::TailCall(TailCall {
+            callee,
+            first_argument,
+            arguments,
+            target: self.target(),
+            counts: self.counts_with_step(),
+        }));
+        Some(Recorded::LastOp)
+    }
+
+    /// Guards that the callee takes as many arguments as it is given, unless that is certain.
+    fn guard_arity(&mut self, callee_slot: usize) {
+        if self.code.common_arity.is_none()
+            && let Some(callee) = self.builder.snapshot.slots[callee_slot].bits_register()
+        {
+            let arguments = self.argument_count(callee_slot);
+            self.builder.emit(OpKind::GuardArity { callee, arguments });
+        }
+    }
+}
+
+/// Casts that wait on the dump, and returns.
+impl Recorder<'_> {
+    /// cβ⋆. `cast` is the operand that the `tca` had this time.
+    fn cast_tail_call(&mut self, callee_slot: usize, cast: Value) -> Option<Recorded> {
+        let callee = self.builder.snapshot.slots[callee_slot];
+        self.builder
+            .assume_header(callee, Header::bare(Tag::Closure));
+        self.guard_arity(callee_slot);
+
+        let source = self.builder.snapshot.tail_cast?;
+        let unmerged = source.count_of_known_cast();
+        let merged = self.after.dump.top_cast()?.cast();
+
+        if let Some(waiting) = &mut self.builder.snapshot.waiting_cast
+            && let Some(count) = unmerged.and_then(UnmergedCount::known)
+            && count < MAX_DEFERRED_COUNT
+        {
+            // Both casts are known, so the merge needs no op.
+            waiting.merged = merged;
+            waiting.deferred_calls += 1;
+            waiting.deferred_count += count;
+        } else if let Some(unmerged) = unmerged
+            && !self.is_megamorphic()
+        {
+            // The op guards what is on top of the dump, which is known from then on.
+            self.flush_waiting_cast();
+            self.builder.emit(match self.before.waiting_cast {
+                None => OpKind::PushWaitingCast(cast.cast(), unmerged),
+                Some(waiting) => OpKind::MergeWaitingCast {
+                    expected: waiting.cast(),
+                    merged,
+                    added: unmerged,
+                    calls: 1,
+                },
+            });
+            self.builder.snapshot.waiting_cast = Some(WaitingCast::up_to_date(merged));
+        } else {
+            self.generic_wait(source)?;
+        }
+        self.builder.snapshot.tail_cast = None;
+        Some(Recorded::WaitingCast)
+    }
+
+    fn generic_wait(&mut self, cast: Source) -> Option<()> {
+        self.flush_waiting_cast();
+        let register = self.builder.materialize(cast)?;
+        // On another run the op might merge, and the debugger would miss it.
+        if self.conditions.merges {
+            return None;
+        }
+        self.builder.emit(OpKind::GenericWait(register));
+        self.builder.snapshot.waiting_cast = None;
+        Some(())
+    }
+
+    /// Writes the deferred merges to the dump. The snapshot must show a state between two steps.
+    pub(super) fn flush_waiting_cast(&mut self) {
+        if let Some(waiting) = self.builder.snapshot.waiting_cast
+            && waiting.deferred_calls > 0
+        {
+            self.builder.emit(OpKind::MergeWaitingCast {
+                expected: waiting.stored,
+                merged: waiting.merged,
+                added: UnmergedCount::exactly(waiting.deferred_count),
+                calls: waiting.deferred_calls,
+            });
+            self.builder.snapshot.waiting_cast = Some(WaitingCast::up_to_date(waiting.merged));
+            self.builder.mark_step_boundary();
+        }
+    }
+
+    /// R⋆ and R□.
+    pub(super) fn ret(&mut self) -> Option<Recorded> {
+        self.flush_waiting_cast();
+        match self.before.waiting_cast {
+            None => {
+                let result = self.builder.pop()?;
+                let register = self.builder.materialize(result)?;
+                self.builder
+                    .emit(OpKind::Return(register, self.counts_with_step()));
+                Some(Recorded::LastOp)
+            }
+            Some(waiting) => {
+                let header = if self.is_megamorphic() {
+                    None
+                } else {
+                    Some(waiting.header())
+                };
+                let kind = OpKind::PopWaitingCast(header.map(Header::cast));
+                let cast = self.builder.compute(kind, header)?;
+
+                let snapshot = &mut self.builder.snapshot;
+                snapshot.slots.insert(snapshot.slots.len() - 1, cast);
+                snapshot.waiting_cast = None;
+                Some(Recorded::Specialized)
+            }
+        }
+    }
+}
+
+/// Calls of functions that carry a cast.
+impl Recorder<'_> {
+    /// β□, tβ□ and cβ□.
+    fn call_through_cast(&mut self, callee_slot: usize, call: CallInstr) -> Option<Recorded> {
+        let mut argument_casts = self.split(callee_slot)?;
+        let result_cast = argument_casts.pop()?;
+
+        let slots = &mut self.builder.snapshot.slots;
+        slots[callee_slot] = match slots[callee_slot] {
+            Source::Constant(closure) => Source::Constant(closure.bare()),
+            Source::Register {
+                register, header, ..
+            } => Source::Register {
+                register,
+                header,
+                new_head: Some(self.before.frame[callee_slot].bare().head),
+            },
+            Source::CastOperand(..) | Source::Flag(..) => return None,
+        };
+        for (index, cast) in argument_casts.into_iter().enumerate() {
+            slots.insert(callee_slot + 1 + 2 * index, cast);
+        }
+
+        match call {
+            CallInstr::App { .. } => slots.insert(callee_slot, result_cast),
+            CallInstr::Tap | CallInstr::TapAfterTca => {
+                self.builder.snapshot.tail_cast = Some(result_cast);
+            }
+            CallInstr::Tca(_) => return self.merge_into_tail_cast(result_cast),
+        }
+        Some(Recorded::Specialized)
+    }
+
+    /// The parts of the callee's cast: one for each argument, and then one for the result.
+    fn split(&mut self, callee_slot: usize) -> Option<Vec<Source>> {
+        let frame = &self.before.frame;
+        let mut parts = Vec::new();
+        let (_, _, validity) = self.runtime.casts.split(
+            frame[callee_slot],
+            &frame[callee_slot + 1..],
+            &mut self.runtime.heap,
+            &mut parts,
+        );
+        if validity == Validity::SameClass && !self.is_megamorphic() {
+            self.specialized_split(callee_slot, &parts)
+        } else {
+            self.generic_split(callee_slot, parts.len())
+        }
+    }
+
+    /// The cast splits into `parts` whenever the arguments are of the classes that they are this
+    /// time.
+    fn specialized_split(&mut self, callee_slot: usize, parts: &[Value]) -> Option<Vec<Source>> {
+        let callee = self.assume_header(self.observe(callee_slot));
+        self.guard_arity(callee_slot);
+        for slot in callee_slot + 1..self.before.frame.len() {
+            let argument = self.observe(slot);
+            self.assume_class(argument.source, self.runtime.casts.class_of(argument.value));
+        }
+
+        // Each part has the unmerged count of the whole.
+        let unmerged = callee.unmerged_count()?;
+        let source = |part: &Value| match unmerged.known() {
+            Some(_) => Source::Constant(*part),
+            None => Source::CastOperand(part.cast(), unmerged),
+        };
+        Some(parts.iter().map(source).collect())
+    }
+
+    fn generic_split(&mut self, callee_slot: usize, part_count: usize) -> Option<Vec<Source>> {
+        self.builder.flush_all()?;
+        let first = self.builder.scratch_registers(part_count)?;
+        let kind = OpKind::GenericSplit {
+            callee: Register::home_of(callee_slot),
+            arguments: self.argument_count(callee_slot),
+        };
+        self.builder.emit_into(first, kind, None);
+
+        let part = |index| Source::in_register(first.offset(index), None);
+        Some((0..part_count).map(part).collect())
+    }
+
+    /// The last part of cβ□: the result's cast merges with that of the `tca`.
+    fn merge_into_tail_cast(&mut self, result_cast: Source) -> Option<Recorded> {
+        let Pending::Call {
+            call: CallInstr::Tca(merged),
+            ..
+        } = self.after.pending
+        else {
+            return None;
+        };
+        let tail_cast = self.builder.snapshot.tail_cast?;
+
+        if let Some(first) = result_cast.count_of_known_cast()
+            && let Some(second) = tail_cast.count_of_known_cast()
+            && let Some(unmerged) = first.plus(second)
+        {
+            self.builder.snapshot.tail_cast = Some(Source::CastOperand(merged.cast(), unmerged));
+            return Some(Recorded::Specialized);
+        }
+
+        if self.conditions.merges {
+            return None;
+        }
+        let first = self.builder.materialize(result_cast)?;
+        let second = self.builder.materialize(tail_cast)?;
+        let merged = self
+            .builder
+            .compute(OpKind::GenericMerge(first, second), None)?;
+        self.builder.snapshot.tail_cast = Some(merged);
+        Some(Recorded::Generic)
+    }
+}

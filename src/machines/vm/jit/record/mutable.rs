@@ -1,0 +1,142 @@
+//! Records reads and writes of mutable objects, for the JIT: vectors, references, and the cells of
+//! `letrec`. The last two are objects with one element.
+//!
+//! An object that has been cast carries that cast, and part of it applies to each value that is
+//! read or written. The guard on the object's header fixes which cast that is.
+//!
+//! A method that gives `None` aborts the recording.
+
+use super::{Observed, Recorded, Recorder};
+use crate::casts::Merging;
+use crate::machines::vm::jit::op::OpKind;
+use crate::machines::vm::jit::operand::{Guarded, Register};
+use crate::machines::vm::jit::snapshot::Source;
+use crate::runtime::{CastId, Side, Value};
+
+/// The index for a reference or a cell.
+pub(super) const ONLY_ELEMENT: Observed = Observed {
+    source: Source::Constant(Value::int(0)),
+    value: Value::int(0),
+};
+
+/// An element of an object, as the operands of an op.
+#[derive(Clone, Copy)]
+struct Element {
+    object: Guarded,
+    index: Index,
+}
+
+#[derive(Clone, Copy)]
+enum Index {
+    Constant(u32),
+    Variable(Guarded),
+}
+
+impl Element {
+    /// The operands that the op guards. With a constant index, the object is given twice.
+    fn operands(self) -> [Guarded; 2] {
+        match self.index {
+            Index::Constant(_) => [self.object, self.object],
+            Index::Variable(index) => [self.object, index],
+        }
+    }
+
+    fn read_op(self) -> OpKind {
+        let object = self.object;
+        match self.index {
+            Index::Constant(index) => OpKind::ReadAt { object, index },
+            Index::Variable(index) => OpKind::Read { object, index },
+        }
+    }
+
+    fn write_op(self, value: Register) -> OpKind {
+        let object = self.object;
+        match self.index {
+            Index::Constant(index) => OpKind::WriteAt {
+                object,
+                index,
+                value,
+            },
+            Index::Variable(index) => OpKind::Write {
+                object,
+                index,
+                value,
+            },
+        }
+    }
+}
+
+/// The operand for `cast`, a part of the cast on `object`. It has the unmerged count of the whole.
+fn part_of_cast_on(object: Observed, cast: CastId) -> Option<Observed> {
+    Some(Observed {
+        source: Source::CastOperand(cast, object.source.unmerged_count()?),
+        value: Value::operand(cast, object.value.unmerged_count()),
+    })
+}
+
+impl Recorder<'_> {
+    pub(super) fn read(&mut self, object: Observed, index: Observed) -> Option<Recorded> {
+        let element = self.element(object, index)?;
+        self.builder.next_op_guards(&element.operands());
+
+        let Some(cast) = self.cast_on_access(object, Side::Read) else {
+            let source = self.builder.compute(element.read_op(), None)?;
+            self.push(source);
+            return Some(Recorded::Specialized);
+        };
+        let stored = Observed {
+            source: self.builder.fetch(element.read_op(), None)?,
+            value: self.runtime.heap.parts(object.value)[index.value.bits as usize],
+        };
+        let cast = part_of_cast_on(object, cast)?;
+        let (source, recorded) = self.cast(stored, cast, self.after.top_value())?;
+        self.push(source);
+        Some(recorded)
+    }
+
+    pub(super) fn write(
+        &mut self,
+        object: Observed,
+        index: Observed,
+        value: Observed,
+    ) -> Option<Recorded> {
+        // Any write might be to a cell that the debugger watches.
+        if !self.conditions.cells.is_empty() {
+            return None;
+        }
+        let element = self.element(object, index)?;
+        let stored = match self.cast_on_access(object, Side::Write) {
+            Some(cast) => self.cast_within_step(value, part_of_cast_on(object, cast)?)?,
+            None => value.source,
+        };
+        let register = self.builder.materialize(stored)?;
+
+        self.builder.next_op_guards(&element.operands());
+        self.builder.emit(element.write_op(register));
+        self.push(Source::Constant(Value::UNIT));
+        Some(Recorded::Specialized)
+    }
+
+    fn element(&mut self, object: Observed, index: Observed) -> Option<Element> {
+        // Without merging, the object may carry a chain of casts, which only the rules deal with.
+        if object.value.cast().is_some() && self.runtime.casts.merging == Merging::Off {
+            return None;
+        }
+        let index = match index.source {
+            Source::Constant(constant) => Index::Constant(constant.bits as u32),
+            _ => Index::Variable(self.operand(index)?),
+        };
+        let object = self.operand(object)?;
+        Some(Element { object, index })
+    }
+
+    /// The cast on what is read from `object` or written to it. `None` means that there is none.
+    fn cast_on_access(&mut self, object: Observed, side: Side) -> Option<CastId> {
+        let carried = object.value.cast();
+        if !carried.is_some() {
+            return None;
+        }
+        let cast = self.runtime.casts.guard_of(carried, side);
+        cast.is_some().then_some(cast)
+    }
+}
