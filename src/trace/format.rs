@@ -1,40 +1,61 @@
 //! Version 1 of the trace format: flat tables with ids, in types of its own.
 //!
-//! Every released version must keep opening. CachedCast nothing here; add a version and a migration.
+//! Tables refer to each other by id, which is a row's number from 0. The types mirror the
+//! program's own, so that those can change while the file does not. The rows that are tuples here
+//! are tuples in the file. `docs/traces.md` describes every field.
+//!
+//! Every released version must keep opening. Change nothing here; add a version and a migration.
 
 use serde::{Deserialize, Serialize};
 
 pub const VERSION: u32 = 1;
 
-/// The bytes of the source, from and to.
-pub type Bytes = (u32, u32);
+/// A span of the source: the offset of its first byte, and of the byte after its last.
+pub type Place = (u32, u32);
 
+/// An id, and the type that has it.
+pub type TypeRow = (u32, Type);
+
+/// A variable's id, name and place, and the id of its static type.
+pub type Variable = (u32, String, Place, Option<u32>);
+
+/// An instruction's address, opcode, operands and place.
+pub type Instruction = (u32, String, Vec<Operand>, Place);
+
+/// A step, and the hash of the state after it.
+pub type Digest = (u64, String);
+
+/// The name of a field of [`Trace`], and the hash of its contents.
+pub type Seal = (String, String);
+
+/// The whole file.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Trace {
     pub version: u32,
     pub options: Options,
     pub outcome: Outcome,
+    /// The program's lines.
     pub source: Vec<String>,
     pub input: Input,
     pub debugger: Debugger,
-    pub types: Vec<(u32, Type)>,
-    /// The id, the name, the place and the type.
-    pub variables: Vec<(u32, String, Bytes, Option<u32>)>,
+    pub types: Vec<TypeRow>,
+    pub variables: Vec<Variable>,
     pub casts: Vec<Cast>,
     pub routines: Vec<Routine>,
-    /// The address, the opcode, the operands and the place.
-    pub code: Vec<(u32, String, Vec<Operand>, Bytes)>,
-    /// The step, and the digest of the state after it.
-    pub digests: Vec<(u64, String)>,
+    pub code: Vec<Instruction>,
+    pub digests: Vec<Digest>,
+    /// Some consecutive steps, by default the last ones.
     pub steps: Vec<Step>,
-    /// A hash of each of the fields above.
-    pub seals: Vec<(String, String)>,
+    /// One for each of the fields from `options` to `steps`.
+    pub seals: Vec<Seal>,
 }
 
+/// How the program was loaded and run.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Options {
+    /// The name of the program's file.
     pub name: String,
     pub language: String,
     pub machine: String,
@@ -42,10 +63,13 @@ pub struct Options {
     pub merge: bool,
     pub max_steps: Option<u64>,
     pub max_memory: u64,
+    /// The id of the program's static type.
     pub result_type: Option<u32>,
+    /// The name of the hash that `digests` uses.
     pub digest: String,
 }
 
+/// How the run ended, and at which step.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Outcome {
@@ -70,32 +94,52 @@ pub enum Outcome {
     },
 }
 
+impl Outcome {
+    /// The last step of the run.
+    pub fn step(&self) -> u64 {
+        match *self {
+            Outcome::Value { step, .. }
+            | Outcome::Blame { step, .. }
+            | Outcome::Error { step, .. }
+            | Outcome::Stopped { step, .. } => step,
+        }
+    }
+}
+
+/// All that the run was given from outside.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Input {
     pub text: String,
+    /// Whether `text` is all the input that there is.
     pub ended: bool,
-    /// In nanoseconds.
+    /// The readings of the clock, in nanoseconds.
     pub clock: Vec<u64>,
 }
 
+/// The state of the debugger when the trace was saved.
 #[derive(Serialize, Deserialize, Default)]
 #[serde(deny_unknown_fields)]
 pub struct Debugger {
     pub step: u64,
+    /// Each mark's name and step.
     pub marks: Vec<(String, u64)>,
     pub breakpoints: Vec<Breakpoint>,
 }
 
+/// A breakpoint as it was asked for.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Breakpoint {
+    /// Where it stops, as the `break` command takes it.
     pub at: String,
     pub condition: Option<String>,
+    /// How many hits are let through before it stops.
     pub after: u64,
     pub enabled: bool,
 }
 
+/// One node of a type. Its parts are given by their ids.
 #[derive(Serialize, Deserialize)]
 pub enum Type {
     Dyn,
@@ -107,12 +151,14 @@ pub enum Type {
     Float,
     Char,
     String,
+    /// The integers between two bounds, in decimal. `None` is no bound.
     Range(Option<String>, Option<String>),
     Atom(String),
     AnyAtom,
     AnyFunction,
     Function(Vec<u32>, u32),
     Tuple(Vec<u32>),
+    /// The tuples of at least this length.
     LongTuple(u32),
     Ref(u32),
     Vector(u32),
@@ -120,43 +166,56 @@ pub enum Type {
     Intersection(Vec<u32>),
     Not(u32),
     GradualUnion(Vec<u32>),
+    /// An alias, or a recursive type, with its body.
     Named(Option<String>, u32),
 }
 
+/// A cast of the program, from the type `source` to the type `target`.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Cast {
     pub id: u32,
     pub source: u32,
     pub target: u32,
-    pub at: Bytes,
+    pub at: Place,
     pub label: Option<String>,
     pub reason: Reason,
 }
 
+/// Why the program has a cast.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Reason {
+    /// The program's text has it.
     Written,
+    /// It is a function's own type.
     Annotation,
-    Inserted { wanted: Bytes, given: Option<Bytes> },
+    /// The checker inserted it, between the places that wanted one type and gave another.
+    Inserted { wanted: Place, given: Option<Place> },
 }
 
+/// The code of a function. Routine 0 is the program itself.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Routine {
     pub id: u32,
     pub name: Option<String>,
-    pub at: Bytes,
+    pub at: Place,
+    /// The address of its first instruction.
     pub entry: u32,
+    /// The variable by which it calls itself.
     pub itself: Option<u32>,
     pub parameters: Vec<u32>,
     pub captures: Vec<Operand>,
+    /// The cast that is its own type.
     pub annotation: Option<u32>,
+    /// How many globals it sees.
     pub globals: u32,
+    /// Its type, on the typed machines.
     pub ty: Option<u32>,
 }
 
+/// An operand of an instruction. A bare number is an id, unless its variant says otherwise.
 #[derive(Serialize, Deserialize)]
 pub enum Operand {
     Unit,
@@ -167,26 +226,33 @@ pub enum Operand {
     Char(char),
     String(String),
     Atom(String),
-    /// The index, and the variable.
+    /// The index of a slot, and the variable in it. So are `Captured` and `Global`.
     Local(u32, u32),
     Captured(u32, u32),
     Global(u32, u32),
     Name(u32),
+    /// The captures of a closure that keeps a whole environment, with `Code`.
     Environment,
     Code,
     Binds(u32),
     Routine(u32),
     Cast(u32),
+    /// The address of a jump.
     Target(u32),
+    /// A plain number, such as that of a call's arguments.
     Count(u32),
     Type(u32),
 }
 
+/// One transition of the machine.
 #[derive(Serialize, Deserialize, PartialEq, Clone)]
 #[serde(deny_unknown_fields)]
+#[expect(clippy::struct_field_names, reason = "the names are those in the file")]
 pub struct Step {
     pub step: u64,
+    /// The ASCII name of the rule.
     pub rule: String,
     pub address: u32,
+    /// Whether two casts became one.
     pub merge: bool,
 }

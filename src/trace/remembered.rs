@@ -1,4 +1,4 @@
-//! The file in which a program's breakpoints are remembered.
+//! The file in which a program's breakpoints are remembered from one debugging session to the next.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,42 +7,48 @@ use super::{restore, store};
 use crate::debugger::Request;
 use crate::source::{Diagnostic, ErrorKind, Source, parse_ron};
 
+/// The version of this file's format, which is counted apart from that of traces.
 const VERSION: u32 = 1;
 
+/// The whole file.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[expect(clippy::struct_field_names, reason = "the names are those in the file")]
 struct Breakpoints {
     version: u32,
-    /// For whoever looks into the folder.
+    /// The program's name, for whoever looks into the folder. It is not read back.
     program: String,
     breakpoints: Vec<Breakpoint>,
 }
 
+/// The text of the file for these breakpoints.
 pub fn write_breakpoints(program: &str, requests: &[Request]) -> String {
-    let file = Breakpoints {
+    let contents = Breakpoints {
         version: VERSION,
         program: program.to_owned(),
         breakpoints: requests.iter().map(store::breakpoint).collect(),
     };
-    ron::ser::to_string_pretty(&file, ron::ser::PrettyConfig::new().depth_limit(2))
-        .unwrap_or_default()
-        + "\n"
+    let layout = ron::ser::PrettyConfig::new().depth_limit(2);
+    let text = ron::ser::to_string_pretty(&contents, layout).unwrap_or_default();
+    text + "\n"
 }
 
+/// The breakpoints in a file that [`write_breakpoints`] made.
 pub fn read_breakpoints(file: &Source) -> Result<Vec<Request>, Diagnostic> {
-    let refused = |problem| Diagnostic::unplaced(ErrorKind::Static, problem);
-    match parse_ron(file, "breakpoint file")? {
-        Breakpoints {
-            version: VERSION,
-            breakpoints,
-            ..
-        } => breakpoints
-            .iter()
-            .map(restore::breakpoint)
-            .collect::<Result<_, _>>()
-            .map_err(refused),
-        Breakpoints { version, .. } => Err(refused(format!(
-            "its format version, {version}, is not one that this castscope reads"
-        ))),
+    let contents: Breakpoints = parse_ron(file, "breakpoint file")?;
+    if contents.version != VERSION {
+        let message = format!(
+            "its format version, {}, is not one that this castscope reads",
+            contents.version
+        );
+        return Err(Diagnostic::unplaced(ErrorKind::Static, message));
     }
+
+    let mut requests = Vec::new();
+    for breakpoint in &contents.breakpoints {
+        let request = restore::breakpoint(breakpoint)
+            .map_err(|error| Diagnostic::unplaced(ErrorKind::Static, error.to_string()))?;
+        requests.push(request);
+    }
+    Ok(requests)
 }

@@ -1,142 +1,56 @@
-//! From the tables of a trace to a program, trusting nothing in them.
+//! From the tables of a trace to a program, trusting nothing in them: the inverse of `store`.
+//!
+//! Names, places and the types of variables and casts are checked here. The other ids, and the
+//! code itself, are checked by [`Program::assemble`].
 
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 
+use super::error::{Invalid, ReplayError};
 use super::format as stored;
-use super::{Flaw, Section};
+use super::section::Section;
 use crate::casts::System;
 use crate::check::{CastNode, Reason, SiteId, Symbols, VarId, Variable};
-use crate::debugger::{Request, Spec};
-use crate::machines::{Address, Assembly, BadCode, Instruction, MachineKind, Operand, Routine};
+use crate::debugger::{DebugError, Request, Spec};
+use crate::machines::{Address, Assembly, Instruction, MachineKind, Operand, Routine};
 use crate::program::{Options, Program};
 use crate::runtime::RoutineId;
 use crate::source::{Source, Span};
-use crate::support::{Symbol, shortened};
+use crate::support::Symbol;
 use crate::syntax::{Language, Literal, Prim, parse_integer};
 use crate::types::{Base, Node, TypeGraph, TypeId};
 
-type Checked<T> = Result<T, String>;
-
-/// Converts each row of a section, and places the first that fails.
-fn rows<Row, T, All: FromIterator<T>>(
-    section: Section,
-    rows: &[Row],
-    mut convert: impl FnMut(&Row) -> Checked<T>,
-) -> Result<All, Flaw> {
-    rows.iter()
-        .enumerate()
-        .map(|(index, row)| convert(row).map_err(|problem| Flaw::in_row(section, index, problem)))
-        .collect()
-}
-
-fn unknown(what: &str, name: &str) -> String {
-    format!("there is no {what} `{}`", shortened(name, 40))
-}
-
-pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Program, Flaw> {
-    let stored::Options {
-        name,
+/// The program that a trace holds. `max_memory` takes the place of the recorded limit.
+pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Program, ReplayError> {
+    let recorded = &trace.options;
+    let in_options = |problem: Invalid| problem.in_section(Section::Options);
+    let Setting {
         language,
         machine,
-        casts,
-        merge,
-        max_steps,
-        result_type,
-        ..
-    } = &trace.options;
-    let in_options = |what, name: &str| Flaw::in_section("options", unknown(what, name));
-    let language = Language::named(language).ok_or_else(|| in_options("language", language))?;
-    let kind = MachineKind::named(machine).ok_or_else(|| in_options("machine", machine))?;
-    let system = System::named(casts)
-        .filter(|system| kind.families.contains(&system.family))
-        .ok_or_else(|| in_options("cast system", casts))?;
-    let source = Rc::new(Source::new(name, &trace.source.join("\n")));
-    let types = TypeGraph::from_nodes(rows("types", &trace.types, |(_, ty)| node(ty))?)
-        .map_err(|culprit| Flaw::in_row("types", culprit.0 as usize, "the type is ill formed"))?;
-    let span = |(start, end): stored::Bytes| {
-        Some(Span { start, end })
-            .filter(|&span| source.holds(span))
-            .ok_or("the place is not in the source")
+        system,
+    } = Setting::named_in(recorded).map_err(in_options)?;
+    let source = Rc::new(Source::new(&recorded.name, &trace.source.join("\n")));
+    let types = type_graph(&trace.types)?;
+
+    let context = Context {
+        source: &source,
+        types: &types,
+        machine,
     };
-    let ty = |id: u32| {
-        types
-            .nodes()
-            .get(TypeId(id))
-            .map(|_| TypeId(id))
-            .ok_or("there is no such type")
+    let variables = rows(Section::Variables, &trace.variables, |row| {
+        context.variable(row)
+    })?;
+    let sites = rows(Section::Casts, &trace.casts, |row| context.cast(row))?;
+    let assembly = Assembly {
+        routines: rows(Section::Routines, &trace.routines, |row| {
+            context.routine(row)
+        })?,
+        instructions: rows(Section::Code, &trace.code, |row| context.instruction(row))?,
     };
-    let variables = rows("variables", &trace.variables, |(_, name, at, id)| {
-        Ok(Variable {
-            name: Symbol::new(name),
-            span: span(*at)?,
-            ty: id.map(ty).transpose()?,
-        })
-    })?;
-    let sites = rows("casts", &trace.casts, |cast| {
-        let reason = match cast.reason {
-            stored::Reason::Written => Reason::Written,
-            stored::Reason::Annotation => Reason::Annotation,
-            stored::Reason::Inserted { wanted, given } => Reason::Inserted {
-                wanted: span(wanted)?,
-                given: given.map(span).transpose()?,
-            },
-        };
-        Ok(CastNode {
-            source: ty(cast.source)?,
-            target: ty(cast.target)?,
-            span: span(cast.at)?,
-            label: cast.label.as_deref().map(Rc::from),
-            reason,
-        })
-    })?;
-    let routines = rows("routines", &trace.routines, |routine| {
-        Ok(Routine {
-            name: routine.name.as_deref().map(Symbol::new),
-            span: span(routine.at)?,
-            entry: Address(routine.entry),
-            itself: routine.itself.map(VarId),
-            parameters: routine.parameters.iter().copied().map(VarId).collect(),
-            captures: routine
-                .captures
-                .iter()
-                .map(operand)
-                .collect::<Checked<_>>()?,
-            annotation: routine.annotation.map(SiteId),
-            globals: routine.globals,
-            ty: routine.ty.map(TypeId),
-        })
-    })?;
-    let lines = rows("code", &trace.code, |(_, opcode, operands, at)| {
-        let known = kind
-            .opcodes
-            .iter()
-            .copied()
-            .find(|known| known == opcode)
-            .or_else(|| Prim::named(opcode).map(Prim::name));
-        Ok(Instruction {
-            opcode: known.ok_or_else(|| unknown("opcode", opcode))?,
-            operands: operands.iter().map(operand).collect::<Checked<_>>()?,
-            span: span(*at)?,
-        })
-    })?;
-    let result_type = result_type
-        .map(ty)
-        .transpose()
-        .map_err(|problem| Flaw::in_section("options", problem))?;
-    // The step at which memory runs out is not exact, so a replay has some to spare.
-    let recorded_memory = usize::try_from(trace.options.max_memory).unwrap_or(usize::MAX);
-    let max_memory =
-        max_memory.unwrap_or(recorded_memory.saturating_add(recorded_memory / 4 + (16 << 20)));
-    let options = Options {
-        casts: Some(system.name.into()),
-        machine: Some(kind.name.into()),
-        language: Some(language),
-        merge: *merge,
-        max_steps: *max_steps,
-        max_memory,
-    };
+    let result_type = context
+        .optional_type(recorded.result_type)
+        .map_err(in_options)?;
     let symbols = Symbols {
         language,
         types,
@@ -144,33 +58,178 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         sites,
         ty: result_type,
     };
-    let mut program = Program::assemble(
-        source,
-        symbols,
-        Assembly {
-            routines,
-            instructions: lines,
-        },
-        (kind, system),
-        options,
-    )
-    .map_err(|BadCode { address, problem }| {
-        Flaw::in_row(
-            "code",
-            address.0 as usize,
-            format!("at *{}, {problem}", address.0),
-        )
-    })?;
+
+    let recorded_memory = usize::try_from(recorded.max_memory).unwrap_or(usize::MAX);
+    let options = Options {
+        casts: Some(system.name.into()),
+        machine: Some(machine.name.into()),
+        language: Some(language),
+        merge: recorded.merge,
+        max_steps: recorded.max_steps,
+        max_memory: max_memory.unwrap_or(with_headroom(recorded_memory)),
+    };
+    let mut program = Program::assemble(source, symbols, assembly, (machine, system), options)
+        .map_err(|bad_code| {
+            let row = bad_code.address.0 as usize;
+            Invalid::Code(bad_code).in_row(Section::Code, row)
+        })?;
+    // The machine has its limit by now. The options keep the recorded one, to be saved again.
     program.options.max_memory = recorded_memory;
     Ok(program)
 }
 
-fn integer(digits: &str) -> Checked<BigInt> {
-    parse_integer(digits)
-        .unwrap_or_else(|| Err(format!("`{}` is not an integer", shortened(digits, 40))))
+/// The step at which memory runs out is not exact, so a replay gets a quarter more, and 16 MiB.
+fn with_headroom(max_memory: usize) -> usize {
+    max_memory.saturating_add(max_memory / 4 + (16 << 20))
 }
 
-fn node(ty: &stored::Type) -> Checked<Node> {
+/// The language, the machine and the cast system that a trace names.
+struct Setting {
+    language: Language,
+    machine: &'static MachineKind,
+    system: &'static System,
+}
+
+impl Setting {
+    fn named_in(options: &stored::Options) -> Result<Setting, Invalid> {
+        let language = Language::named(&options.language)
+            .ok_or_else(|| Invalid::unknown("language", &options.language))?;
+        let machine = MachineKind::named(&options.machine)
+            .ok_or_else(|| Invalid::unknown("machine", &options.machine))?;
+        let system = System::named(&options.casts)
+            .filter(|system| machine.families.contains(&system.family))
+            .ok_or_else(|| Invalid::unknown("cast system", &options.casts))?;
+        Ok(Setting {
+            language,
+            machine,
+            system,
+        })
+    }
+}
+
+/// Converts each row of a section. An error says which row was the first to fail.
+fn rows<Row, Item, Items: FromIterator<Item>>(
+    section: Section,
+    rows: &[Row],
+    convert: impl Fn(&Row) -> Result<Item, Invalid>,
+) -> Result<Items, ReplayError> {
+    rows.iter()
+        .enumerate()
+        .map(|(index, row)| convert(row).map_err(|problem| problem.in_row(section, index)))
+        .collect()
+}
+
+fn type_graph(types: &[stored::TypeRow]) -> Result<TypeGraph, ReplayError> {
+    let nodes = rows(Section::Types, types, |(_id, ty)| type_node(ty))?;
+    TypeGraph::from_nodes(nodes)
+        .map_err(|ill_formed| Invalid::IllFormedType.in_row(Section::Types, ill_formed.0 as usize))
+}
+
+/// What the rows of a trace refer to, and are checked against.
+struct Context<'a> {
+    source: &'a Source,
+    types: &'a TypeGraph,
+    machine: &'static MachineKind,
+}
+
+impl Context<'_> {
+    fn variable(&self, (_id, name, at, ty): &stored::Variable) -> Result<Variable, Invalid> {
+        Ok(Variable {
+            name: Symbol::new(name),
+            span: self.span(*at)?,
+            ty: self.optional_type(*ty)?,
+        })
+    }
+
+    fn cast(&self, cast: &stored::Cast) -> Result<CastNode, Invalid> {
+        let reason = match cast.reason {
+            stored::Reason::Written => Reason::Written,
+            stored::Reason::Annotation => Reason::Annotation,
+            stored::Reason::Inserted { wanted, given } => Reason::Inserted {
+                wanted: self.span(wanted)?,
+                given: given.map(|given| self.span(given)).transpose()?,
+            },
+        };
+        Ok(CastNode {
+            source: self.ty(cast.source)?,
+            target: self.ty(cast.target)?,
+            span: self.span(cast.at)?,
+            label: cast.label.as_deref().map(Rc::from),
+            reason,
+        })
+    }
+
+    fn routine(&self, routine: &stored::Routine) -> Result<Routine, Invalid> {
+        Ok(Routine {
+            name: routine.name.as_deref().map(Symbol::new),
+            span: self.span(routine.at)?,
+            entry: Address(routine.entry),
+            itself: routine.itself.map(VarId),
+            parameters: routine.parameters.iter().copied().map(VarId).collect(),
+            captures: routine
+                .captures
+                .iter()
+                .map(operand)
+                .collect::<Result<_, _>>()?,
+            annotation: routine.annotation.map(SiteId),
+            globals: routine.globals,
+            ty: routine.ty.map(TypeId),
+        })
+    }
+
+    fn instruction(&self, row: &stored::Instruction) -> Result<Instruction, Invalid> {
+        let (_address, opcode, operands, at) = row;
+        Ok(Instruction {
+            opcode: self.opcode(opcode)?,
+            operands: operands.iter().map(operand).collect::<Result<_, _>>()?,
+            span: self.span(*at)?,
+        })
+    }
+
+    /// One of the machine's own opcodes, or the name of a primitive.
+    fn opcode(&self, name: &str) -> Result<&'static str, Invalid> {
+        let own = self.machine.opcodes.iter().find(|&&opcode| opcode == name);
+        own.copied()
+            .or_else(|| Prim::named(name).map(Prim::name))
+            .ok_or_else(|| Invalid::unknown("opcode", name))
+    }
+
+    fn span(&self, (start, end): stored::Place) -> Result<Span, Invalid> {
+        let span = Span { start, end };
+        if self.source.holds(span) {
+            Ok(span)
+        } else {
+            Err(Invalid::PlaceOutsideSource)
+        }
+    }
+
+    fn ty(&self, id: u32) -> Result<TypeId, Invalid> {
+        let ty = TypeId(id);
+        match self.types.nodes().get(ty) {
+            Some(_) => Ok(ty),
+            None => Err(Invalid::UnknownType),
+        }
+    }
+
+    fn optional_type(&self, id: Option<u32>) -> Result<Option<TypeId>, Invalid> {
+        id.map(|id| self.ty(id)).transpose()
+    }
+}
+
+fn integer(digits: &str) -> Result<BigInt, Invalid> {
+    match parse_integer(digits) {
+        Some(parsed) => parsed.map_err(Invalid::IntegerTooLong),
+        None => Err(Invalid::NotAnInteger(digits.to_owned())),
+    }
+}
+
+fn float(digits: &str) -> Result<f64, Invalid> {
+    digits
+        .parse()
+        .map_err(|_| Invalid::unknown("float", digits))
+}
+
+fn type_node(ty: &stored::Type) -> Result<Node, Invalid> {
     use stored::Type;
     let ids = |parts: &[u32]| parts.iter().copied().map(TypeId).collect();
     Ok(match ty {
@@ -203,15 +262,13 @@ fn node(ty: &stored::Type) -> Checked<Node> {
     })
 }
 
-fn operand(operand: &stored::Operand) -> Checked<Operand> {
+fn operand(operand: &stored::Operand) -> Result<Operand, Invalid> {
     use stored::Operand as Stored;
     Ok(match *operand {
         Stored::Unit => Operand::Literal(Literal::Unit),
         Stored::Bool(truth) => Operand::Literal(Literal::Bool(truth)),
         Stored::Int(ref digits) => Operand::Literal(Literal::int(integer(digits)?)),
-        Stored::Float(ref digits) => Operand::Literal(Literal::Float(
-            digits.parse().map_err(|_| unknown("float", digits))?,
-        )),
+        Stored::Float(ref digits) => Operand::Literal(Literal::Float(float(digits)?)),
         Stored::Char(character) => Operand::Literal(Literal::Char(character)),
         Stored::String(ref text) => Operand::Literal(Literal::String(text.as_str().into())),
         Stored::Atom(ref name) => Operand::Literal(Literal::atom(name)),
@@ -230,9 +287,10 @@ fn operand(operand: &stored::Operand) -> Checked<Operand> {
     })
 }
 
-pub fn breakpoint(breakpoint: &stored::Breakpoint) -> Checked<Request> {
+/// A stored breakpoint, as a request to set it again.
+pub fn breakpoint(breakpoint: &stored::Breakpoint) -> Result<Request, DebugError> {
     Ok(Request {
-        spec: Spec::parse(&breakpoint.at).map_err(|error| error.to_string())?,
+        spec: Spec::parse(&breakpoint.at)?,
         condition: breakpoint.condition.clone(),
         after: breakpoint.after,
         enabled: breakpoint.enabled,

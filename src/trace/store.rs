@@ -1,19 +1,65 @@
-//! From a program to the tables of a trace.
+//! From a program and its debugger to the sections of a trace: the inverse of `restore`.
+//!
+//! A function that makes a row of a table takes an item with its id, as the program's tables give
+//! them.
 
-use super::format as stored;
-use crate::check::{CastNode, Reason, SiteId};
-use crate::debugger::Request;
-use crate::machines::{Operand, Routine};
-use crate::runtime::RoutineId;
-use crate::source::Span;
+use super::{digest, format as stored};
+use crate::check::{CastNode, Reason, SiteId, VarId, Variable};
+use crate::debugger::{Debugger, Request};
+use crate::machines::{Address, Instruction, Operand, Routine};
+use crate::program::Program;
+use crate::runtime::{IoLog, RoutineId};
+use crate::source::{Source, Span};
 use crate::syntax::Literal;
 use crate::types::{Base, Node, TypeId};
 
-pub fn bytes(span: Span) -> stored::Bytes {
+pub fn options(program: &Program) -> stored::Options {
+    stored::Options {
+        name: program.source.name().to_owned(),
+        language: program.symbols.language.name().to_owned(),
+        machine: program.machine_kind.name.to_owned(),
+        casts: program.system.name.to_owned(),
+        merge: program.options.merge,
+        max_steps: program.options.max_steps,
+        max_memory: program.options.max_memory as u64,
+        result_type: program.symbols.ty.map(|ty| ty.0),
+        digest: digest::NAME.to_owned(),
+    }
+}
+
+/// The lines of the text. The last is empty if the text ends in a newline.
+pub fn source(source: &Source) -> Vec<String> {
+    source.text().split('\n').map(str::to_owned).collect()
+}
+
+pub fn input(io_log: &IoLog) -> stored::Input {
+    stored::Input {
+        text: io_log.input.clone(),
+        ended: io_log.input_ended,
+        clock: io_log.clock.clone(),
+    }
+}
+
+/// The step at the cursor, the marks and the breakpoints.
+pub fn debugger(debugger: &Debugger) -> stored::Debugger {
+    let marks = debugger.marks.iter();
+    let requests = debugger.breakpoints.requests();
+    stored::Debugger {
+        step: debugger.step(),
+        marks: marks.map(|(name, &step)| (name.clone(), step)).collect(),
+        breakpoints: requests.iter().map(breakpoint).collect(),
+    }
+}
+
+fn place(span: Span) -> stored::Place {
     (span.start, span.end)
 }
 
-pub fn ty(node: &Node) -> stored::Type {
+pub fn type_row((id, node): (TypeId, &Node)) -> stored::TypeRow {
+    (id.0, ty(node))
+}
+
+fn ty(node: &Node) -> stored::Type {
     use stored::Type;
     let ids = |parts: &[TypeId]| parts.iter().map(|part| part.0).collect();
     match node {
@@ -46,13 +92,19 @@ pub fn ty(node: &Node) -> stored::Type {
     }
 }
 
+pub fn variable((id, variable): (VarId, &Variable)) -> stored::Variable {
+    let name = variable.name.to_string();
+    let ty = variable.ty.map(|ty| ty.0);
+    (id.0, name, place(variable.span), ty)
+}
+
 pub fn cast((site, node): (SiteId, &CastNode)) -> stored::Cast {
     let reason = match node.reason {
         Reason::Written => stored::Reason::Written,
         Reason::Annotation => stored::Reason::Annotation,
         Reason::Inserted { wanted, given } => stored::Reason::Inserted {
-            wanted: bytes(wanted),
-            given: given.map(bytes),
+            wanted: place(wanted),
+            given: given.map(place),
         },
     };
     let label = node.label.as_deref().map(str::to_owned);
@@ -60,7 +112,7 @@ pub fn cast((site, node): (SiteId, &CastNode)) -> stored::Cast {
         id: site.0,
         source: node.source.0,
         target: node.target.0,
-        at: bytes(node.span),
+        at: place(node.span),
         label,
         reason,
     }
@@ -70,7 +122,7 @@ pub fn routine((id, routine): (RoutineId, &Routine)) -> stored::Routine {
     stored::Routine {
         id: id.0,
         name: routine.name.map(|name| name.to_string()),
-        at: bytes(routine.span),
+        at: place(routine.span),
         entry: routine.entry.0,
         itself: routine.itself.map(|variable| variable.0),
         parameters: routine
@@ -85,7 +137,13 @@ pub fn routine((id, routine): (RoutineId, &Routine)) -> stored::Routine {
     }
 }
 
-pub fn operand(operand: &Operand) -> stored::Operand {
+pub fn instruction((address, instruction): (Address, &Instruction)) -> stored::Instruction {
+    let opcode = instruction.opcode.to_owned();
+    let operands = instruction.operands.iter().map(operand).collect();
+    (address.0, opcode, operands, place(instruction.span))
+}
+
+fn operand(operand: &Operand) -> stored::Operand {
     use stored::Operand as Stored;
     match operand {
         Operand::Literal(Literal::Unit) => Stored::Unit,
