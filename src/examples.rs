@@ -1,21 +1,29 @@
-//! The programs of `examples/`, built in.
+//! The programs of `examples/`, built into the binary so that it can show them anywhere.
 
 use std::rc::Rc;
 
 use crate::program::Error;
 use crate::source::{Diagnostic, ErrorKind, Source};
 
+/// One of the built-in programs.
 #[derive(Clone, Copy)]
 pub struct Example {
+    /// The name of its file, whose extension gives its language.
     pub file: &'static str,
     pub text: &'static str,
 }
 
+/// A slice of [`Example`]s, with the text of each of these files read at compile time.
 macro_rules! examples {
-    ($($file:literal,)*) => { &[$(Example { file: $file, text: include_str!(concat!("../examples/", $file)) }),*] };
+    ($($file:literal,)*) => {
+        &[$(Example {
+            file: $file,
+            text: include_str!(concat!("../examples/", $file)),
+        }),*]
+    };
 }
 
-/// In the order in which they teach.
+/// In the order in which a newcomer should read them.
 static EXAMPLES: &[Example] = examples![
     "odd_even.grad",
     "accumulate.grad",
@@ -44,11 +52,12 @@ impl Example {
         EXAMPLES.iter().copied()
     }
 
-    /// With its extension or without.
+    /// The example whose file has this name, with its extension or without.
     pub fn named(name: &str) -> Option<Example> {
         Example::all().find(|example| example.file == name || example.stem() == name)
     }
 
+    /// The error for a name that no example has.
     pub fn unknown(name: &str) -> Error {
         let error =
             Diagnostic::unplaced(ErrorKind::Static, format!("there is no example `{name}`"));
@@ -58,19 +67,18 @@ impl Example {
             .into()
     }
 
+    /// The name of its file without the extension.
     fn stem(self) -> &'static str {
         self.file.split('.').next().unwrap_or(self.file)
     }
 
-    /// The first line of its opening comment.
+    /// The first line of its opening comment, without the comment's marks.
     pub fn summary(self) -> &'static str {
-        self.text
-            .lines()
-            .next()
-            .unwrap_or_default()
-            .trim_start_matches(['(', '*', ';', ' '])
+        let first_line = self.text.lines().next().unwrap_or_default();
+        first_line.trim_start_matches(['(', '*', ';', ' '])
     }
 
+    /// Its text, ready to be loaded.
     pub fn source(self) -> Rc<Source> {
         Rc::new(Source::new(self.file, self.text))
     }
