@@ -25,7 +25,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use self::compare::{Axis, Comparison};
-pub use self::lattice::Lattice;
+pub use self::lattice::{BadConfiguration, Lattice, NoValue};
 pub use self::profile::Profile;
 use crate::runtime::IoLog;
 

@@ -72,7 +72,7 @@ fn emit_configuration(
     let lattice = Lattice::of(program)?;
     let configuration = lattice
         .configuration(digits)
-        .map_err(|reason| UsageError::Configuration { reason })?;
+        .map_err(UsageError::Configuration)?;
 
     let text = lattice.program(&configuration);
     match output {
@@ -112,7 +112,7 @@ fn time_configurations(
     let survey = lattice.survey(configurations, program.casts(), input, || bar.inc(1));
     bar.finish_and_clear();
 
-    let survey = survey.map_err(|outcome| UsageError::NoBaseline { outcome })?;
+    let survey = survey.map_err(UsageError::NoBaseline)?;
     match format {
         Format::Text => shared.print_lines(&survey.lines()),
         Format::Json => print_line(&survey.json().to_string()),

@@ -2,6 +2,7 @@
 
 use thiserror::Error;
 
+use crate::analysis::{BadConfiguration, NoValue};
 use crate::console::CommandError;
 use crate::debugger::DebugError;
 use crate::program;
@@ -34,11 +35,11 @@ pub enum UsageError {
     #[error("{error} (in `-b {text}`)")]
     Breakpoint { text: String, error: DebugError },
     /// The digits of `lattice --emit` name no configuration.
-    #[error("{reason}")]
-    Configuration { reason: String },
+    #[error(transparent)]
+    Configuration(BadConfiguration),
     /// `lattice` has no run to compare the configurations with.
-    #[error("the program does not run with its casts erased: {outcome}")]
-    NoBaseline { outcome: &'static str },
+    #[error("the program does not run with its casts erased: {0}")]
+    NoBaseline(NoValue),
 }
 
 #[doc(hidden)]

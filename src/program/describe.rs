@@ -145,10 +145,10 @@ impl Describer<'_> {
             }
             Operand::Binds(variable) | Operand::Name(variable) => self.variable(*variable),
             Operand::Environment | Operand::Code => String::new(),
-            Operand::Local(index, variable)
-            | Operand::Captured(index, variable)
-            | Operand::Global(index, variable) => {
-                format!("{} [{index}]", self.variable(*variable))
+            Operand::Local(_, variable)
+            | Operand::Captured(_, variable)
+            | Operand::Global(_, variable) => {
+                format!("{} [{}]", self.variable(*variable), operand.index())
             }
             Operand::Routine(routine) => self.routine(*routine),
             Operand::Site(site) => self.site(*site),

@@ -13,6 +13,7 @@ mod overheads;
 mod present;
 
 use self::configuration::Configuration;
+pub use self::measure::NoValue;
 use crate::program::{Error, Options, Program, language_of};
 use crate::source::Span;
 use crate::syntax::{Erasure, parse};
@@ -41,12 +42,6 @@ struct AnnotatedDefinition {
 )]
 pub struct BadConfiguration {
     definitions: Vec<String>,
-}
-
-impl From<BadConfiguration> for String {
-    fn from(error: BadConfiguration) -> String {
-        error.to_string()
-    }
 }
 
 impl Lattice {
