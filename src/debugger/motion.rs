@@ -152,7 +152,7 @@ impl Debugger {
                 stops,
                 direction,
                 breakpoints,
-            } => self.search(stops.clone(), *direction, *breakpoints, host),
+            } => self.search(stops, *direction, *breakpoints, host),
         };
         let is_backward = match goal {
             Goal::Step(step) => step < start,
@@ -185,7 +185,7 @@ impl Debugger {
 
     fn search(
         &mut self,
-        own: Stops,
+        own: &Stops,
         direction: Direction,
         breakpoints: bool,
         host: &mut dyn Host,

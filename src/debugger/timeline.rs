@@ -169,14 +169,14 @@ impl Timeline {
             self.note_position();
             self.checkpoints.offer(&*self.machine);
 
-            let steps = self.step() - start;
+            let taken = self.step() - start;
             match pause {
                 Pause::Stopped(effects) => {
-                    self.pace(steps + STOP_COST, until, host)?;
+                    self.pace(taken + STOP_COST, until, host)?;
                     return Ok(Some(effects));
                 }
                 Pause::NeedsInput => self.read_input(host)?,
-                Pause::Arrived | Pause::Ended => self.pace(steps, until, host)?,
+                Pause::Arrived | Pause::Ended => self.pace(taken, until, host)?,
             }
         }
         Ok(None)

@@ -68,7 +68,7 @@ pub fn line_entries(
             entries.extend((is_on_line && !has_passed).then_some(address));
             let instruction = &assembly.instructions[address];
             instruction.targets().for_each(|target| {
-                *by_jump.entry(target).or_insert(true) &= has_passed || is_on_line
+                *by_jump.entry(target).or_insert(true) &= has_passed || is_on_line;
             });
             let has_passed = (has_passed || is_on_line) && !loop_heads.contains(&address);
             from_above = (!kind.terminators.contains(&instruction.opcode)).then_some(has_passed);

@@ -70,8 +70,8 @@ impl Subject {
         };
         let [in_first, in_second] = [first, second]
             .map(|cast| cast.is_some() && casts.sites(cast).contains(&(site, party)));
-        let is_second = !first.is_some() || in_second && (is_reversed || !in_first);
-        [!is_second, is_second]
+        let comes_later = !first.is_some() || in_second && (is_reversed || !in_first);
+        [!comes_later, comes_later]
     }
 }
 
