@@ -1,8 +1,10 @@
-//! Composing coercions in normal form: Siek's `▷`.
+//! Composing coercions in normal form: Siek's `▷`, which is written `;` here.
 //!
 //! A normal form is `projection ; middle ; end`. When two are composed, the injection that ends the
 //! first meets the projection that starts the second, and the two become the coercion between their
 //! types, which this file calls the *bridge*. The middles that are left compose part by part.
+//! Below, `j` is a projection, `f` and `g` are middles, `i` is an end, and `C(I ⇒ℓ J)` is the
+//! coercion that the cast from `I` to `J` compiles to.
 //!
 //! ```text
 //! (j ; f ; I!) ; (J?ℓ ; g ; i)  =  j ; (f ; C(I ⇒ℓ J) ; g) ; i
@@ -27,10 +29,14 @@ use crate::types::simple::Widening;
 
 /// The most middles that are composed at once. With this bound there are finitely many sequences,
 /// so normalizing ends.
+///
+/// Two coercions give `f`, the bridge and `g`. Three give no more: the second is then a part of a
+/// compiled cast, which brings either a middle of its own or one bridge that has a middle.
 const MAX_MIDDLES: usize = 3;
 
 impl Coercions {
-    /// The outermost node of `coercions[0] ; coercions[1] ; …`. Adds the rules it uses to `rules`.
+    /// The outermost node of `coercions[0] ; coercions[1] ; …`. Adds the equations that it uses to
+    /// `rules`, as text for the debugger to show.
     pub(super) fn compose(
         &mut self,
         coercions: &[CastId],
@@ -64,6 +70,7 @@ impl Coercions {
                     }
                 }
                 (End::Identity, Some(_)) if projection.is_none() => projection = next.projection,
+                // In well-typed code, `next` has no projection here.
                 _ => {}
             }
             end = next.end;
@@ -90,7 +97,7 @@ impl Coercions {
             source: injected,
             target: projection.ty,
             site: projection.site,
-            // An integer that has been through `?` is not a float.
+            // A direct cast may turn an `Int` into a `Float`, but `Int! ; Float?ℓ` fails.
             widening: Widening::Never,
         };
         let bridge = self.normalize(Expression::cast(cast, &self.types));
@@ -98,6 +105,7 @@ impl Coercions {
     }
 
     /// Under eager checking, the failure of `f ; bridge`, where `f` is the one middle so far.
+    /// It fails if a part does, which is *lifted* to the whole by rules such as `Fail → c = Fail`.
     ///
     /// Eager composition is associative only up to the label that it blames. Siek composes
     /// `(f ; bridge) ; g`, so a failure of the first two must be found before `g` is looked at.

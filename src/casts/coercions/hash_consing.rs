@@ -57,13 +57,13 @@ pub struct Drafts {
     pub postorder: Vec<DraftId>,
 }
 
-/// The coercions of a run. No two of them are bisimilar.
+/// The coercions of a run. No two that came from drafts are bisimilar.
 #[derive(Clone)]
 pub struct CoercionStore {
     table: CastTable<Coercion>,
-    /// The coercions from which a cycle can be reached.
+    /// The coercions that came from drafts, and from which a cycle can be reached.
     cyclic: FxHashSet<CastId>,
-    /// Those that came from drafts, by their [`CoercionStore::unfolding_hash`].
+    /// The same coercions, by their [`CoercionStore::unfolding_hash`].
     cyclic_by_hash: FxHashMap<u64, Vec<CastId>>,
 }
 
@@ -79,7 +79,8 @@ impl CoercionStore {
         }
     }
 
-    /// The id of a node whose parts are all stored.
+    /// The id of a node whose parts are all stored. It is looked up by those parts' ids alone, and
+    /// is not noted as cyclic even if a part is, so a later bisimilar draft may get another id.
     pub fn intern(&mut self, coercion: Coercion) -> CastId {
         self.table.intern(coercion)
     }
@@ -152,6 +153,7 @@ impl CoercionStore {
             }
             let left = self.resolve(left, drafts);
             let right = self.resolve(right, drafts);
+            // A node's head is all of it but what its parts are.
             if left.head() != right.head() {
                 return false;
             }
@@ -185,7 +187,8 @@ impl CoercionStore {
         }
     }
 
-    /// Whether a cycle can be reached from `coercion`, which is a part or came from a draft.
+    /// Whether a cycle can be reached from `coercion`. It must have come from a draft or be a part
+    /// of another, since [`CoercionStore::intern`] keeps no note of this.
     pub fn is_cyclic(&self, coercion: CastId) -> bool {
         self.cyclic.contains(&coercion)
     }
@@ -240,12 +243,12 @@ mod tests {
         let mut drafts = Drafts::default();
         for (next, &base) in (1..).zip(bases) {
             let injection = Coercion::without_middle(None, End::Injection(TypeId::of(base)));
-            let head = NodeRef::Stored(store.intern(injection));
+            let element = NodeRef::Stored(store.intern(injection));
             let is_last = next as usize == bases.len();
             let tail = NodeRef::Draft(DraftId(if is_last { loop_start } else { next }));
             let draft = drafts.nodes.push(Coercion {
                 middle: Middle::Tuple,
-                parts: [head, tail].into(),
+                parts: [element, tail].into(),
                 ..Coercion::identity()
             });
             drafts.postorder.insert(0, draft);

@@ -3,6 +3,9 @@
 //! The JIT records one application of a cast, and asks what the cast will do to other values like
 //! that one. It then compiles a guard on the value's *class* (its tag, the cast that it carries,
 //! and at times its bits) followed by that effect, and makes no call to the cast system.
+//!
+//! A value's *header* is its tag and the cast that it carries. Its *head* is the word that holds
+//! the header and a count of merged casts, and its *bits* are the other word, the payload.
 
 use super::memo::Key;
 use super::{CachedCast, Casts, ValueClass};
@@ -13,6 +16,7 @@ use crate::runtime::{CastId, Header, Heap, Tag, Value};
 /// Masks on a value's bits, for [`ValueClass`].
 const NO_BITS: u64 = 0;
 const ALL_BITS: u64 = u64::MAX;
+/// The half of a closure's bits that says which *routine*, or compiled function, it runs.
 const ROUTINE_BITS: u64 = u64::MAX << 32;
 
 /// What a cast does to every value like the one that it was specialized to.
@@ -27,7 +31,8 @@ pub enum Specialization {
 }
 
 impl Casts {
-    /// The class that `value` is in. [`Validity`] defines the classes.
+    /// The class that `value` is in: the values with its header. Booleans and atoms must also be
+    /// equal, and closures that carry no cast must have the same routine. [`Validity`] says why.
     pub fn class_of(&self, value: Value) -> ValueClass {
         let mask = match value.tag() {
             Tag::Bool | Tag::Atom => ALL_BITS,
@@ -37,14 +42,16 @@ impl Casts {
         ValueClass::masked(value, mask)
     }
 
-    /// Whether any routine is annotated. If none is, all bare closures are alike to a cast.
+    /// Whether any routine has a cast to its own annotated type, which its bare closures count as
+    /// carrying. If none has, all bare closures are alike to a cast.
     fn has_annotations(&self) -> bool {
         self.annotations.iter().any(|cast| cast.is_some())
     }
 
     /// What `cast` does to values like `value`, or `None` if that depends on more than classes.
     ///
-    /// `cast` must have been applied to `value`, so that its results are cached and measured.
+    /// `cast` must have been applied to `value`, so that its results are cached, and their sizes
+    /// are in the run's statistics.
     pub fn specialize(
         &mut self,
         value: Value,
@@ -76,6 +83,7 @@ impl Casts {
             return None;
         }
         match effect {
+            // The pair is not copied, and is left with the cast that it had.
             Effect::Carry(carried) if carried == pair.cast() => {
                 Some(Specialization::PairPasses([first_class, second_class]))
             }
@@ -90,8 +98,8 @@ impl Casts {
         }
     }
 
-    /// The cached result of `cast` on `value`, and the class that it holds for. That takes in both
-    /// Booleans if the cast treats them alike.
+    /// The cached result of `cast` on `value`, and the class that it holds for. For a Boolean, the
+    /// class is widened to both `true` and `false` if the cast treats them alike.
     fn cached_for_class(
         &mut self,
         value: Value,

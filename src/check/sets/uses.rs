@@ -2,7 +2,8 @@
 //! subtype needs a cast, and any other type is an error.
 //!
 //! `S` is a consistent subtype of `T` when `min(S) ≤ max(T)`: when the subtyping holds for the most
-//! favourable meaning of each `?`.
+//! favourable meaning of each `?`. `min` and `max` give the least and the greatest type that a
+//! gradual one can stand for: `min(? * Int)` is empty, and `max(? * Int)` is `Any * Int`.
 
 use super::{Checker, Expected, Typed, WrittenCast};
 use crate::check::TermId;
@@ -18,7 +19,8 @@ impl Checker<'_> {
             return self.cast(found, expr, expected).term;
         }
 
-        // Some overloads differ only in the type of a function argument, which a call cannot test.
+        // Some overloads differ only in the type of a function argument, which a call cannot test,
+        // as in `((Int -> Int) -> Int) & ((Bool -> Bool) -> Bool)`.
         // Moving to a strict supertype may choose among them, and only a cast records that choice.
         let may_choose_overload = self.store.overloads_on_functions(found.ty)
             && !self.store.subtype(expected.ty, found.ty);
@@ -29,8 +31,10 @@ impl Checker<'_> {
         }
     }
 
-    /// Wraps `found`, the translation of `expr`, in a cast to the expected type.
+    /// Wraps `found`, the translation of `expr`, in a cast to the expected type. The cast blames
+    /// `expected.by`, the code that expects that type.
     pub(super) fn cast(&mut self, found: Typed, expr: ExprId, expected: Expected) -> Typed {
+        // Terms refer to the program's graph of types, so these are exported to it from the store.
         let source = self.export(found.ty);
         let target = self.export(expected.ty);
         let term = self
@@ -46,6 +50,7 @@ impl Checker<'_> {
     pub(super) fn written_cast(&mut self, operand: ExprId, ty: TypeExprId, span: Span) -> Typed {
         let target = self.annotation(ty);
 
+        // Checking the operand need not insert a cast that is the same as this one.
         let outer_cast = self.enclosing_cast.replace(WrittenCast {
             operand,
             target: target.ty,
@@ -55,9 +60,10 @@ impl Checker<'_> {
 
         self.require_overlap(operand, found.ty, target);
         let source = self.export(found.ty);
+        let label = None;
         let term = self
             .builder
-            .written_cast(found.term, source, ty, None, span);
+            .written_cast(found.term, source, ty, label, span);
         Typed {
             term,
             ty: target.ty,
@@ -93,7 +99,8 @@ impl Checker<'_> {
         expected: Expected,
         example: Option<String>,
     ) {
-        // The error would be dropped, and showing its types would spend the budget.
+        // The body of an overloaded function has been checked at each of its arrows, so `report`
+        // would drop this error. Showing its types would only use up the store's budget of work.
         if self.in_overloaded_body {
             return;
         }

@@ -1,5 +1,8 @@
 //! Turns unified curried types into spine types, by deciding at which arrows a spine ends.
 //!
+//! A *spine*, in Choi and Ohori's sense, is the arguments that a curried function takes in one go,
+//! with no closure made between them. The *spine type* `[A, B] -> C` takes a spine of two.
+//!
 //! A spine ends at an arrow if the result of applying it is needed as a value, with no more
 //! arguments waiting. Every other arrow is fused with the next, which gives the longest spines
 //! that all the uses of a function allow.
@@ -45,7 +48,7 @@ enum Solution {
     Done(TypeId),
 }
 
-/// Reads type variables back as spine types.
+/// Reads type variables back as spine types, once unification is over.
 pub struct Solver {
     /// The graph that the types are added to.
     pub graph: TypeGraph,
@@ -93,44 +96,49 @@ impl Solver {
         let node = match self.unifier.constructor(variable) {
             // Nothing constrains it, so any type will do.
             Constructor::Unknown => Node::Base(Base::Unit),
+            // A type with no parts, such as `Int`.
             Constructor::Constant(ty) => self.graph[ty].clone(),
             Constructor::Pair(first, second) => {
                 Node::Tuple(vec![self.solve(first, span)?, self.solve(second, span)?])
             }
             Constructor::Arrow(domain, result) => {
-                let mut spine = vec![self.solve(domain, span)?];
+                let mut domains = vec![self.solve(domain, span)?];
                 let mut result = self.solve(result, span)?;
                 if !self.spine_ends.contains(&variable)
-                    && let Node::Function(later_spine, later_result) = &self.graph[result]
+                    && let Node::Function(later_domains, later_result) = &self.graph[result]
                 {
-                    spine.extend(later_spine);
+                    domains.extend(later_domains);
                     result = *later_result;
                 }
-                Node::Function(spine, result)
+                Node::Function(domains, result)
             }
         };
         Ok(node)
     }
 }
 
-/// The least set of arrows that has every arrow applied under an empty spine.
+/// The arrows at which a spine ends: those applied under an empty spine. This is a least fixed
+/// point, since a function's body is under an empty spine if one ends at the function's arrow.
 fn find_spine_ends(unifier: &mut Unifier, applications: &[Application]) -> FxHashSet<TypeVar> {
     let mut worklist = Vec::new();
-    // For each arrow, those at which a spine ends if one ends at it.
-    let mut implied: FxHashMap<TypeVar, Vec<TypeVar>> = FxHashMap::default();
+    // By a function's arrow: the arrows that its body applies last, where the same spine would end.
+    let mut applied_last: FxHashMap<TypeVar, Vec<TypeVar>> = FxHashMap::default();
     for application in applications {
         let arrow = unifier.find(application.arrow);
         match application.spine {
             Spine::Empty => worklist.push(arrow),
             Spine::NonEmpty => {}
-            Spine::RestOf(outer) => implied.entry(unifier.find(outer)).or_default().push(arrow),
+            Spine::RestOf(outer) => applied_last
+                .entry(unifier.find(outer))
+                .or_default()
+                .push(arrow),
         }
     }
 
     let mut spine_ends = FxHashSet::default();
     while let Some(arrow) = worklist.pop() {
         spine_ends.insert(arrow);
-        if let Some(arrows) = implied.remove(&arrow) {
+        if let Some(arrows) = applied_last.remove(&arrow) {
             worklist.extend(arrows);
         }
     }

@@ -1,10 +1,18 @@
 //! Deciding whether a type is empty, and with that subtyping, after Frisch, Castagna and Benzaken's
 //! "Semantic subtyping".
 //!
+//! A *descriptor* is a set of values: its constants, a BDD of products and a BDD of arrows. Each
+//! branch of a BDD tests a *literal*, one product or arrow, and goes `high` for the values inside
+//! it and `low` for the rest. A gradual type has four descriptors, since `?` and `~?` are treated
+//! as two type variables, and a value can be inside or outside each.
+//!
 //! The check searches each of a type's descriptors for an *inhabitant*: a constant, a pair or a
 //! function. The last two come down to cutting *rectangles*. A product `A * B` is a rectangle with
 //! sides `A` and `B`, and an arrow `A -> B` rules out the rectangle `A * ~B` of arguments and
 //! results. [`memo`](super::memo) says how the search ends on recursive types.
+//!
+//! The search can take exponential time, so it `spend`s from a budget. Once that runs out it gives
+//! arbitrary answers, and callers must ask [`SetTypes::exhausted`] before they trust one.
 
 use rustc_hash::FxHashSet;
 
@@ -94,8 +102,8 @@ impl SetTypes {
         self.find_pair_within(products, every_pair, &mut Searched::default())
     }
 
-    /// The quick check: whether every path to `TRUE` excludes a product that contains one that it
-    /// includes. `false` means "not known".
+    /// The quick check: whether every path to `TRUE` has some `P & ~Q` with `P` inside `Q`, as
+    /// `(Int * Int) & ~(Any * Int)` has. `false` means "not known".
     ///
     /// This is the usual reason for there to be no pair. It asks only about the sides as they are
     /// written, where the full search makes new types, exponentially many if they are recursive.
@@ -121,7 +129,7 @@ impl SetTypes {
         high_has_none
     }
 
-    /// Whether some positive product of `clause` lies within a negated one, side by side.
+    /// Whether some positive product of `clause` lies within a negated one, in both its sides.
     fn excludes_an_included_product(&mut self, clause: &Clause) -> bool {
         for &positive in &clause.positive {
             for &negative in &clause.negative {
@@ -181,8 +189,9 @@ impl SetTypes {
         }
     }
 
-    /// `whole` without `removed`, as two disjoint rectangles. Either side could be cut first. The
-    /// right one is if that leaves the second rectangle empty.
+    /// `whole` without `removed`, as two disjoint rectangles. Either side could be cut first. It is
+    /// the left, unless the right sides are disjoint: cutting those first keeps `whole` in one
+    /// piece.
     fn rectangle_difference(&mut self, whole: Sides<Ty>, removed: Sides<Ty>) -> [Sides<Ty>; 2] {
         let left_outside = self.minus(whole.left, removed.left);
         let right_outside = self.minus(whole.right, removed.right);

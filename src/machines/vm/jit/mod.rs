@@ -1,12 +1,14 @@
-//! A tracing JIT, which takes many of the VM's steps at once while nobody looks between them.
+//! A tracing JIT, which takes many of the VM's steps at once where the debugger need not see them.
 //!
-//! It records what `step.rs` does at a place that runs often,
-//! and compiles that to register operations. Those are run by a loop in safe Rust, and are never
-//! machine code. Wherever it stops, the state and every statistic are just as the rules would have
-//! left them.
+//! It records what the interpreter does at a place that runs often, and compiles that to register
+//! operations. Those are run by a loop in safe Rust, and are never machine code. Wherever it stops,
+//! the state and every statistic are just as the interpreter would have left them.
 //!
 //! # Vocabulary
 //!
+//! - The **rules** are the interpreter, `step.rs`, which takes one of the VM's transitions, or
+//!   **steps**, at a time. Its **dump** is the stack of callers, and of casts that wait for
+//!   results.
 //! - A **fragment** is a compiled straight line of steps. Other tracing JITs call that a trace,
 //!   which here is the word for a recorded run in a file.
 //! - An **op** is one operation of a fragment. Its operands are **registers**: the slots of the
@@ -24,7 +26,7 @@
 //! # Example
 //!
 //! `let rec down (n : Int) : Int = if n < 1 then 0 else down (n - 1)`, recorded from its entry with
-//! `n` above 0. The register `r0` holds the function and `r1` holds `n`.
+//! `n` above 0. The register `r0` holds the function and `r1` holds `n`. `tap` is a tail call.
 //!
 //! ```text
 //! bytecode        snapshot after the step    op
@@ -114,7 +116,7 @@ impl HotCounter {
 struct Dependencies {
     /// Ops hold cast ids, which last only as long as this generation of the cast store.
     cast_generation: Rc<()>,
-    /// No fragment holds a step at which these ask to stop.
+    /// The debugger's breakpoints. No fragment holds a step at which these ask to stop.
     conditions: Rc<StopConditions>,
 }
 
@@ -136,7 +138,7 @@ pub struct Jit {
     links: Vec<FragmentId>,
     /// By [`ExitId`].
     hot_counters: Vec<HotCounter>,
-    /// Their ids follow on from those of the addresses.
+    /// The first has the [`ExitId`] that comes after the last bytecode address.
     side_exits: Vec<SideExit>,
     address_kinds: Table<Address, AddressKind>,
     recording: Option<Box<Builder>>,
@@ -151,7 +153,8 @@ pub struct StepToRecord {
 /// Running compiled code.
 impl Jit {
     /// Runs the fragment that starts where the machine is, and those linked to it. If there is
-    /// none, counts towards recording one. See [`crate::machines::Machine::run_compiled`].
+    /// none, counts towards recording one. It goes no further than step number `until`, and passes
+    /// nothing that `stops` asks about: see [`crate::machines::Machine::run_compiled`].
     pub fn run_compiled(
         &mut self,
         until: u64,
@@ -161,6 +164,8 @@ impl Jit {
         state: &mut State,
     ) {
         let steps_allowed = (until - runtime.counts.steps).min(MAX_STEPS_PER_RUN.into()) as u32;
+        // Fragments never test for leaving a set of addresses, and test the number of waiting calls
+        // only at a return.
         let may_stop_anywhere =
             stops.leaving.is_some() || state.dump.caller_count() < stops.fewer_calls_than;
         if steps_allowed <= MAX_FRAGMENT_STEPS || may_stop_anywhere || !state.pending.is_none() {
@@ -196,6 +201,7 @@ impl Jit {
         }
     }
 
+    /// Starts again with no compiled code, unless the [`Dependencies`] still hold.
     fn discard_if_stale(&mut self, stops: &Stops, code: &Code, runtime: &Runtime) {
         if let Some(dependencies) = &mut self.dependencies
             && dependencies.has_current_casts(runtime)
@@ -239,6 +245,7 @@ impl Jit {
             state.top = state.frame.base + code.layouts[state.pc].slots as usize;
             0
         };
+        // The rules expect free slots above the top. If making them takes memory, have it checked.
         if state.reserve(0) {
             runtime.audit_soon();
         }
@@ -250,7 +257,8 @@ impl Jit {
     fn restore_callers(&self, state: &mut State) {
         let mut is_under_cast = false;
         for entry in state.dump.entries.iter_mut().rev() {
-            // Compiled code never puts one cast on another, so it made nothing under two in a row.
+            // Skip a waiting cast. A second in a row ends the search, since compiled code never
+            // puts one cast on another, and so pushed nothing from there down.
             if entry.cast().is_some() && !is_under_cast {
                 is_under_cast = true;
                 continue;
@@ -299,7 +307,8 @@ impl Jit {
         runtime: &Runtime,
         state: &State,
     ) -> Option<StepToRecord> {
-        // Fragments take a top-level definition for a constant, but edited code can make it twice.
+        // Fragments treat a top-level definition as a constant. Edited bytecode can define one a
+        // second time, and then they must all go.
         if let Instr::Define(index) = code.instrs[state.pc]
             && state.slots[index as usize] != Value::UNSET
         {
@@ -354,6 +363,7 @@ impl Jit {
                 if state.pending.is_none() {
                     self.address_kinds[state.pc].raise_to(AddressKind::Resumption);
                 }
+                // The steps before it are kept, as a fragment that ends by leaving compiled code.
                 builder.abort();
                 self.link(*builder);
             }

@@ -5,6 +5,11 @@
 //! done nothing, and only the snapshot says that two more slots hold "register 1" and "the constant
 //! 1". The recorder keeps one snapshot as its picture of the frame, and copies it into each side
 //! exit.
+//!
+//! A value is two words, its *head* and its *bits*. The head has the *header* (the tag, and the id
+//! of the cast that the value carries) and the *unmerged count* (how many casts were merged to make
+//! that one). A slot's *home* is the register with the same index. A *cast tail call*, or `tca`, is
+//! a tail call with a cast for its result, which waits on the dump until the return.
 
 use super::counts::StepCounts;
 use super::operand::{Condition, Register, UnmergedCount};
@@ -27,7 +32,7 @@ pub enum Source {
         /// been written to the register.
         new_head: Option<u64>,
     },
-    /// A known cast, as an operand.
+    /// A known cast that is itself a value on the stack, where it waits to be applied.
     CastOperand(CastId, UnmergedCount),
     /// The result of a comparison that has not been made yet: 1 if the condition holds and 0 if
     /// not, under this header. A branch on it becomes one guard.
@@ -172,6 +177,7 @@ impl WaitingCast {
 #[derive(Clone)]
 pub struct Snapshot {
     pub pc: Address,
+    /// The instructions that earlier steps have put in front of the code.
     pub pending: Pending,
     /// One for each slot of the frame.
     pub slots: Vec<Source>,
@@ -240,6 +246,8 @@ impl Snapshot {
             registers[slot] = source.evaluate(registers);
         }
 
+        // The caller resumes after its call, but `pc` stays at the call while casts on the result
+        // are pending.
         let (call, result_casts) = match self.pending {
             Pending::ResultCasts(casts) => (self.pc, casts),
             _ => (Address(self.pc.0 - 1), 0),
@@ -256,7 +264,8 @@ impl Snapshot {
 #[derive(Clone)]
 pub struct SideExit {
     pub snapshot: Snapshot,
-    /// How many side exits were taken to get here, since an address or a return.
+    /// How many side exits lie on the way here from a root, which is a bytecode address or the
+    /// point where a call returns.
     pub depth: u8,
     /// How many fragments in a row have started in this same state and failed a guard before their
     /// first step. Each was specialised to other headers, as in a polymorphic inline cache.
@@ -273,7 +282,7 @@ impl SideExit {
         }
     }
 
-    /// What an address stands for: every slot is in its home register, and nothing is known of it.
+    /// A bytecode address as an exit: every slot is in its home, and nothing is known of its value.
     pub fn at_address(pc: Address, code: &Code) -> SideExit {
         let slots = (0..code.layouts[pc].slots as usize)
             .map(|slot| Source::in_register(Register::home_of(slot), None))

@@ -1,8 +1,21 @@
-//! Records calls and returns, and what they do to casts, for the JIT. Each method has the names of
-//! the rules in `step.rs` that it follows.
+//! Records calls and returns, and what they do to casts, for the JIT. The interpreter has just
+//! taken the step, from the state `before` to the state `after`, by one of these rules of
+//! `step.rs`:
+//!
+//! | instruction | plain callee | callee that carries a cast |
+//! |---|---|---|
+//! | `app`, a call | β⋆ | β□ |
+//! | `tap`, a tail call | tβ⋆ | tβ□ |
+//! | `tca`, a tail call with a cast for its result, the *tail cast* | cβ⋆ | cβ□ |
+//!
+//! cβ⋆ leaves the tail cast *waiting* on the dump, merged with any that is there. A return is R□ if
+//! it finds a waiting cast, and R⋆ if it finds the caller.
 //!
 //! A call or a return ends the fragment, except for a tail call of a constant function. The rules
 //! for a function that carries a cast only rearrange the stack, and mostly need no op.
+//!
+//! A slot's *home* is the register with the same index, and to *flush* is to emit the ops that put
+//! slots in their homes. A cast's *unmerged count* is how many casts were merged to make it.
 //!
 //! A method that gives `None` aborts the recording.
 
@@ -16,8 +29,8 @@ use crate::machines::vm::jit::snapshot::{SideExit, Snapshot, Source, WaitingCast
 use crate::machines::vm::state::{CallInstr, Pending};
 use crate::runtime::{Header, Tag, Value};
 
-/// A merge is deferred only for a cast with a smaller unmerged count, so that the sum of the counts
-/// in one fragment cannot overflow.
+/// A merge is deferred only for a cast whose unmerged count is below this, so that the sum of the
+/// counts in one fragment cannot overflow.
 const MAX_DEFERRED_COUNT: u32 = 1 << 16;
 
 /// Whether a slot can stay out of its home register during a call: its value must depend only on
@@ -31,12 +44,13 @@ fn survives_call(slots: &[Source], slot: usize) -> bool {
 
 /// Calls of functions that carry no cast.
 impl Recorder<'_> {
+    /// Any call: picks the rule, as the interpreter did.
     pub(super) fn call(&mut self, arguments: u32, call: CallInstr) -> Option<Recorded> {
         let callee_slot = self.before.frame.len() - arguments as usize - 1;
         if let CallInstr::Tca(cast) = call
             && self.builder.snapshot.tail_cast.is_none()
         {
-            // No rule has made this `tca`, so its cast is the one in the code.
+            // This `tca` is from the bytecode, and not left by tβ□ or cβ□, so its cast is constant.
             self.builder.snapshot.tail_cast = Some(Source::Constant(cast));
         }
 
@@ -65,7 +79,7 @@ impl Recorder<'_> {
         }
     }
 
-    /// β⋆.
+    /// β⋆: a call, which puts the caller on the dump.
     fn plain_call(&mut self, callee_slot: usize) -> Option<Recorded> {
         self.flush_waiting_cast();
         self.flush_for_call(callee_slot)?;
@@ -125,7 +139,7 @@ impl Recorder<'_> {
         })))
     }
 
-    /// tβ⋆.
+    /// tβ⋆: a tail call, in which the callee and its arguments replace the frame.
     fn plain_tail_call(&mut self, callee_slot: usize) -> Option<Recorded> {
         // The fragment goes on into a callee that it knows.
         if self.builder.snapshot.slots[callee_slot].is_constant() {
@@ -169,7 +183,7 @@ impl Recorder<'_> {
 
 /// Casts that wait on the dump, and returns.
 impl Recorder<'_> {
-    /// cβ⋆. `cast` is the operand that the `tca` had this time.
+    /// cβ⋆: the tail cast goes to the dump. `cast` is the operand that the `tca` had this time.
     fn cast_tail_call(&mut self, callee_slot: usize, cast: Value) -> Option<Recorded> {
         let callee = self.builder.snapshot.slots[callee_slot];
         self.builder
@@ -210,10 +224,11 @@ impl Recorder<'_> {
         Some(Recorded::WaitingCast)
     }
 
+    /// cβ⋆ by an op that assumes nothing of `cast` or of the dump.
     fn generic_wait(&mut self, cast: Source) -> Option<()> {
         self.flush_waiting_cast();
         let register = self.builder.materialize(cast)?;
-        // On another run the op might merge, and the debugger would miss it.
+        // The debugger is to stop at every merge, and would miss one that the op made.
         if self.conditions.merges {
             return None;
         }
@@ -238,7 +253,8 @@ impl Recorder<'_> {
         }
     }
 
-    /// R⋆ and R□.
+    /// R⋆ returns to the caller. R□ moves the waiting cast to the stack, under the result, for the
+    /// next step to apply.
     pub(super) fn ret(&mut self) -> Option<Recorded> {
         self.flush_waiting_cast();
         match self.before.waiting_cast {
@@ -269,7 +285,9 @@ impl Recorder<'_> {
 
 /// Calls of functions that carry a cast.
 impl Recorder<'_> {
-    /// β□, tβ□ and cβ□.
+    /// β□, tβ□ and cβ□: the callee becomes bare, and the parts of its cast go under the values that
+    /// they are for. By β□, `f a b` becomes `result_cast f a_cast a b_cast b`. In a tail call the
+    /// result's cast becomes the tail cast, or merges with it.
     fn call_through_cast(&mut self, callee_slot: usize, call: CallInstr) -> Option<Recorded> {
         let mut argument_casts = self.split(callee_slot)?;
         let result_cast = argument_casts.pop()?;
@@ -310,6 +328,7 @@ impl Recorder<'_> {
             &mut self.runtime.heap,
             &mut parts,
         );
+        // A megamorphic place is one where too many specialised fragments have failed their guards.
         if validity == Validity::SameClass && !self.is_megamorphic() {
             self.specialized_split(callee_slot, &parts)
         } else {
@@ -318,7 +337,7 @@ impl Recorder<'_> {
     }
 
     /// The cast splits into `parts` whenever the arguments are of the classes that they are this
-    /// time.
+    /// time. [`Validity`] defines a class: roughly, a tag and a carried cast.
     fn specialized_split(&mut self, callee_slot: usize, parts: &[Value]) -> Option<Vec<Source>> {
         let callee = self.assume_header(self.observe(callee_slot));
         self.guard_arity(callee_slot);
@@ -336,6 +355,7 @@ impl Recorder<'_> {
         Some(parts.iter().map(source).collect())
     }
 
+    /// Splits the cast at run time, by an op that puts the parts in registers in a row.
     fn generic_split(&mut self, callee_slot: usize, part_count: usize) -> Option<Vec<Source>> {
         self.builder.flush_all()?;
         let first = self.builder.scratch_registers(part_count)?;
@@ -368,6 +388,7 @@ impl Recorder<'_> {
             return Some(Recorded::Specialized);
         }
 
+        // The debugger is to stop at every merge, and would miss one that the op made.
         if self.conditions.merges {
             return None;
         }

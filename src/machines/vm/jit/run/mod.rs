@@ -1,5 +1,6 @@
 //! Runs compiled code: fragment after fragment, until control reaches an exit that has none, or an
-//! op needs something that only the rules can give.
+//! op needs something that only the *rules* can give: the interpreter in `step.rs`, which takes the
+//! VM's transitions one at a time. The [parent module](super) defines the JIT's other terms.
 //!
 //! This file has the dispatch loop and the ways from one fragment to the next. The ops themselves
 //! are in `values`, `casts` and `calls`. Every method of [`Executor`] is inlined into the one loop,
@@ -32,6 +33,7 @@ pub struct Compiled<'a> {
     /// By [`ExitId`]: the fragment that starts there.
     pub links: &'a [FragmentId],
     pub code: &'a Code,
+    /// Where the debugger wants the run to stop.
     pub stops: &'a Stops,
 }
 
@@ -46,8 +48,8 @@ pub struct Departure {
 pub enum ExitReason {
     /// No fragment is linked to the exit. One could be recorded.
     Unlinked,
-    /// The next step needs the rules: it may fail, or need a collection, a larger stack or a stop.
-    /// Another fragment would not help.
+    /// The next step needs the rules: it may fail, need a garbage collection or a larger stack, or
+    /// be one at which the debugger stops. Another fragment would not help.
     NeedsRules,
 }
 
@@ -60,8 +62,9 @@ struct Meter {
 
 impl Compiled<'_> {
     /// Runs from `start`, which must be linked, and counts at most `fuel` steps. Gives how it left,
-    /// and the steps counted. The state is then incomplete, until the snapshots of the exit and of
-    /// the compiled callers on the dump have been restored.
+    /// and the steps counted. The state is then incomplete, until snapshots have been restored:
+    /// that of the exit, and that of each call which compiled code has made and which has not
+    /// returned.
     pub fn run(
         &self,
         start: ExitId,
@@ -130,6 +133,7 @@ impl Compiled<'_> {
         }
     }
 
+    /// Whether `fragment` is not [`FragmentId::NONE`], which lies beyond every op.
     #[inline(always)]
     fn has_fragment(&self, fragment: FragmentId) -> bool {
         fragment.index() < self.ops.len()
@@ -143,7 +147,8 @@ enum Transfer {
     Fragment(FragmentId),
     /// To this exit, and on to any fragment that is linked there.
     Exit(ExitId),
-    /// The same, to the op's own side exit. The op has done nothing.
+    /// To the op's own side exit, and on to any fragment that is linked there. The op has done
+    /// nothing.
     GuardFailed,
     /// Out of compiled code, by the op's own side exit. The op has done nothing.
     NeedsRules,
@@ -163,6 +168,7 @@ fn guard(holds: bool) -> Outcome {
     }
 }
 
+/// Unlike a failed [`guard`], this hands over to the rules even if the side exit has a fragment.
 #[inline(always)]
 fn leave_unless(can_go_on: bool) -> Outcome {
     if can_go_on {
@@ -202,10 +208,12 @@ fn read_by_words(read: impl Fn() -> Value) -> Value {
 /// The state of the dispatch loop.
 struct Executor<'a> {
     compiled: &'a Compiled<'a>,
-    /// The machine's slots, which are taken out of `state` for the while.
+    /// The top-level definitions, and then every call's frame. They are taken out of `state` while
+    /// compiled code runs.
     slots: &'a [Cell<Value>],
     registers: &'a Registers,
-    /// A push on a dump this deep may set a record, or be one to stop at.
+    /// A push on a dump this deep needs a closer look: the dump may get deeper than it has ever
+    /// been, which is a statistic, or pass a depth at which the debugger stops.
     dump_check_depth: usize,
     meter: &'a mut Meter,
     runtime: &'a mut Runtime,
@@ -368,7 +376,8 @@ impl Executor<'_> {
         self.registers[op.destination.index()].set(result);
     }
 
-    /// Writes the result of `op`, under the header that the op has for it.
+    /// Writes the result of `op`, given as its payload. The op has the header (the tag and the
+    /// cast).
     #[inline(always)]
     fn set_bits(&self, op: &Op, bits: u64) {
         self.set(op, op.result_header.on(bits, 0));
@@ -432,6 +441,7 @@ impl Executor<'_> {
         self.meter.fuel -= u32::from(counts.steps);
         self.meter.events = self.meter.events.plus(counts.events);
 
+        // The greatest height that the operand stack reached in the fragment, over all frames.
         let peak = self.state.frame.operands_below + usize::from(counts.peak_operands);
         if peak > self.runtime.counts.max_stack {
             cold_path();
