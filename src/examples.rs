@@ -1,8 +1,9 @@
 //! The programs of `examples/`, built into the binary so that it can show them anywhere.
 
+use std::path::Path;
 use std::rc::Rc;
 
-use crate::program::Error;
+use crate::program::{Error, read_source};
 use crate::source::{Diagnostic, ErrorKind, Source};
 
 /// One of the built-in programs.
@@ -68,7 +69,7 @@ impl Example {
     }
 
     /// The name of its file without the extension.
-    fn stem(self) -> &'static str {
+    pub fn stem(self) -> &'static str {
         self.file.split('.').next().unwrap_or(self.file)
     }
 
@@ -82,4 +83,15 @@ impl Example {
     pub fn source(self) -> Rc<Source> {
         Rc::new(Source::new(self.file, self.text))
     }
+}
+
+/// A file, or else the built-in example of that name.
+pub fn source_or_example(file: &Path) -> Result<Rc<Source>, Error> {
+    if file.extension().is_none()
+        && !file.exists()
+        && let Some(example) = file.to_str().and_then(Example::named)
+    {
+        return Ok(example.source());
+    }
+    read_source(file)
 }

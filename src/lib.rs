@@ -59,10 +59,9 @@ mod debugger;
 mod analysis;
 mod trace;
 
-mod console;
-
-#[cfg(feature = "cli")]
 mod examples;
+
+mod console;
 
 #[cfg(feature = "cli")]
 mod tui;
@@ -81,7 +80,7 @@ pub use casts::Party;
 pub use cli::main;
 pub use console::Console;
 pub use debugger::{
-    ConditionProblem, Direction, Finding, FindingKind, Motion, PrintedValue, SourcePlace,
+    ConditionProblem, Direction, Finding, FindingKind, Motion, PrintedValue, Returned, SourcePlace,
     StackEntry, Stop, StopReason,
 };
 pub use program::{Blame, Error, Options, Outcome, Program, Report, Stats, ValueKind};

@@ -25,7 +25,9 @@
 mod annotations;
 mod builder;
 mod features;
+mod outline;
 mod query;
+mod scopes;
 mod sets;
 mod show_casts;
 mod simple;
@@ -35,7 +37,9 @@ mod untyped;
 
 pub use builder::UNBOUND;
 pub use features::{Feature, features};
+pub use outline::{FunctionId, LineEntry, Outline, RegionId, TermContext};
 pub use query::answer;
+pub use scopes::{Binder, ScopeId, Scopes};
 pub use show_casts::show_casts;
 pub use symbols::{CastNode, Reason, SiteId, Surroundings, Symbols, VarId, Variable};
 pub use term::{CastProgram, Condition, Function, Loop, TermId, TermKind};

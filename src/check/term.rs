@@ -5,6 +5,8 @@
 
 use std::ops::Index;
 
+use rustc_hash::FxHashSet;
+
 use super::symbols::{SiteId, Symbols, VarId};
 use crate::source::Span;
 use crate::support::{Id, Symbol, Table, index_type};
@@ -154,6 +156,9 @@ pub struct CastProgram {
     pub root: TermId,
     /// The inserted casts, inner ones first.
     pub insertions: Vec<Insertion>,
+    /// The variables that are bound at the same time as the one before, as `y` is in
+    /// `let x = a and y = b`. Their `Let` is nested in that one's, but does not see its variable.
+    pub bound_in_parallel: FxHashSet<VarId>,
 }
 
 impl CastProgram {

@@ -6,12 +6,12 @@ use indicatif::ProgressBar;
 
 use super::arguments::{Format, LatticeOptions, ProgramArguments, SharedOptions};
 use super::host::StdioHost;
-use super::loading::source_or_example;
 use super::status::Status;
 use super::streams::{print, print_line, progress_style};
 use super::usage::UsageError;
 use crate::analysis::{Axis, Comparison, Lattice, Profile};
 use crate::console::write_beside;
+use crate::examples::source_or_example;
 use crate::program::{Error, Outcome, Program};
 
 pub fn compare(

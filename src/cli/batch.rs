@@ -21,13 +21,13 @@ pub fn run_as_text(
         if command == Command::Quit {
             break;
         }
-        let result = console.respond(command, &mut host);
+        let result = console.respond_in_batch(command, &mut host);
         host.finish();
 
         let output = text::on_own_lines(console.take_output());
         print(&visible_lines(&output));
-        match result.and_then(|reply| text::reply(&reply)) {
-            Ok(text) => shared.print(&text),
+        match result {
+            Ok(reply) => shared.print(&text::reply(&reply)),
             Err(error) => status = report(error, shared),
         }
     }
@@ -39,7 +39,8 @@ pub fn run_as_json(console: &mut Console, commands: &[String], shared: &SharedOp
     let mut status = Status::Done;
     let mut host = StdioHost::holding_output();
     for command in commands {
-        let result = respond(console, command, &mut host);
+        let result = Command::parse(command)
+            .and_then(|command| console.respond_in_batch(command, &mut host));
         host.finish();
 
         let output = console.take_output();
@@ -52,13 +53,6 @@ pub fn run_as_json(console: &mut Console, commands: &[String], shared: &SharedOp
         }
     }
     status
-}
-
-fn respond(console: &mut Console, text: &str, host: &mut StdioHost) -> Result<Reply, CommandError> {
-    match console.respond(Command::parse(text)?, host)? {
-        Reply::Screen(_) => Err(CommandError::NeedsScreen),
-        reply => Ok(reply),
-    }
 }
 
 /// Prints the error to standard error, and gives the status that it calls for.

@@ -5,24 +5,13 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::arguments::SharedOptions;
-use crate::examples::Example;
-use crate::program::{Error, Program, read_source};
+use crate::examples::source_or_example;
+use crate::program::{Error, Program};
 use crate::runtime::IoLog;
-use crate::source::{FileError, Source, read_text};
+use crate::source::{FileError, read_text};
 
 /// The most that the file of `--input` may hold.
 const MAX_INPUT_BYTES: u64 = 256 << 20;
-
-/// The text of `file`, or of the built-in example of that name if there is no such file.
-pub fn source_or_example(file: &Path) -> Result<Rc<Source>, Error> {
-    if file.extension().is_none()
-        && !file.exists()
-        && let Some(example) = file.to_str().and_then(Example::named)
-    {
-        return Ok(example.source());
-    }
-    read_source(file)
-}
 
 impl SharedOptions {
     pub fn load(&self, file: &Path) -> Result<Program, Error> {

@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 use std::path::Path;
-use std::rc::Rc;
 
 use super::arguments::{Format, SharedOptions};
 use super::host::StdioHost;
@@ -12,9 +11,9 @@ use super::usage::UsageError;
 use crate::console::{check_trace_path, write_beside};
 use crate::debugger::Debugger;
 use crate::program::{Error, Outcome, Report};
-use crate::source::{Source, read_text, visible};
+use crate::source::visible;
 use crate::support::{counted, shortened};
-use crate::trace::{self, Extent, MAX_TRACE_BYTES, Replay};
+use crate::trace::{self, Extent, Replay};
 
 /// How much of a run's value or error its summary quotes.
 const MAX_OUTCOME_WIDTH: usize = 200;
@@ -64,11 +63,7 @@ pub fn open(file: &Path, shared: &SharedOptions) -> Result<Replay, Error> {
         return Err(UsageError::RunOptionsWithTrace.into());
     }
 
-    let text = read_text(file, MAX_TRACE_BYTES)?;
-    let source = Rc::new(Source::new(&file.display().to_string(), &text));
-    // A trace can be large, and the source has its own copy.
-    drop(text);
-    trace::replay(source, shared.max_memory, &mut StdioHost::holding_output())
+    trace::open_trace(file, shared.max_memory, &mut StdioHost::holding_output())
 }
 
 pub fn verify(file: &Path, format: Format, shared: &SharedOptions) -> Result<Status, Error> {

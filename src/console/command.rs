@@ -3,18 +3,23 @@
 use std::path::PathBuf;
 
 use super::CommandError;
-use super::help::{COMMANDS, CommandHelp};
-use crate::debugger::{
-    DebugError, Direction, Motion, Number, Request, UnknownName, parse_count, parse_index,
-};
+use super::help::CommandHelp;
+use crate::debugger::{DebugError, Direction, Motion, Number, Request, parse_count, parse_index};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
-    Move(Motion, Direction),
+    Move {
+        motion: Motion,
+        direction: Direction,
+        count: u64,
+    },
+    Until(Request),
     Goto(Target),
     Mark(String),
     Marks,
     Break(Request),
+    /// `None` removes the condition.
+    Condition(Number, Option<String>),
     /// With no number, `delete`, `enable` and `disable` act on all.
     Delete(Option<Number>),
     Switch {
@@ -29,15 +34,21 @@ pub enum Command {
     /// To a line of the last explanation, or else to its culprit.
     Jump(Option<usize>),
     Frame(usize),
+    Up(usize),
+    Down(usize),
     Backtrace,
     State,
     Stats,
-    Help,
+    /// About one command, or all.
+    Help(Option<String>),
     Save(PathBuf),
     Restart(Restart),
+    Open(PathBuf),
     Compare,
     Profile,
     Screen(ScreenCommand),
+    /// The front end runs the editor, since it must give up the terminal for that.
+    Edit,
     Quit,
 }
 
@@ -67,14 +78,20 @@ pub enum ScreenCommand {
 }
 
 impl Command {
+    /// A motion that is made once.
+    pub fn moving(motion: Motion, direction: Direction) -> Command {
+        Command::Move {
+            motion,
+            direction,
+            count: 1,
+        }
+    }
+
     pub fn parse(text: &str) -> Result<Command, CommandError> {
         let text = text.trim().trim_start_matches(':');
         let (word, arguments) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
         let arguments = arguments.trim();
-        let Some(help) = CommandHelp::named(word) else {
-            let names = COMMANDS.iter().map(|command| command.name);
-            return Err(DebugError::from(UnknownName::new("command", word, names)).into());
-        };
+        let help = CommandHelp::find(word)?;
         if !help.accepts(arguments) {
             return Err(CommandError::Usage(help.usage()));
         }
@@ -90,6 +107,12 @@ impl Command {
             },
             "marks" => Command::Marks,
             "break" => Command::Break(Request::parse(arguments)?),
+            "tbreak" => Command::Break(Request {
+                once: true,
+                ..parse_stopping_request(arguments, help)?
+            }),
+            "until" => Command::Until(parse_stopping_request(arguments, help)?),
+            "condition" => parse_condition(arguments)?,
             "delete" => Command::Delete(optional_index(arguments)?.map(Number)),
             "enable" | "disable" => Command::Switch {
                 number: optional_index(arguments)?.map(Number),
@@ -101,10 +124,14 @@ impl Command {
             "why" => Command::Why(optional_index(arguments)?),
             "jump" => Command::Jump(optional_index(arguments)?),
             "frame" => Command::Frame(parse_index(arguments)?),
+            "up" => Command::Up(optional_index(arguments)?.unwrap_or(1)),
+            "down" => Command::Down(optional_index(arguments)?.unwrap_or(1)),
             "backtrace" => Command::Backtrace,
             "state" => Command::State,
             "stats" => Command::Stats,
-            "help" => Command::Help,
+            "help" => Command::Help(Some(owned).filter(|name| !name.is_empty())),
+            "edit" => Command::Edit,
+            "open" => Command::Open(arguments.trim_matches('"').into()),
             "save" => Command::Save(arguments.trim_matches('"').into()),
             "reload" => Command::Restart(Restart::Reload),
             "casts" => Command::Restart(Restart::Casts(owned)),
@@ -129,16 +156,42 @@ fn parse_motion(name: &str, arguments: &str) -> Result<Option<Command>, DebugErr
         None => (Direction::Forward, name),
     };
     let motion = match name {
-        "step" if arguments.is_empty() => Motion::Steps(1),
-        "step" => Motion::Steps(parse_count(arguments)?),
+        "step" => Motion::Steps(1),
         "next" => Motion::Next,
         "finish" => Motion::Finish,
         "line" => Motion::Line,
+        "over" => Motion::Over,
         "continue" => Motion::Continue,
         "merge" => Motion::Merge,
         _ => return Ok(None),
     };
-    Ok(Some(Command::Move(motion, direction)))
+    let count = if arguments.is_empty() {
+        1
+    } else {
+        parse_count(arguments)?
+    };
+    Ok(Some(Command::Move {
+        motion,
+        direction,
+        count,
+    }))
+}
+
+/// A breakpoint that is there to stop the run, and so cannot have `log`.
+fn parse_stopping_request(arguments: &str, help: &CommandHelp) -> Result<Request, CommandError> {
+    let request = Request::parse(arguments)?;
+    if request.log.is_some() {
+        return Err(CommandError::Usage(help.usage()));
+    }
+    Ok(request)
+}
+
+fn parse_condition(arguments: &str) -> Result<Command, DebugError> {
+    let (number, condition) = match arguments.split_once(char::is_whitespace) {
+        Some((number, condition)) => (number, Some(condition.trim().to_owned())),
+        None => (arguments, None),
+    };
+    Ok(Command::Condition(Number(parse_index(number)?), condition))
 }
 
 fn optional_index(arguments: &str) -> Result<Option<usize>, DebugError> {

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::process::ExitStatus;
 
 use thiserror::Error;
 
@@ -19,6 +20,16 @@ pub enum CommandError {
     NeedsScreen,
     #[error("this program has no file to reload")]
     NoFileToReload,
+    #[error("this program has no file to edit")]
+    NoFileToEdit,
+    #[error("there is no editor to open; set $EDITOR to one")]
+    NoEditor,
+    #[error("cannot start the editor `{name}`: {}", .error.kind())]
+    EditorNotStarted { name: String, error: io::Error },
+    #[error("the editor `{name}` failed ({status}), so nothing was reloaded")]
+    EditorFailed { name: String, status: ExitStatus },
+    #[error("`open` takes a file or an example, and cannot read standard input")]
+    OpenStandardInput,
     #[error("interrupted; nothing was saved")]
     SaveInterrupted,
     #[error(transparent)]

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::help::COMMANDS;
+use super::help::{COMMANDS, CommandHelp};
 use super::reply::Mark;
 use super::{Command, CommandError, Console, Reply, Target};
 use crate::analysis::{Axis, Comparison, Profile, same_input};
-use crate::debugger::{DebugError, EvaluationError};
+use crate::debugger::DebugError;
 use crate::program::{Host, Stats};
 
 /// How far `profile` follows a run that does not end.
@@ -20,15 +20,23 @@ impl Console {
     ) -> Result<Reply, CommandError> {
         let debugger = &mut self.debugger;
         Ok(match command {
-            Command::Move(motion, direction) => {
-                debugger.travel(motion, direction, host);
-                Reply::Stopped(debugger.stop())
+            Command::Move {
+                motion,
+                direction,
+                count,
+            } => {
+                debugger.travel(motion, direction, count, host);
+                Reply::Stopped(Box::new(debugger.stop(host)))
+            }
+            Command::Until(request) => {
+                debugger.run_until(request, host)?;
+                Reply::Stopped(Box::new(debugger.stop(host)))
             }
             Command::Goto(target) => self.go_to_target(&target, host)?,
             Command::Jump(number) => {
                 let finding = debugger.finding_numbered(number)?;
                 debugger.go_to(finding.step, host);
-                Reply::Jumped(debugger.stop(), finding)
+                Reply::Jumped(Box::new(debugger.stop(host)), finding)
             }
             Command::Mark(name) => {
                 let step = debugger.step();
@@ -38,40 +46,44 @@ impl Console {
             Command::Marks => self.list_marks(),
 
             Command::Break(request) => Reply::BreakpointSet(debugger.set_breakpoint(request)?),
-            Command::Watch(expression) => Reply::WatchSet(debugger.watch(expression)?),
+            Command::Watch(expression) => Reply::WatchSet(debugger.watch(&expression, host)?),
+            Command::Condition(number, condition) => {
+                Reply::BreakpointSet(debugger.set_condition(number, condition)?)
+            }
             Command::Delete(number) => Reply::Deleted {
-                count: debugger.breakpoints.delete(number)?,
+                count: debugger.delete(number)?,
             },
             Command::Switch { number, enabled } => Reply::Switched {
-                count: debugger.breakpoints.switch(number, enabled)?,
+                count: debugger.switch(number, enabled)?,
                 enabled,
             },
             Command::Breakpoints => Reply::Breakpoints {
                 breakpoints: debugger.breakpoint_list(),
-                watches: debugger.watch_values(),
+                watches: debugger.watch_values(host),
             },
 
-            Command::Print(expression) => match debugger.print(&expression) {
-                Err(DebugError::Evaluation(error @ EvaluationError::Run(_))) => {
-                    Reply::NoValue(error)
-                }
-                printed => Reply::Value(printed?),
+            Command::Print(expression) => match debugger.print(&expression, host) {
+                Ok(value) => Reply::Value(value),
+                Err(error) if error.is_dynamic() => Reply::NoValue(error),
+                Err(error) => return Err(DebugError::from(error).into()),
             },
             Command::Why(number) => self.explain(number, host)?,
-            Command::Frame(number) => Reply::FrameSelected {
-                number,
-                place: debugger.select_frame(number)?,
-            },
+            Command::Frame(number) => Reply::FrameSelected(debugger.select_frame(number)?),
+            Command::Up(count) => Reply::FrameSelected(debugger.select_caller(count)?),
+            Command::Down(count) => Reply::FrameSelected(debugger.select_callee(count)?),
             Command::Backtrace => Reply::Backtrace(debugger.backtrace()),
             Command::State => Reply::State(Box::new(debugger.state())),
             Command::Stats => Reply::Stats {
                 stats: Stats::of(&*debugger.timeline.machine),
                 checkpoint_bytes: debugger.timeline.checkpoint_bytes(),
             },
-            Command::Help => Reply::Help(COMMANDS),
+            Command::Help(None) => Reply::Help(COMMANDS),
+            Command::Help(Some(name)) => Reply::HelpOn(CommandHelp::find(&name)?),
 
             Command::Save(path) => self.save(&path, host)?,
             Command::Restart(restart) => self.restart(restart)?,
+            Command::Open(name) => self.open(&name, host)?,
+            Command::Edit => Reply::Edit(self.editor()?),
             Command::Compare => self.compare(host)?,
             Command::Profile => self.profile(host),
             Command::Screen(command) => Reply::Screen(command),
@@ -86,7 +98,7 @@ impl Console {
             Target::Mark(name) => self.debugger.marked_step(name)?,
         };
         self.debugger.go_to(step, host);
-        Ok(Reply::Stopped(self.debugger.stop()))
+        Ok(Reply::Stopped(Box::new(self.debugger.stop(host))))
     }
 
     fn list_marks(&self) -> Reply {
@@ -101,8 +113,7 @@ impl Console {
     fn explain(&mut self, number: Option<usize>, host: &mut dyn Host) -> Result<Reply, DebugError> {
         let mut selected = None;
         if let Some(number) = number {
-            let row = number.checked_sub(1);
-            let cast = row.and_then(|row| self.debugger.dump_cast(row));
+            let cast = self.debugger.waiting_cast(number);
             selected = Some(cast.ok_or(DebugError::NoCastAtFrame(number))?);
         }
         Ok(Reply::Explained(self.debugger.why(selected, host)?))

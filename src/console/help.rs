@@ -1,10 +1,14 @@
 //! The table of commands. Parsing, `help` and completion are all made from it, so they cannot drift.
 
+use crate::debugger::{DebugError, UnknownName};
+
 pub struct CommandHelp {
     pub name: &'static str,
     /// As in a usage line. Those in brackets are optional.
     pub arguments: &'static str,
     pub summary: &'static str,
+    /// What `help` adds when it is asked about this command. It may be empty.
+    pub details: &'static str,
 }
 
 impl CommandHelp {
@@ -13,6 +17,21 @@ impl CommandHelp {
         let short_form = SHORT_FORMS.iter().find(|(short, _)| *short == word);
         let name = short_form.map_or(word, |(_, name)| name);
         COMMANDS.iter().find(|command| command.name == name)
+    }
+
+    const fn and(self, details: &'static str) -> Self {
+        CommandHelp { details, ..self }
+    }
+
+    /// The command with this name, or the error that names a close one.
+    pub(super) fn find(word: &str) -> Result<&'static CommandHelp, DebugError> {
+        let names = COMMANDS.iter().map(|command| command.name);
+        Self::named(word).ok_or_else(|| UnknownName::new("command", word, names).into())
+    }
+
+    pub fn short_form(&self) -> Option<&'static str> {
+        let (short, _) = SHORT_FORMS.iter().find(|(_, name)| *name == self.name)?;
+        Some(short)
     }
 
     /// `step [N]`.
@@ -40,50 +59,118 @@ const fn command(
         name,
         arguments,
         summary,
+        details: "",
     }
 }
 
 pub const COMMANDS: &[CommandHelp] = &[
-    command("step", "[N]", "take one transition, or N"),
+    command("step", "[N]", "take one transition, or N")
+        .and("It passes breakpoints. Digits may be grouped, as in `step 1_000`."),
     command("back", "[N]", "undo one transition, or N"),
-    command("next", "", "go over a call"),
-    command("finish", "", "go out of this call"),
-    command("line", "", "go to another source line"),
-    command("continue", "", "go to a breakpoint, a failure or the end"),
-    command("merge", "", "go to the next merge of two casts"),
+    command("next", "[N]", "go over a call").and(
+        "Anywhere else it takes one transition. A tail call never comes back, so `next` on one is \
+         `finish`.",
+    ),
+    command("finish", "[N]", "go out of this call").and(
+        "It starts from the selected frame, and shows the value returned and the casts that it \
+         went through.",
+    ),
+    command("line", "[N]", "go to another source line")
+        .and("It follows calls in and out, and passes breakpoints."),
+    command(
+        "over",
+        "[N]",
+        "go to the next line of this call or its caller",
+    )
+    .and(
+        "It passes over calls, tail calls too, and stops at breakpoints in them. It starts from \
+         the selected frame.",
+    ),
+    command(
+        "continue",
+        "[N]",
+        "go to a breakpoint, a failure or the end",
+    )
+    .and("With N, to the Nth stop at a breakpoint or a watch."),
+    command(
+        "until",
+        "SPEC",
+        "go to a place, without setting a breakpoint",
+    )
+    .and("SPEC is as for `break`. A breakpoint on the way stops it sooner."),
+    command("merge", "[N]", "go to the next merge of two casts"),
     command("reverse-step", "[N]", "the same as `back`"),
-    command("reverse-next", "", "go back over a call"),
-    command("reverse-finish", "", "go back to where this call was made"),
-    command("reverse-line", "", "go back to another source line"),
+    command("reverse-next", "[N]", "go back over a call"),
+    command(
+        "reverse-finish",
+        "[N]",
+        "go back to where this call was made",
+    ),
+    command(
+        "reverse-line",
+        "[N]",
+        "go back to where a source line starts",
+    )
+    .and("From the middle of a line, that is this line's start."),
+    command(
+        "reverse-over",
+        "[N]",
+        "go back a line in this call or its caller",
+    )
+    .and("From the middle of a line, it goes to this line's start."),
     command(
         "reverse-continue",
-        "",
+        "[N]",
         "go back to a breakpoint or the start",
     ),
-    command("reverse-merge", "", "go back to the last merge"),
+    command("reverse-merge", "[N]", "go back to the last merge"),
     command("goto", "N|start|end|NAME", "go to a step or a mark"),
     command("mark", "NAME", "name this step"),
     command("marks", "", "list the marks"),
     command("play", "", "animate the run"),
     command(
         "break",
-        "SPEC [if EXPR] [after N]",
-        "stop at 6, *34, odd, op:tca, rule:R-box, merge or dump>100",
+        "SPEC [if EXPR] [after N] [log EXPR]",
+        "stop at 6, *34, odd, op:tca, rule:R-box, cast:6, merge or dump>100",
+    )
+    .and(
+        "SPEC is a line, an address, a function, an opcode, a rule, the casts on a line (or at \
+         `cast:6:12`), any merge, or the dump growing past a depth. `if` \
+         adds a condition. `after` lets N hits through, counted from the start of the run. \
+         `log` shows a value at each hit, and does not stop.",
+    ),
+    command("tbreak", "SPEC [if EXPR] [after N]", "stop once")
+        .and("It is a breakpoint that is deleted when it has stopped the run."),
+    command(
+        "condition",
+        "N [EXPR]",
+        "change or remove a breakpoint's condition",
     ),
     command("delete", "[N]", "remove a breakpoint or a watch, or all"),
-    command("enable", "[N]", "switch a breakpoint on, or all"),
-    command("disable", "[N]", "switch a breakpoint off, or all"),
+    command("enable", "[N]", "switch a breakpoint or a watch on, or all"),
+    command(
+        "disable",
+        "[N]",
+        "switch a breakpoint or a watch off, or all",
+    ),
     command("breakpoints", "", "list the breakpoints and watches"),
-    command("print", "EXPR", "evaluate in the selected frame"),
+    command("print", "EXPR", "evaluate in the selected frame").and(
+        "Every variable that is in scope in the source can be named, and every top-level \
+         definition so far. The run is never changed.",
+    ),
     command(
         "watch",
         "EXPR",
-        "show at every stop; for a mutable cell, stop when it changes",
+        "show at every stop, and stop where it changes",
+    )
+    .and(
+        "Its variables are fixed when it is set, and what they point to is followed anew. A name \
+         that is not in scope yet is waited for.",
     ),
     command(
         "why",
         "[N]",
-        "explain the failure, the selected cast, or row N of the dump",
+        "explain the failure, the selected cast, or frame N's cast",
     ),
     command(
         "jump",
@@ -91,18 +178,27 @@ pub const COMMANDS: &[CommandHelp] = &[
         "go to line N of the last explanation, or to the guilty cast",
     ),
     command("frame", "N", "select a frame of the backtrace"),
-    command("backtrace", "", "list the dump"),
+    command("up", "[N]", "select the caller, or the Nth"),
+    command("down", "[N]", "select the callee, or the Nth"),
+    command("backtrace", "", "list the calls and casts that wait"),
     command("state", "", "print every pane"),
     command("stats", "", "print the counters"),
     command(
         "save",
         "TRACE.ron",
-        "write a trace, with the breakpoints, marks and this step",
+        "write a trace, with the breakpoints, watches, marks and this step",
     ),
     command(
         "reload",
         "",
-        "read the program again, and keep the breakpoints",
+        "read the program again, and keep the breakpoints and watches",
+    ),
+    command("edit", "", "open the editor at this line, and then reload")
+        .and("The editor is the one in $VISUAL or $EDITOR."),
+    command(
+        "open",
+        "NAME",
+        "debug another program, a trace or a built-in example",
     ),
     command("casts", "NAME", "start again under another cast system"),
     command("machine", "NAME", "start again on another machine"),
@@ -110,7 +206,7 @@ pub const COMMANDS: &[CommandHelp] = &[
     command("compare", "", "run every cast system, side by side"),
     command("profile", "", "show what each cast costs"),
     command("theme", "NAME|FILE", "change the colours"),
-    command("help", "", "list the commands"),
+    command("help", "[COMMAND]", "list the commands, or explain one"),
     command("quit", "", "leave"),
 ];
 
@@ -120,7 +216,9 @@ const SHORT_FORMS: &[(&str, &str)] = &[
     ("n", "next"),
     ("f", "finish"),
     ("e", "line"),
+    ("o", "over"),
     ("c", "continue"),
+    ("u", "until"),
     ("m", "merge"),
     ("b", "break"),
     ("d", "delete"),

@@ -2,9 +2,11 @@
 
 use serde_json::{Map, Value as Json, json};
 
+use super::help::CommandHelp;
 use super::{CommandError, Reply, text};
 use crate::debugger::{
-    BreakpointInfo, Finding, SourcePlace, StackEntry, StateView, Stop, StopReason, WatchValue,
+    BreakpointInfo, Finding, LogEntry, SourcePlace, StackEntry, StateView, Stop, StopReason,
+    WatchValue,
 };
 
 /// The object for one command. `step` is the cursor after it, and `output` what the program has
@@ -15,7 +17,8 @@ pub fn response(
     step: u64,
     output: &str,
 ) -> Json {
-    let mut object = json!({ "command": command, "ok": result.is_ok(), "step": step });
+    let is_ok = !matches!(result, Ok(Reply::NoValue(_)) | Err(_));
+    let mut object = json!({ "command": command, "ok": is_ok, "step": step });
     if !output.is_empty() {
         object["output"] = json!(output);
     }
@@ -41,16 +44,14 @@ fn fields(reply: &Reply) -> Json {
     match reply {
         Reply::Stopped(stopped) | Reply::Jumped(stopped, _) => stop(stopped),
         Reply::Value(value) => json!({ "value": value.text, "type": value.static_type }),
-        Reply::NoValue(error) => {
-            json!({ "value": null, "type": null, "message": error.to_string() })
-        }
+        Reply::NoValue(error) => json!({ "error": format!("no value: {error}") }),
         Reply::Backtrace(backtrace) => json!({
             "frames": list(&backtrace.entries, stack_entry),
             "omitted": backtrace.omitted,
         }),
-        Reply::FrameSelected { number, place: at } => {
-            let mut object = place(at);
-            object["frame"] = json!(number);
+        Reply::FrameSelected(frame) => {
+            let mut object = place(&frame.place);
+            object["frame"] = json!(frame.number);
             object
         }
         Reply::Explained(explanation) => {
@@ -74,18 +75,17 @@ fn fields(reply: &Reply) -> Json {
             "watches": list(watches, watch),
         }),
         Reply::Deleted { count } | Reply::Switched { count, .. } => json!({ "count": count }),
-        Reply::Help(commands) => json!({
-            "commands": list(commands, |command| json!({
-                "name": command.name,
-                "arguments": command.arguments,
-                "summary": command.summary,
-            })),
-        }),
+        Reply::Help(commands) => json!({ "commands": list(commands, command_help) }),
+        Reply::HelpOn(command) => json!({ "commands": [command_help(command)] }),
         Reply::Saved { steps, path } => json!({ "steps": steps, "path": path.to_string_lossy() }),
-        Reply::Restarted { name, setting } => json!({ "program": name, "setting": setting }),
+        Reply::Restarted(run) | Reply::Opened(run) => json!({
+            "program": run.name,
+            "setting": run.setting,
+            "notices": list(&run.notices, |notice| json!(text::notice(notice))),
+        }),
         Reply::Comparison(comparison) => json!({ "comparison": comparison.json() }),
         Reply::Profile(profile) => json!({ "profile": profile.json() }),
-        Reply::Screen(_) | Reply::Quit => json!({}),
+        Reply::Screen(_) | Reply::Edit(_) | Reply::Quit => json!({}),
     }
 }
 
@@ -100,6 +100,22 @@ fn place(place: &SourcePlace) -> Json {
 fn stop(stop: &Stop) -> Json {
     let mut object = place(&stop.place);
     extend(&mut object, stop_reason(&stop.reason));
+    if let Some(change) = stop.changes.first()
+        && let StopReason::Watch { old, new, .. } = StopReason::of_change(change)
+    {
+        extend(&mut object, json!({ "old": old, "new": new }));
+    }
+    if let Some(write) = &stop.write {
+        object["write"] = place(&write.place);
+    }
+    if let Some(returned) = &stop.returned {
+        let result = json!({ "value": returned.value, "casts": returned.casts });
+        extend(&mut object, result);
+    }
+    if !stop.log.entries.is_empty() {
+        object["log"] = stop.log.entries.iter().map(log_entry).collect();
+        object["log_omitted"] = json!(stop.log.omitted);
+    }
     if !stop.watches.is_empty() {
         object["watches"] = list(&stop.watches, watch);
     }
@@ -129,6 +145,28 @@ fn stop_reason(reason: &StopReason) -> Json {
         StopReason::Interrupted => json!({ "stop": "interrupted" }),
         StopReason::NeedsInput => json!({ "stop": "input" }),
     }
+}
+
+fn log_entry(entry: &LogEntry) -> Json {
+    let mut object = json!({
+        "number": entry.number.0,
+        "step": entry.moment.step,
+        "expression": entry.expression,
+        "value": entry.value.as_ref().ok(),
+    });
+    if let Err(reason) = &entry.value {
+        object["message"] = json!(reason.to_string());
+    }
+    object
+}
+
+fn command_help(command: &CommandHelp) -> Json {
+    json!({
+        "name": command.name,
+        "arguments": command.arguments,
+        "summary": command.summary,
+        "details": command.details,
+    })
 }
 
 fn stack_entry(entry: &StackEntry) -> Json {
@@ -163,6 +201,8 @@ fn breakpoint(breakpoint: &BreakpointInfo) -> Json {
         "at": request.spec.to_string(),
         "condition": request.condition,
         "after": request.after,
+        "log": request.log,
+        "once": request.once,
         "enabled": request.enabled,
         "resolved": breakpoint.is_resolved,
     });
@@ -176,6 +216,7 @@ fn watch(watch: &WatchValue) -> Json {
     let mut object = json!({
         "number": watch.number.0,
         "expression": watch.expression,
+        "enabled": watch.enabled,
         "value": watch.value.as_ref().ok(),
     });
     if let Err(reason) = &watch.value {

@@ -4,7 +4,9 @@
 use std::rc::Rc;
 
 use super::{Command, Console, text};
-use crate::debugger::{Debugger, Direction, Finding, Motion, PrintedValue, StackEntry, Stop};
+use crate::debugger::{
+    DebugError, Debugger, Direction, Finding, Motion, PrintedValue, StackEntry, Stop,
+};
 use crate::program::{Error, Program, Report, Unattended};
 use crate::runtime::IoLog;
 use crate::source::Source;
@@ -43,26 +45,26 @@ impl Console {
     /// Carries out one command, and gives what `--batch` would print for it: any output of the
     /// program that has not been given before, and then the reply.
     pub fn execute(&mut self, command: &str) -> Result<String, Error> {
-        let reply = self.respond(Command::parse(command)?, &mut Unattended)?;
-        let reply = text::reply(&reply)?;
-        Ok(text::on_own_lines(self.take_output()) + &reply)
+        let reply = self.respond_in_batch(Command::parse(command)?, &mut Unattended)?;
+        Ok(text::on_own_lines(self.take_output()) + &text::reply(&reply))
     }
 
     /// Moves through the run.
     pub fn travel(&mut self, motion: Motion, direction: Direction) -> Stop {
-        self.debugger.travel(motion, direction, &mut Unattended);
-        self.debugger.stop()
+        self.debugger.travel(motion, direction, 1, &mut Unattended);
+        self.debugger.stop(&mut Unattended)
     }
 
     /// Goes to a step, or to the end of the run if that comes first.
     pub fn go_to(&mut self, step: u64) -> Stop {
         self.debugger.go_to(step, &mut Unattended);
-        self.debugger.stop()
+        self.debugger.stop(&mut Unattended)
     }
 
     /// Evaluates an expression in the selected frame, as `print` does. The run is not changed.
     pub fn evaluate(&mut self, expression: &str) -> Result<PrintedValue, Error> {
-        Ok(self.debugger.print(expression)?)
+        let printed = self.debugger.print(expression, &mut Unattended);
+        Ok(printed.map_err(DebugError::from)?)
     }
 
     /// The top of the call stack, innermost first, as `backtrace` lists it.

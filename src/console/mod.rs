@@ -12,6 +12,7 @@
 //! ```
 
 mod command;
+mod editor;
 mod error;
 mod execute;
 mod help;
@@ -27,12 +28,14 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use self::command::{Command, Restart, ScreenCommand, Target};
+pub use self::editor::Editor;
 pub use self::error::{CommandError, SaveError};
 pub use self::help::COMMANDS;
 pub use self::reply::Reply;
 pub use self::save::{check_trace_path, write_beside};
 use crate::analysis::Profile;
 use crate::debugger::Debugger;
+use crate::program::Host;
 
 /// A run under the debugger. It takes the commands of the `:` prompt as text, through
 /// [`Console::execute`], and the commonest of them as typed calls.
@@ -53,6 +56,22 @@ impl Console {
             path,
             profile: None,
             output_taken: 0,
+        }
+    }
+
+    /// Carries out a command where there is no screen.
+    pub(crate) fn respond_in_batch(
+        &mut self,
+        command: Command,
+        host: &mut dyn Host,
+    ) -> Result<Reply, CommandError> {
+        match self.respond(command, host)? {
+            Reply::Screen(_) => Err(CommandError::NeedsScreen),
+            Reply::Edit(editor) => {
+                editor.run()?;
+                self.restart(Restart::Reload)
+            }
+            reply => Ok(reply),
         }
     }
 

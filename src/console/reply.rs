@@ -3,28 +3,25 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::ScreenCommand;
 use super::help::CommandHelp;
+use super::{Editor, ScreenCommand};
 use crate::analysis::{Comparison, Profile};
 use crate::debugger::{
-    Backtrace, BreakpointInfo, EvaluationError, Explanation, Finding, PrintedValue, SourcePlace,
-    StateView, Stop, WatchValue,
+    Backtrace, BreakpointInfo, EvaluationError, Explanation, Finding, Notice, PrintedValue,
+    SelectedFrame, StateView, Stop, WatchValue,
 };
 use crate::program::Stats;
 
 pub enum Reply {
     /// A motion has ended.
-    Stopped(Stop),
+    Stopped(Box<Stop>),
     /// The cursor has moved to the step of a finding.
-    Jumped(Stop, Finding),
+    Jumped(Box<Stop>, Finding),
     Value(PrintedValue),
     /// The expression is sound, but fails or loops here.
     NoValue(EvaluationError),
     Backtrace(Backtrace),
-    FrameSelected {
-        number: usize,
-        place: SourcePlace,
-    },
+    FrameSelected(SelectedFrame),
     Explained(Explanation),
     State(Box<StateView>),
     Stats {
@@ -47,21 +44,21 @@ pub enum Reply {
         enabled: bool,
     },
     Help(&'static [CommandHelp]),
+    HelpOn(&'static CommandHelp),
     Saved {
         steps: u64,
         path: PathBuf,
     },
-    /// The run has started anew, at step 0.
-    Restarted {
-        /// The program's name.
-        name: String,
-        /// The cast system, the merging and the machine, as a phrase.
-        setting: String,
-    },
+    /// The program has started again.
+    Restarted(NewRun),
+    /// Another program has taken its place.
+    Opened(NewRun),
     Comparison(Comparison),
     Profile(Rc<Profile>),
     /// The command is for the screen to carry out.
     Screen(ScreenCommand),
+    /// The front end is to run this editor, and then `reload`.
+    Edit(Editor),
     Quit,
 }
 
@@ -69,4 +66,16 @@ pub enum Reply {
 pub struct Mark {
     pub name: String,
     pub step: u64,
+}
+
+/// A run that has replaced the old one.
+pub struct NewRun {
+    /// The program's name.
+    pub name: String,
+    /// The cast system, the merging and the machine, as a phrase.
+    pub setting: String,
+    /// It is 0, unless a trace has been opened.
+    pub step: u64,
+    /// What became of the breakpoints, watches and marks.
+    pub notices: Vec<Notice>,
 }

@@ -1,29 +1,86 @@
-//! Starting the run again, on a new text or with another setting.
+//! Starting the run again, on a new text, with another setting, or on another program.
 
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::reply::NewRun;
 use super::{CommandError, Console, Reply, Restart};
 use crate::analysis::same_input;
-use crate::debugger::Debugger;
-use crate::program::{Error, Options, Program, read_source};
+use crate::debugger::{Debugger, Notice};
+use crate::examples::source_or_example;
+use crate::program::{Error, Host, Options, Program, read_source};
+use crate::runtime::IoLog;
 use crate::source::Source;
+use crate::trace::open_trace;
 
 impl Console {
-    /// The new run has the same input and breakpoints. If the program does not load, the old run
+    /// The new run has the same input, breakpoints and watches. If the program does not load, the old run
     /// stays.
     pub(super) fn restart(&mut self, restart: Restart) -> Result<Reply, CommandError> {
         let old = &self.debugger;
         let program = self.load_again(restart)?;
         let mut debugger = Debugger::new(program, same_input(&old.timeline.io_log));
-        debugger.breakpoints = old
-            .breakpoints
-            .carried_over(&old.program.source, &debugger.program);
-        let reply = Reply::Restarted {
+        let notices = debugger.carry_over(old);
+        let path = self.path.take();
+        Ok(Reply::Restarted(self.replace_run(debugger, path, notices)))
+    }
+
+    /// Opens a program, a trace or a built-in example. The options stay, as far as they suit it.
+    pub(super) fn open(&mut self, name: &Path, host: &mut dyn Host) -> Result<Reply, CommandError> {
+        let notices = self.debugger.left_behind();
+        if name
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+        {
+            let replay = open_trace(name, None, host)?;
+            return Ok(Reply::Opened(self.replace_run(
+                replay.debugger,
+                None,
+                notices,
+            )));
+        }
+        if name == Path::new("-") {
+            return Err(CommandError::OpenStandardInput);
+        }
+        let source = source_or_example(name)?;
+        let options = Options {
+            language: None,
+            ..self.debugger.program.options.clone()
+        };
+        let defaults = Options {
+            machine: None,
+            casts: None,
+            ..options.clone()
+        };
+        let program = load_with_any_casts(source.clone(), options)
+            .or_else(|_| Program::of_source(source, &defaults))?;
+
+        // What was typed for the old program is not for this one, but a file of input is.
+        let old_log = &self.debugger.timeline.io_log;
+        let io_log = if old_log.borrow().input_ended {
+            same_input(old_log)
+        } else {
+            IoLog::shared("", false)
+        };
+        let path = name.is_file().then(|| name.to_owned());
+        let debugger = Debugger::new(program, io_log);
+        Ok(Reply::Opened(self.replace_run(debugger, path, notices)))
+    }
+
+    fn replace_run(
+        &mut self,
+        debugger: Debugger,
+        path: Option<PathBuf>,
+        notices: Vec<Notice>,
+    ) -> NewRun {
+        let run = NewRun {
             name: debugger.program.source.name().to_owned(),
             setting: debugger.program.setting(),
+            step: debugger.step(),
+            notices,
         };
-        *self = Console::new(debugger, self.path.take());
-        Ok(reply)
+        *self = Console::new(debugger, path);
+        run
     }
 
     fn load_again(&self, restart: Restart) -> Result<Program, CommandError> {

@@ -2,10 +2,12 @@
 
 use std::fmt::Write;
 
-use super::{CommandError, Reply};
+use super::Reply;
+use super::help::CommandHelp;
 use crate::debugger::{
-    Backtrace, BreakpointInfo, CastLogEntry, CodeView, Finding, MergeOperand, OutcomeView, PaneRow,
-    SourcePlace, StateView, Stop, StopReason, WatchValue,
+    Backtrace, BreakpointInfo, CastLogEntry, CodeView, Finding, LogEntry, MergeOperand, Notice,
+    Number, OutcomeView, PaneRow, Returned, SourcePlace, StackEntry, StateView, Stop, StopReason,
+    WatchValue,
 };
 use crate::support::{counted, grouped};
 
@@ -13,11 +15,8 @@ use crate::support::{counted, grouped};
 const MAX_SITES: usize = 4;
 
 /// The reply's lines, each ended by a line break.
-pub fn reply(reply: &Reply) -> Result<String, CommandError> {
-    if let Reply::Screen(_) = reply {
-        return Err(CommandError::NeedsScreen);
-    }
-    Ok(lines(reply).into_iter().map(|line| line + "\n").collect())
+pub fn reply(reply: &Reply) -> String {
+    lines(reply).into_iter().map(|line| line + "\n").collect()
 }
 
 /// Ends a program's output with a line break, so that what follows starts on a new line.
@@ -34,7 +33,7 @@ pub fn lines(reply: &Reply) -> Vec<String> {
         Reply::Value(value) => vec![value.text.clone()],
         Reply::NoValue(error) => vec![format!("no value: {error}")],
         Reply::Backtrace(backtrace) => backtrace_lines(backtrace),
-        Reply::FrameSelected { number, place: at } => vec![format!("#{number} {}", place(at))],
+        Reply::FrameSelected(frame) => vec![format!("#{} {}", frame.number, place(&frame.place))],
         Reply::Explained(explanation) => finding_lines(&explanation.findings),
         Reply::State(state) => state_lines(state),
         Reply::Stats {
@@ -67,20 +66,23 @@ pub fn lines(reply: &Reply) -> Vec<String> {
             let verb = if *enabled { "enabled" } else { "disabled" };
             vec![format!("{verb} {}", counted(*count as u64, "breakpoint"))]
         }
-        Reply::Help(commands) => commands
-            .iter()
-            .map(|command| format!("{:32}{}", command.usage(), command.summary))
-            .collect(),
+        Reply::Help(commands) => commands.iter().map(help_row).collect(),
+        Reply::HelpOn(command) => help_lines(command),
         Reply::Saved { steps, path } => {
             let steps = counted(*steps, "step");
             vec![format!("saved {steps} to {}", path.display())]
         }
-        Reply::Restarted { name, setting } => {
-            vec![format!("{name} is at step 0, under {setting}")]
+        Reply::Restarted(run) | Reply::Opened(run) => {
+            let mut lines = vec![format!(
+                "{} is at step {}, under {}",
+                run.name, run.step, run.setting
+            )];
+            lines.extend(run.notices.iter().map(notice));
+            lines
         }
         Reply::Comparison(comparison) => comparison.lines(),
         Reply::Profile(profile) => profile.lines(),
-        Reply::Screen(_) | Reply::Quit => Vec::new(),
+        Reply::Screen(_) | Reply::Edit(_) | Reply::Quit => Vec::new(),
     }
 }
 
@@ -102,8 +104,13 @@ pub fn status(reason: &StopReason) -> Option<String> {
             Some(problem) => format!("breakpoint {number} ({written}): {problem}"),
             None => format!("breakpoint {number} ({written})"),
         },
-        StopReason::Watch { number, expression } => {
-            format!("watch {number} ({expression}) has changed")
+        StopReason::Watch {
+            number,
+            expression,
+            old,
+            new,
+        } => {
+            format!("watch {number} ({expression}) has changed from {old} to {new}")
         }
         StopReason::Start => "at the start of the run".to_owned(),
         StopReason::End { value } => format!("the run ends with the value {value}"),
@@ -116,19 +123,143 @@ pub fn status(reason: &StopReason) -> Option<String> {
 }
 
 fn stop_lines(stop: &Stop) -> Vec<String> {
-    let mut lines = vec![format!(
+    let mut lines = log_lines(stop);
+    lines.push(format!(
         "step {}  {}  *{} {}",
         stop.step,
         place(&stop.place),
         stop.address.0,
         stop.instruction
-    )];
-    if let Some(status) = status(&stop.reason) {
-        lines.push(status);
-    }
+    ));
+    lines.extend(remarks(stop));
     lines.extend(stop.merges.iter().flat_map(cast_log_lines));
     lines.extend(stop.blame.iter().map(|finding| finding.text.clone()));
     lines.extend(stop.watches.iter().map(watch_line));
+    lines
+}
+
+/// Why the cursor is where it is, and what the motion found there.
+pub fn remarks(stop: &Stop) -> Vec<String> {
+    let changes = stop.changes.iter().map(StopReason::of_change);
+    let mut reasons = vec![stop.reason.clone()];
+    reasons.extend(changes.filter(|change| *change != stop.reason));
+    let mut lines: Vec<String> = reasons.iter().filter_map(status).collect();
+    if let Some(write) = &stop.write {
+        lines.push(format!("by `{}` in {}", write.excerpt, place(&write.place)));
+    }
+    if let Some(result) = &stop.returned {
+        lines.push(returned(result));
+    }
+    lines
+}
+
+fn returned(returned: &Returned) -> String {
+    const MAX_CASTS: usize = 8;
+    let mut line = format!("returned {}", returned.value);
+    if !returned.casts.is_empty() {
+        let listed = &returned.casts[..returned.casts.len().min(MAX_CASTS)];
+        let _ = write!(line, ", through {}", listed.join(", then "));
+    }
+    if returned.casts.len() > MAX_CASTS {
+        line.push_str(", and more");
+    }
+    line
+}
+
+/// What the breakpoints with `log` showed on the way.
+pub fn log_lines(stop: &Stop) -> Vec<String> {
+    let mut lines = Vec::new();
+    if stop.log.omitted > 0 {
+        lines.push(format!(
+            "… {} logged before these",
+            grouped(stop.log.omitted)
+        ));
+    }
+    lines.extend(stop.log.entries.iter().map(log_line));
+    lines
+}
+
+fn log_line(entry: &LogEntry) -> String {
+    let lead = format!("breakpoint {} at step {}", entry.number, entry.moment.step);
+    match &entry.value {
+        Ok(value) => format!("{lead}: {} = {value}", entry.expression),
+        Err(reason) => format!("{lead}: {} = <{reason}>", entry.expression),
+    }
+}
+
+pub fn notice(notice: &Notice) -> String {
+    match notice {
+        Notice::Moved { number, from, to } => {
+            format!("breakpoint {number} has moved from line {from} to line {to}")
+        }
+        Notice::LineChanged { number, line } => {
+            format!("breakpoint {number}'s line has been changed; it is now on line {line}")
+        }
+        Notice::CodeChanged {
+            number,
+            request,
+            place: at,
+        } => {
+            format!(
+                "breakpoint {number} ({request}) is now on other code, in {}",
+                place(at)
+            )
+        }
+        Notice::Unresolved {
+            number,
+            request,
+            error,
+        } => {
+            format!("breakpoint {number} ({request}) cannot be hit: {error}")
+        }
+        Notice::WatchWaits { number, expression } => {
+            format!(
+                "watch {number} ({expression}) now follows the first call that has its variables"
+            )
+        }
+        Notice::WatchBroken {
+            number,
+            expression,
+            error,
+        } => {
+            format!("watch {number} ({expression}) has no value in this program: {error}")
+        }
+        Notice::FileChanged(numbers) => {
+            format!(
+                "the file has changed since these breakpoints and watches were set: {}",
+                numbered(numbers)
+            )
+        }
+        Notice::MarksDropped(names) => {
+            format!("the marks of the old run are gone: {}", names.join(", "))
+        }
+        Notice::LeftBehind(numbers) => {
+            format!(
+                "the old program's breakpoints and watches stay behind: {}",
+                numbered(numbers)
+            )
+        }
+    }
+}
+
+fn numbered(numbers: &[Number]) -> String {
+    let numbers: Vec<String> = numbers.iter().map(ToString::to_string).collect();
+    numbers.join(", ")
+}
+
+/// A command's line in the list of all.
+pub fn help_row(command: &CommandHelp) -> String {
+    format!("{:31} {}", command.usage(), command.summary)
+}
+
+fn help_lines(command: &CommandHelp) -> Vec<String> {
+    let mut lines = vec![command.usage(), format!("  {}", command.summary)];
+    if !command.details.is_empty() {
+        lines.push(format!("  {}", command.details));
+    }
+    if let Some(short) = command.short_form() {
+        lines.push(format!("  Its short form is `{short}`."));
+    }
     lines
 }
 
@@ -170,11 +301,14 @@ pub fn finding_lines(findings: &[Finding]) -> Vec<String> {
 
 fn backtrace_lines(backtrace: &Backtrace) -> Vec<String> {
     let mut lines = Vec::new();
-    if let Some(crate::debugger::StackEntry::Call(here)) = backtrace.entries.first() {
-        lines.push(format!("#0 {}", place(here)));
-    }
-    for (number, label) in (1..).zip(&backtrace.labels) {
-        lines.push(format!("#{number} {label}"));
+    for (number, entry) in backtrace.entries.iter().enumerate() {
+        lines.push(match entry {
+            StackEntry::Call(at) => format!("#{number} {}", place(at)),
+            StackEntry::Cast { cast, count: 0 | 1 } => format!("#{number} {cast}"),
+            StackEntry::Cast { cast, count } => {
+                format!("#{number} {cast}  {}", counted((*count).into(), "cast"))
+            }
+        });
     }
     push_omitted(&mut lines, backtrace.omitted);
     lines
@@ -200,6 +334,9 @@ fn breakpoint_line(breakpoint: &BreakpointInfo) -> String {
     if let Some(first) = &breakpoint.place {
         let _ = write!(line, ", in {}", place(first));
     }
+    if breakpoint.request.once {
+        line.push_str(" (once)");
+    }
     if !breakpoint.is_resolved {
         line.push_str(" (names nothing in this program)");
     } else if !breakpoint.request.enabled {
@@ -214,10 +351,14 @@ fn watch_line(watch: &WatchValue) -> String {
 
 /// `1: !count = 7`.
 pub fn watch_row(watch: &WatchValue) -> String {
-    match &watch.value {
+    let mut row = match &watch.value {
         Ok(value) => format!("{}: {} = {value}", watch.number, watch.expression),
         Err(reason) => format!("{}: {} = <{reason}>", watch.number, watch.expression),
+    };
+    if !watch.enabled {
+        row.push_str(" (disabled)");
     }
+    row
 }
 
 fn state_lines(state: &StateView) -> Vec<String> {

@@ -4,6 +4,7 @@
 //! dense near the cursor, where the next motion is likely to go, and evenly spread elsewhere.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use crate::machines::Machine;
 
@@ -15,12 +16,15 @@ const MIN_GAP: u64 = 1 << 18;
 /// share of its time.
 const STEPS_PER_BYTE: u64 = 4;
 
+#[derive(Clone)]
 struct Checkpoint {
-    machine: Box<dyn Machine>,
+    machine: Rc<dyn Machine>,
     /// What it counts against the budget.
     bytes: usize,
 }
 
+/// A copy shares the machines.
+#[derive(Clone)]
 pub struct Checkpoints {
     /// Step 0 is always here.
     by_step: BTreeMap<u64, Checkpoint>,
@@ -30,7 +34,7 @@ pub struct Checkpoints {
 impl Checkpoints {
     pub fn new(start: &dyn Machine) -> Self {
         let first = Checkpoint {
-            machine: start.checkpoint(),
+            machine: start.checkpoint().into(),
             bytes: 0,
         };
         Checkpoints {
@@ -78,7 +82,7 @@ impl Checkpoints {
                 self.bytes -= checkpoint.bytes;
             }
         }
-        let machine = machine.checkpoint();
+        let machine = machine.checkpoint().into();
         self.by_step.insert(step, Checkpoint { machine, bytes });
         self.bytes += bytes;
     }

@@ -15,11 +15,13 @@ pub enum DebugError {
     NotANumber(String),
     #[error(
         "a breakpoint is a line `6`, an address `*34`, a function `odd`, `op:tca`, `rule:R-box`, \
-         `merge` or `dump>100`"
+         `cast:6`, `merge` or `dump>100`"
     )]
     MalformedBreakpoint,
     #[error("there is no code on or after line {0}")]
     NoCodeFromLine(usize),
+    #[error("there is no cast {}", cast_place(*.line, *.column))]
+    NoCastThere { line: usize, column: Option<usize> },
     #[error("the last address is *{}", .last.0)]
     AddressOutOfRange { last: Address },
     #[error("{0}")]
@@ -31,14 +33,20 @@ pub enum DebugError {
     },
     #[error("there is no breakpoint {0}")]
     NoSuchBreakpoint(Number),
+    #[error("{0} is a watch, and only a breakpoint has a condition")]
+    ConditionOnWatch(Number),
+    #[error("in what is logged: {0}")]
+    BadLog(EvaluationError),
     #[error("in the condition: {0}")]
     BadCondition(EvaluationError),
-    #[error("{0} in this frame (a closure keeps only the variables that it uses)")]
-    OutOfReach(EvaluationError),
     #[error(transparent)]
     Evaluation(#[from] EvaluationError),
     #[error("there is no frame {0}")]
     NoSuchFrame(usize),
+    #[error("the outermost call is selected already")]
+    NoCaller,
+    #[error("the innermost call is selected already")]
+    NoCallee,
     #[error("#{0} is a cast, not a call; `why {0}` explains it")]
     FrameIsCast(usize),
     #[error("no cast waits at frame {0}")]
@@ -49,6 +57,13 @@ pub enum DebugError {
     NoSuchFinding,
     #[error("interrupted")]
     Interrupted,
+}
+
+fn cast_place(line: usize, column: Option<usize>) -> String {
+    match column {
+        Some(column) => format!("at {line}:{column}"),
+        None => format!("on line {line}"),
+    }
 }
 
 /// A name that names nothing, with the known name that it is probably a misspelling of.

@@ -1,14 +1,13 @@
-//! The call stack: the current call, and under it the calls and casts that wait for results.
+//! `backtrace`, `frame`, `up` and `down`: listing the call stack, and selecting a call in it.
 
-use std::ops::Range;
-
-use super::{DebugError, Debugger};
-use crate::machines::{Address, Frame, PaneRole, Window};
-use crate::runtime::{Place, Tag, Value};
+use super::stack::{SourceFrame, Stack, StackItem};
+use super::{DebugError, Debugger, Phase};
+use crate::machines::{Address, CodePoint, Frame, Spot};
+use crate::runtime::{Place, Value};
 use crate::source::{Position, Span};
 
-/// How many entries under the current call a backtrace lists.
-const MAX_LISTED: usize = 40;
+/// How many entries a backtrace lists.
+const MAX_LISTED: usize = 41;
 
 /// A place in the program.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,89 +40,183 @@ pub enum StackEntry {
 pub struct Backtrace {
     /// Innermost first. An entry's index is its number in `frame N` and `why N`.
     pub entries: Vec<StackEntry>,
-    /// How the machine's own pane shows each entry under the current call.
-    pub labels: Vec<String>,
     /// How many more there are.
     pub omitted: usize,
 }
 
+/// A caller that the user has selected.
+#[derive(Clone, Copy)]
+pub(super) struct Selection {
+    /// Its index in the backtrace.
+    pub number: usize,
+    pub frame: SourceFrame,
+}
+
+/// The call that has been selected.
+#[derive(Clone, Debug)]
+pub struct SelectedFrame {
+    /// Its index in the backtrace.
+    pub number: usize,
+    pub place: SourcePlace,
+}
+
 impl Debugger {
-    pub fn place_of(&self, address: Address) -> SourcePlace {
-        let assembly = &self.program.assembly;
-        SourcePlace {
-            function: assembly.routine_name(assembly.routine_at(address)),
-            position: self.program.position(assembly.instructions[address].span),
+    pub(super) fn stack(&self) -> Stack<'_> {
+        Stack {
+            machine: &*self.timeline.machine,
+            map: self.program.source_map(),
+            phase: self.phase,
         }
     }
 
-    /// Rows of the dump, counted from its top.
-    fn dump(&self, rows: Range<usize>) -> Window {
-        match self.program.machine_kind.pane_with(PaneRole::Dump) {
-            Some(pane) => self.timeline.machine.window(pane, Frame::Current, rows),
-            None => Window::default(),
+    pub(super) fn selected(&self) -> SourceFrame {
+        match self.selection {
+            Some(selection) => selection.frame,
+            None => self.stack().innermost(),
         }
+    }
+
+    /// The selected frame's index in the backtrace.
+    pub fn selected_number(&self) -> usize {
+        self.selection.map_or(0, |selection| selection.number)
+    }
+
+    /// The machine's frame that the panes show. They show a step's state, whatever its phase.
+    pub fn frame(&self) -> Frame {
+        match self.selection {
+            Some(selection) if self.phase != Phase::Passing => selection.frame.activation.frame,
+            _ => Frame::Current,
+        }
+    }
+
+    /// The index, from the bottom of the dump, of the entry at which the selected caller waits.
+    pub fn selected_dump_index(&self) -> Option<usize> {
+        self.selection?.frame.activation.dump_index
     }
 
     /// Where the selected frame is in the code.
     pub fn address(&self) -> Address {
-        let machine = &self.timeline.machine;
-        let waiting = self.frame.index().and_then(|index| {
-            let row = machine.depths().dump.checked_sub(index + 1)?;
-            self.dump(row..row + 1).rows.first()?.content.frame()
-        });
-        waiting.map_or(machine.location().address, |(_, address)| address)
+        match self.selection {
+            Some(selection) => selection.frame.activation.point.address,
+            None => self.timeline.machine.location().address,
+        }
     }
 
     /// Where the selected frame is in the source.
     pub fn span(&self) -> Span {
-        self.program.assembly.instructions[self.address()].span
+        self.selected().spot.span
+    }
+
+    /// The same, with its function.
+    pub fn selected_place(&self) -> SourcePlace {
+        self.place_of_spot(self.selected().spot)
+    }
+
+    pub fn place_of(&self, point: CodePoint) -> SourcePlace {
+        self.place_of_spot(self.program.source_map().spot(point))
+    }
+
+    pub(super) fn place_of_spot(&self, spot: Spot) -> SourcePlace {
+        let function = &self.program.source_map().functions[spot.function];
+        SourcePlace {
+            function: function.name.to_string(),
+            position: self.program.position(spot.span),
+        }
     }
 
     pub fn backtrace(&self) -> Backtrace {
-        let here = self.place_of(self.timeline.machine.location().address);
-        let dump = self.dump(0..MAX_LISTED);
-        let mut entries = vec![StackEntry::Call(here)];
-        let mut labels = Vec::new();
-        for row in &dump.rows {
-            labels.push(self.describer().content(&row.content));
-            if let Some((_, address)) = row.content.frame() {
-                entries.push(StackEntry::Call(self.place_of(address)));
-            } else if let Some(cast) = row.content.value() {
-                entries.push(StackEntry::Cast {
-                    cast: self.describer().cast(cast.cast()),
-                    count: cast.unmerged_count(),
-                });
-            }
-        }
+        let mut items = self.stack().items();
+        let entry = |item| match item {
+            StackItem::Call(frame) => StackEntry::Call(self.place_of_spot(frame.spot)),
+            StackItem::Cast { cast, .. } => StackEntry::Cast {
+                cast: self.describer().cast(cast.cast()),
+                count: cast.unmerged_count(),
+            },
+        };
         Backtrace {
-            entries,
-            labels,
-            omitted: dump.total - dump.rows.len(),
+            entries: items.by_ref().take(MAX_LISTED).map(entry).collect(),
+            omitted: items.count(),
+        }
+    }
+
+    /// The calls of the backtrace, innermost first.
+    fn calls(&self) -> impl Iterator<Item = Selection> {
+        let items = self.stack().items().enumerate();
+        items.filter_map(|(number, item)| match item {
+            StackItem::Call(frame) => Some(Selection { number, frame }),
+            StackItem::Cast { .. } => None,
+        })
+    }
+
+    fn select(&mut self, selection: Selection) -> SelectedFrame {
+        self.selection = Some(selection).filter(|selection| selection.number > 0);
+        SelectedFrame {
+            number: selection.number,
+            place: self.selected_place(),
         }
     }
 
     /// Selects entry `number` of the backtrace.
-    pub fn select_frame(&mut self, number: usize) -> Result<SourcePlace, DebugError> {
-        self.frame = if number == 0 {
-            Frame::Current
-        } else {
-            let row = self.dump(number - 1..number).rows.pop();
-            let row = row.ok_or(DebugError::NoSuchFrame(number))?;
-            let (frame, _) = row.content.frame().ok_or(DebugError::FrameIsCast(number))?;
-            frame
-        };
-        Ok(self.place_of(self.address()))
+    pub fn select_frame(&mut self, number: usize) -> Result<SelectedFrame, DebugError> {
+        let item = self.stack().items().nth(number);
+        match item.ok_or(DebugError::NoSuchFrame(number))? {
+            StackItem::Call(frame) => Ok(self.select(Selection { number, frame })),
+            StackItem::Cast { .. } => Err(DebugError::FrameIsCast(number)),
+        }
     }
 
-    /// The cast in a row of the dump, or the one that waits just above the call in that row.
-    pub fn dump_cast(&self, row: usize) -> Option<(Place, Value)> {
-        let window = self.dump(row.saturating_sub(1)..row.saturating_add(1));
-        if row >= window.total {
-            return None;
+    /// Selects the caller `count` calls out, or the outermost. Casts are passed over.
+    pub fn select_caller(&mut self, count: usize) -> Result<SelectedFrame, DebugError> {
+        let current = self.selected_number();
+        let from_here = self.calls().skip_while(|call| call.number < current);
+        match from_here.take(count.saturating_add(1)).last() {
+            Some(call) if call.number > current || count == 0 => Ok(self.select(call)),
+            _ => Err(DebugError::NoCaller),
         }
-        window.rows.iter().rev().find_map(|row| {
-            let cast = row.content.value().filter(|value| value.is(Tag::Cast))?;
-            Some((row.place?, cast))
+    }
+
+    /// Selects the callee `count` calls in, or the innermost.
+    pub fn select_callee(&mut self, count: usize) -> Result<SelectedFrame, DebugError> {
+        let current = self.selected_number();
+        let callees = self
+            .calls()
+            .take_while(|call| call.number < current)
+            .count();
+        let call = self.calls().nth(callees.saturating_sub(count));
+        match call {
+            Some(call) if callees > 0 || count == 0 => Ok(self.select(call)),
+            _ => Err(DebugError::NoCallee),
+        }
+    }
+
+    /// Selects the call that the frame at this index of the machine's dump belongs to, or with no
+    /// index the innermost.
+    pub fn select_dump_entry(&mut self, index: Option<usize>) {
+        let owner = index.and_then(|index| {
+            let callers = self.calls().skip(1);
+            callers
+                .take_while(|call| call.frame.activation.dump_index >= Some(index))
+                .last()
+        });
+        self.selection = owner;
+    }
+
+    /// The cast that is entry `number` of the backtrace, or that waits just above the call there.
+    pub fn waiting_cast(&self, number: usize) -> Option<(Place, Value)> {
+        let mut items = self.stack().items().skip(number.checked_sub(1)?);
+        let above = items.next()?;
+        let entry = items.next()?;
+        [entry, above].into_iter().find_map(|item| match item {
+            StackItem::Cast { cast, place } => Some((place, cast)),
+            StackItem::Call(_) => None,
         })
+    }
+
+    /// The names that an expression can use in the selected frame, for completion.
+    pub fn names_in_scope(&self) -> Vec<String> {
+        let scope = super::evaluate::NameScope::of(self.stack(), self.selected());
+        let variables = scope.variables(&self.program.source_map().scopes);
+        let name = |variable| self.program.symbols.variables[variable].name.to_string();
+        variables.into_iter().map(name).collect()
     }
 }

@@ -5,6 +5,8 @@
 //! |---|---|
 //! | step | one transition of the machine. Step N is also the state after N of them |
 //! | cursor | the step at which the run is paused |
+//! | moment | a step, and for a machine with large steps a [`Phase`] within it |
+//! | side run | another run of the program, which answers a question and leaves the cursor alone |
 //! | motion | a move of the cursor, in either direction, which ends in a [`Stop`] |
 //! | checkpoint | a copy of the machine. Going back restores one, and runs again from it |
 //! | record | one step with its events: every move of a value or a cast |
@@ -13,10 +15,10 @@
 //!
 //! ```text
 //! set_breakpoint(odd if n < 4)       the table resolves it to the address of odd's body
-//! travel(Continue, Forward)          the timeline runs; each time the machine is at that address
+//! travel(Continue, Forward, 1)       the timeline runs; each time the machine is at that address
 //!                                    the evaluator tests n < 4; it holds at step 27
 //! stop()                             Stop { step: 27, reason: Breakpoint, place: odd 5:6 }
-//! travel(Steps(1), Backward)         restores the checkpoint at step 0, and runs 26 steps
+//! travel(Steps(1), Backward, 1)      restores the checkpoint at step 0, and runs 26 steps
 //! ```
 
 mod breakpoints;
@@ -26,12 +28,14 @@ mod count;
 mod error;
 mod evaluate;
 mod frames;
+mod moment;
 mod motion;
 mod panes;
 mod preview;
 mod provenance;
 mod record;
 mod samples;
+mod stack;
 mod state;
 mod stop;
 mod timeline;
@@ -43,27 +47,34 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use self::breakpoints::Breakpoints;
-pub use self::breakpoints::{Breakpoint, BreakpointInfo, Number, Request, Spec};
+pub use self::breakpoints::{
+    Breakpoint, BreakpointInfo, LineAnchor, LogEntry, Notice, Number, Portable, PortableBreakpoint,
+    Request, Spec,
+};
 pub use self::cast_log::{CastLogEntry, MergeOperand};
 pub use self::count::{parse_count, parse_index};
 pub use self::error::{DebugError, UnknownName};
-use self::evaluate::Evaluator;
+use self::evaluate::{Context, Evaluator};
 pub use self::evaluate::{EvaluationError, PrintedValue};
-pub use self::frames::{Backtrace, SourcePlace, StackEntry};
-use self::motion::Goal;
-pub use self::motion::{Direction, Motion};
+use self::frames::Selection;
+pub use self::frames::{Backtrace, SelectedFrame, SourcePlace, StackEntry};
+pub use self::moment::{Moment, Phase};
+use self::motion::Journey;
+pub use self::motion::{Direction, Motion, Returned};
 pub use self::panes::{Fold, PaneRow, Unfolded};
 pub use self::provenance::Origins;
 pub use self::record::{HeapMoves, Record, located};
 pub use self::samples::Sample;
 pub use self::state::{CodeView, OutcomeView, StateView};
+use self::stop::MotionReport;
 pub use self::stop::{ConditionProblem, Stop, StopReason};
 use self::timeline::Timeline;
 pub use self::timeline::{Interruption, RECENT};
-pub use self::watches::WatchValue;
+use self::watches::Watch;
+pub use self::watches::{Anchor, Owner, WatchRequest, WatchValue, WatchedVariable};
 pub use self::why::{Explanation, Finding, FindingKind};
-use crate::machines::Frame;
-use crate::program::{Describer, Program};
+use crate::machines::StepEffects;
+use crate::program::{Describer, Host, Program};
 use crate::runtime::IoLog;
 
 /// One run of a program, paused.
@@ -73,29 +84,39 @@ pub struct Debugger {
     pub breakpoints: Breakpoints,
     /// The steps that the user has named.
     pub marks: BTreeMap<String, u64>,
-    /// The selected frame.
-    pub frame: Frame,
     /// Why the last motion ended.
     pub stop_reason: StopReason,
     /// Steps at which a breakpoint is known to be hit.
     pub breakpoint_steps: BTreeSet<u64>,
+    watches: Vec<Watch>,
+    /// Where in the timeline's step the cursor is.
+    phase: Phase,
+    /// In [`Phase::Passing`], what that step did.
+    last_effects: StepEffects,
+    /// The selected frame, unless that is the innermost.
+    selection: Option<Selection>,
+    report: MotionReport,
     /// The last answer of `why`, whose lines `jump` goes to.
     explanation: Explanation,
     evaluator: Evaluator,
     /// The motion that is waiting for input.
-    suspended: Option<Goal>,
+    suspended: Option<Journey>,
 }
 
 impl Debugger {
     /// A debugger at step 0.
     pub fn new(program: Program, io_log: Rc<RefCell<IoLog>>) -> Self {
         Debugger {
-            timeline: Timeline::new(&program, io_log),
-            evaluator: Evaluator::new(&program),
+            timeline: Timeline::new(&program, &io_log),
+            evaluator: Evaluator::new(&program, io_log),
             program,
             breakpoints: Breakpoints::default(),
             marks: BTreeMap::new(),
-            frame: Frame::Current,
+            watches: Vec::new(),
+            phase: Phase::Rest,
+            last_effects: StepEffects::UNREMARKABLE,
+            selection: None,
+            report: MotionReport::default(),
             stop_reason: StopReason::Step,
             breakpoint_steps: BTreeSet::new(),
             explanation: Explanation::default(),
@@ -106,6 +127,13 @@ impl Debugger {
     /// The cursor.
     pub fn step(&self) -> u64 {
         self.timeline.step()
+    }
+
+    pub fn moment(&self) -> Moment {
+        Moment {
+            step: self.step(),
+            phase: self.phase,
+        }
     }
 
     pub fn describer(&self) -> Describer<'_> {
@@ -129,12 +157,16 @@ impl Debugger {
     }
 
     /// Evaluates `expression` in the selected frame.
-    pub fn print(&mut self, expression: &str) -> Result<PrintedValue, DebugError> {
-        let machine = &mut *self.timeline.machine;
-        match self.evaluator.evaluate(expression, machine, self.frame) {
-            Ok(evaluation) => Ok(evaluation.value),
-            Err(error @ EvaluationError::Unbound(_)) => Err(DebugError::OutOfReach(error)),
-            Err(error) => Err(error.into()),
-        }
+    pub fn print(
+        &mut self,
+        expression: &str,
+        host: &mut dyn Host,
+    ) -> Result<PrintedValue, EvaluationError> {
+        let context = Context {
+            frame: self.selected(),
+            phase: self.phase,
+            machine: &mut *self.timeline.machine,
+        };
+        Ok(self.evaluator.evaluate(expression, context, host)?.value)
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::Debugger;
 use super::provenance::Flow;
 use crate::check::VarId;
-use crate::machines::{Content, Frame, Row, Window};
+use crate::machines::{Content, Row, Window};
 use crate::runtime::{Place, Tag, Value};
 use crate::support::grouped;
 
@@ -62,10 +62,10 @@ impl PaneRow {
         value.cast().is_some().then_some((self.row.place?, value))
     }
 
-    /// The waiting call that the row stands for.
-    pub fn frame(&self) -> Option<Frame> {
+    /// The index in the dump of the frame that the row shows.
+    pub fn dump_index(&self) -> Option<usize> {
         let (frame, _) = self.row.content.frame()?;
-        Some(frame)
+        frame.index()
     }
 }
 
@@ -134,7 +134,7 @@ impl Debugger {
     }
 
     fn roots(&self, pane: usize, wanted: Range<usize>) -> Window {
-        self.timeline.machine.window(pane, self.frame, wanted)
+        self.timeline.machine.window(pane, self.frame(), wanted)
     }
 
     /// The row of `root` and those of its parts. Empty past the end of the pane.

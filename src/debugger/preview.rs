@@ -1,11 +1,13 @@
 //! Quick looks at the rest of the run, for the timeline on the screen. Each takes a few
 //! milliseconds at most, reads no input, and leaves the cursor where it is.
 
-use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::Debugger;
-use crate::machines::{Pause, Stops};
+use super::breakpoints::{Breakpoints, Occasion};
+use super::evaluate::Context;
+use super::stack::Stack;
+use super::{Debugger, Moment, Phase};
+use crate::machines::{Machine, Pause, StepEffects, Stops};
 use crate::program::{Host, InputSupply, Progress};
 
 const TIME_LIMIT: Duration = Duration::from_millis(12);
@@ -56,21 +58,18 @@ impl Debugger {
     pub fn find_breakpoint_steps(&mut self) {
         self.breakpoint_steps.clear();
         let mut breakpoints = self.breakpoints.clone();
-        let stops = Stops {
-            points: Rc::new(breakpoints.conditions()),
-            ..Stops::default()
-        };
+        breakpoints.set.retain(|known| known.request.log.is_none());
+        let stops = Stops::on(breakpoints.conditions());
         if !stops.any() {
             return;
         }
         let mut machine = self.timeline.machine_at_start();
-        let deadline = Deadline::from_now();
+        let mut deadline = Deadline::from_now();
         let frontier = self.timeline.frontier;
         while self.breakpoint_steps.len() < MAX_HITS && deadline.allows(machine.steps()) {
             match machine.run(frontier.min(machine.steps() + SLICE), &stops) {
                 Pause::Stopped(effects) => {
-                    let hit = breakpoints.hit(&mut *machine, effects, &mut self.evaluator);
-                    if hit.is_some() {
+                    if self.is_hit(&mut breakpoints, &mut *machine, effects, &mut deadline) {
                         self.breakpoint_steps.insert(machine.steps());
                     }
                 }
@@ -78,5 +77,38 @@ impl Debugger {
                 _ => break,
             }
         }
+    }
+
+    /// Whether `machine`, after a step with these `effects`, is at one of `breakpoints`.
+    fn is_hit(
+        &mut self,
+        breakpoints: &mut Breakpoints,
+        machine: &mut dyn Machine,
+        effects: StepEffects,
+        deadline: &mut Deadline,
+    ) -> bool {
+        let map = self.program.source_map();
+        let step = machine.steps();
+        let mut is_hit = false;
+        for phase in [Phase::Passing, Phase::Rest] {
+            let stack = Stack {
+                machine,
+                map,
+                phase,
+            };
+            let occasion = Occasion::at(stack, Moment { step, phase }, effects);
+            let frame = stack.innermost();
+            let mut evaluate = |text: &str| {
+                let context = Context {
+                    machine,
+                    phase,
+                    frame,
+                };
+                self.evaluator.evaluate(text, context, deadline)
+            };
+            let hits = breakpoints.hits(&occasion, &mut evaluate);
+            is_hit |= hits.is_ok_and(|hits| hits.reason.is_some());
+        }
+        is_hit
     }
 }

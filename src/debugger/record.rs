@@ -17,13 +17,15 @@ pub struct Record {
     pub rule: &'static Rule,
     /// The instruction that ran.
     pub address: Address,
+    /// Whether the step started on that instruction, rather than carried on with it.
+    pub is_fresh: bool,
     pub events: Vec<Event>,
 }
 
 impl Record {
     /// Has `machine` take one step.
     pub fn of_step(machine: &mut dyn Machine, heap_moves: HeapMoves) -> Result<Record, NeedsInput> {
-        let address = machine.location().address;
+        let location = machine.location();
         let mut journal = Journal {
             events: Vec::new(),
             follows_heap: heap_moves == HeapMoves::Recorded,
@@ -32,7 +34,8 @@ impl Record {
         Ok(Record {
             step: machine.steps(),
             rule,
-            address,
+            address: location.address,
+            is_fresh: location.is_fresh,
             events: journal.events,
         })
     }

@@ -51,6 +51,14 @@ impl Samples {
         }
     }
 
+    /// For a run that nobody plots. No sample is ever due.
+    pub fn none() -> Self {
+        Samples {
+            taken: Vec::new(),
+            interval: 0,
+        }
+    }
+
     pub fn all(&self) -> &[Sample] {
         &self.taken
     }
@@ -62,7 +70,7 @@ impl Samples {
 
     /// Takes a sample if one is due at the machine's step.
     pub fn offer(&mut self, machine: &dyn Machine) {
-        if machine.steps() != self.next_step() {
+        if self.taken.is_empty() || machine.steps() != self.next_step() {
             return;
         }
         self.taken.push(Sample::of(machine));

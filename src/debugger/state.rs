@@ -2,7 +2,7 @@
 
 use super::stop::MAX_VALUE_LENGTH;
 use super::{CastLogEntry, Debugger, Finding, PaneRow, Sample, Unfolded};
-use crate::machines::{Address, Ending, Frame};
+use crate::machines::{Address, Ending};
 use crate::source::Position;
 use crate::support::{Id, shortened};
 
@@ -112,7 +112,7 @@ impl Debugger {
             .start
             .max(here.index().saturating_sub(CODE_CONTEXT));
         let end = addresses.end.min(here.index() + CODE_CONTEXT + 1);
-        let pending = if self.frame == Frame::Current {
+        let pending = if self.selected_number() == 0 {
             machine.pending()
         } else {
             Vec::new()

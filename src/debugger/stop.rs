@@ -1,11 +1,54 @@
 //! Where the cursor has come to rest, and why.
 
-use super::{CastLogEntry, Debugger, Finding, SourcePlace, WatchValue};
+use std::collections::VecDeque;
+
+use super::breakpoints::LogEntry;
+use super::watches::{NoWatchValue, WatchChange};
+use super::{CastLogEntry, Debugger, Finding, Phase, Returned, SourcePlace, WatchValue};
 use crate::machines::{Address, Ending};
+use crate::program::Host;
 use crate::support::counted;
 
 /// How much of the program's value is shown, in characters.
 pub(super) const MAX_VALUE_LENGTH: usize = 200;
+
+/// How many values of breakpoints with `log` one motion keeps.
+const MAX_LOGGED: usize = 10_000;
+
+/// What a motion has come across, besides the reason for its stop.
+#[derive(Default)]
+pub(super) struct MotionReport {
+    pub log: Log,
+    /// The watches that the last step changed, if the motion looked for that.
+    pub changes: Vec<WatchChange>,
+    /// Whether it was a `finish` that got out of its call.
+    pub has_returned: bool,
+}
+
+/// The latest values of the breakpoints with `log`, in the order in which a motion passed them.
+#[derive(Clone, Debug, Default)]
+pub struct Log {
+    pub entries: VecDeque<LogEntry>,
+    /// How many came before these.
+    pub omitted: u64,
+}
+
+impl Log {
+    pub(super) fn push(&mut self, entry: LogEntry) {
+        if self.entries.len() == MAX_LOGGED {
+            self.entries.pop_front();
+            self.omitted += 1;
+        }
+        self.entries.push_back(entry);
+    }
+}
+
+/// The expression that wrote a cell.
+#[derive(Clone, Debug)]
+pub struct Write {
+    pub place: SourcePlace,
+    pub excerpt: String,
+}
 
 /// The result of a motion.
 #[derive(Clone, Debug)]
@@ -17,6 +60,8 @@ pub struct Stop {
     pub reason: StopReason,
     /// Where in the program the run is.
     pub place: SourcePlace,
+    /// After a [`Motion::Finish`](super::Motion::Finish), what the call returned.
+    pub returned: Option<Returned>,
     /// The instruction that runs next.
     pub(crate) address: Address,
     pub(crate) instruction: String,
@@ -25,6 +70,10 @@ pub struct Stop {
     /// At a failed cast, who is blamed for it.
     pub(crate) blame: Vec<Finding>,
     pub(crate) watches: Vec<WatchValue>,
+    /// The watches that the last step changed, and the write by which it did.
+    pub(crate) changes: Vec<WatchChange>,
+    pub(crate) write: Option<Write>,
+    pub(crate) log: Log,
 }
 
 /// Why a motion ended.
@@ -52,6 +101,10 @@ pub enum StopReason {
         number: usize,
         /// What is watched.
         expression: String,
+        /// Its value before the step, or in angle brackets why it had none.
+        old: String,
+        /// The same after the step.
+        new: String,
     },
     /// There is nothing earlier to go to.
     Start,
@@ -86,6 +139,19 @@ pub enum StopReason {
 }
 
 impl StopReason {
+    pub(crate) fn of_change(change: &WatchChange) -> StopReason {
+        let text = |value: &Result<String, NoWatchValue>| match value {
+            Ok(value) => value.clone(),
+            Err(reason) => format!("<{reason}>"),
+        };
+        StopReason::Watch {
+            number: change.number.0,
+            expression: change.expression.clone(),
+            old: text(&change.old),
+            new: text(&change.new),
+        }
+    }
+
     /// Whether the run has ended without a value.
     pub fn is_failure(&self) -> bool {
         matches!(
@@ -111,8 +177,8 @@ pub enum ConditionProblem {
 
 impl Debugger {
     /// All that there is to say about the cursor after a motion.
-    pub fn stop(&mut self) -> Stop {
-        let watches = self.watch_values();
+    pub fn stop(&mut self, host: &mut dyn Host) -> Stop {
+        let watches = self.watch_values(host);
         let machine = &self.timeline.machine;
         let address = machine.location().address;
         let instruction = match machine.pending().first() {
@@ -120,20 +186,36 @@ impl Debugger {
             None => self.describer().instruction(address),
         };
         let mut blame = Vec::new();
-        if let Some(Ending::Blame(_)) = machine.ending() {
+        if matches!(machine.ending(), Some(Ending::Blame(_))) && self.phase == Phase::Ended {
             // The first finding is the message of the stop's reason.
             blame = self.failure().split_off(1);
         }
         Stop {
             step: self.step(),
             reason: self.stop_reason.clone(),
-            place: self.place_of(address),
+            place: self.selected_place(),
+            returned: self.report.has_returned.then(|| self.returned()).flatten(),
             address,
             instruction,
             merges: self.last_merges(),
             blame,
             watches,
+            changes: self.report.changes.clone(),
+            write: self.last_write(),
+            log: self.report.log.clone(),
         }
+    }
+
+    fn last_write(&self) -> Option<Write> {
+        if self.report.changes.is_empty() {
+            return None;
+        }
+        let address = self.timeline.recent.back()?.address;
+        let span = self.program.assembly.instructions[address].span;
+        Some(Write {
+            place: self.place_of(address.into()),
+            excerpt: self.program.source.excerpt(span, 48),
+        })
     }
 
     fn last_merges(&self) -> Vec<CastLogEntry> {

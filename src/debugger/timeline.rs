@@ -4,6 +4,9 @@
 //! target and runs again from there. That repeats the run exactly, since input and clock readings
 //! come from a log. The *cursor* is the step that the machine is at, and the *frontier* is the
 //! furthest step that it has ever reached.
+//!
+//! Besides the user's run, the debugger keeps *side runs* of the same program, to answer a question
+//! without moving the cursor or using the run's memory. They share its log of input and output.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -13,7 +16,7 @@ use super::checkpoints::Checkpoints;
 use super::record::{HeapMoves, Record};
 use super::samples::Samples;
 use crate::machines::{Ending, Machine, Pause, StepEffects, Stops};
-use crate::program::{Host, Pacer, Program, Progress};
+use crate::program::{Host, InputSupply, Pacer, Program, Progress};
 use crate::runtime::IoLog;
 
 /// How many steps before the cursor are kept as records.
@@ -22,6 +25,23 @@ pub const RECENT: usize = 1_000;
 const CHECKPOINT_LEAD: u64 = 1 << 13;
 /// Handling a stop takes about as long as this many steps.
 const STOP_COST: u64 = 64;
+
+/// A side run may keep more alive than the user's does, so it gets this many times the memory.
+const SIDE_RUN_MEMORY_FACTOR: usize = 4;
+
+/// Passes progress on to a host, and reads no input from it. A side run must not ask the user for
+/// input that the user's own run has not come to.
+pub struct WithoutInput<'a>(pub &'a mut dyn Host);
+
+impl Host for WithoutInput<'_> {
+    fn proceed(&mut self, progress: Progress) -> bool {
+        self.0.proceed(progress)
+    }
+
+    fn read(&mut self) -> InputSupply {
+        InputSupply::Later
+    }
+}
 
 /// Why a motion fell short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,27 +69,60 @@ pub struct Timeline {
     limit_message: Option<String>,
     checkpoints: Checkpoints,
     max_steps: u64,
+    max_memory: usize,
     pacer: Pacer,
 }
 
 impl Timeline {
-    pub fn new(program: &Program, io_log: Rc<RefCell<IoLog>>) -> Self {
-        let machine = program.start(&io_log);
+    pub fn new(program: &Program, io_log: &Rc<RefCell<IoLog>>) -> Self {
+        io_log.borrow_mut().keeps_output = true;
+        Self::starting(program, program.start(io_log), 1)
+    }
+
+    /// A side run of `program`, which `machine` is at the start of.
+    pub fn for_side_run(program: &Program, machine: Box<dyn Machine>) -> Self {
+        Self::starting(program, machine, SIDE_RUN_MEMORY_FACTOR)
+    }
+
+    fn starting(program: &Program, machine: Box<dyn Machine>, memory_factor: usize) -> Self {
+        let max_memory = machine
+            .runtime()
+            .memory_limit()
+            .saturating_mul(memory_factor);
         let mut timeline = Timeline {
             samples: Samples::new(&*machine),
             checkpoints: Checkpoints::new(&*machine),
+            io_log: machine.runtime().io.io_log.clone(),
             machine,
-            io_log,
             frontier: 0,
             end: None,
             fails: false,
             recent: VecDeque::new(),
             limit_message: None,
             max_steps: program.options.max_steps.unwrap_or(u64::MAX),
+            max_memory,
             pacer: Pacer::default(),
         };
         timeline.note_position();
         timeline
+    }
+
+    /// A side run that starts with this one's checkpoints, at step 0.
+    pub fn fork(&self) -> Timeline {
+        let machine = self.machine_at_start();
+        let mut fork = Timeline {
+            samples: Samples::none(),
+            checkpoints: self.checkpoints.clone(),
+            io_log: self.io_log.clone(),
+            machine,
+            recent: VecDeque::new(),
+            limit_message: self.limit_message.clone(),
+            max_memory: self.max_memory.saturating_mul(SIDE_RUN_MEMORY_FACTOR),
+            pacer: Pacer::default(),
+            ..*self
+        };
+        fork.note_position();
+        fork
     }
 
     /// The cursor.
@@ -107,7 +160,7 @@ impl Timeline {
         self.frontier = self.frontier.max(step);
 
         let runtime = self.machine.runtime_mut();
-        runtime.proven_steps = self.frontier;
+        runtime.allow(self.frontier, self.max_memory);
         if self.end == Some(step) && runtime.ending.is_none() {
             runtime.ending = self.limit_message.clone().map(Ending::Limit);
         }
@@ -139,7 +192,7 @@ impl Timeline {
         Ok(())
     }
 
-    fn read_input(&mut self, host: &mut dyn Host) -> Result<(), Interruption> {
+    pub fn read_input(&mut self, host: &mut dyn Host) -> Result<(), Interruption> {
         if host.read().add_to_log(&self.io_log) {
             Ok(())
         } else {
@@ -160,6 +213,10 @@ impl Timeline {
             let mut slice_end = until
                 .min(self.last_possible_step())
                 .min(start + self.pacer.allowance());
+            if self.frontier > start {
+                // From there on, memory is counted in earnest.
+                slice_end = slice_end.min(self.frontier);
+            }
             if self.samples.next_step() > start {
                 slice_end = slice_end.min(self.samples.next_step());
             }
@@ -188,7 +245,7 @@ impl Timeline {
         let is_on_the_way = (checkpoint.steps()..=target).contains(&self.step());
         if !is_on_the_way {
             self.machine.restore(checkpoint);
-            self.machine.runtime_mut().proven_steps = self.frontier;
+            self.note_position();
             self.recent.clear();
         }
         self.advance(target, &Stops::default(), host)?;
@@ -254,6 +311,22 @@ impl Timeline {
         }
     }
 
+    /// The records of the steps after the cursor, up to and including `to`.
+    pub fn records_to(
+        &mut self,
+        to: u64,
+        heap_moves: HeapMoves,
+        host: &mut dyn Host,
+    ) -> Result<Vec<Record>, Interruption> {
+        self.recent.clear();
+        let mut records = Vec::new();
+        while self.step() < to && !self.is_at_end() {
+            records.push(self.record_step(heap_moves, host)?);
+            self.pace(1, to, host)?;
+        }
+        Ok(records)
+    }
+
     /// The records of the steps after `from`, up to and including `to`. The cursor is left at `to`.
     pub fn records(
         &mut self,
@@ -263,12 +336,6 @@ impl Timeline {
         host: &mut dyn Host,
     ) -> Result<Vec<Record>, Interruption> {
         self.jump_and_checkpoint(from, host)?;
-        self.recent.clear();
-        let mut records = Vec::new();
-        while self.step() < to && !self.is_at_end() {
-            records.push(self.record_step(heap_moves, host)?);
-            self.pace(1, to, host)?;
-        }
-        Ok(records)
+        self.records_to(to, heap_moves, host)
     }
 }

@@ -228,7 +228,6 @@ impl<Frame: Copy, Stored: StoredEntry<Frame>> Dump<Frame, Stored> {
     /// The depths of a machine with this dump, and with `stack` operands.
     pub fn depths(&self, stack: usize) -> Depths {
         Depths {
-            calls: self.caller_count(),
             dump: self.depth(),
             unmerged_dump: self.depth() as u64 + self.saved_by_merging,
             stack,

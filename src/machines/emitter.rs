@@ -9,6 +9,7 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 
 use super::assembly::{MAIN_ROUTINE, Mnemonic};
+use super::origins::{CodePoint, Origins, TermUse};
 use super::{Address, Assembly, Instruction, Operand, Routine};
 use crate::check::{CastProgram, Function, TermId, TermKind, VarId};
 use crate::runtime::RoutineId;
@@ -21,6 +22,7 @@ pub struct Emitter<Opcode> {
     routines: Vec<(Routine, Vec<Instruction>)>,
     /// The functions that have been begun and not ended, innermost last.
     unfinished: Vec<RoutineId>,
+    origins: Origins,
     opcodes: PhantomData<Opcode>,
 }
 
@@ -30,6 +32,7 @@ impl<Opcode: FromStr + Into<&'static str>> Emitter<Opcode> {
         Emitter {
             routines: vec![(main, Vec::new())],
             unfinished: Vec::new(),
+            origins: Origins::default(),
             opcodes: PhantomData,
         }
     }
@@ -39,6 +42,17 @@ impl<Opcode: FromStr + Into<&'static str>> Emitter<Opcode> {
         let current = self.unfinished.last().unwrap_or(&MAIN_ROUTINE);
         let (_, instructions) = &mut self.routines[current.index()];
         instructions
+    }
+
+    /// Notes what a point of the current routine is for.
+    pub fn note(&mut self, point: CodePoint, origin: TermUse) {
+        let routine = self.unfinished.last().unwrap_or(&MAIN_ROUTINE);
+        self.origins.note(*routine, point, origin);
+    }
+
+    /// Notes that a function is compiled where it is applied.
+    pub fn note_inlined(&mut self, function: TermId) {
+        self.origins.inlined.push(function);
     }
 
     fn next_address(&mut self) -> Address {
@@ -51,8 +65,10 @@ impl<Opcode: FromStr + Into<&'static str>> Emitter<Opcode> {
         mnemonic: impl Into<Mnemonic<Opcode>>,
         operands: Vec<Operand>,
         span: Span,
+        origin: TermUse,
     ) -> Address {
         let address = self.next_address();
+        self.note(address.into(), origin);
         self.instructions().push(Instruction {
             opcode: mnemonic.into().name(),
             operands,
@@ -88,6 +104,7 @@ impl<Opcode: FromStr + Into<&'static str>> Emitter<Opcode> {
     pub fn finish(self) -> Assembly {
         let mut assembly = Assembly::default();
         assembly.append(self.routines);
+        assembly.origins = self.origins;
         assembly
     }
 }

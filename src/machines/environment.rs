@@ -218,13 +218,8 @@ impl Environment {
         }
     }
 
-    /// Each variable with its value, outermost first.
-    pub fn scope(self, heap: &Heap) -> Vec<(VarId, Value)> {
-        let mut scope: Vec<_> = self
-            .bindings(heap)
-            .map(|binding| (binding.variable, binding.value))
-            .collect();
-        scope.reverse();
-        scope
+    /// The value that was bound last.
+    pub fn newest(self, heap: &Heap) -> Option<Value> {
+        Some(self.bindings(heap).next()?.value)
     }
 }

@@ -1,122 +1,173 @@
 //! What a run is asked to stop for.
+//!
+//! A machine tests these itself as it runs, so they are all cheap. They only have to be wide enough:
+//! the debugger looks at each stop, and goes on if a breakpoint's condition does not hold there.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::{Address, Depths, Location, Rule};
+use rustc_hash::FxHashSet;
+
+use super::{Activation, Address, CodePoint, Location, Rule};
 use crate::runtime::CellId;
 use crate::support::Id;
 
-/// One cell of a mutable object, or all of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct CellWatch {
-    pub object: u64,
-    pub index: Option<u32>,
+/// Mutable cells, a write to any of which stops the run if it changes the cell.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct WatchedCells {
+    pub single: FxHashSet<CellId>,
+    /// Every cell of the objects with these serial numbers.
+    pub objects: BTreeSet<u64>,
 }
 
-/// The stops that last from one run to the next, so that a machine may prepare for them.
+impl WatchedCells {
+    pub fn is_empty(&self) -> bool {
+        self.single.is_empty() && self.objects.is_empty()
+    }
+
+    fn contains(&self, cell: CellId) -> bool {
+        self.objects.contains(&cell.object) || self.single.contains(&cell)
+    }
+}
+
+/// The stops that last from one motion to the next, so that a JIT may compile around them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct StopConditions {
-    /// Sorted. A run stops before the instruction.
+    /// Stop when one of these points of the source is reached. Sorted.
+    pub points: Vec<CodePoint>,
+    /// Stop before the instruction at one of these addresses.
     pub addresses: Vec<Address>,
+    /// Stop before an instruction with one of these mnemonics.
     pub opcodes: Vec<&'static str>,
-    /// A run stops after the step.
+    /// Stop after a step by one of these rules.
     pub rules: Vec<&'static Rule>,
+    /// Stop after a step that merges two casts.
     pub merges: bool,
-    /// A run stops after the step that takes the dump past one of these depths.
+    /// Stop after a step that takes the dump past one of these depths.
     pub dump_depths: Vec<usize>,
-    pub cells: Vec<CellWatch>,
+    pub cells: WatchedCells,
 }
 
+/// All that one run of the machine stops for.
 #[derive(Clone, Default)]
 pub struct Stops {
-    pub points: Rc<StopConditions>,
-    /// Stop wherever fewer calls than this are waiting.
+    pub conditions: Rc<StopConditions>,
+    /// Stop wherever fewer of the program's calls than this are waiting.
     pub fewer_calls_than: usize,
-    /// Stop at any address that is not marked here.
+    /// Stop at any address for which this is false.
     pub leaving: Option<Rc<[bool]>>,
 }
 
-/// What the last step did, as far as stops ask.
+/// What a step did, as far as stops ask.
 #[derive(Clone, Copy, Debug)]
 pub struct StepEffects {
     pub rule: Option<&'static Rule>,
+    /// Whether it merged two casts.
     pub merged: bool,
-    /// The dump's depth before and after.
-    pub dump: (usize, usize),
+    /// The dump's depth before the step, and after it.
+    pub dump_before: usize,
+    pub dump_after: usize,
+    /// The cell that it gave another value.
     pub changed: Option<CellId>,
 }
 
 impl StepEffects {
+    /// Of a step that is known to meet no condition.
     pub const UNREMARKABLE: StepEffects = StepEffects {
         rule: None,
         merged: false,
-        dump: (0, 0),
+        dump_before: 0,
+        dump_after: 0,
         changed: None,
     };
 }
 
 impl StopConditions {
-    pub fn at(&self, location: Location) -> bool {
-        location.is_fresh && self.addresses.binary_search(&location.address).is_ok()
-            || self.opcodes.contains(&location.opcode)
+    pub fn at_points(mut points: Vec<CodePoint>) -> StopConditions {
+        points.sort();
+        points.dedup();
+        StopConditions {
+            points,
+            ..StopConditions::default()
+        }
     }
 
-    pub fn after(&self, effects: StepEffects) -> bool {
-        let is_watched = |cell: CellId| {
-            self.cells.iter().any(|watch| {
-                watch.object == cell.object && watch.index.is_none_or(|index| index == cell.index)
-            })
-        };
-        self.merges && effects.merged
-            || effects.rule.is_some_and(|rule| self.has_rule(rule))
-            || self
-                .dump_depths
-                .iter()
-                .any(|depth| (effects.dump.0..effects.dump.1).contains(depth))
-            || effects.changed.is_some_and(is_watched)
+    pub fn has_point(&self, point: CodePoint) -> bool {
+        self.points.binary_search(&point).is_ok()
     }
 
     pub fn has_rule(&self, rule: &Rule) -> bool {
         self.rules.iter().any(|&listed| std::ptr::eq(listed, rule))
     }
 
+    /// Whether a run stops with control at `location`.
+    pub fn at(&self, location: Location) -> bool {
+        location.point.is_some_and(|point| self.has_point(point))
+            || location.is_fresh && self.addresses.contains(&location.address)
+            || self.opcodes.contains(&location.opcode)
+    }
+
+    /// Whether a run stops after a step with these effects.
+    pub fn after(&self, effects: StepEffects) -> bool {
+        let depths_passed = effects.dump_before..effects.dump_after;
+        let passes_depth = |depth| depths_passed.contains(depth);
+        self.merges && effects.merged
+            || effects.rule.is_some_and(|rule| self.has_rule(rule))
+            || self.dump_depths.iter().any(passes_depth)
+            || effects
+                .changed
+                .is_some_and(|cell| self.cells.contains(cell))
+    }
+
+    /// Stops for all that `other` does, too.
     pub fn include(&mut self, other: &StopConditions) {
+        self.points.extend(&other.points);
+        self.points.sort();
         self.addresses.extend(&other.addresses);
-        self.addresses.sort();
         self.opcodes.extend(&other.opcodes);
         self.rules.extend(&other.rules);
         self.merges |= other.merges;
         self.dump_depths.extend(&other.dump_depths);
-        self.cells.extend(&other.cells);
+        self.cells.single.extend(&other.cells.single);
+        self.cells.objects.extend(&other.cells.objects);
     }
 
     pub fn is_empty(&self) -> bool {
-        let lengths = [
-            self.addresses.len(),
-            self.opcodes.len(),
-            self.rules.len(),
-            self.dump_depths.len(),
-            self.cells.len(),
-        ];
-        lengths == [0; 5] && !self.merges
+        self.points.is_empty()
+            && self.addresses.is_empty()
+            && self.opcodes.is_empty()
+            && self.rules.is_empty()
+            && !self.merges
+            && self.dump_depths.is_empty()
+            && self.cells.is_empty()
     }
 }
 
 impl Stops {
+    pub fn on(conditions: StopConditions) -> Stops {
+        Stops {
+            conditions: Rc::new(conditions),
+            ..Stops::default()
+        }
+    }
+
+    /// Whether there is anything to stop for.
     pub fn any(&self) -> bool {
-        !self.points.is_empty() || self.fewer_calls_than > 0 || self.leaving.is_some()
+        !self.conditions.is_empty() || self.fewer_calls_than > 0 || self.leaving.is_some()
     }
 
-    /// Whether a run is to stop in this state, whatever led to it.
-    pub fn at(&self, location: Location, depths: Depths) -> bool {
-        self.points.at(location) || self.ends_motion(location, depths)
+    /// Whether a run stops in this state, whatever led to it.
+    pub fn at(&self, location: Location, running: Activation) -> bool {
+        let has_left = |within: &Rc<[bool]>| !within[running.point.address.index()];
+        self.conditions.at(location)
+            || running.depth < self.fewer_calls_than
+            || self.leaving.as_ref().is_some_and(has_left)
     }
 
-    pub fn ends_motion(&self, location: Location, depths: Depths) -> bool {
-        depths.calls < self.fewer_calls_than
-            || self
-                .leaving
-                .as_ref()
-                .is_some_and(|within| !within[location.address.index()])
+    /// Whether a run stops after a step that has passed through this call.
+    pub fn after_passing(&self, passed: Activation) -> bool {
+        self.conditions.has_point(passed.point)
+            || passed.depth < self.fewer_calls_than
+            || self.leaving.is_some()
     }
 }

@@ -1,31 +1,69 @@
-//! How a machine shows its state: as panes, a window of rows at a time.
+//! How a machine shows its state: as the program's calls, and as panes.
+//!
+//! A pane may have millions of rows, so the debugger asks for a [`Window`] of them at a time. Rows
+//! hold values and not text, since only the debugger knows how to name and spell them.
 
 use std::ops::Range;
 
-use super::Address;
+use super::{Address, CodePoint, Operand};
 use crate::check::VarId;
 use crate::runtime::{Place, Value};
 
-/// Which call is looked at.
+/// A machine's handle on the variables of one call.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Frame {
+    /// The call that runs.
     #[default]
     Current,
-    /// The one that waits at this place in the dump, counted from the bottom.
+    /// The call that the last step passed through.
+    Passed,
+    /// The frame at this index of the dump, counted from the bottom.
     Waiting(usize),
+    /// The caller that has this many calls under it, on a machine whose frames are not calls.
+    Caller(usize),
 }
 
 impl Frame {
-    /// Its place in the dump, unless it is the current call.
+    /// Its index in the dump, if it is known by that.
     pub fn index(self) -> Option<usize> {
-        if let Frame::Waiting(index) = self {
-            Some(index)
-        } else {
-            None
+        match self {
+            Frame::Waiting(index) => Some(index),
+            _ => None,
         }
     }
 }
 
+/// One of the program's calls, or the main program.
+#[derive(Clone, Copy, Debug)]
+pub struct Activation {
+    pub frame: Frame,
+    /// Where it runs or waits.
+    pub point: CodePoint,
+    /// How many calls wait under it. The main program has none.
+    pub depth: usize,
+    /// For one that waits, the index of its topmost frame on the dump, if it has any left.
+    pub dump_index: Option<usize>,
+}
+
+impl Activation {
+    pub fn running(address: Address, depth: usize) -> Activation {
+        Activation {
+            frame: Frame::Current,
+            point: address.into(),
+            depth,
+            dump_index: None,
+        }
+    }
+}
+
+/// Something that waits for a call's result.
+#[derive(Clone, Copy)]
+pub enum CallStackEntry {
+    Call(Activation),
+    Cast { cast: Value, place: Place },
+}
+
+/// What a pane holds, which decides where the screen puts it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneRole {
     Environment,
@@ -41,17 +79,19 @@ pub struct Pane {
     pub role: PaneRole,
 }
 
+/// What a row shows.
 #[derive(Clone, Debug)]
 pub enum Content {
     /// A value, or a cast as an operand.
     Value(Value),
-    /// A call that waits at this address.
+    /// A frame of the dump, which waits at this address.
     Frame(Frame, Address),
     Text(String),
     /// Several of these in a row.
     Phrase(Vec<Content>),
+    /// A variable's name.
     Variable(VarId),
-    Operand(super::Operand),
+    Operand(Operand),
 }
 
 impl Content {
@@ -64,7 +104,7 @@ impl Content {
         }
     }
 
-    /// The waiting call, or the first one in a phrase.
+    /// The waiting frame, or the first one in a phrase.
     pub fn frame(&self) -> Option<(Frame, Address)> {
         match self {
             Content::Frame(frame, address) => Some((*frame, *address)),
@@ -76,14 +116,16 @@ impl Content {
 
 #[derive(Clone, Debug)]
 pub struct Row {
-    /// The index by which the code refers to the row, if it does.
+    /// The index by which the code refers to the row. Empty if it does not.
     pub index: String,
     pub variable: Option<VarId>,
     pub content: Content,
+    /// Where its value is, in the terms of the events that a step reports.
     pub place: Option<Place>,
 }
 
 impl Row {
+    /// A row that is no variable.
     pub fn of(content: Content, place: Option<Place>) -> Row {
         Row {
             index: String::new(),
@@ -94,6 +136,7 @@ impl Row {
     }
 }
 
+/// Some consecutive rows of a pane.
 #[derive(Clone, Debug, Default)]
 pub struct Window {
     /// The number of rows in the whole pane.

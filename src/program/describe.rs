@@ -41,7 +41,10 @@ impl Describer<'_> {
 
     /// A closure by its function's name: `λ odd`.
     pub fn function(self, closure: Value) -> String {
-        self.routine(closure.routine())
+        match self.program.source_map().function_of(closure.routine()) {
+            Some(function) => format!("λ {}", function.name),
+            None => self.routine(closure.routine()),
+        }
     }
 
     /// The value without its casts, in about `max_length` characters.
@@ -89,9 +92,10 @@ impl Describer<'_> {
 
     /// The function and the source position of the instruction at `address`: `odd 6:10`.
     pub fn place(self, address: Address) -> String {
-        let assembly = &self.program.assembly;
-        let function = assembly.routine_name(assembly.routine_at(address));
-        let position = self.program.position(assembly.instructions[address].span);
+        let map = self.program.source_map();
+        let spot = map.spot(address.into());
+        let function = map.functions[spot.function].name;
+        let position = self.program.position(spot.span);
         format!("{function} {position}")
     }
 

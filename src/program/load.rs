@@ -64,6 +64,7 @@ impl Program {
             machine_kind,
             options,
             initial: initial.into(),
+            source_map: Rc::default(),
         })
     }
 
@@ -106,13 +107,20 @@ impl CheckedProgram {
         })
     }
 
-    fn compile(mut self, options: &Options) -> Result<Program, Error> {
+    fn generate_code(&mut self) -> Result<Assembly, Diagnostic> {
         if self.system.family.type_system.is_none() && self.machine_kind.type_system.is_none() {
             self.program.erase_casts();
         }
-        let assembly = (self.machine_kind.compile)(&mut self.program)
+        (self.machine_kind.compile)(&mut self.program)
+    }
+
+    fn compile(mut self, options: &Options) -> Result<Program, Error> {
+        let mut assembly = self
+            .generate_code()
             .map_err(|refusal| self.explain_refusal(refusal, options))?;
 
+        // Only a source map needs these, and it compiles the program again.
+        assembly.origins.clear();
         let program = Program::assemble(
             self.source,
             self.program.symbols,
@@ -166,4 +174,11 @@ pub(crate) fn read_source(path: &Path) -> Result<Rc<Source>, Error> {
     };
     let text = read_text(path, MAX_SOURCE_BYTES)?;
     Ok(Rc::new(Source::new(&name, &text)))
+}
+
+/// The terms of a program's source, and the code that they compile to under its setting.
+pub(super) fn compile_again(program: &Program) -> Option<(CastProgram, Assembly)> {
+    let mut checked = CheckedProgram::new(program.source.clone(), &program.options).ok()?;
+    let assembly = checked.generate_code().ok()?;
+    Some((checked.program, assembly))
 }

@@ -27,8 +27,10 @@ mod outcome;
 mod pacer;
 mod report;
 mod run;
+mod source_map;
 mod stats;
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub use self::choice::choose;
@@ -43,7 +45,7 @@ pub use self::report::Report;
 pub use self::stats::Stats;
 use crate::casts::{Style, System};
 use crate::check::Symbols;
-use crate::machines::{Assembly, MACHINES, Machine, MachineKind};
+use crate::machines::{Assembly, MACHINES, Machine, MachineKind, SourceMap};
 use crate::source::{Position, Source, Span};
 use crate::types::Notation;
 
@@ -60,6 +62,7 @@ pub struct Program {
     pub(crate) options: Options,
     /// The machine at step 0, of which every run is a copy.
     initial: Rc<dyn Machine>,
+    source_map: Rc<OnceCell<SourceMap>>,
 }
 
 impl Program {

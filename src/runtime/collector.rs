@@ -43,10 +43,15 @@ impl Heap {
         keep_roots: impl FnOnce(&mut Collection<O>),
     ) {
         observer.see(|| Event::Collecting);
+        let mut pinned = take(&mut self.pinned);
         let mut collection = Collection::start(self, observer);
         keep_roots(&mut collection);
+        for root in pinned.roots() {
+            collection.keep(root);
+        }
         collection.scan();
         collection.finish();
+        self.pinned = pinned;
     }
 }
 

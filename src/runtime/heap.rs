@@ -16,6 +16,7 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
+use super::pinning::Pinned;
 use super::test_cache::TestCache;
 use super::{RoutineId, Tag, Trap, Value};
 use crate::support::Id;
@@ -27,7 +28,7 @@ const MAX_CELLS: usize = u32::MAX as usize / 2;
 const CELL_BYTES: usize = size_of::<Value>();
 
 /// An element of a mutable object, by a name that outlasts collections and re-runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CellId {
     /// The object's serial number.
     pub object: u64,
@@ -84,6 +85,8 @@ pub struct Heap {
     pub room: usize,
     /// Present between [`Heap::lend`] and [`Heap::take_back`].
     undo_log: Option<UndoLog>,
+    /// Empty, except in a run that follows a watch.
+    pub pinned: Pinned,
 }
 
 impl Clone for Heap {
@@ -103,6 +106,7 @@ impl Clone for Heap {
         self.last_serial = other.last_serial;
         self.test_cache = TestCache::default();
         self.room = other.room;
+        self.pinned.clone_from(&other.pinned);
     }
 }
 
@@ -187,8 +191,15 @@ impl Heap {
             return Err(Trap::OutOfMemory);
         }
 
-        let object = Value::object(tag, self.cells.len(), length as u32);
         self.last_serial += 1;
+        if self.undo_log.is_none()
+            && let Some(reserved) = self.pinned.claim(self.last_serial)
+        {
+            let cells = self.contents(reserved);
+            self.cells[cells].fill(fill);
+            return Ok(reserved);
+        }
+        let object = Value::object(tag, self.cells.len(), length as u32);
         self.cells.push(Value::new(Tag::Serial, self.last_serial));
         self.cells.resize(self.cells.len() + length, fill);
         Ok(object)
@@ -235,12 +246,9 @@ impl Heap {
         }
     }
 
-    /// What an element holds, if its object has been made and not yet collected. This searches
-    /// the whole heap.
-    pub fn find_cell(&self, cell: CellId) -> Option<Value> {
-        let serial = Value::new(Tag::Serial, cell.object);
-        let object = self.cells.iter().position(|&value| value == serial)?;
-        self.cells.get(object + 1 + cell.index as usize).copied()
+    /// How many mutable objects the run has made, which is the last one's serial number.
+    pub fn objects_made(&self) -> u64 {
+        self.last_serial
     }
 
     /// Overwrites a cell in a way that [`Heap::take_back`] can undo.
@@ -263,6 +271,13 @@ impl Heap {
             last_serial: self.last_serial,
             overwritten: Vec::new(),
         });
+    }
+
+    /// Whether a mutable object has been made or written since [`Heap::lend`].
+    pub fn has_effects_since_lent(&self) -> bool {
+        self.undo_log.as_ref().is_some_and(|undo_log| {
+            undo_log.last_serial != self.last_serial || !undo_log.overwritten.is_empty()
+        })
     }
 
     /// Undoes every allocation and every [`Heap::write`] since [`Heap::lend`].

@@ -26,6 +26,9 @@ pub struct IoLog {
     pub clock: Vec<u64>,
     /// What has been printed and not drained.
     pub output: String,
+    /// Set under the debugger, which keeps all output so that it can show it at any step. That is
+    /// then not the program's memory.
+    pub keeps_output: bool,
     /// How many bytes were printed before `output`.
     drained: usize,
     /// When the clock was first read.

@@ -23,11 +23,13 @@
 
 mod collector;
 mod constants;
+mod fingerprint;
 mod floats;
 mod heap;
 mod integers;
 mod io;
 mod observer;
+mod pinning;
 mod prims;
 mod read;
 mod show;
@@ -35,6 +37,7 @@ mod test_cache;
 mod trap;
 mod value;
 
+pub use fingerprint::Fingerprint;
 pub use floats::float_op;
 pub use heap::{CellId, Heap};
 pub use integers::SmallOp;

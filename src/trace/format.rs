@@ -8,7 +8,9 @@
 
 use serde::{Deserialize, Serialize};
 
-pub const VERSION: u32 = 1;
+/// The newest version. It adds watches, and a breakpoint's `log` and `once`, to version 1. Each of
+/// these is left out where it is not used, so that a version 1 trace reads and seals as it did.
+pub const VERSION: u32 = 2;
 
 /// A span of the source: the offset of its first byte, and of the byte after its last.
 pub type Place = (u32, u32);
@@ -125,6 +127,21 @@ pub struct Debugger {
     /// Each mark's name and step.
     pub marks: Vec<(String, u64)>,
     pub breakpoints: Vec<Breakpoint>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub watches: Vec<Watch>,
+}
+
+impl Debugger {
+    /// The oldest version that can hold this. A trace is written in it, so that as many releases as
+    /// possible open it.
+    pub fn oldest_version(&self) -> u32 {
+        let is_plain = |breakpoint: &Breakpoint| breakpoint.log.is_none() && !breakpoint.once;
+        if self.watches.is_empty() && self.breakpoints.iter().all(is_plain) {
+            1
+        } else {
+            2
+        }
+    }
 }
 
 /// A breakpoint as it was asked for.
@@ -137,6 +154,55 @@ pub struct Breakpoint {
     /// How many hits are let through before it stops.
     pub after: u64,
     pub enabled: bool,
+    /// What it shows at each hit, in place of stopping.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub log: Option<String>,
+    /// Whether it is deleted once it has stopped the run.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub once: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Watch {
+    pub expression: String,
+    pub enabled: bool,
+    /// What the expression's names stand for.
+    pub variables: Vec<WatchedVariable>,
+    pub anchor: Anchor,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct WatchedVariable {
+    pub name: String,
+    pub owner: Owner,
+    /// How many variables of this name and owner come before it in the source.
+    pub earlier: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Owner {
+    TopLevel,
+    /// The name of the function that it is local to.
+    Function(String),
+    /// Whichever local variable of its name comes into scope first.
+    Undecided,
+}
+
+/// Which call a watch's local variables belong to.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub enum Anchor {
+    /// An entry of the backtrace at a step. `passing` is set for the call that the step only passed
+    /// through.
+    Frame {
+        step: u64,
+        passing: bool,
+        frame: usize,
+    },
+    /// The first in which they come into scope after this step.
+    FirstAfter(u64),
 }
 
 /// One node of a type. Its parts are given by their ids.

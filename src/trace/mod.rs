@@ -18,6 +18,7 @@
 //!                note: its `code` has been edited
 //! ```
 
+mod breakpoints;
 mod digest;
 mod error;
 mod format;
@@ -31,8 +32,8 @@ mod verify;
 mod version;
 
 pub use self::record::{Extent, record};
-pub use self::remembered::{read_breakpoints, write_breakpoints};
-pub use self::replay::{Replay, replay};
+pub use self::remembered::{Remembered, read_breakpoints, text_hash, write_breakpoints};
+pub use self::replay::{Replay, open_trace, replay};
 
 /// The size of the largest trace that is written or read.
 pub const MAX_TRACE_BYTES: u64 = 128 << 20;

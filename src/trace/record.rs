@@ -73,7 +73,7 @@ fn trace_of(
     let symbols = &program.symbols;
     let assembly = &program.assembly;
     let mut trace = Trace {
-        version: stored::VERSION,
+        version: session.oldest_version(),
         options: store::options(program),
         outcome,
         source: store::source(&program.source),

@@ -1,8 +1,10 @@
 //! Opening a trace: reading it, restoring its program, and running that again against what the
 //! trace says. A trace with a section that does not match its *seal*, or hash, has been edited.
 
+use std::path::Path;
 use std::rc::Rc;
 
+use super::breakpoints::{restore_breakpoint, restore_watch};
 use super::error::{Invalid, ReplayError};
 use super::format::{self as stored, Trace};
 use super::section::{self, Section};
@@ -11,7 +13,7 @@ use super::{digest, restore, version};
 use crate::debugger::Debugger;
 use crate::program::{Error, Host, InputSupply, Outcome, Progress, Report};
 use crate::runtime::IoLog;
-use crate::source::{Diagnostic, Source, parse_ron};
+use crate::source::{Diagnostic, Source, parse_ron, read_text};
 
 /// An edited trace is refused either way. It is run this far, to say where it diverges.
 const MAX_EDITED_STEPS: u64 = 1 << 27;
@@ -24,6 +26,18 @@ pub struct Replay {
     pub report: Report,
     /// How many digests the run was checked against.
     pub digests: usize,
+}
+
+/// Reads a trace from a file, and replays it.
+pub fn open_trace(
+    path: &Path,
+    max_memory: Option<usize>,
+    host: &mut dyn Host,
+) -> Result<Replay, Error> {
+    let text = read_text(path, super::MAX_TRACE_BYTES)?;
+    let file = Rc::new(Source::new(&path.display().to_string(), &text));
+    drop(text);
+    replay(file, max_memory, host)
 }
 
 /// Reads and verifies the trace in `file`. `max_memory` takes the place of the recorded limit.
@@ -87,6 +101,11 @@ fn run(
     }
 
     restore_breakpoints(&trace.debugger.breakpoints, &mut debugger)?;
+    for watch in &trace.debugger.watches {
+        let mut request = restore_watch(watch);
+        request.anchor = request.anchor.at_most(last_step + 1);
+        debugger.restore_watch(request);
+    }
     debugger.marks = trace.debugger.marks.iter().cloned().collect();
     // A run that ran out of memory is stored up to the step before, and may be saved at that step.
     debugger.go_to(trace.debugger.step.min(last_step + 1), &mut host);
@@ -102,14 +121,14 @@ fn restore_breakpoints(
     debugger: &mut Debugger,
 ) -> Result<(), ReplayError> {
     for (index, breakpoint) in breakpoints.iter().enumerate() {
-        let request = restore::breakpoint(breakpoint).map_err(|error| {
+        let request = restore_breakpoint(breakpoint).map_err(|error| {
             let problem = Invalid::Breakpoint {
                 number: index + 1,
                 error: Box::new(error),
             };
             problem.in_section(Section::Debugger)
         })?;
-        debugger.breakpoints.restore(request, &debugger.program);
+        debugger.restore_breakpoint(request);
     }
     Ok(())
 }

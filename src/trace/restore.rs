@@ -12,7 +12,6 @@ use super::format as stored;
 use super::section::Section;
 use crate::casts::System;
 use crate::check::{CastNode, Reason, SiteId, Symbols, VarId, Variable};
-use crate::debugger::{DebugError, Request, Spec};
 use crate::machines::{Address, Assembly, Instruction, MachineKind, Operand, Routine};
 use crate::program::{Options, Program};
 use crate::runtime::RoutineId;
@@ -47,6 +46,7 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
             context.routine(row)
         })?,
         instructions: rows(Section::Code, &trace.code, |row| context.instruction(row))?,
+        ..Assembly::default()
     };
     let result_type = context
         .optional_type(recorded.result_type)
@@ -284,15 +284,5 @@ fn operand(operand: &stored::Operand) -> Result<Operand, Invalid> {
         Stored::Target(address) => Operand::Target(Address(address)),
         Stored::Count(count) => Operand::Count(count),
         Stored::Type(ty) => Operand::Type(TypeId(ty)),
-    })
-}
-
-/// A stored breakpoint, as a request to set it again.
-pub fn breakpoint(breakpoint: &stored::Breakpoint) -> Result<Request, DebugError> {
-    Ok(Request {
-        spec: Spec::parse(&breakpoint.at)?,
-        condition: breakpoint.condition.clone(),
-        after: breakpoint.after,
-        enabled: breakpoint.enabled,
     })
 }

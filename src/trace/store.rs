@@ -3,9 +3,10 @@
 //! A function that makes a row of a table takes an item with its id, as the program's tables give
 //! them.
 
+use super::breakpoints::{store_breakpoint, store_watch};
 use super::{digest, format as stored};
 use crate::check::{CastNode, Reason, SiteId, VarId, Variable};
-use crate::debugger::{Debugger, Request};
+use crate::debugger::Debugger;
 use crate::machines::{Address, Instruction, Operand, Routine};
 use crate::program::Program;
 use crate::runtime::{IoLog, RoutineId};
@@ -40,14 +41,15 @@ pub fn input(io_log: &IoLog) -> stored::Input {
     }
 }
 
-/// The step at the cursor, the marks and the breakpoints.
+/// The step at the cursor, the marks, the breakpoints and the watches.
 pub fn debugger(debugger: &Debugger) -> stored::Debugger {
     let marks = debugger.marks.iter();
     let requests = debugger.breakpoints.requests();
     stored::Debugger {
         step: debugger.step(),
         marks: marks.map(|(name, &step)| (name.clone(), step)).collect(),
-        breakpoints: requests.iter().map(breakpoint).collect(),
+        breakpoints: requests.iter().map(store_breakpoint).collect(),
+        watches: debugger.watch_requests().iter().map(store_watch).collect(),
     }
 }
 
@@ -165,14 +167,5 @@ fn operand(operand: &Operand) -> stored::Operand {
         Operand::Target(address) => Stored::Target(address.0),
         Operand::Count(count) => Stored::Count(*count),
         Operand::Type(ty) => Stored::Type(ty.0),
-    }
-}
-
-pub fn breakpoint(request: &Request) -> stored::Breakpoint {
-    stored::Breakpoint {
-        at: request.spec.to_string(),
-        condition: request.condition.clone(),
-        after: request.after,
-        enabled: request.enabled,
     }
 }

@@ -19,7 +19,7 @@ pub fn check(file: &Source) -> Result<(), Diagnostic> {
     let length = rest.bytes().take_while(u8::is_ascii_digit).count();
     let span = Span::new(offset_of(rest), offset_of(rest) + length);
     match rest[..length].parse::<u128>() {
-        Ok(version) if version == VERSION.into() => Ok(()),
+        Ok(version) if (1..=VERSION.into()).contains(&version) => Ok(()),
         Ok(version @ 1..) => {
             let message = format!(
                 "this trace has format version {version}, which is newer than this castscope"

@@ -4,6 +4,7 @@ use super::theme::Theme;
 use crate::casts::SYSTEMS;
 use crate::console::COMMANDS;
 use crate::debugger::Debugger;
+use crate::examples::Example;
 use crate::machines::MACHINES;
 use crate::program::Program;
 
@@ -50,7 +51,7 @@ fn common_prefix(first: &str, second: &str) -> String {
 /// The words that can follow `command`.
 fn arguments_of(command: &str, debugger: &Debugger) -> Vec<String> {
     match command {
-        "break" | "b" => breakpoint_specs(&debugger.program),
+        "break" | "b" | "tbreak" | "until" | "u" => breakpoint_specs(&debugger.program),
         "goto" => {
             let marks = debugger.marks.keys().map(String::as_str);
             owned(marks.chain(["start", "end"]))
@@ -59,17 +60,17 @@ fn arguments_of(command: &str, debugger: &Debugger) -> Vec<String> {
         "machine" => owned(MACHINES.iter().map(|kind| kind.name)),
         "merging" => owned(["on", "off"]),
         "theme" => owned(Theme::built_in_names()),
-        "print" | "p" | "watch" => variables_in_scope(debugger),
+        "print" | "p" | "watch" | "condition" => debugger.names_in_scope(),
+        "help" => owned(COMMANDS.iter().map(|command| command.name)),
+        "open" => owned(Example::all().map(Example::stem)),
         _ => Vec::new(),
     }
 }
 
 fn breakpoint_specs(program: &Program) -> Vec<String> {
-    let mut specs = owned(["merge", "dump>"]);
-    for routine in program.assembly.routines.items() {
-        if let Some(name) = routine.name {
-            specs.push(name.to_string());
-        }
+    let mut specs = owned(["merge", "dump>", "cast:"]);
+    for function in program.source_map().functions.items() {
+        specs.push(function.name.to_string());
     }
     for opcode in program.machine_kind.opcodes {
         specs.push(format!("op:{opcode}"));
@@ -78,15 +79,6 @@ fn breakpoint_specs(program: &Program) -> Vec<String> {
         specs.push(format!("rule:{}", rule.ascii));
     }
     specs
-}
-
-fn variables_in_scope(debugger: &Debugger) -> Vec<String> {
-    let variables = &debugger.program.symbols.variables;
-    let mut names = Vec::new();
-    for (variable, _) in debugger.timeline.machine.scope(debugger.frame) {
-        names.push(variables[variable].name.to_string());
-    }
-    names
 }
 
 fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {

@@ -18,6 +18,12 @@ pub enum Action {
     ToggleBreakpoint,
     Why,
     Reload,
+    Edit,
+    /// Runs to the selected line or instruction.
+    Until,
+    /// Selects the caller, or the callee.
+    Up,
+    Down,
     /// Opens the prompt for a command.
     Prompt,
     Search,
@@ -104,6 +110,16 @@ pub const BINDINGS: &[Binding] = &[
         keys: &both_ways('e', Motion::Line),
     },
     Binding {
+        label: "o O",
+        help: "over: to the next line of this call, over calls",
+        keys: &both_ways('o', Motion::Over),
+    },
+    Binding {
+        label: "u",
+        help: "until: to the selected line or instruction",
+        keys: &[key('u', Action::Until)],
+    },
+    Binding {
         label: "c C",
         help: "continue: to a breakpoint, a failure or the end",
         keys: &both_ways('c', Motion::Continue),
@@ -142,6 +158,16 @@ pub const BINDINGS: &[Binding] = &[
         label: "r",
         help: "reload the program",
         keys: &[key('r', Action::Reload)],
+    },
+    Binding {
+        label: "v",
+        help: "edit the program at this line, and reload it",
+        keys: &[key('v', Action::Edit)],
+    },
+    Binding {
+        label: "< >",
+        help: "up, down: select the caller, the callee",
+        keys: &[key('<', Action::Up), key('>', Action::Down)],
     },
     Binding {
         label: "Tab",

@@ -68,6 +68,22 @@ impl Panel {
         panel
     }
 
+    /// Sentences, each of which wraps.
+    pub fn notes(title: &str, lines: Vec<String>) -> Panel {
+        Panel {
+            wraps: true,
+            ..Panel::text(title, lines)
+        }
+    }
+
+    /// What the breakpoints with `log` showed during a motion, with the latest in sight.
+    pub fn log(lines: Vec<String>) -> Panel {
+        Panel {
+            first_selected: lines.len().saturating_sub(1),
+            ..Panel::text("Log", lines)
+        }
+    }
+
     fn findings(title: &str, findings: &[Finding]) -> Panel {
         let mut panel = Panel::new(title, text::finding_lines(findings));
         panel.wraps = true;
@@ -131,7 +147,7 @@ impl Panel {
         lines.push(String::new());
         lines.push("Commands".to_owned());
         for command in COMMANDS {
-            lines.push(format!("  {:32}{}", command.usage(), command.summary));
+            lines.push(format!("  {}", text::help_row(command)));
         }
 
         lines.push(String::new());

@@ -8,10 +8,10 @@ use std::{fs, io};
 use etcetera::BaseStrategy;
 use thiserror::Error;
 
-use crate::debugger::Request;
+use crate::debugger::{Anchor, Debugger, Notice};
 use crate::source::{Diagnostic, FileError, Source, read_text, write_atomically};
 use crate::support::Fnv;
-use crate::trace::{read_breakpoints, write_breakpoints};
+use crate::trace::{Remembered, read_breakpoints, text_hash, write_breakpoints};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 
@@ -37,7 +37,7 @@ pub struct BreakpointFile {
     /// The program's own file.
     program: PathBuf,
     /// What the file holds.
-    requests: Vec<Request>,
+    contents: Remembered,
 }
 
 impl BreakpointFile {
@@ -47,34 +47,40 @@ impl BreakpointFile {
         let program = fs::canonicalize(program).unwrap_or_else(|_| program.to_owned());
         let path = path_for(&program)?;
 
-        let requests = match read_text(&path, MAX_FILE_BYTES) {
+        let contents = match read_text(&path, MAX_FILE_BYTES) {
             Ok(text) => match read_breakpoints(&Source::new("", &text)) {
-                Ok(requests) => requests,
+                Ok(contents) => contents,
                 Err(error) => {
                     let error = Box::new(error);
                     return Err(BreakpointFileError::Malformed { path, error });
                 }
             },
-            Err(FileError::Missing(_) | FileError::Empty(_)) => Vec::new(),
+            Err(FileError::Missing(_) | FileError::Empty(_)) => Remembered::default(),
             Err(error) => return Err(BreakpointFileError::Unreadable { path, error }),
         };
         Ok(BreakpointFile {
             path,
             program,
-            requests,
+            contents,
         })
     }
 
-    pub fn requests(&self) -> &[Request] {
-        &self.requests
-    }
-
     /// Writes the file, unless it holds these breakpoints already.
-    pub fn save(&mut self, requests: Vec<Request>) -> Result<(), BreakpointFileError> {
-        if requests == self.requests {
+    pub fn save(&mut self, debugger: &Debugger) -> Result<(), BreakpointFileError> {
+        let mut portable = debugger.portable();
+        for watch in &mut portable.watches {
+            // Its call will not be there next time.
+            watch.anchor = Anchor::FirstAfter(0);
+        }
+        let is_empty = portable.breakpoints.is_empty() && portable.watches.is_empty();
+        let contents = Remembered {
+            portable,
+            text_hash: (!is_empty).then(|| text_hash(&debugger.program.source)),
+        };
+        if contents == self.contents {
             return Ok(());
         }
-        self.requests = requests;
+        self.contents = contents;
         self.write()
             .map_err(|error| BreakpointFileError::Unwritable {
                 path: self.path.clone(),
@@ -82,11 +88,26 @@ impl BreakpointFile {
             })
     }
 
+    /// Sets what the file holds, and says what became of it.
+    pub fn restore(&self, debugger: &mut Debugger) -> Vec<Notice> {
+        let has_changed = match &self.contents.text_hash {
+            Some(hash) => *hash != text_hash(&debugger.program.source),
+            None => self.is_older_than_program(),
+        };
+        debugger.recall(self.contents.portable.clone(), has_changed)
+    }
+
+    /// The best guess for a file of version 1, which says nothing of the program's text.
+    fn is_older_than_program(&self) -> bool {
+        let modified = |path: &Path| fs::metadata(path).and_then(|file| file.modified()).ok();
+        modified(&self.path) < modified(&self.program)
+    }
+
     fn write(&self) -> io::Result<()> {
         if let Some(folder) = self.path.parent() {
             fs::create_dir_all(folder)?;
         }
-        let text = write_breakpoints(&self.program.display().to_string(), &self.requests);
+        let text = write_breakpoints(&self.program.display().to_string(), &self.contents);
         write_atomically(&self.path, &text)
     }
 }

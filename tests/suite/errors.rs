@@ -171,7 +171,7 @@ fn screen() {
     let remembered = fs::read_to_string(&file).unwrap();
 
     for damaged in [
-        remembered.replace("version: 1", "version: 99"),
+        remembered.replace("version: 2", "version: 99"),
         "nonsense(".to_owned(),
     ] {
         fs::write(&file, damaged).unwrap();

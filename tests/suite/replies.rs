@@ -100,7 +100,7 @@ fn values_frames_and_panes_are_data() {
     assert_fields(&value, &json!({ "value": "40", "type": "Int" }));
     assert_fields(
         &no_value,
-        &json!({ "value": null, "message": "division by zero" }),
+        &json!({ "ok": false, "error": "no value: division by zero" }),
     );
 
     let frames = json!([
@@ -149,7 +149,7 @@ fn a_refused_command_has_its_object_and_the_rest_still_run() {
     let refusals = [
         ("frobnicate", "there is no command `frobnicate`"),
         ("print", "usage: "),
-        ("print nothing", "unbound name `nothing`"),
+        ("print nothing", "no such name as `nothing`"),
         ("play", "needs the screen"),
         ("\"two\nlines\"", "there is no command"),
     ];

@@ -15,6 +15,7 @@ mod chains;
 mod class;
 mod memo;
 mod proxies;
+mod scratch;
 mod show;
 mod specialization;
 mod tuples;
@@ -27,6 +28,8 @@ use self::chains::Chains;
 pub use self::class::{CachedCast, ValueClass};
 use self::memo::{Key, Memo};
 use self::proxies::UnarySplit;
+pub use self::scratch::ScratchId;
+use self::scratch::SharedScratch;
 pub use self::specialization::Specialization;
 use super::shapes::SharedShapes;
 use super::{CastSystem, System};
@@ -83,6 +86,7 @@ pub struct Casts {
     /// The number of stored casts above which a sweep is due.
     sweep_threshold: usize,
     pub generation: Generation,
+    scratch: SharedScratch,
 }
 
 /// A token that stays the same, by [`Rc::ptr_eq`], for as long as every cast id keeps its meaning.
@@ -115,6 +119,7 @@ impl Casts {
             split_cache: Memo::default(),
             sweep_threshold: MIN_SWEEP_THRESHOLD,
             generation: Generation::default(),
+            scratch: SharedScratch::default(),
         }
     }
 

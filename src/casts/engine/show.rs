@@ -21,10 +21,10 @@ impl Casts {
             return "no cast".to_owned();
         }
 
-        let mut system = self.system.borrow_mut();
         let mut pieces = Vec::new();
         for single in self.chains.casts(cast).take(MAX_SHOWN_CASTS) {
-            pieces.push(shortened(&system.show(single, style), MAX_CAST_LENGTH));
+            let text = self.in_scratch(|system| system.show(single, style));
+            pieces.push(shortened(&text, MAX_CAST_LENGTH));
         }
         let length = self.chains.top(cast).length as usize;
         if length > MAX_SHOWN_CASTS {
@@ -36,10 +36,9 @@ impl Casts {
 
     /// The checks that the cast makes.
     pub fn checks(&self, cast: CastId, style: Style) -> Vec<CheckInfo> {
-        let mut system = self.system.borrow_mut();
         let mut checks = Vec::new();
         for single in self.chains.casts(cast).take(MAX_LISTED_CASTS) {
-            checks.extend(system.checks(single, style));
+            checks.extend(self.in_scratch(|system| system.checks(single, style)));
         }
         checks
     }
@@ -56,6 +55,6 @@ impl Casts {
 
     /// The names of the rules by which the system merges two casts, neither of which is a chain.
     pub fn merge_rules(&self, first: CastId, second: CastId) -> Vec<&'static str> {
-        self.system.borrow_mut().merge_rules(first, second)
+        self.in_scratch(|system| system.merge_rules(first, second))
     }
 }

@@ -28,7 +28,7 @@ use crate::types::{Notation, TypeGraph, TypeId};
 pub type SharedShapes = Rc<RefCell<Shapes>>;
 
 /// The set-theoretic types of a run, and the tests that have been compiled from them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Shapes {
     pub types: SetTypes,
     importer: Importer,
@@ -42,6 +42,11 @@ pub struct Shapes {
 }
 
 impl Shapes {
+    /// A number that grows with every new type and every new test.
+    pub fn size(&self) -> usize {
+        self.types.bytes() + self.tests.len()
+    }
+
     /// Forgets the graph that types were imported from, before importing from another.
     pub fn change_graph(&mut self) {
         self.importer = Importer::default();

@@ -12,6 +12,7 @@ use crate::types::Notation;
 use crate::types::sets::Ty;
 
 /// How far the test of one pair has got.
+#[derive(Clone)]
 pub(super) struct Frame {
     pair: Value,
     test: TestId,

@@ -14,6 +14,7 @@ use crate::types::Base;
 use crate::types::sets::{SetTypes, Ty};
 
 /// The test for every gradual type τ with one τ↑.
+#[derive(Clone)]
 pub struct TypeTest {
     /// τ↑, the largest static type that τ can stand for.
     pub upper_bound: Ty,

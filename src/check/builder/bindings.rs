@@ -52,6 +52,8 @@ impl Builder<'_> {
 
     /// Wraps `body` in one `let` for each binding, the first outermost.
     pub fn lets(&mut self, bindings: &[TermBinding], body: TermId, span: Span) -> TermId {
+        let later = bindings.iter().skip(1).map(|binding| binding.variable);
+        self.program.bound_in_parallel.extend(later);
         let mut term = body;
         for &binding in bindings.iter().rev() {
             self.name_function(binding);

@@ -10,7 +10,7 @@ mod casts;
 mod declarations;
 mod scope;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::bindings::{FunctionType, TermBinding};
 use self::declarations::Declaration;
@@ -66,6 +66,7 @@ impl<'a> Builder<'a> {
                 terms: Table::default(),
                 root: TermId(0),
                 insertions: Vec::new(),
+                bound_in_parallel: FxHashSet::default(),
             },
             errors,
             resolver,
@@ -127,11 +128,15 @@ impl<'a> Builder<'a> {
 
     /// Discards the terms, variables and casts made since `mark`. Errors and types are kept.
     pub fn rewind(&mut self, mark: Mark) {
+        let variable_count = self.program.symbols.variables.next_id().0;
         self.program.terms.truncate(mark.next_term);
         self.program.symbols.variables.truncate(mark.next_variable);
         self.declarations.truncate(mark.next_variable);
         self.program.symbols.sites.truncate(mark.next_site);
         self.program.insertions.truncate(mark.insertions);
+        for forgotten in mark.next_variable.0..variable_count {
+            self.program.bound_in_parallel.remove(&VarId(forgotten));
+        }
 
         self.recursive_uses
             .retain(|&variable, _| variable < mark.next_variable);

@@ -1,23 +1,52 @@
 //! From a breakpoint as it is written to the conditions that a machine can stop on.
 
 use super::Spec;
+use crate::check::{Reason, SiteId};
 use crate::debugger::{DebugError, UnknownName};
-use crate::machines::{Address, MachineKind, Rule, StopConditions, body_entry, line_entries};
+use crate::machines::{Address, CodePoint, MachineKind, Rule, StopConditions};
 use crate::program::Program;
 use crate::source::ascii;
 use crate::support::Id;
 use crate::syntax::Prim;
 
+/// What a breakpoint names in one program.
+#[derive(Clone, Default)]
+pub struct Resolved {
+    pub conditions: StopConditions,
+    /// The casts whose uses it stops at. A machine cannot test for those by itself.
+    pub sites: Vec<SiteId>,
+    /// The source lines that it is on.
+    pub lines: Vec<usize>,
+}
+
+impl Resolved {
+    pub fn is_empty(&self) -> bool {
+        self.conditions.is_empty() && self.sites.is_empty()
+    }
+
+    /// The points in the code before which it stops.
+    pub fn points(&self) -> impl Iterator<Item = CodePoint> {
+        let addresses = self.conditions.addresses.iter().copied();
+        let points = self.conditions.points.iter().copied();
+        points.chain(addresses.map(CodePoint::from))
+    }
+}
+
 impl Spec {
     /// Fails if the breakpoint names nothing in `program`.
-    pub(super) fn resolve(&self, program: &Program) -> Result<StopConditions, DebugError> {
+    pub(super) fn resolve(&self, program: &Program) -> Result<Resolved, DebugError> {
         let mut conditions = StopConditions::default();
+        let mut sites = Vec::new();
+        let mut lines = Vec::new();
         let kind = program.machine_kind;
         match self {
             Spec::Line(line) => {
-                conditions.addresses =
-                    line_entries(&program.assembly, kind, &program.source, *line)
-                        .ok_or(DebugError::NoCodeFromLine(*line))?;
+                let entries = program.source_map().line_entries(*line);
+                let (line, points) = entries
+                    .filter(|_| *line > 0)
+                    .ok_or(DebugError::NoCodeFromLine(*line))?;
+                conditions = StopConditions::at_points(points.to_vec());
+                lines.push(line);
             }
             Spec::Address(address) => {
                 let last = Address::at(program.assembly.instructions.len() - 1);
@@ -26,33 +55,88 @@ impl Spec {
                 }
                 conditions.addresses.push(*address);
             }
-            Spec::Function(name) => conditions.addresses = function_entries(program, name)?,
+            Spec::Function(name) => {
+                conditions = StopConditions::at_points(function_entries(program, name)?);
+            }
             Spec::Opcode(name) => conditions.opcodes.push(opcode_named(kind, name)?),
             Spec::Rule(name) => conditions.rules.push(rule_named(kind, name)?),
+            &Spec::Cast { line, column } => {
+                sites = casts_at(program, line, column)?;
+                lines.push(line);
+            }
             Spec::Merge => conditions.merges = true,
             Spec::DumpOver(depth) => conditions.dump_depths.push(*depth),
         }
-        Ok(conditions)
+        let mut resolved = Resolved {
+            conditions,
+            sites,
+            lines,
+        };
+        if resolved.lines.is_empty() {
+            let line_of = |point| {
+                program
+                    .source
+                    .line_of(program.source_map().spot(point).span)
+            };
+            resolved.lines = resolved.points().map(line_of).collect();
+        }
+        Ok(resolved)
     }
 }
 
-fn function_entries(program: &Program, name: &str) -> Result<Vec<Address>, UnknownName> {
+/// A function also goes by the name of any of its routines in the listing, such as `add.y`.
+fn function_entries(program: &Program, name: &str) -> Result<Vec<CodePoint>, UnknownName> {
+    let map = program.source_map();
     let assembly = &program.assembly;
-    let mut names = Vec::new();
-    let mut entries = Vec::new();
-    for (routine, _) in assembly.routines.iter() {
-        let routine_name = assembly.routine_name(routine);
-        if routine_name == name {
-            entries.push(body_entry(assembly, routine));
+    let functions = map.functions.items();
+    let mut entries: Vec<CodePoint> = functions
+        .iter()
+        .filter(|function| &*function.name.text() == name)
+        .filter_map(|function| function.entry)
+        .collect();
+    if entries.is_empty() {
+        for (id, routine) in assembly.routines.iter() {
+            if assembly.routine_name(id) == name {
+                let entry = map.function_of(id).and_then(|function| function.entry);
+                entries.push(entry.unwrap_or(routine.entry.into()));
+            }
         }
-        names.push(routine_name);
     }
     if entries.is_empty() {
-        let names = names.iter().map(String::as_str);
+        let names: Vec<_> = functions.iter().map(|known| known.name.text()).collect();
+        let names = names.iter().map(|name| &**name);
         return Err(UnknownName::new("function", name, names));
     }
-    entries.sort();
     Ok(entries)
+}
+
+/// The casts that start on `line`. With a column, those that start there, or failing that the
+/// innermost around it.
+fn casts_at(
+    program: &Program,
+    line: usize,
+    column: Option<usize>,
+) -> Result<Vec<SiteId>, DebugError> {
+    let mut casts = Vec::new();
+    for (site, cast) in program.symbols.sites.iter() {
+        let start = program.position(cast.span);
+        if start.line != line || cast.reason == Reason::Annotation {
+            continue;
+        }
+        let length = program.source.slice(cast.span).chars().count();
+        let columns = start.column..start.column + length.max(1);
+        if column.is_none_or(|column| columns.contains(&column)) {
+            casts.push((site, start.column));
+        }
+    }
+    if column.is_some() {
+        let innermost = casts.iter().map(|&(_, start)| start).max();
+        casts.retain(|&(_, start)| Some(start) == innermost);
+    }
+    if casts.is_empty() {
+        return Err(DebugError::NoCastThere { line, column });
+    }
+    Ok(casts.into_iter().map(|(site, _)| site).collect())
 }
 
 fn opcode_named(kind: &MachineKind, name: &str) -> Result<&'static str, UnknownName> {

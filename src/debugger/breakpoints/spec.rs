@@ -1,4 +1,4 @@
-//! Breakpoints as they are written: `SPEC [if EXPR] [after N]`. Traces and remembered breakpoints
+//! Breakpoints as they are written: `SPEC [if EXPR] [after N] [log EXPR]`. Traces and remembered breakpoints
 //! store this form, so whatever is printed here must parse back to the same thing.
 
 use std::fmt;
@@ -20,6 +20,8 @@ pub enum Spec {
     Opcode(String),
     /// `rule:R-box`
     Rule(String),
+    /// `cast:6` or `cast:6:12`
+    Cast { line: usize, column: Option<usize> },
     /// `merge`
     Merge,
     /// `dump>100`
@@ -36,6 +38,7 @@ impl Spec {
             Some(("op", opcode)) => return Ok(Spec::Opcode(opcode.to_owned())),
             Some(("rule", rule)) => return Ok(Spec::Rule(rule.to_owned())),
             Some(("fun", function)) => return Ok(Spec::Function(function.to_owned())),
+            Some(("cast", place)) if starts_with_digit(place) => return Spec::parse_cast(place),
             _ => {}
         }
         if let Some(comparison) = text.strip_prefix("dump")
@@ -59,6 +62,29 @@ impl Spec {
         }
         Ok(Spec::Function(text.to_owned()))
     }
+
+    fn parse_cast(place: &str) -> Result<Spec, DebugError> {
+        let (line, column) = match place.split_once(':') {
+            Some((line, column)) => (line, Some(parse_index(column)?)),
+            None => (place, None),
+        };
+        let line = parse_index(line)?;
+        Ok(Spec::Cast { line, column })
+    }
+
+    /// The source line that it names, if it names one.
+    pub fn line(&self) -> Option<usize> {
+        match *self {
+            Spec::Line(line) | Spec::Cast { line, .. } => Some(line),
+            _ => None,
+        }
+    }
+
+    pub(super) fn move_to_line(&mut self, new: usize) {
+        if let Spec::Line(line) | Spec::Cast { line, .. } = self {
+            *line = new;
+        }
+    }
 }
 
 impl fmt::Display for Spec {
@@ -73,6 +99,11 @@ impl fmt::Display for Spec {
             Spec::Function(name) => write!(formatter, "fun:{name}"),
             Spec::Opcode(name) => write!(formatter, "op:{name}"),
             Spec::Rule(name) => write!(formatter, "rule:{name}"),
+            Spec::Cast { line, column: None } => write!(formatter, "cast:{line}"),
+            Spec::Cast {
+                line,
+                column: Some(column),
+            } => write!(formatter, "cast:{line}:{column}"),
             Spec::Merge => write!(formatter, "merge"),
             Spec::DumpOver(depth) => write!(formatter, "dump>{depth}"),
         }
@@ -87,6 +118,10 @@ pub struct Request {
     pub condition: Option<String>,
     /// How many hits, counted from the start of the run, are let through.
     pub after: u64,
+    /// An expression to show at each hit, in place of stopping.
+    pub log: Option<String>,
+    /// Whether it is deleted once it has stopped the run.
+    pub once: bool,
     pub enabled: bool,
 }
 
@@ -97,21 +132,61 @@ impl Request {
             spec,
             condition: None,
             after: 0,
+            log: None,
+            once: false,
             enabled: true,
         }
     }
 
+    /// The condition and the count may stand before what is logged, or after it.
     pub fn parse(text: &str) -> Result<Request, DebugError> {
-        let (text, after) = split_after(text)?;
-        let (spec, condition) = match text.split_once(" if ") {
-            Some((spec, condition)) => (spec, Some(condition.trim().to_owned())),
-            None => (text, None),
-        };
+        let (mut text, mut after) = split_after(text)?;
+        let mut condition = None;
+        let mut log = None;
+        if let Some((before, logged)) = split_log(text) {
+            let (logged, trailing) = split_trailing_condition(logged);
+            log = Some(logged.trim().to_owned());
+            condition = trailing;
+            let (before, count) = split_after(before)?;
+            text = before;
+            after = after.max(count);
+        }
+        if let Some((spec, leading)) = text.split_once(" if ") {
+            text = spec;
+            condition = Some(leading);
+        }
         Ok(Request {
-            condition,
+            condition: condition.map(|condition| condition.trim().to_owned()),
             after,
-            ..Request::at(Spec::parse(spec.trim())?)
+            log,
+            ..Request::at(Spec::parse(text.trim())?)
         })
+    }
+}
+
+/// Splits at the first `log` that follows something complete. Any other is the program's own name,
+/// as in `f if log n > 2`.
+fn split_log(text: &str) -> Option<(&str, &str)> {
+    const CONTINUING_WORDS: [&str; 7] = ["if", "then", "else", "not", "mod", "in", "log"];
+    let is_complete = |before: &str| {
+        let is_balanced = before.matches('(').count() == before.matches(')').count();
+        let last_word = before.split_whitespace().skip(1).last();
+        let ends_in_operand = last_word.is_none_or(|last| {
+            let ends_in_operator = last.ends_with(|end| "+-*/<>=&|^,.;!".contains(end));
+            !ends_in_operator && !CONTINUING_WORDS.contains(&last)
+        });
+        is_balanced && ends_in_operand
+    };
+    text.match_indices(" log ")
+        .map(|(at, word)| (&text[..at], &text[at + word.len()..]))
+        .find(|(before, _)| is_complete(before))
+}
+
+/// Takes `if EXPR` off the end of an expression. An `if` that has a `then` is part of it.
+fn split_trailing_condition(text: &str) -> (&str, Option<&str>) {
+    match text.rsplit_once(" if ") {
+        Some((before, condition)) if !condition.contains(" then ") => (before, Some(condition)),
+        _ => (text, None),
     }
 }
 
@@ -122,8 +197,8 @@ fn split_after(text: &str) -> Result<(&str, u64), DebugError> {
     };
     match parse_count(count) {
         Ok(count) => Ok((before, count)),
-        // The condition has a variable called `after`.
-        Err(_) if text.contains(" if ") => Ok((text, 0)),
+        // What follows is not the count: it is more clauses, or `after` is a variable.
+        Err(_) if text.contains(" if ") || text.contains(" log ") => Ok((text, 0)),
         Err(error) => Err(error),
     }
 }
@@ -136,6 +211,9 @@ impl fmt::Display for Request {
         }
         if self.after > 0 {
             write!(formatter, " after {}", self.after)?;
+        }
+        if let Some(log) = &self.log {
+            write!(formatter, " log {log}")?;
         }
         Ok(())
     }

@@ -1,13 +1,16 @@
-//! The breakpoints and watches that are set, and whether a stop of the machine hits one.
+//! The breakpoints that are set, and whether a moment of the run hits one.
 
+use std::cell::RefCell;
 use std::fmt;
+use std::rc::Rc;
 
-use super::{Request, Spec};
-use crate::debugger::evaluate::{EvaluationError, Evaluator};
-use crate::debugger::{ConditionProblem, DebugError, StopReason};
-use crate::machines::{CellWatch, Frame, Machine, StepEffects, StopConditions};
-use crate::program::Program;
-use crate::source::Source;
+use super::Request;
+use super::cast_uses::CastUses;
+use super::resolve::Resolved;
+use crate::debugger::evaluate::{Evaluation, EvaluationError};
+use crate::debugger::stack::Stack;
+use crate::debugger::{ConditionProblem, Interruption, Moment, Phase, StopReason};
+use crate::machines::{CodePoint, Location, StepEffects, StopConditions};
 
 /// What commands call a breakpoint or a watch by. The two share one sequence, from 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,13 +23,66 @@ impl fmt::Display for Number {
 }
 
 /// How far the hits of a breakpoint with `after` have been counted. Counting from the start of the
-/// run makes it stop at the same steps in both directions.
+/// run makes it stop at the same moments in both directions.
 #[derive(Clone, Copy)]
 enum HitCount {
-    /// There are this many hits up to and including step `up_to`, all of them let through.
-    Counting { up_to: u64, hits: u64 },
-    /// Every hit from this step on stops the run.
-    ArmedFrom(u64),
+    /// There are this many hits up to and including `up_to`, all of them let through.
+    Counting { up_to: Moment, hits: u64 },
+    /// Every hit from this moment on counts.
+    ArmedFrom(Moment),
+}
+
+/// A moment of the run, as far as breakpoints ask about it.
+#[derive(Clone, Copy)]
+pub struct Occasion {
+    pub moment: Moment,
+    /// The point in the source that has just been reached, if one has.
+    pub point: Option<CodePoint>,
+    /// What the machine does next, unless it has ended.
+    pub location: Option<Location>,
+    /// Those of the step that led here.
+    pub effects: StepEffects,
+}
+
+impl Occasion {
+    pub fn at(stack: Stack, moment: Moment, effects: StepEffects) -> Occasion {
+        let machine = stack.machine;
+        let location = machine.ending().is_none().then(|| machine.location());
+        let point = match moment.phase {
+            Phase::Passing => machine.passed().map(|passed| passed.point),
+            Phase::Rest | Phase::Ended => location.and_then(|location| location.point),
+        };
+        Occasion {
+            moment,
+            point,
+            location,
+            effects,
+        }
+    }
+}
+
+/// Evaluates an expression at the occasion.
+pub type Evaluate<'a> = dyn FnMut(&str) -> Result<Evaluation, EvaluationError> + 'a;
+
+/// The value that a breakpoint with `log` had at one hit.
+#[derive(Clone, Debug)]
+pub struct LogEntry {
+    pub number: Number,
+    pub moment: Moment,
+    pub expression: String,
+    pub value: Result<String, EvaluationError>,
+}
+
+/// What the breakpoints make of one occasion.
+#[derive(Default)]
+pub struct Hits {
+    /// Set if one of them stops the run. It names the first.
+    pub reason: Option<StopReason>,
+    /// Those that stop it, and are to be deleted once they have.
+    pub spent: Vec<Number>,
+    pub logged: Vec<LogEntry>,
+    /// Whether this is where `until` was to go.
+    pub is_destination: bool,
 }
 
 #[derive(Clone)]
@@ -34,158 +90,114 @@ pub struct Breakpoint {
     pub number: Number,
     pub request: Request,
     /// Empty if the program has changed, and the breakpoint names nothing in it.
-    pub conditions: StopConditions,
+    pub resolved: Resolved,
+    /// For a breakpoint on casts.
+    pub(super) cast_uses: Option<Rc<RefCell<CastUses>>>,
     count: HitCount,
 }
 
 impl Breakpoint {
-    fn new(number: Number, request: Request, program: &Program) -> Self {
-        let count = match request.after {
-            0 => HitCount::ArmedFrom(0),
-            _ => HitCount::Counting { up_to: 0, hits: 0 },
-        };
-        Breakpoint {
+    pub(super) fn new(number: Number, request: Request, resolved: Resolved) -> Self {
+        let mut breakpoint = Breakpoint {
             number,
-            conditions: request.spec.resolve(program).unwrap_or_default(),
             request,
-            count,
+            resolved,
+            cast_uses: None,
+            count: HitCount::ArmedFrom(Moment::START),
+        };
+        breakpoint.count_anew();
+        breakpoint
+    }
+
+    pub(super) fn count_anew(&mut self) {
+        if self.request.after > 0 {
+            self.count = HitCount::Counting {
+                up_to: Moment::START,
+                hits: 0,
+            };
         }
     }
 
-    /// Counts a hit at `step`, unless it has been counted before. Gives whether it stops the run.
-    fn count_hit(&mut self, step: u64) -> bool {
+    fn is_at(&self, occasion: &Occasion) -> bool {
+        let conditions = &self.resolved.conditions;
+        if occasion
+            .point
+            .is_some_and(|point| conditions.has_point(point))
+        {
+            return true;
+        }
+        let uses_cast = |uses: &Rc<RefCell<CastUses>>| uses.borrow().includes(occasion.moment.step);
+        occasion.moment.phase == Phase::Rest
+            && occasion.location.is_some_and(|location| {
+                conditions.at(location)
+                    || conditions.after(occasion.effects)
+                    || self.cast_uses.as_ref().is_some_and(uses_cast)
+            })
+    }
+
+    /// Counts a hit, unless it has been counted before. Gives whether it is past `after`.
+    fn count_hit(&mut self, moment: Moment) -> bool {
         if let HitCount::Counting { up_to, hits } = self.count
-            && step > up_to
+            && moment > up_to
         {
             self.count = if hits < self.request.after {
                 HitCount::Counting {
-                    up_to: step,
+                    up_to: moment,
                     hits: hits + 1,
                 }
             } else {
-                HitCount::ArmedFrom(step)
+                HitCount::ArmedFrom(moment)
             };
         }
-        matches!(self.count, HitCount::ArmedFrom(first) if first <= step)
+        matches!(self.count, HitCount::ArmedFrom(first) if first <= moment)
     }
 
-    /// Whether the condition holds here.
-    fn test(
-        &self,
-        machine: &mut dyn Machine,
-        evaluator: &mut Evaluator,
-    ) -> Result<bool, ConditionProblem> {
+    fn test(&self, evaluate: &mut Evaluate) -> Result<Verdict, Interruption> {
         let Some(condition) = &self.request.condition else {
-            return Ok(true);
+            return Ok(Verdict::Holds);
         };
-        match evaluator.evaluate(condition, machine, Frame::Current) {
-            Ok(evaluation) => evaluation
-                .truth
-                .ok_or(ConditionProblem::NotATruthValue(evaluation.value.text)),
+        let is_in_one_place = self.resolved.points().count() == 1;
+        Ok(match evaluate(condition) {
+            Ok(evaluation) => match evaluation.truth {
+                Some(true) => Verdict::Holds,
+                Some(false) => Verdict::Fails,
+                None => Verdict::Undecided(ConditionProblem::NotATruthValue(evaluation.value.text)),
+            },
+            Err(EvaluationError::Interrupted) => return Err(Interruption::Interrupted),
             // A breakpoint in many places is about those where its condition makes sense.
-            Err(EvaluationError::Unbound(_)) if self.conditions.addresses.len() != 1 => Ok(false),
-            Err(error) => Err(ConditionProblem::Failed(error.to_string())),
-        }
+            Err(error) if error.unreachable_name().is_some() && !is_in_one_place => Verdict::Fails,
+            Err(error) => Verdict::Undecided(ConditionProblem::Failed(error.to_string())),
+        })
     }
 }
 
-/// An expression that is shown at every stop. One that names a mutable cell also stops the run at
-/// each write that changes it.
-#[derive(Clone)]
-pub struct Watch {
-    pub number: Number,
-    pub expression: String,
-    pub cells: Option<CellWatch>,
+enum Verdict {
+    Holds,
+    Fails,
+    /// The run stops, so that the user can see why.
+    Undecided(ConditionProblem),
 }
 
 #[derive(Clone, Default)]
 pub struct Breakpoints {
     pub set: Vec<Breakpoint>,
-    pub watches: Vec<Watch>,
+    /// Where `until` is going. It has no number, and lasts for one motion.
+    pub destination: Option<Breakpoint>,
     last_number: Number,
 }
 
 impl Breakpoints {
-    fn next_number(&mut self) -> Number {
+    pub fn next_number(&mut self) -> Number {
         self.last_number.0 += 1;
         self.last_number
     }
 
-    /// Gives the new breakpoint, or the same one if it is set already.
-    pub fn add(&mut self, request: Request, program: &Program) -> Result<&Breakpoint, DebugError> {
-        if let Some(index) = self.set.iter().position(|known| known.request == request) {
-            return Ok(&self.set[index]);
+    /// No breakpoints, but the same next number.
+    pub(super) fn emptied(&self) -> Breakpoints {
+        Breakpoints {
+            last_number: self.last_number,
+            ..Breakpoints::default()
         }
-        request.spec.resolve(program)?;
-        self.restore(request, program);
-        Ok(&self.set[self.set.len() - 1])
-    }
-
-    /// Keeps the breakpoint even if it names nothing now, since the next edit may bring that back.
-    pub fn restore(&mut self, request: Request, program: &Program) {
-        let number = self.next_number();
-        self.set.push(Breakpoint::new(number, request, program));
-    }
-
-    pub fn watch(&mut self, expression: String, cells: Option<CellWatch>) -> Watch {
-        let watch = Watch {
-            number: self.next_number(),
-            expression,
-            cells,
-        };
-        self.watches.push(watch.clone());
-        watch
-    }
-
-    fn require(&self, number: Option<Number>) -> Result<(), DebugError> {
-        let Some(number) = number else { return Ok(()) };
-        let is_breakpoint = self.set.iter().any(|known| known.number == number);
-        let is_watch = self.watches.iter().any(|known| known.number == number);
-        if is_breakpoint || is_watch {
-            Ok(())
-        } else {
-            Err(DebugError::NoSuchBreakpoint(number))
-        }
-    }
-
-    /// Deletes one breakpoint or watch, or all. Gives how many.
-    pub fn delete(&mut self, number: Option<Number>) -> Result<usize, DebugError> {
-        self.require(number)?;
-        let count_before = self.set.len() + self.watches.len();
-        let stays = |other: Number| number.is_some_and(|number| number != other);
-        self.set.retain(|breakpoint| stays(breakpoint.number));
-        self.watches.retain(|watch| stays(watch.number));
-        Ok(count_before - self.set.len() - self.watches.len())
-    }
-
-    /// Enables or disables one breakpoint, or all. Gives how many.
-    pub fn switch(&mut self, number: Option<Number>, enabled: bool) -> Result<usize, DebugError> {
-        self.require(number)?;
-        let mut count = 0;
-        for breakpoint in &mut self.set {
-            if number.is_none_or(|number| number == breakpoint.number) {
-                breakpoint.request.enabled = enabled;
-                count += 1;
-            }
-        }
-        Ok(count)
-    }
-
-    /// The same breakpoints and watches, under the same numbers, for a new run of `program`. One on
-    /// a line of the `earlier` text moves to the nearest line that reads the same.
-    pub fn carried_over(&self, earlier: &Source, program: &Program) -> Breakpoints {
-        let mut carried = self.clone();
-        for breakpoint in &mut carried.set {
-            let mut request = breakpoint.request.clone();
-            if let Spec::Line(line) = &mut request.spec {
-                *line = matching_line(*line, earlier, &program.source).unwrap_or(*line);
-            }
-            *breakpoint = Breakpoint::new(breakpoint.number, request, program);
-        }
-        for watch in &mut carried.watches {
-            watch.cells = None;
-        }
-        carried
     }
 
     pub fn requests(&self) -> Vec<Request> {
@@ -195,26 +207,35 @@ impl Breakpoints {
             .collect()
     }
 
+    fn enabled(&self) -> impl Iterator<Item = &Breakpoint> {
+        let all = self.set.iter().chain(&self.destination);
+        all.filter(|breakpoint| breakpoint.request.enabled)
+    }
+
+    fn enabled_mut(&mut self) -> impl Iterator<Item = &mut Breakpoint> {
+        let all = self.set.iter_mut().chain(&mut self.destination);
+        all.filter(|breakpoint| breakpoint.request.enabled)
+    }
+
     /// All that the machine must stop for.
     pub fn conditions(&self) -> StopConditions {
         let mut all = StopConditions::default();
-        for breakpoint in &self.set {
-            if breakpoint.request.enabled {
-                all.include(&breakpoint.conditions);
-            }
+        for breakpoint in self.enabled() {
+            all.include(&breakpoint.resolved.conditions);
         }
-        all.cells = self
-            .watches
-            .iter()
-            .filter_map(|watch| watch.cells)
-            .collect();
         all
     }
 
-    /// The earliest step from which some breakpoint's hits are still to be counted.
-    pub fn uncounted_from(&self) -> Option<u64> {
-        let enabled = self.set.iter().filter(|known| known.request.enabled);
-        enabled
+    /// The side runs of the breakpoints on casts.
+    pub fn cast_uses(&self) -> Vec<Rc<RefCell<CastUses>>> {
+        self.enabled()
+            .filter_map(|breakpoint| breakpoint.cast_uses.clone())
+            .collect()
+    }
+
+    /// The earliest moment after which some breakpoint's hits are still to be counted.
+    pub fn uncounted_from(&self) -> Option<Moment> {
+        self.enabled()
             .filter_map(|breakpoint| match breakpoint.count {
                 HitCount::Counting { up_to, .. } => Some(up_to),
                 HitCount::ArmedFrom(_) => None,
@@ -222,73 +243,59 @@ impl Breakpoints {
             .min()
     }
 
-    /// Notes that every stop up to `step` has been put to [`Breakpoints::hit`].
-    pub fn counted_to(&mut self, step: u64) {
-        for breakpoint in &mut self.set {
-            if breakpoint.request.enabled
-                && let HitCount::Counting { up_to, .. } = &mut breakpoint.count
-            {
-                *up_to = step.max(*up_to);
+    /// Notes that every occasion up to `moment` has been put to [`Breakpoints::hits`].
+    pub fn counted_to(&mut self, moment: Moment) {
+        for breakpoint in self.enabled_mut() {
+            if let HitCount::Counting { up_to, .. } = &mut breakpoint.count {
+                *up_to = moment.max(*up_to);
             }
         }
     }
 
-    /// The first breakpoint or watch that the machine is at, after a step with these `effects`.
-    pub fn hit(
+    pub fn hits(
         &mut self,
-        machine: &mut dyn Machine,
-        effects: StepEffects,
-        evaluator: &mut Evaluator,
-    ) -> Option<StopReason> {
-        let location = machine.location();
-        let is_running = machine.ending().is_none();
-        let mut first_hit = None;
-        for breakpoint in &mut self.set {
-            let conditions = &breakpoint.conditions;
-            let is_here = is_running && conditions.at(location) || conditions.after(effects);
-            if !breakpoint.request.enabled || !is_here {
+        occasion: &Occasion,
+        evaluate: &mut Evaluate,
+    ) -> Result<Hits, Interruption> {
+        let destination = self.destination.as_ref().map(|known| known.number);
+        let mut hits = Hits::default();
+        for breakpoint in self.enabled_mut() {
+            if !breakpoint.is_at(occasion) {
                 continue;
             }
-            let problem = match breakpoint.test(machine, evaluator) {
-                Ok(false) => continue,
-                Ok(true) => None,
-                Err(problem) => Some(problem),
+            let problem = match breakpoint.test(evaluate)? {
+                Verdict::Fails => continue,
+                Verdict::Holds => None,
+                Verdict::Undecided(problem) => Some(problem),
             };
-            if breakpoint.count_hit(machine.steps()) && first_hit.is_none() {
-                first_hit = Some(StopReason::Breakpoint {
-                    number: breakpoint.number.0,
+            if !breakpoint.count_hit(occasion.moment) {
+                continue;
+            }
+            let number = breakpoint.number;
+            if Some(number) == destination {
+                hits.is_destination = true;
+            } else if let (Some(expression), None) = (&breakpoint.request.log, &problem) {
+                let value = evaluate(expression).map(|evaluation| evaluation.value.text);
+                if value == Err(EvaluationError::Interrupted) {
+                    return Err(Interruption::Interrupted);
+                }
+                hits.logged.push(LogEntry {
+                    number,
+                    moment: occasion.moment,
+                    expression: expression.clone(),
+                    value,
+                });
+            } else {
+                if breakpoint.request.once {
+                    hits.spent.push(number);
+                }
+                hits.reason.get_or_insert_with(|| StopReason::Breakpoint {
+                    number: number.0,
                     written: breakpoint.request.to_string(),
                     problem,
                 });
             }
         }
-        first_hit.or_else(|| self.changed_watch(effects))
+        Ok(hits)
     }
-
-    fn changed_watch(&self, effects: StepEffects) -> Option<StopReason> {
-        let changed = self.watches.iter().find(|watch| {
-            let conditions = StopConditions {
-                cells: watch.cells.into_iter().collect(),
-                ..StopConditions::default()
-            };
-            conditions.after(effects)
-        })?;
-        Some(StopReason::Watch {
-            number: changed.number.0,
-            expression: changed.expression.clone(),
-        })
-    }
-}
-
-/// The line of `later` nearest to `line` that reads as that line of `earlier` does.
-fn matching_line(line: usize, earlier: &Source, later: &Source) -> Option<usize> {
-    fn text(source: &Source, line: usize) -> &str {
-        source.slice(source.line_span(line)).trim()
-    }
-    if !(1..=earlier.line_count()).contains(&line) {
-        return None;
-    }
-    (1..=later.line_count())
-        .filter(|&other| text(later, other) == text(earlier, line))
-        .min_by_key(|other| other.abs_diff(line))
 }

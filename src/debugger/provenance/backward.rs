@@ -4,6 +4,10 @@
 //! cursor again with an observer, and undoes their flows, last first: a flow into one of its places
 //! moves the subject to the flow's source. It goes on with the stretch before that, until every
 //! subject has reached the step that made it. What happens on the way is noted as *hops*.
+//!
+//! A place in the heap is an address, and addresses depend on when the collector has run, which
+//! differs from one execution of a stretch to the next. But straight after a collection they depend
+//! on the state alone. So there is one at each end of every stretch, where two executions meet.
 
 use rustc_hash::FxHashMap;
 
@@ -12,9 +16,9 @@ use crate::casts::{Casts, Party};
 use crate::check::SiteId;
 use crate::debugger::record::{HeapMoves, Record};
 use crate::debugger::timeline::{Interruption, Timeline};
-use crate::machines::Address;
+use crate::machines::{Address, Machine};
 use crate::program::Host;
-use crate::runtime::{Place, PlacedCast, Side, Value};
+use crate::runtime::{Event, Journal, Place, PlacedCast, Side, Value};
 
 const MIN_STRETCH: u64 = 1 << 15;
 const MAX_STRETCH: u64 = 1 << 20;
@@ -147,34 +151,43 @@ impl Follower {
         chosen
     }
 
-    /// Goes back from the cursor, and gives the hops, earliest first. The cursor is left anywhere.
+    /// Goes back from the cursor of `timeline`, in a side run, and gives the hops, earliest first.
+    /// `start` says what to follow, given that run's own machine at the cursor's step.
     pub fn run(
-        mut self,
-        timeline: &mut Timeline,
+        timeline: &Timeline,
         host: &mut dyn Host,
+        start: impl FnOnce(&dyn Machine) -> Follower,
     ) -> Result<Vec<Hop>, Interruption> {
         // Each stretch costs a copy of the state, so it must be long enough to pay for one.
         let state_bytes = timeline.machine.checkpoint_bytes() as u64;
         let stretch = (state_bytes / 256).clamp(MIN_STRETCH, MAX_STRETCH);
         let mut last = timeline.step();
-        while last > 0 && !self.followed.is_empty() {
-            let first = last.saturating_sub(stretch);
-            if first - timeline.checkpoint_before(first) > 16 * stretch {
-                // One long run from the far checkpoint then serves the next few stretches too.
-                timeline.jump_and_checkpoint(first - 8 * stretch, host)?;
-            }
-            let records = timeline.records(first, last, HeapMoves::Recorded, host)?;
+        let timeline = &mut timeline.fork();
+
+        let mut records = stretch_before(last, stretch, timeline, host)?;
+        let mut follower = start(&*timeline.machine);
+        loop {
             for record in records.iter().rev() {
-                self.undo_step(record, &timeline.machine.runtime().casts);
+                follower.undo_step(record, &timeline.machine.runtime().casts);
             }
-            last = first;
+            last = last.saturating_sub(stretch);
+            if last == 0 || follower.followed.is_empty() {
+                return Ok(follower.into_hops());
+            }
+            records = stretch_before(last, stretch, timeline, host)?;
+            if let Some(record) = records.last_mut() {
+                record.events.extend(collect(&mut *timeline.machine));
+            }
         }
+    }
+
+    fn into_hops(self) -> Vec<Hop> {
         let mut hops: Vec<Hop> = self.hops.into_values().collect();
         hops.sort_by_key(|hop| {
             let is_merge = hop.happening == Happening::Merged;
             (hop.first_step, is_merge, hop.address)
         });
-        Ok(hops)
+        hops
     }
 
     fn undo_step(&mut self, record: &Record, casts: &Casts) {
@@ -264,4 +277,49 @@ impl Follower {
         }
         hop.value = value;
     }
+}
+
+/// The records of the `length` steps up to `last`, run from a freshly collected heap.
+fn stretch_before(
+    last: u64,
+    length: u64,
+    timeline: &mut Timeline,
+    host: &mut dyn Host,
+) -> Result<Vec<Record>, Interruption> {
+    let first = last.saturating_sub(length);
+    if first - timeline.checkpoint_before(first) > 16 * length {
+        // One long run from the far checkpoint then serves the next few stretches too.
+        timeline.jump_and_checkpoint(first - 8 * length, host)?;
+    }
+    timeline.jump_and_checkpoint(first, host)?;
+    timeline.machine.collect_garbage(None);
+    timeline.records_to(last, HeapMoves::Recorded, host)
+}
+
+/// Collects now, and gives the events of that.
+fn collect(machine: &mut dyn Machine) -> Vec<Event> {
+    let mut journal = Journal {
+        events: Vec::new(),
+        follows_heap: true,
+    };
+    machine.collect_garbage(Some(&mut journal));
+    journal.events
+}
+
+/// Where `other` has what `machine` has at `place`. The two must be at the same step of one run.
+pub fn same_place(place: Place, machine: &dyn Machine, other: &dyn Machine) -> Option<Place> {
+    if !matches!(place, Place::Heap(_)) {
+        return Some(place);
+    }
+    let relocations = |machine: &dyn Machine| {
+        let events = collect(&mut *machine.checkpoint());
+        events
+            .into_iter()
+            .filter_map(|event| match Flow::of(event) {
+                Some(Flow::Relocation(relocation)) => Some(relocation),
+                _ => None,
+            })
+    };
+    let collected = relocations(machine).find_map(|relocation| relocation.place_after(place))?;
+    relocations(other).find_map(|relocation| relocation.place_before(collected))
 }

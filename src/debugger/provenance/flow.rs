@@ -90,6 +90,16 @@ impl Relocation {
         })
     }
 
+    /// Where the cell at `place` goes, if it is in this object.
+    pub fn place_after(self, place: Place) -> Option<Place> {
+        let reversed = Relocation {
+            from: self.to,
+            to: self.from,
+            ..self
+        };
+        reversed.place_before(place)
+    }
+
     /// Where the cell at `place` was before, if it is in this object.
     pub fn place_before(self, place: Place) -> Option<Place> {
         let Place::Heap(address) = place else {

@@ -12,6 +12,6 @@ mod backward;
 mod flow;
 mod forward;
 
-pub use self::backward::{Follower, Happening, Hop, Subject};
+pub use self::backward::{Follower, Happening, Hop, Subject, same_place};
 pub use self::flow::Flow;
 pub use self::forward::{Origins, Sites};

@@ -14,15 +14,21 @@ impl Debugger {
         match self.timeline.machine.ending() {
             Some(Ending::Blame(rejection)) => self.failed_cast(rejection),
             Some(Ending::Error(message) | Ending::Limit(message)) => {
-                let text = format!("{message}: {}", self.quoted(self.span()));
-                vec![self.finding(FindingKind::Error, text, Some(self.span()))]
+                let text = format!("{message}: {}", self.quoted(self.failing_span()));
+                vec![self.finding(FindingKind::Error, text, Some(self.failing_span()))]
             }
             Some(Ending::Value(_)) | None => Vec::new(),
         }
     }
 
+    /// The instruction that failed, whichever frame is selected.
+    pub(super) fn failing_span(&self) -> Span {
+        let address = self.timeline.machine.location().address;
+        self.program.assembly.instructions[address].span
+    }
+
     fn failed_cast(&self, rejection: &Rejection) -> Vec<Finding> {
-        let here = Some(self.span());
+        let here = Some(self.failing_span());
         let check = &rejection.failure.check;
         let (whole, part) = self.describer().misfit(rejection);
         let mut findings = vec![self.finding(FindingKind::Mismatch, whole, here)];

@@ -105,7 +105,7 @@ impl Debugger {
             }
             (Happening::Split(Side::Read), _) => format!("it guarded the read {place}"),
             (Happening::Split(Side::Write), _) => format!("it guarded the write {place}"),
-            _ if self.program.assembly.instructions[hop.address].opcode == "cast" => {
+            _ if !self.program.source_map().spot(hop.address.into()).is_call => {
                 format!("{cast} began to wait for the value of {place}")
             }
             _ if noun == Noun::BlamedCast => {
@@ -118,8 +118,7 @@ impl Debugger {
     /// The finding that `value` was made by `hop`.
     pub(super) fn where_made(&self, value: &str, hop: &Hop) -> Finding {
         let instruction = &self.program.assembly.instructions[hop.address];
-        // An instruction that holds its operands has no place of its own for each.
-        let by = if instruction.operands.len() > 1 {
+        let by = if instruction.holds_operands() {
             "near"
         } else {
             "by"

@@ -7,12 +7,10 @@
 mod failure;
 mod history;
 
-use std::rc::Rc;
-
-use super::provenance::{Follower, Happening, Hop, Subject};
-use super::{DebugError, Debugger, Interruption};
+use super::provenance::{Follower, Happening, Hop, Subject, same_place};
+use super::{DebugError, Debugger, Interruption, PaneRow, Unfolded};
 use crate::casts::Rejection;
-use crate::machines::Ending;
+use crate::machines::{Ending, Machine, PaneRole};
 use crate::program::Host;
 use crate::runtime::{Place, PlacedCast, Value};
 use crate::source::{Position, Span};
@@ -87,20 +85,25 @@ impl Debugger {
         selected: Option<(Place, Value)>,
         host: &mut dyn Host,
     ) -> Result<Explanation, DebugError> {
-        let cursor = self.step();
         let explained = match (selected, self.timeline.machine.ending().cloned()) {
             (Some((place, value)), _) => self.explain_cast(place, value, host),
             (None, Some(Ending::Blame(rejection))) => self.explain_blame(&rejection, host),
             (None, Some(Ending::Error(_) | Ending::Limit(_))) => self.explain_error(host),
             (None, _) => {
-                let topmost = self.dump_cast(0).or_else(|| self.dump_cast(1));
+                let topmost = self.cast_on_top_of_dump();
                 let (place, value) = topmost.ok_or(DebugError::NothingToExplain)?;
                 self.explain_cast(place, value, host)
             }
         };
-        self.settle(cursor);
         self.explanation = explained.map_err(|_| DebugError::Interrupted)?;
         Ok(self.explanation.clone())
+    }
+
+    /// The cast in either of the dump's first two rows: on top, or under the frame on top.
+    fn cast_on_top_of_dump(&self) -> Option<(Place, Value)> {
+        let dump = self.program.machine_kind.pane_with(PaneRole::Dump)?;
+        let (rows, _) = self.pane(dump, &Unfolded::default(), 0..2);
+        rows.iter().find_map(PaneRow::cast)
     }
 
     /// Line `number` of the last explanation, counted from 1, or else its culprit.
@@ -130,27 +133,12 @@ impl Debugger {
         format!("`{excerpt}` at {}", self.program.position(span))
     }
 
-    /// Follows subjects back from the cursor, and returns there.
-    fn follow(
-        &mut self,
-        follower: Follower,
-        host: &mut dyn Host,
-    ) -> Result<Vec<Hop>, Interruption> {
-        let cursor = self.step();
-        let hops = follower.run(&mut self.timeline, host)?;
-        self.timeline.jump(cursor, host)?;
-        Ok(hops)
-    }
-
     fn explain_blame(
-        &mut self,
-        rejection: &Rc<Rejection>,
+        &self,
+        rejection: &Rejection,
         host: &mut dyn Host,
     ) -> Result<Explanation, Interruption> {
         let check = &rejection.failure.check;
-        let runtime = self.timeline.machine.runtime();
-        let mut follower = Follower::default();
-
         let subject = match check.site {
             Some(site) => Subject::Check {
                 site,
@@ -159,28 +147,18 @@ impl Debugger {
             },
             None => Subject::Cast,
         };
-        let carried = PlacedCast {
-            cast: rejection.value.cast(),
-            place: rejection.value_at,
-        };
-        follower.follow_among(subject, [carried, rejection.cast], &runtime.casts);
-
-        let inner_part = rejection.failure.part.as_ref().map(|&(address, _)| address);
-        let (offender, place) = match inner_part.or(rejection.part_at) {
-            Some(address) => (runtime.heap.cells[address], Place::heap(address)),
-            None => (rejection.value, rejection.value_at),
-        };
-        follower.follow(Subject::Value, place);
-        let offender = self.describer().plain_value(offender, MAX_QUOTED);
-
-        let mut findings = self.failure();
-        let (made, hops): (Vec<Hop>, Vec<Hop>) = self
-            .follow(follower, host)?
+        let hops = Follower::run(&self.timeline, host, |machine| {
+            follower_of_failed_cast(subject, machine)
+        })?;
+        let (made, hops): (Vec<Hop>, Vec<Hop>) = hops
             .into_iter()
             .partition(|hop| hop.happening == Happening::Made);
+        let (offender, _) = offending_value(rejection, &*self.timeline.machine);
+        let offender = self.describer().plain_value(offender, MAX_QUOTED);
+        let mut findings = self.failure();
 
         // What is said of the blamed cast leads to the step at which it was applied.
-        let failing_span = self.span();
+        let failing_span = self.failing_span();
         let applied_at = hops.first().map_or(self.step(), |hop| hop.first_step);
         for finding in &mut findings {
             if finding.span != Some(failing_span) {
@@ -205,8 +183,17 @@ impl Debugger {
         Ok(Explanation { findings, culprit })
     }
 
+    /// Follows, in the side run of `machine`, what the user's run has at `place`.
+    fn follower_at(&self, subject: Subject, place: Place, machine: &dyn Machine) -> Follower {
+        let mut follower = Follower::default();
+        if let Some(place) = same_place(place, &*self.timeline.machine, machine) {
+            follower.follow(subject, place);
+        }
+        follower
+    }
+
     /// Says where the operands of the failed step came from.
-    fn explain_error(&mut self, host: &mut dyn Host) -> Result<Explanation, Interruption> {
+    fn explain_error(&self, host: &mut dyn Host) -> Result<Explanation, Interruption> {
         let mut operands = Vec::new();
         if let Some(Ending::Error(_)) = self.timeline.machine.ending() {
             for (value, place) in self.timeline.machine.operands() {
@@ -215,9 +202,8 @@ impl Debugger {
         }
         let mut findings = self.failure();
         for (text, place) in operands {
-            let mut follower = Follower::default();
-            follower.follow(Subject::Value, place);
-            for hop in self.follow(follower, host)? {
+            let follow = |machine: &dyn Machine| self.follower_at(Subject::Value, place, machine);
+            for hop in Follower::run(&self.timeline, host, follow)? {
                 findings.push(self.where_made(&text, &hop));
             }
         }
@@ -229,7 +215,7 @@ impl Debugger {
 
     /// Lists the checks in the cast that `value` is or carries, and how they got there.
     fn explain_cast(
-        &mut self,
+        &self,
         place: Place,
         value: Value,
         host: &mut dyn Host,
@@ -254,11 +240,34 @@ impl Debugger {
             findings.push(self.finding(FindingKind::Check, clauses.join(", "), span));
         }
 
-        let mut follower = Follower::default();
-        follower.follow(Subject::Cast, place);
-        let hops = self.follow(follower, host)?;
+        let follow = |machine: &dyn Machine| self.follower_at(Subject::Cast, place, machine);
+        let hops = Follower::run(&self.timeline, host, follow)?;
         let culprit = if hops.is_empty() { 0 } else { findings.len() };
         findings.extend(self.history(&hops, Subject::Cast));
         Ok(Explanation { findings, culprit })
     }
+}
+
+/// The value, or the part of it, that a cast refused, and where it is.
+fn offending_value(rejection: &Rejection, machine: &dyn Machine) -> (Value, Place) {
+    let inner_part = rejection.failure.part.as_ref().map(|&(address, _)| address);
+    match inner_part.or(rejection.part_at) {
+        Some(address) => (machine.runtime().heap.cells[address], Place::heap(address)),
+        None => (rejection.value, rejection.value_at),
+    }
+}
+
+/// Follows the check that has failed in `machine`, and the value that it refused.
+fn follower_of_failed_cast(check: Subject, machine: &dyn Machine) -> Follower {
+    let mut follower = Follower::default();
+    if let Some(Ending::Blame(rejection)) = machine.ending() {
+        let carried = PlacedCast {
+            cast: rejection.value.cast(),
+            place: rejection.value_at,
+        };
+        follower.follow_among(check, [carried, rejection.cast], &machine.runtime().casts);
+        let (_, place) = offending_value(rejection, machine);
+        follower.follow(Subject::Value, place);
+    }
+    follower
 }

@@ -21,6 +21,7 @@ use std::ops::Range;
 
 pub use self::check::BadCode;
 pub use self::mnemonic::Mnemonic;
+use super::origins::Origins;
 use crate::check::{SiteId, VarId};
 use crate::runtime::RoutineId;
 use crate::source::Span;
@@ -106,6 +107,12 @@ pub struct Instruction {
 }
 
 impl Instruction {
+    /// Whether it holds constants or functions among several operands. Those have no span of their
+    /// own, so its span is only near theirs.
+    pub fn holds_operands(&self) -> bool {
+        self.operands.len() > 1
+    }
+
     /// The casts among its operands, in the order in which they apply.
     pub fn sites(&self) -> impl Iterator<Item = SiteId> {
         self.operands.iter().filter_map(|operand| match *operand {
@@ -160,6 +167,8 @@ pub struct Assembly {
     /// In the order of their entries.
     pub routines: Table<RoutineId, Routine>,
     pub instructions: Table<Address, Instruction>,
+    /// Empty in code that comes from a trace.
+    pub origins: Origins,
 }
 
 impl Assembly {

@@ -35,14 +35,6 @@ pub enum Opcode {
     Snd,
 }
 
-/// The opcodes after which control does not go on to the next address.
-pub const TERMINATORS: &[&str] = &[
-    Opcode::TailCall.into_str(),
-    Opcode::CastTailCall.into_str(),
-    Opcode::Return.into_str(),
-    Opcode::Jump.into_str(),
-];
-
 /// `f(a)`.
 pub struct Application {
     pub callee: Atom,

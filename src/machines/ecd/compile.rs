@@ -14,6 +14,7 @@ use super::code::Opcode;
 use crate::check::{CastProgram, Function, SiteId, TermId, TermKind, VarId, Variable};
 use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
+use crate::machines::origins::{TermUse, delivers, evaluates};
 use crate::machines::{Address, Assembly, Operand, Routine};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Id, Symbol, deep};
@@ -70,29 +71,28 @@ impl Compiler<'_> {
         deep(|| {
             let program = self.program;
             let term = self.emit_leading_bindings(term);
-            let span = program[term].span;
 
             match &program[term].kind {
                 TermKind::Call(callee, arguments) => {
                     let atoms = self.atoms(&[*callee, arguments[0]]);
-                    self.emit_binding(Opcode::Call, variable, atoms, span);
+                    self.emit_binding(Opcode::Call, variable, atoms, term);
                 }
                 TermKind::Prim(prim, operands) => {
                     let atoms = self.atoms(operands);
-                    self.emit_binding(Mnemonic::Prim(*prim), variable, atoms, span);
+                    self.emit_binding(Mnemonic::Prim(*prim), variable, atoms, term);
                 }
                 TermKind::Tuple(parts) => {
                     let atoms = self.atoms(parts);
-                    self.emit_binding(Opcode::Pair, variable, atoms, span);
+                    self.emit_binding(Opcode::Pair, variable, atoms, term);
                 }
                 &TermKind::Project(pair, index) => {
                     let opcode = if index == 0 { Opcode::Fst } else { Opcode::Snd };
                     let pair = self.atom(pair);
-                    self.emit_binding(opcode, variable, vec![pair], span);
+                    self.emit_binding(opcode, variable, vec![pair], term);
                 }
                 &TermKind::Cast(subject, site) => {
                     let subject = self.atom(subject);
-                    self.emit_cast(variable, subject, site);
+                    self.emit_cast(variable, subject, site, evaluates(term));
                 }
                 &TermKind::If {
                     subject,
@@ -100,16 +100,18 @@ impl Compiler<'_> {
                     otherwise,
                     ..
                 } => {
-                    let to_otherwise = self.emit_branch(subject);
+                    let to_otherwise = self.emit_branch(subject, term);
                     self.define(variable, then);
-                    let to_end = self.emitter.emit(Opcode::Jump, vec![], program[then].span);
+                    let to_end =
+                        self.emitter
+                            .emit(Opcode::Jump, vec![], program[then].span, delivers(then));
                     self.emitter.patch_jump(to_otherwise);
                     self.define(variable, otherwise);
                     self.emitter.patch_jump(to_end);
                 }
                 _ => {
                     let value = self.atom(term);
-                    self.emit_binding(Opcode::Let, variable, vec![value], span);
+                    self.emit_binding(Opcode::Let, variable, vec![value], term);
                 }
             }
         });
@@ -133,7 +135,7 @@ impl Compiler<'_> {
                     };
                     let mut operands = self.atoms(&[*callee, arguments[0]]);
                     operands.extend(casts.iter().rev().map(|&site| Operand::Site(site)));
-                    self.emitter.emit(opcode, operands, span);
+                    self.emitter.emit(opcode, operands, span, evaluates(term));
                 }
                 &TermKind::If {
                     subject,
@@ -141,7 +143,7 @@ impl Compiler<'_> {
                     otherwise,
                     ..
                 } => {
-                    let to_otherwise = self.emit_branch(subject);
+                    let to_otherwise = self.emit_branch(subject, term);
                     self.tail(then, casts);
                     self.emitter.patch_jump(to_otherwise);
                     self.tail(otherwise, casts);
@@ -155,10 +157,11 @@ impl Compiler<'_> {
                     let mut result = self.atom(term);
                     for &site in casts.iter().rev() {
                         let temporary = self.new_temporary(span);
-                        self.emit_cast(temporary, result, site);
+                        self.emit_cast(temporary, result, site, delivers(term));
                         result = Operand::Name(temporary);
                     }
-                    self.emitter.emit(Opcode::Return, vec![result], span);
+                    self.emitter
+                        .emit(Opcode::Return, vec![result], span, delivers(term));
                 }
             }
         });
@@ -189,7 +192,8 @@ impl Compiler<'_> {
                     });
                     let (first_variable, _) = bindings[0];
                     let span = program.symbols.variables[first_variable].span;
-                    self.emitter.emit(Opcode::Rec, operands, span);
+                    self.emitter
+                        .emit(Opcode::Rec, operands, span, evaluates(term));
                     term = *body;
                 }
                 &TermKind::Sequence(first, rest) => {
@@ -207,24 +211,26 @@ impl Compiler<'_> {
         mnemonic: impl Into<Mnemonic<Opcode>>,
         variable: VarId,
         mut operands: Vec<Operand>,
-        span: Span,
+        term: TermId,
     ) {
         operands.insert(0, Operand::Binds(variable));
-        self.emitter.emit(mnemonic, operands, span);
+        let span = self.program[term].span;
+        self.emitter.emit(mnemonic, operands, span, evaluates(term));
     }
 
     /// Emits `variable = subject : site`.
-    fn emit_cast(&mut self, variable: VarId, subject: Operand, site: SiteId) {
-        let operands = vec![subject, Operand::Site(site)];
+    fn emit_cast(&mut self, variable: VarId, subject: Operand, site: SiteId, origin: TermUse) {
+        let operands = vec![Operand::Binds(variable), subject, Operand::Site(site)];
         let span = self.program.symbols.sites[site].span;
-        self.emit_binding(Opcode::Cast, variable, operands, span);
+        self.emitter.emit(Opcode::Cast, operands, span, origin);
     }
 
     /// Emits an `if` on `subject`, whose target is still to be patched.
-    fn emit_branch(&mut self, subject: TermId) -> Address {
+    fn emit_branch(&mut self, subject: TermId, conditional: TermId) -> Address {
         let span = self.program[subject].span;
         let subject = self.atom(subject);
-        self.emitter.emit(Opcode::If, vec![subject], span)
+        self.emitter
+            .emit(Opcode::If, vec![subject], span, evaluates(conditional))
     }
 
     fn new_temporary(&mut self, span: Span) -> VarId {

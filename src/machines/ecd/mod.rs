@@ -34,12 +34,12 @@ use self::state::State;
 use self::step::Stepper;
 use super::runtime::Roots;
 use super::{
-    Assembly, BadCode, Content, Depths, Frame, Location, Machine, MachineKind, NeedsInput, Pane,
-    PaneRole, Rule, Runtime, Window,
+    Activation, Assembly, BadCode, CallStackEntry, Content, Depths, Frame, Location, Machine,
+    MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, THREESOMES};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, Value};
+use crate::runtime::{Log, Place, Value};
 use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
@@ -50,7 +50,6 @@ pub static KIND: MachineKind = MachineKind {
     type_system: None,
     rules: step::ALL,
     opcodes: Opcode::VARIANTS,
-    terminators: code::TERMINATORS,
     code_title: "Control",
     panes: &[
         Pane {
@@ -143,8 +142,35 @@ impl Machine for Ecd {
         }
     }
 
-    fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.state.environment_of(frame).scope(&self.runtime.heap)
+    fn collect_garbage(&mut self, mut log: Log) {
+        self.runtime.collect(&mut self.state, &mut log);
+    }
+
+    fn waiting_main(&self) -> Option<Activation> {
+        self.state.calls.main()
+    }
+
+    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+        let environment = self.state.environment_of(frame);
+        Some(environment.find(variable, &self.runtime.heap)?.value)
+    }
+
+    fn waiting(&self, _above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {
+        Box::new(self.state.calls.entries(&self.state.dump))
+    }
+
+    fn activation(&self) -> Activation {
+        Activation::running(self.state.pc, self.state.calls.depth())
+    }
+
+    /// A return binds its result at once.
+    fn returned_value(&self) -> Option<Value> {
+        self.state.environment.newest(&self.runtime.heap)
+    }
+
+    fn operands(&self) -> Vec<(Value, Place)> {
+        let places = (0..).map(Place::slot);
+        self.operand_buffer.iter().copied().zip(places).collect()
     }
 
     fn pending(&self) -> Vec<Content> {

@@ -1,6 +1,7 @@
 //! The state of the ECD machine: its environment, its control and its dump.
 
 use crate::check::VarId;
+use crate::machines::calls::{CallStack, Site};
 use crate::machines::dump::Dump;
 use crate::machines::environment::Environment;
 use crate::machines::runtime::Roots;
@@ -58,6 +59,7 @@ pub struct State {
     pub control: Control,
     pub environment: Environment,
     pub dump: Dump<Caller>,
+    pub calls: CallStack,
 }
 
 impl State {
@@ -68,14 +70,19 @@ impl State {
             control: Control::Statement,
             environment: Environment::EMPTY,
             dump: Dump::default(),
+            calls: CallStack::default(),
         }
     }
 
     /// The environment of the current call, or of one that waits on the dump.
     pub fn environment_of(&self, frame: Frame) -> Environment {
-        match self.dump.selected(frame) {
-            Some(caller) => caller.environment,
-            None => self.environment,
+        self.calls.site_of(frame).unwrap_or(self.site()).environment
+    }
+
+    pub fn site(&self) -> Site {
+        Site {
+            address: self.pc,
+            environment: self.environment,
         }
     }
 }
@@ -86,6 +93,7 @@ impl Roots for State {
         self.dump
             .visit(|caller| caller.environment.as_root(), &mut visitor);
 
+        self.calls.visit(&mut visitor);
         match &mut self.control {
             Control::Statement => {}
             Control::Wrapper(wrapper) => {

@@ -138,7 +138,8 @@ impl<O: Observer> Stepper<'_, O> {
             }
             // if
             Instr::If { subject, otherwise } => {
-                let subject = self.evaluate(subject, RESULT)?;
+                self.evaluate_operands([subject])?;
+                let subject = self.operand_buffer[0];
                 self.state.pc = if self.runtime.is_true(subject)? {
                     self.state.pc.next()
                 } else {
@@ -197,6 +198,7 @@ impl<O: Observer> Stepper<'_, O> {
     fn enter_routine(&mut self, Call { callee, argument }: Call) {
         let routine = &self.code.assembly.routines[callee.routine()];
         let parameter = routine.parameters[0];
+        self.state.calls.enter(self.state.site(), &self.state.dump);
         let heap = &mut self.runtime.heap;
         let captured = Environment::of_closure(callee, heap);
 
@@ -246,6 +248,7 @@ impl<O: Observer> Stepper<'_, O> {
 
         self.state.control = Control::Statement;
         if let Some(DumpEntry::Frame(caller)) = self.state.dump.pop() {
+            self.state.calls.popped(&self.state.dump);
             self.state.environment = caller.environment;
             self.state.pc = caller.call;
             self.bind_and_advance(caller.variable, result);
@@ -272,18 +275,29 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     fn evaluate_application(&mut self, application: &Application) -> Result<Call, StepFailure> {
-        let callee = self.evaluate(&application.callee, CALLEE)?;
-        let argument = self.evaluate(&application.argument, ARGUMENT)?;
+        self.evaluate_operands([&application.callee, &application.argument])?;
+        let callee = self.operand_buffer[0];
+        let argument = self.operand_buffer[1];
         self.runtime.require_function(callee)?;
         Ok(Call { callee, argument })
     }
 
-    fn operate(&mut self, operation: Operation, operands: &[Atom]) -> Result<Value, StepFailure> {
+    /// Fills the operand buffer. Each value's place is the slot of its index, which for a call makes
+    /// them [`CALLEE`] and [`ARGUMENT`].
+    fn evaluate_operands<'atom>(
+        &mut self,
+        operands: impl IntoIterator<Item = &'atom Atom>,
+    ) -> Result<(), StepFailure> {
         self.operand_buffer.clear();
-        for (index, operand) in operands.iter().enumerate() {
+        for (index, operand) in operands.into_iter().enumerate() {
             let value = self.evaluate(operand, Place::slot(index))?;
             self.operand_buffer.push(value);
         }
+        Ok(())
+    }
+
+    fn operate(&mut self, operation: Operation, operands: &[Atom]) -> Result<Value, StepFailure> {
+        self.evaluate_operands(operands)?;
         self.runtime.operate(
             operation,
             self.operand_buffer,

@@ -35,26 +35,30 @@ pub fn location(code: &Code, state: &State) -> Location {
         address: state.pc,
         opcode: opcode.into(),
         is_fresh: false,
+        point: None,
         call,
     };
 
+    let tail_call = state.calls.kind_of_call(state.dump.caller_count());
     match state.control {
         Control::Statement => Location {
             address: state.pc,
             opcode: code.assembly.instructions[state.pc].opcode,
             is_fresh: true,
-            call: call_kind(&code.instrs[state.pc]),
+            point: Some(state.pc.into()),
+            call: call_kind(&code.instrs[state.pc], tail_call),
         },
         Control::Wrapper(wrapper) if wrapper.domain.is_some() => pending(Opcode::Cast, None),
-        Control::Wrapper(_) => pending(Opcode::CastTailCall, Some(CallKind::Tail)),
+        Control::Wrapper(_) => pending(Opcode::CastTailCall, Some(tail_call)),
         Control::Returning(_) => pending(Opcode::Return, None),
     }
 }
 
-fn call_kind(instr: &Instr) -> Option<CallKind> {
+/// `tail_call` is what a tail call amounts to here: the main program waits for its own.
+fn call_kind(instr: &Instr, tail_call: CallKind) -> Option<CallKind> {
     match instr {
         Instr::Call { .. } => Some(CallKind::Nested),
-        Instr::TailCall(_) | Instr::CastTailCall { .. } => Some(CallKind::Tail),
+        Instr::TailCall(_) | Instr::CastTailCall { .. } => Some(tail_call),
         _ => None,
     }
 }

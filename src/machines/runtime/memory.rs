@@ -12,6 +12,9 @@ const MAX_STEPS_BETWEEN_MEMORY_CHECKS: u32 = 64;
 /// A run is out of memory when a collection frees less than the limit divided by this. With so
 /// little room it would do almost nothing but collect.
 const MIN_ROOM_DIVISOR: usize = 16;
+/// How much output the debugger may keep before that counts against the limit. A plain run keeps
+/// none.
+const KEPT_OUTPUT_BYTES: usize = 1 << 30;
 
 /// What a machine holds outside its runtime.
 pub trait Roots {
@@ -64,6 +67,47 @@ impl Runtime {
         self.counts.peak_heap_bytes.max(self.heap.bytes())
     }
 
+    /// Collects the heap now.
+    pub fn collect(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
+        self.heap.collect(observer, |collection| {
+            roots.visit(|root| collection.keep(root));
+        });
+        self.live_bytes = self.heap.bytes();
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.memory_limit
+    }
+
+    /// Tells the runtime how far its run is known to get, and how much memory it may use past that.
+    pub fn allow(&mut self, proven_steps: u64, memory_limit: usize) {
+        self.proven_steps = proven_steps;
+        self.memory_limit = memory_limit;
+        self.heap.room = self.room(self.used_bytes);
+    }
+
+    /// The most that one new object may take. Up to the proven steps it is known to have fitted.
+    fn room(&self, used_bytes: usize) -> usize {
+        if self.counts.steps < self.proven_steps {
+            self.memory_limit
+        } else {
+            self.memory_limit.saturating_sub(used_bytes)
+        }
+    }
+
+    /// Makes this run, which is at step 0, keep `values` for good. They are in `later`, which is the
+    /// same run at some step. Its casts come along, since the values may carry some.
+    pub fn pin(&mut self, values: &[Value], later: &Runtime) {
+        self.heap.pin(values, &later.heap);
+        self.casts = later.casts.clone();
+        let mut carried: Vec<_> = self.heap.pinned_parts().map(Value::cast).collect();
+        carried.sort();
+        carried.dedup();
+        for cast in carried.into_iter().filter(|cast| cast.is_some()) {
+            self.casts.pin(cast);
+        }
+    }
+
     /// Runs the collectors that are due, and ends the run if it is still beyond a limit.
     fn check_memory(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
         self.steps_until_memory_check = MAX_STEPS_BETWEEN_MEMORY_CHECKS;
@@ -71,21 +115,23 @@ impl Runtime {
 
         let was_over_limit = self.bytes_outside_heap(roots) + self.heap.bytes() > self.memory_limit;
         if self.heap.is_due() || was_over_limit {
-            self.heap.collect(observer, |collection| {
-                roots.visit(|root| collection.keep(root));
-            });
-            self.live_bytes = self.heap.bytes();
+            self.collect(roots, observer);
         }
         // An observed step frees no casts, so that those in its events can still be shown.
         if (self.casts.wants_sweep() || was_over_limit) && !observer.is_present() {
             self.sweep_casts(roots);
         }
 
-        let used = self.bytes_outside_heap(roots) + self.live_bytes;
-        self.heap.room = self.memory_limit.saturating_sub(used);
+        self.used_bytes = self.bytes_outside_heap(roots) + self.live_bytes;
+        if observer.is_present() {
+            // The casts that would have been freed must not end the run.
+            self.used_bytes -= self.casts.bytes();
+        }
+        self.heap.room = self.room(self.used_bytes);
 
         let is_out_of_memory = was_over_limit
-            && self.heap.room < self.memory_limit / MIN_ROOM_DIVISOR
+            && self.memory_limit.saturating_sub(self.used_bytes)
+                < self.memory_limit / MIN_ROOM_DIVISOR
             && self.counts.steps > self.proven_steps;
         if is_out_of_memory || self.casts.is_full() {
             self.ending = Some(self.out_of_memory());
@@ -122,7 +168,11 @@ impl Runtime {
     fn bytes_outside_heap(&self, roots: &impl Roots) -> usize {
         let types = self.casts.shapes.borrow().types.bytes();
         // After going back in time, the log also holds output that this run has yet to write.
-        let output = self.io.io_log.borrow().output.len().min(self.io.written);
+        let io_log = self.io.io_log.borrow();
+        let mut output = io_log.output.len().min(self.io.written);
+        if io_log.keeps_output {
+            output = output.saturating_sub(KEPT_OUTPUT_BYTES);
+        }
         roots.bytes() + self.casts.bytes() + self.heap.verdict_bytes() + types + output
     }
 }

@@ -70,6 +70,8 @@ pub struct Runtime {
     memory_limit: usize,
     /// The heap's size after the last collection.
     live_bytes: usize,
+    /// All that counted against the limit when memory was last checked.
+    used_bytes: usize,
     steps_until_memory_check: u32,
     /// Reused by [`Runtime::split_call`]. It holds nothing of use between steps.
     split_buffer: Vec<Value>,
@@ -123,6 +125,7 @@ impl Runtime {
             proven_steps: 0,
             memory_limit,
             live_bytes: 0,
+            used_bytes: 0,
             steps_until_memory_check: 0,
             split_buffer: Vec::new(),
         }

@@ -163,11 +163,11 @@ impl Runtime {
         let object = operands[0];
         let address = self.cell_address(prim, operands)?;
         let held = self.heap.cells[address];
+        self.touched_cell = Some(self.heap.cell_id(object, address));
         if held.is(Tag::Unset) {
             let message = "this variable is used before it has a value".to_owned();
             return Err(Trap::Error(message).into());
         }
-        self.touched_cell = Some(self.heap.cell_id(object, address));
 
         observer.copied(Place::heap(address), Place::InTransit);
         let value = self.casts.guard(

@@ -78,13 +78,6 @@ pub const ZINC_OPCODES: &[&str] = &[
     Opcode::Snd.into_str(),
 ];
 
-/// The opcodes after which control does not go on to the next address.
-pub const TERMINATORS: &[&str] = &[
-    Opcode::Return.into_str(),
-    Opcode::TailInstall.into_str(),
-    Opcode::Jump.into_str(),
-];
-
 /// What every routine's closure holds: its environment, and the address at which it starts.
 pub const CAPTURES: [Operand; 2] = [Operand::Environment, Operand::Code];
 

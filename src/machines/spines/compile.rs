@@ -17,6 +17,7 @@ use super::infer::infer;
 use crate::check::{CastProgram, TermId, TermKind, VarId};
 use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
+use crate::machines::origins::{Purpose, TermUse, delivers, evaluates};
 use crate::machines::{Address, Assembly, Operand, Routine};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Table, deep};
@@ -40,6 +41,7 @@ pub fn compile(program: &mut CastProgram, variant: Variant) -> Result<Assembly, 
         program,
         types,
         emitter: Emitter::new(main),
+        routine_of: None,
     };
     compiler.term(program.root, 0, Position::Tail);
     Ok(compiler.emitter.finish())
@@ -66,6 +68,8 @@ struct Compiler<'a> {
     program: &'a CastProgram,
     types: FxHashMap<TermId, TypeId>,
     emitter: Emitter<Opcode>,
+    /// The term whose routine was begun last.
+    routine_of: Option<TermId>,
 }
 
 impl Compiler<'_> {
@@ -75,18 +79,18 @@ impl Compiler<'_> {
         deep(|| match &program[term].kind {
             // (abs), and for ZINC (val) too
             TermKind::Function(function) if waiting > 0 || self.variant == Variant::Zinc => {
-                self.emit_binder(Opcode::Grab, function.parameters[0]);
+                self.emit_grab(term, function.parameters[0]);
                 self.term(function.body, waiting.saturating_sub(1), position);
             }
             // (app)
             TermKind::Call(callee, arguments) => {
                 self.operand(arguments[0]);
-                self.emit_bare(Opcode::Push, program[arguments[0]].span);
+                self.emit_bare(Opcode::Push, program[arguments[0]].span, delivers(term));
                 self.term(*callee, waiting + 1, position);
             }
             &TermKind::Let(variable, value, body) => {
                 self.operand(value);
-                self.emit_binder(Opcode::Let, variable);
+                self.emit_binder(Opcode::Let, variable, evaluates(term));
                 self.term(body, waiting, position);
             }
             TermKind::LetRec(bindings, body) => {
@@ -94,12 +98,13 @@ impl Compiler<'_> {
                     recursive_operands(program, bindings, |_, function| self.routine(function));
                 let (first_variable, _) = bindings[0];
                 let span = program.symbols.variables[first_variable].span;
-                self.emitter.emit(Opcode::Rec, operands, span);
+                self.emitter
+                    .emit(Opcode::Rec, operands, span, evaluates(term));
                 self.term(*body, waiting, position);
             }
             &TermKind::Sequence(first, rest) => {
                 self.operand(first);
-                self.emit_bare(Opcode::Pop, program[first].span);
+                self.emit_bare(Opcode::Pop, program[first].span, delivers(term));
                 self.term(rest, waiting, position);
             }
             &TermKind::If {
@@ -109,11 +114,14 @@ impl Compiler<'_> {
                 ..
             } => {
                 self.operand(subject);
-                let to_otherwise = self.emit_bare(Opcode::If, program[subject].span);
+                let to_otherwise =
+                    self.emit_bare(Opcode::If, program[subject].span, evaluates(term));
                 self.term(then, waiting, position);
                 let to_end = match position {
                     Position::Tail => None,
-                    Position::Inner => Some(self.emit_bare(Opcode::Jump, program[then].span)),
+                    Position::Inner => {
+                        Some(self.emit_bare(Opcode::Jump, program[then].span, delivers(then)))
+                    }
                 };
 
                 self.emitter.patch_jump(to_otherwise);
@@ -137,17 +145,26 @@ impl Compiler<'_> {
         match &program[term].kind {
             // (var)
             TermKind::Variable(variable) => {
-                self.emitter
-                    .emit(Opcode::Acc, vec![Operand::Name(*variable)], span);
+                self.emitter.emit(
+                    Opcode::Acc,
+                    vec![Operand::Name(*variable)],
+                    span,
+                    evaluates(term),
+                );
             }
             // (val)
             TermKind::Function(_) => {
                 let routine = self.routine(term);
-                self.emitter.emit(Opcode::MkCls, vec![routine], span);
+                self.emitter
+                    .emit(Opcode::MkCls, vec![routine], span, evaluates(term));
             }
             TermKind::Literal(literal) => {
-                self.emitter
-                    .emit(Opcode::Const, vec![Operand::Literal(literal.clone())], span);
+                self.emitter.emit(
+                    Opcode::Const,
+                    vec![Operand::Literal(literal.clone())],
+                    span,
+                    evaluates(term),
+                );
             }
             TermKind::Prim(prim, _) => self.operation(Mnemonic::Prim(*prim), term),
             TermKind::Tuple(_) => self.operation(Opcode::Pair, term),
@@ -170,14 +187,14 @@ impl Compiler<'_> {
             ty = signature.result;
 
             if waiting == 0 && position == Position::Tail {
-                self.emit_bare(Opcode::TailInstall, span);
+                self.emit_bare(Opcode::TailInstall, span, delivers(term));
                 return;
             }
-            self.emit_bare(Opcode::Install, span);
+            self.emit_bare(Opcode::Install, span, delivers(term));
         }
 
         if position == Position::Tail {
-            self.emit_bare(Opcode::Return, span);
+            self.emit_bare(Opcode::Return, span, delivers(term));
         }
     }
 
@@ -191,9 +208,11 @@ impl Compiler<'_> {
         if self.variant == Variant::Krivine || is_immediate {
             self.term(term, 0, Position::Inner);
         } else {
+            // It is emitted before its routine, since it runs before it.
+            let span = self.program[term].span;
+            let reduce = self.emit_bare(Opcode::Reduce, span, evaluates(term));
             let routine = self.routine(term);
-            self.emitter
-                .emit(Opcode::Reduce, vec![routine], self.program[term].span);
+            self.emitter.add_operand(reduce, routine);
         }
     }
 
@@ -202,8 +221,12 @@ impl Compiler<'_> {
         for operand in self.program[term].kind.children() {
             self.operand(operand);
         }
-        self.emitter
-            .emit(mnemonic, Vec::new(), self.program[term].span);
+        self.emitter.emit(
+            mnemonic,
+            Vec::new(),
+            self.program[term].span,
+            evaluates(term),
+        );
     }
 
     /// Compiles `term` to a routine of its own: the code of a closure, or of a `Reduce`.
@@ -225,6 +248,7 @@ impl Compiler<'_> {
             captures: CAPTURES.to_vec(),
             ..Routine::default()
         });
+        self.routine_of = Some(term);
         self.term(term, waiting, Position::Tail);
         self.emitter.end_routine();
         Operand::Routine(routine)
@@ -241,14 +265,27 @@ impl Compiler<'_> {
     }
 
     /// Emits an instruction that has no operands, or a jump whose target is still to be patched.
-    fn emit_bare(&mut self, opcode: Opcode, span: Span) -> Address {
-        self.emitter.emit(opcode, Vec::new(), span)
+    fn emit_bare(&mut self, opcode: Opcode, span: Span, origin: TermUse) -> Address {
+        self.emitter.emit(opcode, Vec::new(), span, origin)
     }
 
     /// Emits an instruction that binds `variable`.
-    fn emit_binder(&mut self, opcode: Opcode, variable: VarId) {
+    fn emit_binder(&mut self, opcode: Opcode, variable: VarId, origin: TermUse) {
         let span = self.program.symbols.variables[variable].span;
         self.emitter
-            .emit(opcode, vec![Operand::Binds(variable)], span);
+            .emit(opcode, vec![Operand::Binds(variable)], span, origin);
+    }
+
+    /// A Krivine routine starts with its function's `Grab`. Any other stands where the function does.
+    fn emit_grab(&mut self, function: TermId, parameter: VarId) {
+        let mut origin = evaluates(function);
+        if self.variant == Variant::Krivine {
+            if self.routine_of == Some(function) {
+                origin.purpose = Purpose::BindsParameter;
+            } else {
+                self.emitter.note_inlined(function);
+            }
+        }
+        self.emit_binder(Opcode::Grab, parameter, origin);
     }
 }

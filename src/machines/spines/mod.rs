@@ -43,12 +43,12 @@ use self::step::Stepper;
 use self::typing::TypedCode;
 use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, CallKind, Content, Depths, Frame, Location, Machine, MachineKind,
-    NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
+    Activation, Address, Assembly, BadCode, CallKind, CallStackEntry, Content, Depths, Frame,
+    Location, Machine, MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::ERASED;
 use crate::check::{Symbols, TypeSystem, VarId};
-use crate::runtime::{Log, Value};
+use crate::runtime::{Log, Place, Value};
 use crate::syntax::Language;
 
 const PANES: &[Pane] = &[
@@ -81,7 +81,6 @@ pub static KRIVINE: MachineKind = MachineKind {
     type_system: Some(TypeSystem::Simple),
     rules: step::KRIVINE_RULES,
     opcodes: code::KRIVINE_OPCODES,
-    terminators: code::TERMINATORS,
     code_title: "Code",
     panes: PANES,
     spell: super::spaced,
@@ -160,16 +159,22 @@ impl Machine for Spines {
     fn location(&self) -> Location {
         let address = self.state.pc;
         let is_zinc = self.code.variant == Variant::Zinc;
+        let tail_call = self
+            .state
+            .calls
+            .kind_of_call(self.state.dump.caller_count());
+        let is_entering = self.state.entering_from.is_some();
         let call = match self.code.instrs[address] {
-            Instr::Install | Instr::Reduce(_) => Some(CallKind::Nested),
-            Instr::TailInstall => Some(CallKind::Tail),
-            Instr::Return if is_zinc && !self.state.spine.is_empty() => Some(CallKind::Tail),
-            _ => None,
+            Instr::Install => Some(CallKind::Nested),
+            Instr::TailInstall => Some(tail_call),
+            Instr::Return if is_zinc && !self.state.spine.is_empty() => Some(tail_call),
+            _ => is_entering.then_some(tail_call),
         };
         Location {
             address,
             opcode: self.code.assembly.instructions[address].opcode,
             is_fresh: true,
+            point: (!is_entering).then_some(address.into()),
             call,
         }
     }
@@ -190,12 +195,45 @@ impl Machine for Spines {
             PaneRole::Dump => state.dump.window(rows, |index, caller| {
                 Content::Frame(Frame::Waiting(index), caller.call)
             }),
+            _ if frame == Frame::Current => state.environment.window(&self.runtime.heap, rows),
             _ => state.environment_of(frame).window(&self.runtime.heap, rows),
         }
     }
 
-    fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.state.environment_of(frame).scope(&self.runtime.heap)
+    fn collect_garbage(&mut self, mut log: Log) {
+        self.runtime.collect(&mut self.state, &mut log);
+    }
+
+    fn waiting_main(&self) -> Option<Activation> {
+        self.state.calls.main()
+    }
+
+    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+        let environment = self.state.environment_of(frame);
+        Some(environment.find(variable, &self.runtime.heap)?.value)
+    }
+
+    fn waiting(&self, _above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {
+        Box::new(self.state.calls.entries(&self.state.dump))
+    }
+
+    fn activation(&self) -> Activation {
+        Activation::running(self.state.site().address, self.state.calls.depth())
+    }
+
+    fn returned_value(&self) -> Option<Value> {
+        self.state.locals.values.last().copied()
+    }
+
+    /// Only a primitive can fail.
+    fn operands(&self) -> Vec<(Value, Place)> {
+        let Instr::Operation(operation) = self.code.instrs[self.state.pc] else {
+            return Vec::new();
+        };
+        let locals = &self.state.locals.values;
+        (locals.len() - operation.arity()..locals.len())
+            .map(|index| (locals[index], state::local_place(index)))
+            .collect()
     }
 
     fn typing(&self, address: Address) -> Option<String> {

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use crate::machines::calls::{CallStack, Site};
 use crate::machines::dump::Dump;
 use crate::machines::environment::Environment;
 use crate::machines::runtime::Roots;
@@ -111,6 +112,10 @@ pub struct State {
     /// The address of the instruction that runs next.
     pub pc: Address,
     pub dump: Dump<Caller>,
+    pub calls: CallStack,
+    /// On ZINC, between the start of a closure's code and its first `Grab`: the call that started it.
+    /// To the program, that call has not happened yet.
+    pub entering_from: Option<Site>,
 }
 
 impl State {
@@ -122,15 +127,28 @@ impl State {
             locals: Stack::new(StackRole::Locals),
             pc: Address(0),
             dump: Dump::default(),
+            calls: CallStack::default(),
+            entering_from: None,
         }
     }
 
     /// The environment of the current call, or of one that waits on the dump.
     pub fn environment_of(&self, frame: Frame) -> Environment {
-        match self.dump.selected(frame) {
-            Some(caller) => caller.environment,
-            None => self.environment,
-        }
+        self.calls.site_of(frame).unwrap_or(self.site()).environment
+    }
+
+    /// Notes the call that a `Grab` of ZINC completes.
+    pub fn enter_function(&mut self) {
+        self.calls.enter(self.site(), &self.dump);
+        self.entering_from = None;
+    }
+
+    /// Where the program is.
+    pub fn site(&self) -> Site {
+        self.entering_from.unwrap_or(Site {
+            address: self.pc,
+            environment: self.environment,
+        })
     }
 
     /// How many values are on all the stacks, saved or current.
@@ -147,6 +165,10 @@ impl Roots for State {
             visitor(value);
         }
         visitor(self.environment.as_root());
+        self.calls.visit(&mut visitor);
+        if let Some(site) = &mut self.entering_from {
+            visitor(site.environment.as_root());
+        }
     }
 
     fn bytes(&self) -> usize {

@@ -118,6 +118,9 @@ impl<O: Observer> Stepper<'_, O> {
             }
             // Grab, and Grab-abs: E, v·S ⟶ E{x : v}, S
             Instr::Grab(variable) => {
+                if is_zinc {
+                    self.state.enter_function();
+                }
                 let (argument, from) = self.state.spine.pop();
                 self.bind(*variable, argument, from);
                 self.advance();
@@ -278,6 +281,12 @@ impl<O: Observer> Stepper<'_, O> {
 
     /// Starts the code of a closure from [`make_closure`], in its environment.
     fn install(&mut self, closure: Value) {
+        let call = self.state.site();
+        match self.code.variant {
+            Variant::Krivine => self.state.calls.enter(call, &self.state.dump),
+            // ZINC also enters functions with no closure, so it notes every call at its `Grab`.
+            Variant::Zinc => self.state.entering_from = Some(call),
+        }
         let heap = &self.runtime.heap;
         let start = heap.parts(closure)[1];
         self.state.environment = Environment::of_closure(closure, heap);
@@ -296,6 +305,7 @@ impl<O: Observer> Stepper<'_, O> {
     fn return_to_caller(&mut self) {
         let state = &mut *self.state;
         if let Some(DumpEntry::Frame(caller)) = state.dump.pop() {
+            state.calls.popped(&state.dump);
             state.environment = caller.environment;
             state.pc = caller.call.next();
             state.locals.base = caller.locals_base;

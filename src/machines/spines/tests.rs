@@ -113,6 +113,7 @@ fn mutate(original: &Assembly, rng: &mut Rng) -> Assembly {
     Assembly {
         routines: routines.into_iter().collect(),
         instructions: instructions.into_iter().collect(),
+        ..Assembly::default()
     }
 }
 

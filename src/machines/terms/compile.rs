@@ -15,6 +15,7 @@ use super::code::Opcode;
 use crate::check::{CastProgram, Condition, Function, TermId, TermKind};
 use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
+use crate::machines::origins::{CodePoint, Purpose, TermUse, evaluates};
 use crate::machines::{Address, Assembly, Operand, Routine};
 use crate::source::{Diagnostic, Span};
 use crate::support::deep;
@@ -42,8 +43,11 @@ impl Compiler<'_> {
     /// Emits the whole of a routine, whose body is `term`.
     fn body(&mut self, term: TermId) {
         let body = self.subterm(term);
-        self.emitter
-            .emit(Opcode::Root, vec![body], self.program[term].span);
+        let span = self.program[term].span;
+        let root = self
+            .emitter
+            .emit(Opcode::Root, vec![body.clone()], span, awaits(term));
+        self.note_result(root, 0, term, &body);
     }
 
     /// Compiles `function`, which is the term `term`, to a routine of its own.
@@ -73,22 +77,23 @@ impl Compiler<'_> {
 
         match &program[term].kind {
             TermKind::Call(callee, arguments) => {
-                self.strict_node(Opcode::App, &[*callee, arguments[0]], span)
+                self.strict_node(Opcode::App, &[*callee, arguments[0]], term)
             }
             TermKind::Prim(prim, operands) => {
-                self.strict_node(Mnemonic::Prim(*prim), operands, span)
+                self.strict_node(Mnemonic::Prim(*prim), operands, term)
             }
-            TermKind::Tuple(parts) => self.strict_node(Opcode::Pair, parts, span),
-            &TermKind::Project(pair, 0) => self.strict_node(Opcode::Fst, &[pair], span),
-            &TermKind::Project(pair, _) => self.strict_node(Opcode::Snd, &[pair], span),
+            TermKind::Tuple(parts) => self.strict_node(Opcode::Pair, parts, term),
+            &TermKind::Project(pair, 0) => self.strict_node(Opcode::Fst, &[pair], term),
+            &TermKind::Project(pair, _) => self.strict_node(Opcode::Snd, &[pair], term),
             &TermKind::Cast(subject, site) => {
                 let operands = vec![self.subterm(subject), Operand::Site(site)];
-                self.emitter.emit(Opcode::Cast, operands, span)
+                self.emitter
+                    .emit(Opcode::Cast, operands, span, awaits(term))
             }
             &TermKind::Let(variable, value, body) => {
                 let operands = vec![self.subterm(value), Operand::Binds(variable)];
                 let span = program.symbols.variables[variable].span;
-                self.node_before(Opcode::Let, operands, span, &[body])
+                self.node_before(term, Opcode::Let, operands, span, &[body])
             }
             TermKind::LetRec(bindings, body) => {
                 let operands = recursive_operands(program, bindings, |function, term| {
@@ -96,11 +101,11 @@ impl Compiler<'_> {
                 });
                 let (first_variable, _) = bindings[0];
                 let span = program.symbols.variables[first_variable].span;
-                self.node_before(Opcode::Rec, operands, span, &[*body])
+                self.node_before(term, Opcode::Rec, operands, span, &[*body])
             }
             &TermKind::Sequence(first, rest) => {
                 let operands = vec![self.subterm(first)];
-                self.node_before(Opcode::Seq, operands, program[first].span, &[rest])
+                self.node_before(term, Opcode::Seq, operands, program[first].span, &[rest])
             }
             &TermKind::If {
                 test,
@@ -117,7 +122,13 @@ impl Compiler<'_> {
                         Opcode::IfIs
                     }
                 };
-                self.node_before(opcode, operands, program[subject].span, &[then, otherwise])
+                self.node_before(
+                    term,
+                    opcode,
+                    operands,
+                    program[subject].span,
+                    &[then, otherwise],
+                )
             }
             TermKind::Literal(_) | TermKind::Variable(_) | TermKind::Function(_) => {
                 unreachable!("an atom has no node")
@@ -131,25 +142,65 @@ impl Compiler<'_> {
         &mut self,
         mnemonic: impl Into<Mnemonic<Opcode>>,
         subterms: &[TermId],
-        span: Span,
+        term: TermId,
     ) -> Address {
-        let operands = subterms.iter().map(|&term| self.subterm(term)).collect();
-        self.emitter.emit(mnemonic, operands, span)
+        let operands = subterms
+            .iter()
+            .map(|&operand| self.subterm(operand))
+            .collect();
+        let span = self.program[term].span;
+        self.emitter.emit(mnemonic, operands, span, evaluates(term))
     }
 
     /// Emits a node, and then the subterms that it can reduce to, which become its last operands.
     fn node_before(
         &mut self,
+        term: TermId,
         opcode: Opcode,
         operands: Vec<Operand>,
         span: Span,
         results: &[TermId],
     ) -> Address {
-        let node = self.emitter.emit(opcode, operands, span);
-        for &result in results {
+        let node = self.emitter.emit(opcode, operands, span, evaluates(term));
+        for (index, &result) in (0..).zip(results) {
             let operand = self.subterm(result);
+            self.note_result(node, index, result, &operand);
             self.emitter.add_operand(node, operand);
         }
         node
     }
+
+    /// Gives a point to an atom that `parent` reduces to, since no node of its own has one. `operand`
+    /// is what `result` was compiled to.
+    fn note_result(&mut self, parent: Address, index: u32, result: TermId, operand: &Operand) {
+        let mut atom = result;
+        let mut casts = 0;
+        while let TermKind::Cast(inner, _) = self.program[atom].kind {
+            atom = inner;
+            casts += 1;
+        }
+        if !matches!(
+            self.program[atom].kind,
+            TermKind::Literal(_) | TermKind::Variable(_) | TermKind::Function(_)
+        ) {
+            return;
+        }
+        let point = match operand {
+            // The nodes of casts around an atom follow one another, innermost first.
+            Operand::Target(outermost) => CodePoint {
+                address: Address(outermost.0 + 1 - casts),
+                operand: Some(0),
+            },
+            _ => CodePoint {
+                address: parent,
+                operand: Some(index),
+            },
+        };
+        self.emitter.note(point, evaluates(atom));
+    }
+}
+
+fn awaits(term: TermId) -> TermUse {
+    let purpose = Purpose::Awaits;
+    TermUse { term, purpose }
 }

@@ -30,16 +30,16 @@ use strum::VariantNames;
 
 use self::code::{Code, Instr, Opcode};
 use self::print::Printer;
-use self::state::{Redex, State};
+use self::state::{Focus, Passed, Redex, State};
 use self::step::Stepper;
 use super::runtime::Roots;
 use super::{
-    Assembly, BadCode, CallKind, Content, Depths, Frame, Location, Machine, MachineKind,
-    NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
+    Activation, Assembly, BadCode, CallStackEntry, Content, Depths, Frame, Location, Machine,
+    MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, Value};
+use crate::runtime::{Log, Place, Value};
 use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
@@ -50,7 +50,6 @@ pub static KIND: MachineKind = MachineKind {
     type_system: None,
     rules: step::ALL,
     opcodes: Opcode::VARIANTS,
-    terminators: &[],
     code_title: "Nodes",
     panes: &[
         Pane {
@@ -90,9 +89,9 @@ fn load(
         observer: &mut (),
     };
     if stepper.refocus().is_err() {
-        return BadCode::at(state.address, "the term is not closed");
+        return BadCode::at(state.site.address, "the term is not closed");
     }
-    state.update_address(runtime.casts.merging);
+    state.update_site(runtime.casts.merging);
 
     Ok(Box::new(Terms {
         code: Rc::new(code),
@@ -151,7 +150,7 @@ impl Machine for Terms {
         let rule = self
             .runtime
             .conclude(transition, failure_rules, self.depths())?;
-        self.state.update_address(self.runtime.casts.merging);
+        self.state.update_site(self.runtime.casts.merging);
         self.runtime.finish_step(&mut self.state, &mut log);
         Ok(rule)
     }
@@ -161,16 +160,20 @@ impl Machine for Terms {
     }
 
     fn location(&self) -> Location {
-        let address = self.state.address;
+        let address = self.state.site.address;
         let instr = &self.code.instrs[address];
 
-        if let Some(Redex::Node(_)) = self.state.redex(self.runtime.casts.merging) {
+        if let Some(Redex::Node(node)) = self.state.redex(self.runtime.casts.merging) {
             Location {
                 address,
                 opcode: self.code.assembly.instructions[address].opcode,
-                is_fresh: true,
-                // The body takes the place of the application, so every call is a tail call.
-                call: matches!(instr, Instr::Apply(_)).then_some(CallKind::Tail),
+                is_fresh: !node.is_revisited,
+                point: (!node.is_revisited).then_some(address.into()),
+                call: matches!(instr, Instr::Apply(_)).then(|| {
+                    self.state
+                        .calls
+                        .kind_of_call(self.state.context.caller_count())
+                }),
             }
         } else {
             // The casts that `BETA⟨⟩` splits off have the address of their application.
@@ -178,6 +181,7 @@ impl Machine for Terms {
                 address,
                 opcode: Opcode::Cast.into(),
                 is_fresh: matches!(instr, Instr::Cast { .. }),
+                point: None,
                 call: None,
             }
         }
@@ -198,7 +202,68 @@ impl Machine for Terms {
         }
     }
 
-    fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.state.environment_of(frame).scope(&self.runtime.heap)
+    fn collect_garbage(&mut self, mut log: Log) {
+        self.runtime.collect(&mut self.state, &mut log);
+    }
+
+    fn waiting_main(&self) -> Option<Activation> {
+        self.state.calls.main()
+    }
+
+    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+        let environment = self.state.environment_of(frame);
+        Some(environment.find(variable, &self.runtime.heap)?.value)
+    }
+
+    fn activation(&self) -> Activation {
+        let running = Activation::running(self.state.site.address, self.state.calls.depth());
+        match self.passed() {
+            // The program's last expression was an atom, and there is no redex after it.
+            Some(passed) if self.runtime.ending.is_some() => passed,
+            _ => running,
+        }
+    }
+
+    fn passed(&self) -> Option<Activation> {
+        let passed = self.state.passed?;
+        Some(Activation {
+            frame: Frame::Passed,
+            point: passed.point,
+            depth: passed.depth,
+            dump_index: None,
+        })
+    }
+
+    fn waiting(&self, above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {
+        let State { calls, context, .. } = &self.state;
+        match self.state.passed {
+            // The step has also returned from the call that it passed through.
+            Some(Passed {
+                call: Some(call),
+                depth,
+                context_depth,
+                ..
+            }) if above == Frame::Passed && depth > calls.depth() => {
+                let returned = call.entries(depth - 1, context, context_depth);
+                Box::new(returned.chain(calls.entries(context)))
+            }
+            _ => Box::new(calls.entries(context)),
+        }
+    }
+
+    fn returned_value(&self) -> Option<Value> {
+        match self.state.focus {
+            Focus::Value(value) if self.state.delivered.is_none() => Some(value),
+            _ => self.state.operands.get(self.state.delivered?).copied(),
+        }
+    }
+
+    fn operands(&self) -> Vec<(Value, Place)> {
+        let Focus::Ready(node) = self.state.focus else {
+            return Vec::new();
+        };
+        (node.first_operand..self.state.operands.len())
+            .map(|index| (self.state.operands[index], state::operand_place(index)))
+            .collect()
     }
 }

@@ -11,10 +11,11 @@
 use super::code::{Code, Instr, Subterm};
 use crate::casts::Merging;
 use crate::machines::assembly::MAIN_ROUTINE;
+use crate::machines::calls::{CallStack, OpenCall, Site};
 use crate::machines::dump::Dump;
 use crate::machines::environment::Environment;
 use crate::machines::runtime::Roots;
-use crate::machines::{Address, Frame, Rule};
+use crate::machines::{Address, CodePoint, Frame, Rule};
 use crate::runtime::{Place, RoutineId, Value};
 
 /// The place by which an observer knows the value in focus.
@@ -33,6 +34,8 @@ pub struct Node {
     pub environment: Environment,
     /// Where its values start in [`State::operands`].
     pub first_operand: usize,
+    /// Set on an application that is reached for the second time, after its argument has been cast.
+    pub is_revisited: bool,
 }
 
 #[derive(Clone)]
@@ -41,6 +44,8 @@ pub enum Focus {
     Subterm {
         subterm: Subterm,
         parent: Address,
+        /// Set if the parent has reduced to it: which of its results it is.
+        result_index: Option<u32>,
         environment: Environment,
     },
     /// A node whose strict operands are all values.
@@ -58,6 +63,7 @@ impl Focus {
         Focus::Subterm {
             subterm: body.clone(),
             parent: root,
+            result_index: Some(0),
             environment,
         }
     }
@@ -105,10 +111,42 @@ pub struct State {
     /// The values of the strict operands so far, of the nodes in the context and then in focus.
     pub operands: Vec<Value>,
     /// For each cast in the context, the address of the node that it comes from.
-    pub cast_sources: Vec<Address>,
+    pub cast_sources: Vec<CastSource>,
     pub last_reduction: Option<Reduction>,
     /// The address of the next redex, or of the last if there is no next.
-    pub address: Address,
+    pub site: Site,
+    pub calls: CallStack,
+    pub passed: Option<Passed>,
+    /// The index of the operand that the last step gave to a node of the context.
+    pub delivered: Option<usize>,
+}
+
+/// The node that put a cast into the context.
+#[derive(Clone, Copy)]
+pub struct CastSource {
+    pub site: Site,
+    /// How many calls were waiting then.
+    pub depth: usize,
+}
+
+/// An atom that the last step reduced to, and evaluated on its way to the next redex.
+#[derive(Clone, Copy)]
+pub struct Passed {
+    pub point: CodePoint,
+    pub environment: Environment,
+    /// How many calls were waiting then, and the innermost of them.
+    pub depth: usize,
+    pub call: Option<OpenCall>,
+    pub context_depth: usize,
+}
+
+impl Node {
+    pub fn site(self) -> Site {
+        Site {
+            address: self.address,
+            environment: self.environment,
+        }
+    }
 }
 
 impl State {
@@ -120,7 +158,13 @@ impl State {
             operands: Vec::new(),
             cast_sources: Vec::new(),
             last_reduction: None,
-            address: code.assembly.last_address(MAIN_ROUTINE),
+            site: Site {
+                address: code.assembly.last_address(MAIN_ROUTINE),
+                environment: Environment::EMPTY,
+            },
+            calls: CallStack::default(),
+            passed: None,
+            delivered: None,
         }
     }
 
@@ -142,11 +186,15 @@ impl State {
     }
 
     /// Brings [`State::address`] up to date, after the focus has moved.
-    pub fn update_address(&mut self, merging: Merging) {
+    pub fn update_site(&mut self, merging: Merging) {
         if let Some(Redex::Node(node)) = self.redex(merging) {
-            self.address = node.address;
+            self.site = node.site();
         } else if let Some(&source) = self.cast_sources.last() {
-            self.address = source;
+            self.site = source.site;
+            if let Focus::Value(_) = self.focus {
+                // The value has come back from any call that the cast was waiting for.
+                self.calls.return_to(source.depth);
+            }
         }
     }
 
@@ -158,17 +206,16 @@ impl State {
 
     /// The substitution at the focus, or at a node of the context.
     pub fn environment_of(&self, frame: Frame) -> Environment {
-        if let Some(node) = self.context.selected(frame) {
-            return node.environment;
+        let passed = self.passed.filter(|_| frame == Frame::Passed);
+        let mut caller = self.calls.site_of(frame);
+        if let (Frame::Caller(_), None) = (frame, caller) {
+            // The step has returned to the caller of the call that it passed through.
+            caller = self.passed.and_then(|passed| Some(passed.call?.site));
         }
-        match self.focus {
-            Focus::Subterm { environment, .. } => environment,
-            Focus::Ready(node) => node.environment,
-            // A value has none of its own, so take that of the node around it or around its cast.
-            Focus::Value(_) => match self.enclosing_node(0).or(self.enclosing_node(1)) {
-                Some(node) => node.environment,
-                None => Environment::EMPTY,
-            },
+        match (passed, caller) {
+            (Some(passed), _) => passed.environment,
+            (_, Some(caller)) => caller.environment,
+            _ => self.site.environment,
         }
     }
 }
@@ -181,6 +228,17 @@ impl Roots for State {
             visitor(operand);
         }
         visitor(self.focus.as_root());
+        visitor(self.site.environment.as_root());
+        self.calls.visit(&mut visitor);
+        for source in &mut self.cast_sources {
+            visitor(source.site.environment.as_root());
+        }
+        if let Some(passed) = &mut self.passed {
+            visitor(passed.environment.as_root());
+            if let Some(call) = &mut passed.call {
+                visitor(call.site.environment.as_root());
+            }
+        }
 
         if let Some(reduction) = &mut self.last_reduction {
             visitor(reduction.result.as_root());
@@ -193,6 +251,6 @@ impl Roots for State {
     fn bytes(&self) -> usize {
         self.context.bytes()
             + size_of_val(self.operands.as_slice())
-            + size_of_val(self.cast_sources.as_slice())
+            + self.cast_sources.len() * size_of::<Address>()
     }
 }

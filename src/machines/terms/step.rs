@@ -6,11 +6,14 @@
 //! `N` are terms, `V` and `W` are values, and `c` and `d` are casts.
 
 use super::code::{Code, Instr, Subterm, Test};
-use super::state::{FOCUS, Focus, Node, Redex, Reduction, State, operand_place};
+use super::state::{
+    CastSource, FOCUS, Focus, Node, Passed, Redex, Reduction, State, operand_place,
+};
+use crate::machines::calls::Site;
 use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
 use crate::machines::runtime::{Operation, StepFailure};
-use crate::machines::{Address, Ending, Rule, Runtime};
+use crate::machines::{Address, CodePoint, Ending, Rule, Runtime};
 use crate::runtime::{Event, Observer, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
@@ -50,6 +53,8 @@ impl<O: Observer> Stepper<'_, O> {
             unreachable!("a run ends when its term is a value");
         };
 
+        self.state.passed = None;
+        self.state.delivered = None;
         let mut merged_cast = None;
         let rule = match redex {
             // CCAST: M⟨c⟩⟨d⟩ ↪ M⟨c merged with d⟩
@@ -119,7 +124,7 @@ impl<O: Observer> Stepper<'_, O> {
                     &mut self.runtime.heap,
                     self.observer,
                 );
-                self.replace_with_subterm(node, body, environment);
+                self.replace_with_subterm(node, body, 0, environment);
                 Ok(&LET)
             }
             // REC: let rec f = λ… in M ↪ M[f := its closure]
@@ -130,12 +135,12 @@ impl<O: Observer> Stepper<'_, O> {
                     self.observer,
                     Environment::close,
                 );
-                self.replace_with_subterm(node, body, environment);
+                self.replace_with_subterm(node, body, 0, environment);
                 Ok(&REC)
             }
             // SEQ: V; M ↪ M
             Instr::Sequence { rest, .. } => {
-                self.replace_with_subterm(node, rest, node.environment);
+                self.replace_with_subterm(node, rest, 0, node.environment);
                 Ok(&SEQUENCE)
             }
             // IF: if V then M else N ↪ M or N
@@ -147,7 +152,7 @@ impl<O: Observer> Stepper<'_, O> {
             } => {
                 let holds = self.passes(self.operand(node, 0), *test)?;
                 let branch = if holds { then } else { otherwise };
-                self.replace_with_subterm(node, branch, node.environment);
+                self.replace_with_subterm(node, branch, u32::from(!holds), node.environment);
                 Ok(&BRANCH)
             }
             Instr::Cast { .. } | Instr::Root { .. } => {
@@ -170,6 +175,9 @@ impl<O: Observer> Stepper<'_, O> {
             self.observer,
         );
         self.replace(application, Focus::on_body(self.code, routine, environment));
+        self.state
+            .calls
+            .enter(application.site(), &self.state.context);
         self.runtime.counts.app += 1;
         Ok(())
     }
@@ -187,10 +195,14 @@ impl<O: Observer> Stepper<'_, O> {
         };
         self.replace(application, Focus::Value(argument));
 
-        self.push_half(whole, split.codomain, Side::Result, application.address);
+        self.push_half(whole, split.codomain, Side::Result, application.site());
         self.state.operands.push(split.callee);
-        self.state.context.push_frame(application, self.observer);
-        self.push_half(whole, split.domain, Side::Argument, application.address);
+        let waiting = Node {
+            is_revisited: true,
+            ..application
+        };
+        self.state.context.push_frame(waiting, self.observer);
+        self.push_half(whole, split.domain, Side::Argument, application.site());
         self.observer
             .copied(operand_place(application.first_operand + 1), FOCUS);
         Ok(())
@@ -219,8 +231,15 @@ impl<O: Observer> Stepper<'_, O> {
         self.state.focus = result;
     }
 
-    fn replace_with_subterm(&mut self, node: Node, subterm: &Subterm, environment: Environment) {
+    fn replace_with_subterm(
+        &mut self,
+        node: Node,
+        subterm: &Subterm,
+        result_index: u32,
+        environment: Environment,
+    ) {
         let result = Focus::Subterm {
+            result_index: Some(result_index),
             subterm: subterm.clone(),
             parent: node.address,
             environment,
@@ -230,7 +249,7 @@ impl<O: Observer> Stepper<'_, O> {
 
     /// Puts `half` around the focus. It is one side of the cast `whole`, which the application at
     /// `source` has split.
-    fn push_half(&mut self, whole: PlacedCast, half: Value, side: Side, source: Address) {
+    fn push_half(&mut self, whole: PlacedCast, half: Value, side: Side, source: Site) {
         let part = PlacedCast {
             cast: half.cast(),
             place: Place::Code,
@@ -240,11 +259,12 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// Puts `cast`, which comes from the node at `source`, around the focus.
-    fn push_cast(&mut self, cast: Value, source: Address) {
+    fn push_cast(&mut self, cast: Value, site: Site) {
         self.state
             .context
             .push_cast(cast, Place::Code, self.observer);
-        self.state.cast_sources.push(source);
+        let depth = self.state.calls.depth();
+        self.state.cast_sources.push(CastSource { site, depth });
     }
 
     fn pop_cast(&mut self) {
@@ -268,8 +288,21 @@ impl<O: Observer> Stepper<'_, O> {
                 Focus::Subterm {
                     subterm: Subterm::Atom(ref atom),
                     parent,
+                    result_index,
                     environment,
                 } => {
+                    if result_index.is_some() {
+                        self.state.passed = Some(Passed {
+                            point: CodePoint {
+                                address: parent,
+                                operand: result_index,
+                            },
+                            environment,
+                            depth: self.state.calls.depth(),
+                            call: self.state.calls.innermost(),
+                            context_depth: self.state.context.depth(),
+                        });
+                    }
                     self.observer.see(|| Event::Within(parent.0));
                     let value = environment.evaluate(atom, FOCUS, self.runtime, self.observer)?;
                     self.state.focus = Focus::Value(value);
@@ -277,13 +310,18 @@ impl<O: Observer> Stepper<'_, O> {
                 Focus::Subterm {
                     subterm: Subterm::Node(address),
                     environment,
+                    result_index,
                     ..
-                } => self.descend(address, environment),
+                } => self.descend(address, environment, result_index.is_some()),
                 Focus::Value(value) => {
                     let Some(DumpEntry::Frame(node)) = self.state.context.pop() else {
                         self.runtime.ending = Some(Ending::Value(value));
                         break;
                     };
+                    self.state.calls.popped(&self.state.context);
+                    self.state
+                        .delivered
+                        .get_or_insert(self.state.operands.len());
                     let place = operand_place(self.state.operands.len());
                     self.observer.copied(FOCUS, place);
                     self.state.operands.push(value);
@@ -296,7 +334,7 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// Moves the focus into the node at `address`.
-    fn descend(&mut self, address: Address, environment: Environment) {
+    fn descend(&mut self, address: Address, environment: Environment, is_result: bool) {
         let code = self.code;
         if let Instr::Cast { subject, cast } = &code.instrs[address] {
             self.observer.see(|| Event::Within(address.0));
@@ -306,10 +344,17 @@ impl<O: Observer> Stepper<'_, O> {
                     place: Place::Code,
                 })
             });
-            self.push_cast(*cast, address);
+            self.push_cast(
+                *cast,
+                Site {
+                    address,
+                    environment,
+                },
+            );
             self.state.focus = Focus::Subterm {
                 subterm: subject.clone(),
                 parent: address,
+                result_index: is_result.then_some(0),
                 environment,
             };
         } else {
@@ -317,6 +362,7 @@ impl<O: Observer> Stepper<'_, O> {
                 address,
                 environment,
                 first_operand: self.state.operands.len(),
+                is_revisited: false,
             });
         }
     }
@@ -332,6 +378,7 @@ impl<O: Observer> Stepper<'_, O> {
             self.state.focus = Focus::Subterm {
                 subterm: operand.clone(),
                 parent: node.address,
+                result_index: None,
                 environment: node.environment,
             };
         } else {

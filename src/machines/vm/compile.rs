@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::opcode::{Opcode, Operation};
 use crate::check::{CastProgram, Condition, Function, Loop, SiteId, TermId, TermKind, VarId};
+use crate::machines::origins::{Origins, TermUse, delivers, evaluates};
 use crate::machines::{Address, Assembly, Instruction, Operand, Routine};
 use crate::runtime::RoutineId;
 use crate::source::Span;
@@ -17,8 +18,8 @@ use crate::support::{Id, Symbol, deep};
 pub fn program(program: &CastProgram) -> Assembly {
     let mut compiler = Compiler::new(program, 0);
     compiler.current.routine.span = program[program.root].span;
-    compiler.top_level(program.root);
-    compiler.emit_after_last(Opcode::Halt);
+    let last = compiler.top_level(program.root);
+    compiler.emit_after_last(Opcode::Halt, last);
     compiler.finish(Assembly::default())
 }
 
@@ -33,6 +34,7 @@ pub fn expression(program: &CastProgram, parameters: &[VarId], host: Assembly) -
 /// A routine being compiled.
 #[derive(Default)]
 struct OpenRoutine {
+    id: RoutineId,
     routine: Routine,
     lines: Vec<Instruction>,
     /// The number of slots in use after the last line.
@@ -80,6 +82,7 @@ struct Compiler<'a> {
     first_routine: usize,
     /// The index of each top-level definition so far.
     globals: FxHashMap<VarId, u32>,
+    origins: Origins,
 }
 
 /// Emitting lines.
@@ -92,12 +95,14 @@ impl<'a> Compiler<'a> {
             routines: vec![Default::default()],
             first_routine,
             globals: FxHashMap::default(),
+            origins: Origins::default(),
         }
     }
 
     fn finish(mut self, mut assembly: Assembly) -> Assembly {
         self.routines[0] = (self.current.routine, self.current.lines);
         assembly.append(self.routines);
+        assembly.origins = self.origins;
         assembly
     }
 
@@ -107,26 +112,30 @@ impl<'a> Compiler<'a> {
         operation: impl Into<Operation>,
         operands: Vec<Operand>,
         span: Span,
+        origin: TermUse,
     ) -> Address {
+        let address = Address::at(self.current.lines.len());
+        self.origins.note(self.current.id, address.into(), origin);
         self.current.lines.push(Instruction {
             opcode: operation.into().mnemonic(),
             operands,
             span,
         });
-        Address::at(self.current.lines.len() - 1)
+        address
     }
 
-    /// Adds a line that has no source text of its own, and so shares that of the line before.
-    fn emit_after_last(&mut self, opcode: Opcode) -> Address {
+    /// Adds a line that has no source text of its own, and so shares that of the line before. It
+    /// passes on the value of `term`.
+    fn emit_after_last(&mut self, opcode: Opcode, term: TermId) -> Address {
         let span = match self.current.lines.last() {
             Some(line) => line.span,
             None => Span::default(),
         };
-        self.emit(opcode, vec![], span)
+        self.emit(opcode, vec![], span, delivers(term))
     }
 
-    fn emit_push(&mut self, operand: Operand, span: Span) {
-        self.emit(Opcode::Push, vec![operand], span);
+    fn emit_push(&mut self, operand: Operand, span: Span, origin: TermUse) {
+        self.emit(Opcode::Push, vec![operand], span, origin);
         self.current.slots += 1;
     }
 
@@ -144,14 +153,15 @@ impl<'a> Compiler<'a> {
 /// Translating terms.
 impl Compiler<'_> {
     /// The definitions along the main program's spine are top level: no closure captures them.
-    fn top_level(&mut self, mut term: TermId) {
+    /// Gives the term at the end of the spine.
+    fn top_level(&mut self, mut term: TermId) -> TermId {
         let program = self.program;
         loop {
             term = match &program[term].kind {
                 &TermKind::Let(variable, value, body) => {
                     self.value(value);
                     self.declare_global(variable);
-                    self.define_global(variable);
+                    self.define_global(variable, term);
                     body
                 }
                 TermKind::LetRec(bindings, body) => {
@@ -160,7 +170,7 @@ impl Compiler<'_> {
                     }
                     for &(variable, function) in bindings {
                         self.value(function);
-                        self.define_global(variable);
+                        self.define_global(variable, term);
                     }
                     *body
                 }
@@ -172,22 +182,28 @@ impl Compiler<'_> {
             };
         }
         self.value(term);
+        term
     }
 
     fn declare_global(&mut self, variable: VarId) {
         self.globals.insert(variable, self.globals.len() as u32);
     }
 
-    fn define_global(&mut self, variable: VarId) {
+    fn define_global(&mut self, variable: VarId, binding: TermId) {
         let operand = Operand::Global(self.globals[&variable], variable);
-        self.emit(Opcode::Let, vec![operand], self.span_of(variable));
+        self.emit(
+            Opcode::Let,
+            vec![operand],
+            self.span_of(variable),
+            evaluates(binding),
+        );
         self.current.slots -= 1;
     }
 
     /// Evaluates a term and drops its value.
     fn effect(&mut self, term: TermId) {
         self.value(term);
-        self.emit_after_last(Opcode::Pop);
+        self.emit_after_last(Opcode::Pop, term);
         self.current.slots -= 1;
     }
 
@@ -208,44 +224,52 @@ impl Compiler<'_> {
     fn value_by_kind(&mut self, term: TermId) {
         let program = self.program;
         let span = program[term].span;
+        let origin = evaluates(term);
         match &program[term].kind {
-            TermKind::Literal(literal) => self.emit_push(Operand::Literal(literal.clone()), span),
-            TermKind::Variable(variable) => self.push_variable(*variable, span),
+            TermKind::Literal(literal) => {
+                self.emit_push(Operand::Literal(literal.clone()), span, origin);
+            }
+            TermKind::Variable(variable) => self.push_variable(*variable, span, origin),
             TermKind::Function(function) => {
                 let routine = self.function(function, None, span);
-                self.emit_push(routine, span);
+                self.emit_push(routine, span, origin);
             }
             TermKind::Call(callee, arguments) => {
-                self.call(Opcode::App, *callee, arguments, &[], span);
+                self.call(Opcode::App, *callee, arguments, &[], term);
             }
             TermKind::Prim(prim, operands) => {
                 self.values(operands);
-                self.emit(Operation::Prim(*prim), vec![], span);
+                self.emit(Operation::Prim(*prim), vec![], span, origin);
             }
             TermKind::Tuple(parts) => {
                 self.values(parts);
                 match parts.len() {
-                    2 => self.emit(Opcode::Pair, vec![], span),
-                    count => self.emit(Opcode::Tuple, vec![Operand::Count(count as u32)], span),
+                    2 => self.emit(Opcode::Pair, vec![], span, origin),
+                    count => self.emit(
+                        Opcode::Tuple,
+                        vec![Operand::Count(count as u32)],
+                        span,
+                        origin,
+                    ),
                 };
             }
             &TermKind::Project(tuple, index) => {
                 self.value(tuple);
                 match index {
-                    0 => self.emit(Opcode::Fst, vec![], span),
-                    1 => self.emit(Opcode::Snd, vec![], span),
-                    _ => self.emit(Opcode::Proj, vec![Operand::Count(index)], span),
+                    0 => self.emit(Opcode::Fst, vec![], span, origin),
+                    1 => self.emit(Opcode::Snd, vec![], span, origin),
+                    _ => self.emit(Opcode::Proj, vec![Operand::Count(index)], span, origin),
                 };
             }
             &TermKind::Let(variable, value, body) => {
-                self.bind(variable, value);
+                self.bind(variable, value, term);
                 self.value(body);
-                self.end_scopes(1);
+                self.end_scopes(1, term);
             }
             TermKind::LetRec(bindings, body) => {
-                self.bind_recursive(bindings);
+                self.bind_recursive(bindings, term);
                 self.value(*body);
-                self.end_scopes(bindings.len());
+                self.end_scopes(bindings.len(), term);
             }
             &TermKind::If {
                 test,
@@ -253,9 +277,9 @@ impl Compiler<'_> {
                 then,
                 otherwise,
             } => {
-                let branch = self.branch(test, subject);
+                let branch = self.branch(test, subject, term);
                 self.value(then);
-                let jump = self.emit_after_last(Opcode::Jump);
+                let jump = self.emit_after_last(Opcode::Jump, then);
                 self.patch_jump(branch);
                 self.current.slots -= 1;
                 self.value(otherwise);
@@ -266,7 +290,7 @@ impl Compiler<'_> {
                 self.value(rest);
             }
             &TermKind::Cast(inner, site) => self.under_casts(inner, &[site]),
-            TermKind::Repeat(repeat) => self.repeat(repeat),
+            TermKind::Repeat(repeat) => self.repeat(repeat, term),
         }
     }
 
@@ -282,17 +306,17 @@ impl Compiler<'_> {
         let span = program[term].span;
         match &program[term].kind {
             TermKind::Call(callee, arguments) if casts.is_empty() => {
-                self.call(Opcode::Tap, *callee, arguments, &[], span);
+                self.call(Opcode::Tap, *callee, arguments, &[], term);
             }
             TermKind::Call(callee, arguments) => {
-                self.call(Opcode::Tca, *callee, arguments, casts, span);
+                self.call(Opcode::Tca, *callee, arguments, casts, term);
             }
             &TermKind::Let(variable, value, body) => {
-                self.bind(variable, value);
+                self.bind(variable, value, term);
                 self.tail(body, casts);
             }
             TermKind::LetRec(bindings, body) => {
-                self.bind_recursive(bindings);
+                self.bind_recursive(bindings, term);
                 self.tail(*body, casts);
             }
             &TermKind::If {
@@ -301,7 +325,7 @@ impl Compiler<'_> {
                 then,
                 otherwise,
             } => {
-                let branch = self.branch(test, subject);
+                let branch = self.branch(test, subject, term);
                 self.tail(then, casts);
                 self.patch_jump(branch);
                 self.tail(otherwise, casts);
@@ -317,7 +341,7 @@ impl Compiler<'_> {
             }
             _ => {
                 self.under_casts(term, casts);
-                self.emit(Opcode::Ret, vec![], span);
+                self.emit(Opcode::Ret, vec![], span, delivers(term));
             }
         }
     }
@@ -325,11 +349,20 @@ impl Compiler<'_> {
     /// `push ⟨τ⟩; C[term]; cast`, for each of `casts`, which are outermost first.
     fn under_casts(&mut self, term: TermId, casts: &[SiteId]) {
         for &site in casts {
-            self.emit_push(Operand::Site(site), self.program[term].span);
+            self.emit_push(
+                Operand::Site(site),
+                self.program[term].span,
+                evaluates(term),
+            );
         }
         self.value(term);
         for &site in casts.iter().rev() {
-            self.emit(Opcode::Cast, vec![], self.program.symbols.sites[site].span);
+            self.emit(
+                Opcode::Cast,
+                vec![],
+                self.program.symbols.sites[site].span,
+                delivers(term),
+            );
         }
     }
 
@@ -340,7 +373,7 @@ impl Compiler<'_> {
         callee: TermId,
         arguments: &[TermId],
         casts: &[SiteId],
-        span: Span,
+        term: TermId,
     ) {
         self.value(callee);
         self.values(arguments);
@@ -350,51 +383,58 @@ impl Compiler<'_> {
             operands.push(Operand::Count(arguments.len() as u32));
         }
         operands.extend(casts.iter().rev().map(|&site| Operand::Site(site)));
-        self.emit(opcode, operands, span);
+        self.emit(opcode, operands, self.program[term].span, evaluates(term));
     }
 
     /// Emits a conditional's test. Gives its address, to be patched to jump to the second branch.
-    fn branch(&mut self, test: Condition, subject: TermId) -> Address {
+    fn branch(&mut self, test: Condition, subject: TermId, conditional: TermId) -> Address {
+        let origin = evaluates(conditional);
         self.value(subject);
         self.current.slots -= 1;
         let span = self.program[subject].span;
         match test {
-            Condition::True => self.emit(Opcode::If, vec![], span),
-            Condition::Zero => self.emit(Opcode::Ifz, vec![], span),
-            Condition::Is(ty) => self.emit(Opcode::Ifis, vec![Operand::Type(ty)], span),
+            Condition::True => self.emit(Opcode::If, vec![], span, origin),
+            Condition::Zero => self.emit(Opcode::Ifz, vec![], span, origin),
+            Condition::Is(ty) => self.emit(Opcode::Ifis, vec![Operand::Type(ty)], span, origin),
         }
     }
 
     /// The index, the limit and the accumulator are the three innermost variables of the loop.
-    fn repeat(&mut self, repeat: &Loop) {
-        self.bind(repeat.index, repeat.start);
-        self.bind(repeat.limit, repeat.stop);
-        self.bind(repeat.accumulator, repeat.initial);
+    fn repeat(&mut self, repeat: &Loop, term: TermId) {
+        self.bind(repeat.index, repeat.start, term);
+        self.bind(repeat.limit, repeat.stop, term);
+        self.bind(repeat.accumulator, repeat.initial, term);
 
         let span = self.span_of(repeat.index);
-        let head = self.emit(Opcode::Loop, vec![], span);
+        let head = self.emit(Opcode::Loop, vec![], span, delivers(term));
         self.value(repeat.body);
-        self.emit(Opcode::Next, vec![Operand::Target(head)], span);
+        self.emit(
+            Opcode::Next,
+            vec![Operand::Target(head)],
+            span,
+            delivers(term),
+        );
         self.patch_jump(head);
 
-        self.push_variable(repeat.accumulator, span);
-        self.end_scopes(3);
+        self.push_variable(repeat.accumulator, span, delivers(term));
+        self.end_scopes(3, term);
     }
 }
 
 /// Variables and functions.
 impl Compiler<'_> {
-    fn bind(&mut self, variable: VarId, value: TermId) {
+    fn bind(&mut self, variable: VarId, value: TermId, binding: TermId) {
         self.value(value);
         self.current.bind_slot(variable, self.current.slots - 1);
         self.emit(
             Opcode::Let,
             vec![Operand::Binds(variable)],
             self.span_of(variable),
+            evaluates(binding),
         );
     }
 
-    fn bind_recursive(&mut self, bindings: &[(VarId, TermId)]) {
+    fn bind_recursive(&mut self, bindings: &[(VarId, TermId)], binding: TermId) {
         let program = self.program;
         for &(variable, _) in bindings {
             self.current.bind_slot(variable, self.current.slots);
@@ -409,21 +449,26 @@ impl Compiler<'_> {
             }
         }
         let (first_variable, _) = bindings[0];
-        self.emit(Opcode::Rec, operands, self.span_of(first_variable));
+        self.emit(
+            Opcode::Rec,
+            operands,
+            self.span_of(first_variable),
+            evaluates(binding),
+        );
     }
 
-    fn end_scopes(&mut self, variables: usize) {
+    fn end_scopes(&mut self, variables: usize, binding: TermId) {
         for _ in 0..variables {
-            self.emit_after_last(Opcode::End);
+            self.emit_after_last(Opcode::End, binding);
         }
     }
 
-    fn push_variable(&mut self, variable: VarId, span: Span) {
+    fn push_variable(&mut self, variable: VarId, span: Span, origin: TermUse) {
         let operand = match self.globals.get(&variable) {
             Some(&index) => Operand::Global(index, variable),
             None => self.resolve(variable),
         };
-        self.emit_push(operand, span);
+        self.emit_push(operand, span, origin);
     }
 
     /// Finds a variable, and has every routine between its binder and here capture it.
@@ -451,6 +496,7 @@ impl Compiler<'_> {
         self.routines.push(Default::default());
 
         let mut inner = OpenRoutine {
+            id: RoutineId::at(self.first_routine + index),
             routine: Routine {
                 name: function.name.or_else(|| self.curried_name(function)),
                 span,

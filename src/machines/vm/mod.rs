@@ -31,6 +31,7 @@
 //! | `view`, `probe` | showing a paused machine, and evaluating an expression in it |
 
 mod caller;
+mod capturing;
 mod code;
 mod compile;
 mod instr;
@@ -52,18 +53,18 @@ use self::code::Code;
 use self::instr::Instr;
 use self::jit::Jit;
 use self::opcode::Opcode;
-pub use self::probe::Probe;
+pub use self::probe::{Probe, ProbeResult};
 use self::state::State;
 use self::step::Stepper;
 use self::view::Environment;
 use super::runtime::Roots;
 use super::{
-    Address, Assembly, BadCode, Content, Depths, Ending, Frame, Location, Machine, MachineKind,
-    NeedsInput, Pane, PaneRole, Rule, Runtime, Stops, Window,
+    Activation, Address, Assembly, BadCode, CallStackEntry, Content, Depths, Ending, Frame,
+    Location, Machine, MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Stops, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, Observer, Value};
+use crate::runtime::{Log, Observer, Place, Value};
 use crate::syntax::Language;
 
 /// The VM's entry in the list of machines.
@@ -75,7 +76,6 @@ pub static KIND: MachineKind = MachineKind {
     type_system: None,
     rules: rules::ALL,
     opcodes: Opcode::VARIANTS,
-    terminators: opcode::TERMINATORS,
     code_title: "Bytecode",
     panes: &[
         Pane {
@@ -222,8 +222,37 @@ impl Machine for Vm {
         }
     }
 
-    fn scope(&self, frame: Frame) -> Vec<(VarId, Value)> {
-        self.environment(frame).scope()
+    fn collect_garbage(&mut self, mut log: Log) {
+        self.runtime.collect(&mut self.state, &mut log);
+    }
+
+    fn operands(&self) -> Vec<(Value, Place)> {
+        view::operands(&self.code, &self.state)
+    }
+
+    fn activation(&self) -> Activation {
+        Activation::running(self.state.pc, self.state.dump.caller_count())
+    }
+
+    fn waiting(&self, _above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {
+        Box::new(view::waiting(&self.state))
+    }
+
+    /// It makes no tail calls, so it is the dump's first entry.
+    fn waiting_main(&self) -> Option<Activation> {
+        view::caller_at(&self.state, 0, 0)
+    }
+
+    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+        self.environment(frame).find(variable)
+    }
+
+    fn returned_value(&self) -> Option<Value> {
+        Some(self.state.top_value())
+    }
+
+    fn code_capturing(&self, variables: &[VarId]) -> Option<Assembly> {
+        Some(capturing::code_capturing(&self.code, variables))
     }
 
     fn globals(&self) -> &[Value] {

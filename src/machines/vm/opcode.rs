@@ -46,16 +46,6 @@ pub enum Opcode {
     Halt,
 }
 
-/// The mnemonics after which control does not go on to the next address.
-pub const TERMINATORS: &[&str] = &[
-    Opcode::Tap.into_str(),
-    Opcode::Tca.into_str(),
-    Opcode::Ret.into_str(),
-    Opcode::Jump.into_str(),
-    Opcode::Next.into_str(),
-    Opcode::Halt.into_str(),
-];
-
 /// Whatever a mnemonic can name.
 #[derive(Clone, Copy)]
 pub enum Operation {

@@ -10,9 +10,10 @@ use super::compile;
 use super::opcode::Operation;
 use super::state::State;
 use super::step::Stepper;
+use crate::casts::ScratchId;
 use crate::check::{CastProgram, SiteId, VarId};
 use crate::machines::{Assembly, Ending, Instruction, Machine, MachineKind, Routine, Runtime};
-use crate::runtime::{CastId, RoutineId, Value};
+use crate::runtime::{CastId, CellId, RoutineId, Value};
 use crate::source::Span;
 use crate::support::{Table, grouped};
 
@@ -39,7 +40,13 @@ struct Loaded {
     /// The cast of each routine's type annotation.
     annotations: Rc<[CastId]>,
     /// The generation of the host's casts. The cast ids above last only as long as it does.
-    generation: Rc<()>,
+    scratch: ScratchId,
+}
+
+pub struct ProbeResult {
+    pub ending: Ending,
+    /// The mutable cells that the expression read or wrote.
+    pub cells_touched: Vec<CellId>,
 }
 
 impl Probe {
@@ -71,7 +78,7 @@ impl Probe {
         &mut self,
         host: &mut dyn Machine,
         arguments: &[Value],
-        look: impl FnOnce(&Runtime, &Ending) -> R,
+        look: impl FnOnce(&Runtime, ProbeResult) -> R,
     ) -> R {
         let globals = host.globals().to_vec();
         let runtime = host.runtime_mut();
@@ -89,10 +96,17 @@ impl Probe {
         runtime.heap.room = MAX_BYTES;
         runtime.heap.lend();
 
-        let ending = self.run(runtime, globals, arguments);
-        let seen = look(runtime, &ending);
+        // What is known of pairs is indexed by tests, and the scratch store has tests of its own.
+        let test_cache = std::mem::take(&mut runtime.heap.test_cache);
+        let scratch = runtime.casts.enter_scratch();
+
+        let result = self.run(runtime, scratch, globals, arguments);
+        let seen = look(runtime, result);
+
+        runtime.casts.leave_scratch();
 
         runtime.heap.take_back();
+        runtime.heap.test_cache = test_cache;
         runtime.counts = counts;
         runtime.casts.counters = cast_counters;
         runtime.casts.annotations = annotations;
@@ -103,24 +117,43 @@ impl Probe {
         seen
     }
 
-    fn run(&mut self, runtime: &mut Runtime, globals: Vec<Value>, arguments: &[Value]) -> Ending {
-        let is_current =
-            |loaded: &Loaded| Rc::ptr_eq(&loaded.generation, &runtime.casts.generation.0);
-        if !self.loaded.as_ref().is_some_and(is_current) {
-            self.loaded = self.load(runtime);
+    fn run(
+        &mut self,
+        runtime: &mut Runtime,
+        scratch: ScratchId,
+        globals: Vec<Value>,
+        arguments: &[Value],
+    ) -> ProbeResult {
+        if self
+            .loaded
+            .as_ref()
+            .is_none_or(|loaded| loaded.scratch != scratch)
+        {
+            self.loaded = self.load(runtime, scratch);
         }
         let Some(loaded) = &self.loaded else {
-            return Ending::Error("the expression cannot be compiled".to_owned());
+            return ProbeResult {
+                ending: Ending::Error("the expression cannot be compiled".to_owned()),
+                cells_touched: Vec::new(),
+            };
         };
         runtime.casts.annotations = loaded.annotations.clone();
 
         // Slot 0 is for the function's own closure, which the expression never reads.
         let frame = [&[Value::UNIT], arguments].concat();
         let mut state = State::new(globals, &frame, loaded.code.callees[self.routine].entry);
-        run_within_limits(&loaded.code, runtime, &mut state)
+        let mut cells_touched = Vec::new();
+        let mut ending = run_within_limits(&loaded.code, runtime, &mut state, &mut cells_touched);
+        if runtime.casts.shapes.borrow().types.exhausted() {
+            ending = Ending::Limit("gave up: its types are too costly to work with".to_owned());
+        }
+        ProbeResult {
+            ending,
+            cells_touched,
+        }
     }
 
-    fn load(&self, runtime: &mut Runtime) -> Option<Loaded> {
+    fn load(&self, runtime: &mut Runtime, scratch: ScratchId) -> Option<Loaded> {
         let symbols = &self.program.symbols;
         let own_sites = runtime.casts.load(symbols, runtime.sites.next_id());
         let host_sites = runtime.sites.items().iter().copied();
@@ -138,7 +171,7 @@ impl Probe {
                 .iter()
                 .map(annotation)
                 .collect(),
-            generation: runtime.casts.generation.0.clone(),
+            scratch,
         })
     }
 }
@@ -164,7 +197,12 @@ fn foreign_routines(host: &Assembly) -> Assembly {
 }
 
 /// Steps to the end, with no garbage collection, which would move the host's values.
-fn run_within_limits(code: &Code, runtime: &mut Runtime, state: &mut State) -> Ending {
+fn run_within_limits(
+    code: &Code,
+    runtime: &mut Runtime,
+    state: &mut State,
+    cells_touched: &mut Vec<CellId>,
+) -> Ending {
     let heap_before = runtime.heap.bytes();
     let mut stepper = Stepper {
         code,
@@ -174,6 +212,9 @@ fn run_within_limits(code: &Code, runtime: &mut Runtime, state: &mut State) -> E
     };
     for _ in 0..MAX_STEPS {
         let needs_input = stepper.step().is_err();
+        if let Some(cell) = stepper.runtime.touched_cell.take() {
+            cells_touched.push(cell);
+        }
         if let Some(ending) = stepper.runtime.ending.take() {
             return ending;
         }

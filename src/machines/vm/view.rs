@@ -9,7 +9,9 @@ use super::instr::{Instr, MAIN};
 use super::opcode::Opcode;
 use super::state::{CallInstr, Pending, State};
 use crate::check::VarId;
-use crate::machines::{Address, CallKind, Content, Frame, Location, Operand, Row, Window};
+use crate::machines::{
+    Activation, Address, CallKind, CallStackEntry, Content, Frame, Location, Operand, Row, Window,
+};
 use crate::runtime::{Heap, Place, Tag, Value};
 
 /// A longer run of pending `cast`s is shown as one, with a count.
@@ -38,8 +40,50 @@ pub fn location(code: &Code, state: &State) -> Location {
         address: state.pc,
         opcode,
         is_fresh: state.pending.is_none(),
+        point: state.pending.is_none().then_some(state.pc.into()),
         call,
     }
+}
+
+/// The operands of the instruction that runs next.
+pub fn operands(code: &Code, state: &State) -> Vec<(Value, Place)> {
+    let top = state.top;
+    let slots = match (state.pending, code.instrs[state.pc]) {
+        (Pending::None, Instr::Prim(prim)) => top - prim.arity()..top,
+        (Pending::None, Instr::Branch { .. } | Instr::Project(_)) => top - 1..top,
+        // The index and the limit, under the accumulator.
+        (Pending::None, Instr::Loop { .. }) => top - 3..top - 1,
+        (
+            Pending::None,
+            Instr::App { arguments } | Instr::Tap { arguments } | Instr::Tca { arguments, .. },
+        ) => top - arguments as usize - 1..top,
+        _ => top..top,
+    };
+    let operand = |slot: usize| (state.slots[slot], Place::slot(slot));
+    slots.map(operand).collect()
+}
+
+/// The dump, from its top. Each frame on it is one of the program's calls.
+pub fn waiting(state: &State) -> impl Iterator<Item = CallStackEntry> {
+    let dump = &state.dump;
+    let mut depth = dump.caller_count();
+    (0..dump.depth()).filter_map(move |under_top| {
+        if let Some((cast, place)) = dump.cast_at(under_top) {
+            return Some(CallStackEntry::Cast { cast, place });
+        }
+        depth -= 1;
+        caller_at(state, dump.depth() - 1 - under_top, depth).map(CallStackEntry::Call)
+    })
+}
+
+/// The caller at this index of the dump, which has `depth` others under it.
+pub fn caller_at(state: &State, index: usize, depth: usize) -> Option<Activation> {
+    Some(Activation {
+        frame: Frame::Waiting(index),
+        point: state.dump.frame(index)?.call.into(),
+        depth,
+        dump_index: Some(index),
+    })
 }
 
 fn opcode_of(call: CallInstr) -> Opcode {
@@ -185,14 +229,15 @@ impl<'a> Environment<'a> {
         })
     }
 
-    /// Every variable in scope, outermost first.
-    pub fn scope(&self) -> Vec<(VarId, Value)> {
-        let globals = (0..self.visible_globals()).map(|index| self.global(index));
-        globals
-            .chain(self.captured())
-            .chain(self.locals())
-            .filter_map(|variable| Some((variable.operand.variable()?, variable.value)))
-            .collect()
+    /// `None` for a variable that the closure has not captured, or a definition still to come.
+    pub fn find(&self, variable: VarId) -> Option<Value> {
+        let mut own = self.locals().into_iter().chain(self.captured());
+        if let Some(found) = own.find(|own| own.operand.variable() == Some(variable)) {
+            return Some(found.value);
+        }
+        let mut globals = self.code.globals.iter();
+        let index = globals.position(|&global| global == variable)?;
+        Some(self.slots[index]).filter(|value| !value.is(Tag::Unset))
     }
 
     /// The parameters and local variables, outermost first.

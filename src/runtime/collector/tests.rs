@@ -256,9 +256,9 @@ proptest! {
             let marker = Value::int(-(index as i64));
             if let Some(&object) = found.get(&index) {
                 heap.write(heap.contents(object).start, marker);
-                prop_assert_eq!(heap.find_cell(cell), Some(marker));
+                prop_assert_eq!(find_cell(&heap, cell), Some(marker));
             } else {
-                prop_assert_eq!(heap.find_cell(cell), None);
+                prop_assert_eq!(find_cell(&heap, cell), None);
             }
         }
     }
@@ -318,4 +318,11 @@ fn a_pair_does_not_inherit_the_test_results_of_its_new_address() {
 
     assert_eq!(roots[0].address(), garbage.address());
     assert_eq!(heap.test_cache.get(TestId(0), roots[0]), None);
+}
+
+/// What a cell holds, if its object is in the heap.
+fn find_cell(heap: &Heap, cell: crate::runtime::CellId) -> Option<Value> {
+    let serial = Value::new(Tag::Serial, cell.object);
+    let object = heap.cells.iter().position(|&value| value == serial)?;
+    Some(heap.cells[object + 1 + cell.index as usize])
 }

@@ -2,8 +2,9 @@
 //! a change to the breakpoints.
 
 use super::App;
-use crate::debugger::StopReason;
-use crate::program::Host;
+use crate::console::text;
+use crate::debugger::{Notice, Stop, StopReason};
+use crate::program::{Host, Unattended};
 use crate::tui::cast_rows::CastRow;
 use crate::tui::code_rows;
 use crate::tui::highlight::Highlighter;
@@ -30,17 +31,29 @@ impl App {
         self.panel = None;
         self.is_playing = false;
         self.reload_errors.clear();
+        self.remarks = text::status(&self.debugger().stop_reason)
+            .into_iter()
+            .collect();
+        self.watches = self.console.debugger.watch_values(&mut Unattended);
         self.follow_step();
     }
 
     /// Shows where a motion has stopped, and asks for input or explains a failure if that is why.
-    pub fn after_motion(&mut self, host: &mut dyn Host) {
+    pub fn after_motion(&mut self, stop: Stop, host: &mut dyn Host) {
         if let Some(panel) = &self.panel
             && !panel.survives_motion
         {
             self.close_panel();
         }
         self.follow_step();
+        let logged = text::log_lines(&stop);
+        if !logged.is_empty() {
+            self.open_panel(Panel::log(logged));
+        }
+        self.remarks = text::remarks(&stop);
+        self.watches = stop.watches;
+        // The motion may have used up a `tbreak`.
+        self.remember_breakpoints();
 
         let debugger = self.debugger();
         if debugger.stop_reason == StopReason::NeedsInput {
@@ -78,8 +91,6 @@ impl App {
 
     /// Brings the source, the code and the watches to the selected frame.
     pub fn follow_frame(&mut self) {
-        self.watches = self.console.debugger.watch_values();
-
         let debugger = self.debugger();
         let line = debugger.program.source.line_of(debugger.span());
         let code_row = code_rows::row_of(&debugger.program.assembly, debugger.address());
@@ -101,14 +112,8 @@ impl App {
             }
         };
 
-        let debugger = &mut self.console.debugger;
-        let already_set = debugger.breakpoints.requests();
-        for request in file.requests() {
-            if !already_set.contains(request) {
-                let request = request.clone();
-                debugger.breakpoints.restore(request, &debugger.program);
-            }
-        }
+        let notices = file.restore(&mut self.console.debugger);
+        self.show_notices(&notices);
         self.breakpoint_file = Some(file);
         self.after_breakpoint_change();
     }
@@ -116,10 +121,22 @@ impl App {
     pub(super) fn after_breakpoint_change(&mut self) {
         let debugger = &mut self.console.debugger;
         debugger.find_breakpoint_steps();
-        self.watches = debugger.watch_values();
+        self.watches = debugger.watch_values(&mut Unattended);
+        self.remember_breakpoints();
+    }
+
+    pub(super) fn show_notices(&mut self, notices: &[Notice]) {
+        if !notices.is_empty() {
+            let lines = notices.iter().map(text::notice).collect();
+            self.open_panel(Panel::notes("Breakpoints", lines));
+        }
+    }
+
+    pub(super) fn remember_breakpoints(&mut self) {
+        let debugger = &self.console.debugger;
 
         if let Some(file) = &mut self.breakpoint_file
-            && let Err(error) = file.save(debugger.breakpoints.requests())
+            && let Err(error) = file.save(debugger)
         {
             self.show_error(error.to_string());
         }

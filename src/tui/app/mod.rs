@@ -20,7 +20,7 @@ use super::prompt::Prompt;
 use super::saved_breakpoints::BreakpointFile;
 use super::theme::{Appearance, Role};
 use super::viewport::Viewport;
-use crate::console::Console;
+use crate::console::{Console, Editor};
 use crate::debugger::{Debugger, PaneRow, WatchValue};
 use crate::machines::PaneRole;
 use crate::source::Span;
@@ -52,6 +52,8 @@ pub struct App {
     pub console: Console,
     pub appearance: Appearance,
     pub should_quit: bool,
+    /// An editor that the event loop is to give the terminal to.
+    pub pending_editor: Option<Editor>,
 
     pub focus: PaneId,
     /// Whether the focused pane has the whole screen.
@@ -75,6 +77,8 @@ pub struct App {
     pub cast_rows: Vec<CastRow>,
     /// The rows of the Watches pane, as of the current step.
     pub watches: Vec<WatchValue>,
+    /// What the last motion had to say about where it stopped.
+    pub remarks: Vec<String>,
 
     pub prompt: Option<Prompt>,
     /// The commands typed at the prompt, the latest last.
@@ -98,6 +102,7 @@ impl App {
             console,
             appearance,
             should_quit: false,
+            pending_editor: None,
             focus: PaneId::Source,
             is_zoomed: false,
             viewports: FxHashMap::default(),
@@ -111,6 +116,7 @@ impl App {
             reload_errors: Vec::new(),
             cast_rows: Vec::new(),
             watches: Vec::new(),
+            remarks: Vec::new(),
             prompt: None,
             history: Vec::new(),
             last_search: String::new(),

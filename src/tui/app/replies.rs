@@ -34,8 +34,10 @@ impl App {
         let mut cast = None;
         if let Some(row) = self.selected_machine_row() {
             cast = row.cast();
-            if cast.is_none() && row.frame().is_some() {
-                cast = self.debugger().dump_cast(row.path[0]);
+            if cast.is_none() && row.dump_index().is_some() {
+                cast = self
+                    .debugger()
+                    .waiting_cast(self.debugger().selected_number());
             }
         }
 
@@ -47,7 +49,7 @@ impl App {
 
     /// Takes one step of the animation, which ends wherever `continue` would stop.
     pub fn animate_step(&mut self, host: &mut dyn Host) {
-        self.execute(Command::Move(Motion::Steps(1), Direction::Forward), host);
+        self.execute(Command::moving(Motion::Steps(1), Direction::Forward), host);
 
         let debugger = self.debugger();
         let is_at_breakpoint = debugger.breakpoint_steps.contains(&debugger.step());
@@ -56,8 +58,10 @@ impl App {
 
     fn present(&mut self, reply: Reply, host: &mut dyn Host) {
         match reply {
-            Reply::Stopped(_) => self.after_motion(host),
-            Reply::Jumped(_, finding) => {
+            Reply::Stopped(stop) => self.after_motion(*stop, host),
+            Reply::Jumped(stop, finding) => {
+                self.remarks = text::remarks(&stop);
+                self.watches = stop.watches;
                 self.follow_step();
                 self.mark(finding.span);
             }
@@ -67,12 +71,22 @@ impl App {
                 self.open_panel(Panel::profile(&profile, &self.debugger().program));
             }
             Reply::Help(_) => self.open_panel(Panel::help(&self.debugger().program)),
-            Reply::Restarted { .. } => {
+            Reply::Restarted(ref run) => {
                 self.after_start();
-                if let Some(line) = text::lines(&reply).pop() {
-                    self.show_message(line);
-                }
+                self.show_message(text::lines(&reply).swap_remove(0));
+                self.show_notices(&run.notices);
+                self.remember_breakpoints();
             }
+            Reply::Opened(ref run) => {
+                self.viewports.clear();
+                self.breakpoint_file = None;
+                self.after_start();
+                self.show_message(text::lines(&reply).swap_remove(0));
+                self.show_notices(&run.notices);
+                self.restore_breakpoints();
+            }
+            Reply::Edit(editor) => self.pending_editor = Some(editor),
+            Reply::HelpOn(_) => self.open_panel(Panel::notes("Help", text::lines(&reply))),
             Reply::Screen(ScreenCommand::Theme(name)) => self.switch_theme(&name),
             Reply::Screen(ScreenCommand::Play) => self.is_playing = !self.is_playing,
             Reply::Quit => self.should_quit = true,
@@ -83,7 +97,7 @@ impl App {
                 self.present_as_text("Reply", &reply);
                 self.after_breakpoint_change();
             }
-            Reply::FrameSelected { .. } => {
+            Reply::FrameSelected(_) => {
                 self.present_as_text("Reply", &reply);
                 self.follow_frame();
             }

@@ -2,6 +2,7 @@
 
 use ratatui::layout::Rect;
 
+use crate::console::text::place;
 use crate::machines::{Frame, PaneRole};
 use crate::support::grouped;
 use crate::tui::app::App;
@@ -40,9 +41,9 @@ fn title(app: &App, pane: PaneId) -> String {
         PaneId::Code => machine.code_title.to_owned(),
         PaneId::Machine(index) => {
             let pane = &machine.panes[index];
-            if pane.role == PaneRole::Environment && debugger.frame != Frame::Current {
-                let place = debugger.describer().place(debugger.address());
-                format!("{} of {place}", pane.title)
+            if pane.role == PaneRole::Environment && debugger.frame() != Frame::Current {
+                let caller = place(&debugger.selected_place());
+                format!("{} of {caller}", pane.title)
             } else {
                 pane.title.to_owned()
             }

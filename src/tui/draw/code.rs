@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::marks::breakpoint_dot;
 use crate::debugger::Debugger;
-use crate::machines::{Address, Frame};
+use crate::machines::Address;
 use crate::tui::app::App;
 use crate::tui::code_rows::{self, CodeRow};
 use crate::tui::layout::PaneId;
@@ -35,8 +35,9 @@ fn gutter(debugger: &Debugger, address: Address) -> Text {
     let instructions = &debugger.program.assembly.instructions;
     let opcode = &instructions[address].opcode;
     let dot = breakpoint_dot(debugger, |breakpoint| {
-        let conditions = &breakpoint.conditions;
-        conditions.addresses.contains(&address) || conditions.opcodes.contains(opcode)
+        let resolved = &breakpoint.resolved;
+        resolved.points().any(|point| point == address.into())
+            || resolved.conditions.opcodes.contains(opcode)
     });
 
     let digits = instructions.len().to_string().len();
@@ -65,7 +66,7 @@ fn instruction_text(debugger: &Debugger, address: Address, marked_line: Option<u
 
 /// The instructions that the machine has yet to run in place of the current one, if any.
 fn pending_instructions(debugger: &Debugger) -> Option<String> {
-    if debugger.frame != Frame::Current {
+    if debugger.selected_number() > 0 {
         return None;
     }
     let mut texts = Vec::new();

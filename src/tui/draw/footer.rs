@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use ratatui::layout::{Position, Rect};
 
-use crate::console::text::status;
 use crate::debugger::StopReason;
 use crate::program::Progress;
 use crate::support::grouped;
@@ -72,15 +71,13 @@ fn notice(app: &App) -> Option<Message> {
 
     let debugger = app.debugger();
     let reason = &debugger.stop_reason;
-    if *reason != StopReason::Merge
-        && let Some(text) = status(reason)
-    {
+    if *reason != StopReason::Merge && !app.remarks.is_empty() {
         let role = if reason.is_failure() {
             Role::Error
         } else {
             Role::Title
         };
-        return Some(Message::new(role, text));
+        return Some(Message::new(role, app.remarks.join(", ")));
     }
 
     let typing = debugger.timeline.machine.typing(debugger.address())?;

@@ -6,7 +6,6 @@ use std::ops::Range;
 use ratatui::layout::Rect;
 
 use crate::debugger::{Debugger, Fold, PaneRow};
-use crate::machines::Frame;
 use crate::tui::app::App;
 use crate::tui::canvas::Canvas;
 use crate::tui::layout::PaneId;
@@ -58,7 +57,8 @@ pub fn rows(app: &mut App, pane: usize, wanted: Range<usize>) -> Rows {
 }
 
 fn row_text(debugger: &Debugger, row: &PaneRow, widths: &ColumnWidths) -> Text {
-    let is_selected_frame = debugger.frame != Frame::Current && row.frame() == Some(debugger.frame);
+    let is_selected_frame =
+        row.dump_index().is_some() && row.dump_index() == debugger.selected_dump_index();
     let gutter = if is_selected_frame {
         "▶"
     } else if row.is_changed {
@@ -97,7 +97,7 @@ pub fn draw_paragraphs(app: &mut App, canvas: &mut Canvas, pane: usize, area: Re
     let debugger = app.debugger();
     let machine = &debugger.timeline.machine;
     let mut lines = Vec::new();
-    for row in machine.window(pane, debugger.frame, 0..usize::MAX).rows {
+    for row in machine.window(pane, debugger.frame(), 0..usize::MAX).rows {
         let paragraph = debugger.describer().content(&row.content);
         let wrapped = canvas.wrap(&paragraph, area.width.into(), HANGING_INDENT);
         lines.extend(highlighted(&wrapped));

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 use super::marks::{bar, breakpoint_dot};
 use super::source_line;
 use crate::analysis::Profile;
-use crate::machines::Address;
 use crate::program::Program;
 use crate::tui::app::App;
 use crate::tui::canvas::{Canvas, without_left_columns};
@@ -73,11 +72,8 @@ fn gutter(app: &mut App, line: usize, costs: Option<&LineCosts>) -> Text {
     };
     let debugger = app.debugger();
     let source = &debugger.program.source;
-    let instructions = &debugger.program.assembly.instructions;
-
-    let is_on_line = |&address: &Address| source.line_of(instructions[address].span) == line;
     let dot = breakpoint_dot(debugger, |breakpoint| {
-        breakpoint.conditions.addresses.iter().any(is_on_line)
+        breakpoint.resolved.lines.contains(&line)
     });
 
     let digits = source.line_count().to_string().len();

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use crate::console::{Command, Restart, ScreenCommand, Target};
-use crate::debugger::{Request, Spec};
-use crate::machines::Address;
-use crate::program::{Host, Program};
+use crate::debugger::{Breakpoint, Request, Spec};
+use crate::program::Host;
 use crate::tui::app::App;
 use crate::tui::code_rows::CodeRow;
 use crate::tui::keys::Action;
@@ -24,12 +23,21 @@ impl App {
 
         match action {
             Action::Help | Action::Quit if self.panel_fills_screen() => self.close_panel(),
-            Action::Move(motion, direction) => self.execute(Command::Move(motion, direction), host),
+            Action::Move(motion, direction) => {
+                self.execute(Command::moving(motion, direction), host);
+            }
             Action::GoToStart => self.execute(Command::Goto(Target::Step(0)), host),
             Action::GoToEnd => self.execute(Command::Goto(Target::End), host),
             Action::Play => self.execute(Command::Screen(ScreenCommand::Play), host),
             Action::Reload => self.execute(Command::Restart(Restart::Reload), host),
-            Action::Help => self.execute(Command::Help, host),
+            Action::Help => self.execute(Command::Help(None), host),
+            Action::Edit => self.execute(Command::Edit, host),
+            Action::Up => self.execute(Command::Up(1), host),
+            Action::Down => self.execute(Command::Down(1), host),
+            Action::Until => {
+                let request = Request::at(self.selected_spec());
+                self.execute(Command::Until(request), host);
+            }
             Action::Quit => self.should_quit = true,
             Action::Why => self.explain(host),
             Action::Faster => self.set_step_interval(self.step_interval / 2),
@@ -75,29 +83,35 @@ impl App {
     /// Sets a breakpoint, or deletes the one that is there: on the selected instruction if the code
     /// has the focus, and otherwise on the selected line.
     pub(super) fn toggle_breakpoint(&mut self, host: &mut dyn Host) {
-        let spec = if self.focus == PaneId::Code {
-            let row = self.viewport(PaneId::Code).selected;
-            let assembly = &self.debugger().program.assembly;
-            Spec::Address(CodeRow::at(assembly, row).address(assembly))
-        } else {
-            Spec::Line(self.selected_line())
-        };
-
-        let debugger = self.debugger();
-        let is_here = |&address: &Address| covers(&spec, address, &debugger.program);
-        let existing = debugger.breakpoints.set.iter().find(|breakpoint| {
-            breakpoint.request.spec == spec || breakpoint.conditions.addresses.iter().any(is_here)
-        });
+        let spec = self.selected_spec();
+        let mut breakpoints = self.debugger().breakpoints.set.iter();
+        let existing = breakpoints.find(|breakpoint| is_marked_at(breakpoint, &spec));
         let command = match existing {
             Some(breakpoint) => Command::Delete(Some(breakpoint.number)),
             None => Command::Break(Request::at(spec)),
         };
         self.execute(command, host);
     }
+
+    /// The selected instruction if the code has the focus, and otherwise the selected line.
+    fn selected_spec(&mut self) -> Spec {
+        if self.focus == PaneId::Code {
+            let row = self.viewport(PaneId::Code).selected;
+            let assembly = &self.debugger().program.assembly;
+            Spec::Address(CodeRow::at(assembly, row).address(assembly))
+        } else {
+            Spec::Line(self.selected_line())
+        }
+    }
 }
 
-/// Whether the instruction at `address` is the one that `spec` names, or is on its line.
-fn covers(spec: &Spec, address: Address, program: &Program) -> bool {
-    let span = program.assembly.instructions[address].span;
-    *spec == Spec::Address(address) || *spec == Spec::Line(program.source.line_of(span))
+/// Whether `breakpoint` was set at `place`, or has its dot there.
+fn is_marked_at(breakpoint: &Breakpoint, place: &Spec) -> bool {
+    let resolved = &breakpoint.resolved;
+    let has_dot = match *place {
+        Spec::Line(line) => resolved.lines.contains(&line),
+        Spec::Address(address) => resolved.points().any(|point| point == address.into()),
+        _ => false,
+    };
+    has_dot || breakpoint.request.spec == *place
 }

@@ -90,6 +90,7 @@ impl App {
     fn supply_input(&mut self, input: InputSupply, host: &mut dyn Host) {
         input.add_to_log(&self.debugger().timeline.io_log);
         self.console.debugger.resume(host);
-        self.after_motion(host);
+        let stop = self.console.debugger.stop(host);
+        self.after_motion(stop, host);
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::console::{Command, Target};
 use crate::debugger::Fold;
-use crate::machines::{Frame, PaneRole};
+use crate::machines::PaneRole;
 use crate::program::Host;
 use crate::tui::app::App;
 use crate::tui::code_rows::{self, CodeRow};
@@ -42,8 +42,8 @@ impl App {
             PaneId::Casts => self.mark(self.cast_rows.get(row).and_then(|row| row.span)),
             PaneId::Panel => self.mark(self.panel.as_ref().and_then(|panel| panel.span_of(row))),
             PaneId::Machine(index) if self.machine_pane_role(index) == PaneRole::Dump => {
-                let frame = self.selected_machine_row().and_then(|row| row.frame());
-                self.console.debugger.frame = frame.unwrap_or(Frame::Current);
+                let index = self.selected_machine_row().and_then(|row| row.dump_index());
+                self.console.debugger.select_dump_entry(index);
                 self.follow_frame();
             }
             _ => {}

@@ -8,6 +8,7 @@
 pub const WORK_BUDGET: u64 = 5_000_000;
 
 /// The work left for the current question.
+#[derive(Clone)]
 pub struct Budget {
     units_left: u64,
 }

@@ -16,7 +16,7 @@ use crate::types::{Node, TypeGraph, TypeId};
 
 /// Remembers what has been read from one graph into one store, so that a written type gives the
 /// same [`Ty`] each time.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Importer {
     types: FxHashMap<(TypeId, Parity), Ty>,
     /// The slots reserved for sides that lead to a cycle.

@@ -41,7 +41,7 @@ pub struct Assumption {
     position: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct EmptinessMemo {
     answers: FxHashMap<DescriptorId, Emptiness>,
     /// The descriptors whose answer of "empty" is an assumption or may rest on one, oldest first.

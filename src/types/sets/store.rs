@@ -45,6 +45,7 @@ const BYTES_PER_ENTRY: usize = 48;
 
 /// The store in which types live. Questions take `&mut self`, since they make types on the way and
 /// cache their answers.
+#[derive(Clone)]
 pub struct SetTypes {
     pub(super) types: Interner<Ty, Regions>,
     pub(super) descriptors: Interner<DescriptorId, Descriptor>,

@@ -206,19 +206,19 @@ impl Jit {
         if let Some(dependencies) = &mut self.dependencies
             && dependencies.has_current_casts(runtime)
         {
-            if Rc::ptr_eq(&dependencies.conditions, &stops.points) {
+            if Rc::ptr_eq(&dependencies.conditions, &stops.conditions) {
                 return;
             }
-            if dependencies.conditions == stops.points {
+            if dependencies.conditions == stops.conditions {
                 // The next comparison is then one of pointers.
-                dependencies.conditions = stops.points.clone();
+                dependencies.conditions = stops.conditions.clone();
                 return;
             }
         }
         *self = Jit {
             dependencies: Some(Dependencies {
                 cast_generation: runtime.casts.generation.0.clone(),
-                conditions: stops.points.clone(),
+                conditions: stops.conditions.clone(),
             }),
             links: vec![FragmentId::NONE; code.instrs.len()],
             hot_counters: vec![HotCounter::default(); code.instrs.len()],

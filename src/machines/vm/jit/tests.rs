@@ -4,7 +4,6 @@
 
 use std::any::Any;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 use super::op::OpKind;
 use super::operand::Register;
@@ -98,7 +97,10 @@ fn describe(program: &Program, machine: &dyn Machine) -> String {
         format!("{:?}", runtime.casts.counters),
         format!("heap: {} bytes", runtime.heap.bytes()),
         format!("output: {:?}", runtime.io.digest.0),
-        format!("variables: {}", machine.scope(Frame::Current).len()),
+        format!(
+            "variables: {}",
+            machine.window(0, Frame::Current, 0..0).total
+        ),
         format!("ended: {}", machine.ending().is_some()),
     ];
     for instruction in machine.pending() {
@@ -236,10 +238,7 @@ fn random_stops(program: &Program, rng: &mut fastrand::Rng) -> Vec<Stops> {
     let address = Address::at(rng.usize(..program.assembly.instructions.len()));
     let opcode = [Opcode::Cast, Opcode::Tca, Opcode::Ret, Opcode::Tap][rng.usize(..4)];
     let rule = program.machine_kind.rules[rng.usize(1..10)];
-    let on = |conditions| Stops {
-        points: Rc::new(conditions),
-        ..Stops::default()
-    };
+    let on = Stops::on;
     vec![
         on(StopConditions {
             addresses: vec![address],
@@ -276,7 +275,7 @@ fn compiled_code_misses_no_stop() {
                 steps_stopped_at(&case, &stops, too_short_for_the_jit),
                 "{} {:?}",
                 case.program.source.name(),
-                stops.points
+                stops.conditions
             );
         }
     }

@@ -75,6 +75,7 @@ struct Cofactors {
 }
 
 /// The store in which BDDs live.
+#[derive(Clone)]
 pub struct Bdds {
     /// Once this is exhausted, operations end at once and their results mean nothing.
     pub budget: Budget,

@@ -191,7 +191,7 @@ impl Executor<'_> {
 /// The least depth at which a push on the dump may set a record, or be one to stop at.
 pub(super) fn dump_check_depth(stops: &Stops, runtime: &Runtime) -> usize {
     let record = runtime.counts.max_dump;
-    match stops.points.dump_depths.iter().min() {
+    match stops.conditions.dump_depths.iter().min() {
         Some(&watched) => record.min(watched),
         None => record,
     }
@@ -202,7 +202,7 @@ pub(super) fn dump_check_depth(stops: &Stops, runtime: &Runtime) -> usize {
 #[cold]
 #[inline(never)]
 fn note_dump_push(depth: usize, stops: &Stops, runtime: &mut Runtime) -> Option<usize> {
-    if stops.points.dump_depths.contains(&depth) {
+    if stops.conditions.dump_depths.contains(&depth) {
         return None;
     }
     runtime.counts.max_dump = runtime.counts.max_dump.max(depth + 1);

@@ -1,0 +1,167 @@
+//! Running a checked expression on a machine's heap, and reading off its value.
+
+use std::rc::Rc;
+
+use super::{EvaluationError, Expression};
+use crate::machines::{Ending, Machine, Probe, ProbeResult, Runtime};
+use crate::program::Program;
+use crate::runtime::{CellId, Tag, Value, ValuePrinter};
+use crate::syntax::Language;
+
+/// How much of a value `print` shows, in characters.
+const MAX_PRINTED: usize = 2_000;
+/// How much of a value an error shows.
+const MAX_IN_MESSAGE: usize = 100;
+const MAX_PROBES: usize = 256;
+
+/// The value of an expression.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PrintedValue {
+    /// The value in the language's own spelling, without casts, and cut short if it is long.
+    pub text: String,
+    /// The expression's static type.
+    pub static_type: String,
+}
+
+pub struct Evaluation {
+    pub value: PrintedValue,
+    /// Whether the value counts as true, if it is a truth value at all.
+    pub truth: Option<bool>,
+}
+
+/// What an evaluation came to, while its heap can still be looked at.
+pub struct Evaluated<'a> {
+    pub value: Result<Value, EvaluationError>,
+    pub runtime: &'a Runtime,
+    /// The mutable cells that it read.
+    pub cells_read: Vec<CellId>,
+    /// Whether it made or wrote a mutable cell.
+    pub has_effects: bool,
+}
+
+/// Expressions compiled beside one program's code.
+pub struct Probes {
+    pub program: Program,
+    compiled: Vec<(Rc<Expression>, Probe)>,
+}
+
+impl Probes {
+    pub fn new(program: &Program) -> Self {
+        Probes {
+            program: program.clone(),
+            compiled: Vec::new(),
+        }
+    }
+
+    fn probe(&mut self, expression: &Rc<Expression>) -> &mut Probe {
+        let is_same = |(known, _): &(Rc<Expression>, Probe)| Rc::ptr_eq(known, expression);
+        let index = self.compiled.iter().position(is_same).unwrap_or_else(|| {
+            if self.compiled.len() == MAX_PROBES {
+                self.compiled.clear();
+            }
+            let probe = Probe::new(
+                expression.fragment.clone(),
+                &expression.variables,
+                &self.program.assembly,
+                self.program.machine_kind,
+            );
+            self.compiled.push((expression.clone(), probe));
+            self.compiled.len() - 1
+        });
+        &mut self.compiled[index].1
+    }
+
+    /// `values` are those of the expression's variables.
+    pub fn evaluate(
+        &mut self,
+        expression: &Rc<Expression>,
+        values: &[Value],
+        machine: &mut dyn Machine,
+    ) -> Result<Evaluation, EvaluationError> {
+        self.evaluate_and(expression, values, machine, |evaluated| {
+            let value = evaluated.value?;
+            let printed = PrintedValue {
+                text: printed(value, evaluated.runtime),
+                static_type: expression.static_type.clone(),
+            };
+            Ok(Evaluation {
+                value: printed,
+                truth: truth(value, evaluated.runtime.language),
+            })
+        })
+    }
+
+    /// Evaluates, and lets `look` see the result before all that it did is undone.
+    pub fn evaluate_and<R>(
+        &mut self,
+        expression: &Rc<Expression>,
+        values: &[Value],
+        machine: &mut dyn Machine,
+        look: impl FnOnce(Evaluated) -> R,
+    ) -> R {
+        // A `letrec` variable that is not a function lives in a cell.
+        let runtime = machine.runtime();
+        let mut cells_read = Vec::new();
+        let mut arguments = values.to_vec();
+        for (argument, &variable) in arguments.iter_mut().zip(&expression.variables) {
+            if argument.is(Tag::Cell) {
+                let object = runtime.heap.serial(*argument);
+                cells_read.push(CellId { object, index: 0 });
+                *argument = runtime.heap.parts(*argument)[0];
+            }
+            if argument.is(Tag::Unset) {
+                let name = self.program.symbols.variables[variable].name;
+                return look(Evaluated {
+                    value: Err(EvaluationError::NoValueYet(name.to_string())),
+                    runtime,
+                    cells_read,
+                    has_effects: false,
+                });
+            }
+        }
+
+        let probe = self.probe(expression);
+        probe.evaluate(machine, &arguments, |runtime, result: ProbeResult| {
+            cells_read.extend(result.cells_touched);
+            look(Evaluated {
+                value: value_of(result.ending, runtime),
+                runtime,
+                cells_read,
+                has_effects: runtime.heap.has_effects_since_lent(),
+            })
+        })
+    }
+}
+
+fn value_of(ending: Ending, runtime: &Runtime) -> Result<Value, EvaluationError> {
+    match ending {
+        Ending::Value(value) => Ok(value),
+        Ending::Blame(rejection) => {
+            let printer = ValuePrinter::new(&runtime.heap, runtime.language);
+            Err(EvaluationError::Run(format!(
+                "a cast failed: {} does not fit {}",
+                printer.show(rejection.value, MAX_IN_MESSAGE),
+                rejection.failure.check.expected
+            )))
+        }
+        Ending::Error(message) | Ending::Limit(message) => Err(EvaluationError::Run(message)),
+    }
+}
+
+fn printed(value: Value, runtime: &Runtime) -> String {
+    let mut text = ValuePrinter::new(&runtime.heap, runtime.language).show(value, MAX_PRINTED);
+    if text.ends_with('…') {
+        text.push_str(" (cut short)");
+    }
+    text
+}
+
+fn truth(value: Value, language: Language) -> Option<bool> {
+    match value.tag() {
+        Tag::Bool => Some(value.as_bool()),
+        // As for its `if`: 0 is what `=` gives for equal.
+        Tag::Int if language == Language::Gcl => Some(value.as_int() == 0),
+        _ => None,
+    }
+}

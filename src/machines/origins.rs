@@ -1,0 +1,88 @@
+//! What a compiler notes about its code for the debugger: which term each instruction comes from.
+//!
+//! Traces do not store this. It is made again from the source that they hold.
+
+use super::Address;
+use crate::check::TermId;
+use crate::runtime::RoutineId;
+
+/// A place in the code at which a run can be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CodePoint {
+    pub address: Address,
+    /// Set for a constant, a variable or a function that the instruction reduces to, and that the
+    /// machine evaluates without a step of its own. It is 1 for a second branch, and otherwise 0.
+    pub operand: Option<u32>,
+}
+
+impl From<Address> for CodePoint {
+    fn from(address: Address) -> Self {
+        CodePoint {
+            address,
+            operand: None,
+        }
+    }
+}
+
+/// What a piece of code does for its term.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// It does the term's own work, or prepares for it. It runs once for each evaluation.
+    #[default]
+    Evaluates,
+    /// It passes the term's value on: a cast, a return, a jump, the end of a scope.
+    Delivers,
+    /// It is a cast that waits for the term's value. A run may be at it any number of times.
+    Awaits,
+    /// The term is a function, which has been called. This binds its first parameter.
+    BindsParameter,
+}
+
+/// A term, and what some code does for it.
+#[derive(Clone, Copy)]
+pub struct TermUse {
+    pub term: TermId,
+    pub purpose: Purpose,
+}
+
+pub fn evaluates(term: TermId) -> TermUse {
+    let purpose = Purpose::Evaluates;
+    TermUse { term, purpose }
+}
+
+pub fn delivers(term: TermId) -> TermUse {
+    let purpose = Purpose::Delivers;
+    TermUse { term, purpose }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub routine: RoutineId,
+    /// Its address counts from the start of the routine.
+    pub point: CodePoint,
+    pub term: TermId,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Origins {
+    /// Code that one call runs is listed in the order in which it runs.
+    pub code: Vec<Origin>,
+    /// The function terms that are applied where they stand, and compiled there with no call.
+    pub inlined: Vec<TermId>,
+}
+
+impl Origins {
+    pub fn clear(&mut self) {
+        *self = Origins::default();
+    }
+
+    pub fn note(&mut self, routine: RoutineId, point: CodePoint, origin: TermUse) {
+        self.code.push(Origin {
+            routine,
+            point,
+            term: origin.term,
+            purpose: origin.purpose,
+        });
+    }
+}
