@@ -59,6 +59,7 @@ impl Example {
     }
 
     /// The error for a name that no example has.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn unknown(name: &str) -> Error {
         let error =
             Diagnostic::unplaced(ErrorKind::Static, format!("there is no example `{name}`"));
@@ -74,6 +75,7 @@ impl Example {
     }
 
     /// The first line of its opening comment, without the comment's marks.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn summary(self) -> &'static str {
         let first_line = self.text.lines().next().unwrap_or_default();
         first_line.trim_start_matches(['(', '*', ';', ' '])

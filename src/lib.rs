@@ -32,9 +32,6 @@
 //! The default feature `cli` adds the command line and the terminal UI. Without it, none of their
 //! dependencies is built.
 
-// What only the command line and the screen use is still compiled without them.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 // A module imports only from those above it.
 mod support;
 

@@ -17,6 +17,7 @@
 //! ```
 
 mod compare;
+#[cfg(feature = "cli")]
 mod lattice;
 mod profile;
 mod table;
@@ -25,6 +26,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use self::compare::{Axis, Comparison};
+#[cfg(feature = "cli")]
 pub use self::lattice::{BadConfiguration, Lattice, NoValue};
 pub use self::profile::Profile;
 use crate::runtime::IoLog;

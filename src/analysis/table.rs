@@ -29,8 +29,10 @@ pub enum Cell {
     /// Shown as `12,345`.
     Count(u64),
     /// Shown as `1.25x`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Ratio(f64),
     /// The difference between two ratios, shown as `+0.25x`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     RatioChange(f64),
 }
 

@@ -10,6 +10,7 @@ pub struct System {
     /// What `--casts` calls it.
     pub name: &'static str,
     /// One line for the help.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub summary: &'static str,
     pub family: &'static Family,
     /// Makes the system, with no casts in it yet.

@@ -96,6 +96,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// Makes `name` stand for `ty` in the types that are resolved afterwards.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn define_constant(&mut self, name: Symbol, ty: TypeId) {
         self.constants.insert(name, ty);
     }

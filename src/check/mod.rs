@@ -26,6 +26,7 @@ mod annotations;
 mod builder;
 mod features;
 mod outline;
+#[cfg(feature = "cli")]
 mod query;
 mod scopes;
 mod sets;
@@ -38,6 +39,7 @@ mod untyped;
 pub use builder::UNBOUND;
 pub use features::{Feature, features};
 pub use outline::{FunctionId, LineEntry, Outline, RegionId, TermContext};
+#[cfg(feature = "cli")]
 pub use query::answer;
 pub use scopes::{Binder, ScopeId, Scopes};
 pub use show_casts::show_casts;

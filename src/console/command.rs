@@ -79,6 +79,7 @@ pub enum ScreenCommand {
 
 impl Command {
     /// A motion that is made once.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn moving(motion: Motion, direction: Direction) -> Command {
         Command::Move {
             motion,

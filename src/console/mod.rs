@@ -30,8 +30,10 @@ use std::rc::Rc;
 pub use self::command::{Command, Restart, ScreenCommand, Target};
 pub use self::editor::Editor;
 pub use self::error::{CommandError, SaveError};
+#[cfg(feature = "cli")]
 pub use self::help::COMMANDS;
 pub use self::reply::Reply;
+#[cfg(feature = "cli")]
 pub use self::save::{check_trace_path, write_beside};
 use crate::analysis::Profile;
 use crate::debugger::Debugger;

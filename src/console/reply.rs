@@ -16,6 +16,7 @@ pub enum Reply {
     /// A motion has ended.
     Stopped(Box<Stop>),
     /// The cursor has moved to the step of a finding.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Jumped(Box<Stop>, Finding),
     Value(PrintedValue),
     /// The expression is sound, but fails or loops here.
@@ -56,6 +57,7 @@ pub enum Reply {
     Comparison(Comparison),
     Profile(Rc<Profile>),
     /// The command is for the screen to carry out.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Screen(ScreenCommand),
     /// The front end is to run this editor, and then `reload`.
     Edit(Editor),

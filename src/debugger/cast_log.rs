@@ -18,6 +18,7 @@ pub struct CastLogEntry {
     /// What happened, as a phrase.
     pub text: String,
     /// The span of the instruction, and the line on which it starts.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub span: Span,
     pub line: usize,
     pub merge: Option<Merge>,

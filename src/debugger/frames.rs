@@ -90,6 +90,7 @@ impl Debugger {
     }
 
     /// The index, from the bottom of the dump, of the entry at which the selected caller waits.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn selected_dump_index(&self) -> Option<usize> {
         self.selection?.frame.activation.dump_index
     }
@@ -191,6 +192,7 @@ impl Debugger {
 
     /// Selects the call that the frame at this index of the machine's dump belongs to, or with no
     /// index the innermost.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn select_dump_entry(&mut self, index: Option<usize>) {
         let owner = index.and_then(|index| {
             let callers = self.calls().skip(1);
@@ -213,6 +215,7 @@ impl Debugger {
     }
 
     /// The names that an expression can use in the selected frame, for completion.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn names_in_scope(&self) -> Vec<String> {
         let scope = super::evaluate::NameScope::of(self.stack(), self.selected());
         let variables = scope.variables(&self.program.source_map().scopes);

@@ -31,6 +31,7 @@ mod frames;
 mod moment;
 mod motion;
 mod panes;
+#[cfg(feature = "cli")]
 mod preview;
 mod provenance;
 mod record;
@@ -47,6 +48,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use self::breakpoints::Breakpoints;
+#[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use self::breakpoints::{
     Breakpoint, BreakpointInfo, LineAnchor, LogEntry, Notice, Number, Portable, PortableBreakpoint,
     Request, Spec,
@@ -61,6 +63,7 @@ pub use self::frames::{Backtrace, SelectedFrame, SourcePlace, StackEntry};
 pub use self::moment::{Moment, Phase};
 use self::motion::Journey;
 pub use self::motion::{Direction, Motion, Returned};
+#[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use self::panes::{Fold, PaneRow, Unfolded};
 pub use self::provenance::Origins;
 pub use self::record::{HeapMoves, Record, located};

@@ -50,6 +50,7 @@ pub struct PaneRow {
     pub static_type: Option<String>,
     pub fold: Fold,
     /// Whether the last step wrote it.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub is_changed: bool,
     /// As the machine gave it.
     pub row: Row,
@@ -63,6 +64,7 @@ impl PaneRow {
     }
 
     /// The index in the dump of the frame that the row shows.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn dump_index(&self) -> Option<usize> {
         let (frame, _) = self.row.content.frame()?;
         frame.index()
@@ -71,6 +73,7 @@ impl PaneRow {
 
 impl Unfolded {
     /// Opens or closes `row`, or shows more of the value that it is the rest of.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn toggle(&mut self, row: &PaneRow) {
         match row.fold {
             Fold::Leaf => {}

@@ -18,6 +18,7 @@ pub struct Sample {
     pub cast: u64,
     pub unmerged_cast: u64,
     /// The number of merges so far.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub merges: u64,
 }
 
@@ -59,6 +60,7 @@ impl Samples {
         }
     }
 
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn all(&self) -> &[Sample] {
         &self.taken
     }

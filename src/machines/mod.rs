@@ -61,6 +61,7 @@ pub static MACHINES: &[&MachineKind] = &[
 /// What there is to know about a machine without running it.
 pub struct MachineKind {
     pub name: &'static str,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub summary: &'static str,
     pub languages: &'static [Language],
     /// The families of cast systems that it runs.

@@ -64,6 +64,7 @@ impl Error {
     ///
     /// After a failed reload the screen still shows the old text, while the errors are in the new
     /// one. Where the two differ on an error's line, the message quotes the new line.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) fn by_line(&self, shown: &Source) -> Vec<(usize, String)> {
         let mut messages = Vec::new();
         for diagnostic in &self.diagnostics {

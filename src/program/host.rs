@@ -31,12 +31,14 @@ impl Host for Unattended {}
 pub struct Progress {
     pub step: u64,
     /// The step that it is heading for, if that is known.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub goal: Option<u64>,
 }
 
 /// A host's answer to a program that wants to read.
 pub enum InputSupply {
     /// More input.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Text(String),
     /// The input has ended.
     End,

@@ -37,6 +37,7 @@ pub use self::choice::choose;
 pub use self::describe::Describer;
 pub use self::error::Error;
 pub use self::host::{Host, InputSupply, Progress, Unattended};
+#[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub(crate) use self::load::{language_of, read_source};
 pub use self::options::Options;
 pub use self::outcome::{Blame, Outcome, ValueKind};
@@ -108,6 +109,7 @@ impl Program {
 
     /// The typing judgement for the program, and then the type of each variable in source order.
     /// Empty unless the machine has a type system of its own.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) fn typing(&self) -> Vec<String> {
         if self.machine_kind.type_system.is_none() {
             return Vec::new();

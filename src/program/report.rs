@@ -21,6 +21,7 @@ pub struct Report {
     /// What it cost.
     pub stats: Stats,
     /// The error to show, unless the run gave a value.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) diagnostic: Option<Diagnostic>,
     /// Where the machine stopped, unless the run gave a value.
     place: Option<Position>,

@@ -38,4 +38,5 @@ pub use render::Paint;
 pub use ron_text::parse_ron;
 pub use span::{Position, Span};
 pub use text::{MAX_SOURCE_BYTES, Source};
+#[cfg(feature = "cli")]
 pub use visible::{visible, visible_lines};

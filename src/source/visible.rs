@@ -10,6 +10,7 @@ pub fn visible(text: &str) -> String {
 }
 
 /// `text` with control characters shown, except line breaks and tabs.
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub fn visible_lines(text: &str) -> String {
     text.chars()
         .map(|character| match character {

@@ -144,15 +144,19 @@ pub struct Repeat {
 /// make the less typed versions of a program.
 #[derive(Clone, Copy, Debug)]
 pub struct Erasure {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub span: Span,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub replacement: &'static str,
 }
 
 /// A top-level definition.
 #[derive(Clone, Copy, Debug)]
 pub struct Definition {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub name: Symbol,
     /// All of its text, with its value.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub span: Span,
 }
 

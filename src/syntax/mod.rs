@@ -33,6 +33,7 @@ pub use ast::{
 };
 pub use language::Language;
 pub use literal::{Literal, parse_float, parse_integer};
+#[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use ml::parse_query;
 pub use prim::Prim;
 pub use query::{Comparison, Operator, OperatorUse, Query, Relation};

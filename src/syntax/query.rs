@@ -10,6 +10,7 @@ use crate::support::Symbol;
 
 /// A parsed query.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub struct Query {
     /// Innermost first, so that each mentions only earlier ones.
     pub operator_uses: Vec<OperatorUse>,
@@ -20,6 +21,7 @@ pub struct Query {
 
 /// What a query compares its first type with.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub struct Comparison {
     pub relation: Relation,
     pub right: TypeExprId,
@@ -40,9 +42,13 @@ pub enum Relation {
 #[derive(Clone, Debug)]
 pub struct OperatorUse {
     /// The name that stands for its result, which no query can spell.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub name: Symbol,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub operator: Operator,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub operands: Vec<TypeExprId>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub span: Span,
 }
 

@@ -23,6 +23,7 @@ mod digest;
 mod error;
 mod format;
 mod record;
+#[cfg(feature = "cli")]
 mod remembered;
 mod replay;
 mod restore;
@@ -32,8 +33,11 @@ mod verify;
 mod version;
 
 pub use self::record::{Extent, record};
+#[cfg(feature = "cli")]
 pub use self::remembered::{Remembered, read_breakpoints, text_hash, write_breakpoints};
-pub use self::replay::{Replay, open_trace, replay};
+#[cfg(feature = "cli")]
+pub use self::replay::Replay;
+pub use self::replay::{open_trace, replay};
 
 /// The size of the largest trace that is written or read.
 pub const MAX_TRACE_BYTES: u64 = 128 << 20;

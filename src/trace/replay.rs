@@ -25,6 +25,7 @@ pub struct Replay {
     /// The report on the whole run.
     pub report: Report,
     /// How many digests the run was checked against.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub digests: usize,
 }
 

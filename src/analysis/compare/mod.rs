@@ -22,6 +22,7 @@ const DEFAULT_MAX_MEMORY: usize = 512 << 20;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Axis {
     Casts,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Machines,
 }
 

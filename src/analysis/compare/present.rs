@@ -70,6 +70,7 @@ impl Comparison {
     }
 
     /// The object that `compare --json` prints.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn json(&self) -> Json {
         let rows: Vec<_> = self.rows.iter().map(|(_, report)| report.json()).collect();
         let mut refused = Vec::new();

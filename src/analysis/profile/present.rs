@@ -22,6 +22,7 @@ impl Profile {
     }
 
     /// The object that `profile --json` prints: that of `run --json`, with the costs added.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn json(&self) -> Json {
         let mut sites = Vec::new();
         for (site, cast, cost) in &self.sites {

@@ -94,6 +94,7 @@ impl Debugger {
     }
 
     /// Adds those that were remembered for the program's file, unless the same are set already.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn recall(&mut self, remembered: Portable, has_file_changed: bool) -> Vec<Notice> {
         let given = self.portable();
         let mut notices = Vec::new();

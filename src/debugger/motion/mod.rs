@@ -105,6 +105,7 @@ impl Debugger {
     }
 
     /// Goes on with the motion that stopped for input.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn resume(&mut self, host: &mut dyn Host) {
         if let Some(journey) = self.suspended.take() {
             self.pursue(journey, host);

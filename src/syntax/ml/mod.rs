@@ -52,6 +52,7 @@ pub fn parse_expression(text: &str, ast: Ast, bound: &[Symbol]) -> Parsed<Ast> {
 }
 
 /// Parses a query to `castscope type`. The AST holds its types.
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub fn parse_query(text: &str) -> Parsed<(Ast, Query)> {
     let mut parser = Parser::new(text, prelude(Language::Grad)?)?;
     let query = parser.query()?;

@@ -71,6 +71,7 @@ impl SetTypes {
     }
 
     /// The type as text, simplified and in full.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn show(&mut self, ty: Ty, notation: Notation) -> String {
         let mut graph = TypeGraph::default();
         let id = self.export_simplified(ty, &mut graph);

@@ -34,6 +34,7 @@ impl SetTypes {
 
     /// Consistent subtyping, `a ≲ b`, which is `a↓ ≤ b↑`: whether `a` is a subtype of `b` for some
     /// choice of each `?`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn consistent_subtype(&mut self, a: Ty, b: Ty) -> bool {
         let smallest_a = self.min(a);
         let largest_b = self.max(b);
