@@ -9,11 +9,12 @@ use crate::workspace::Workspace;
 #[test]
 fn traces_from_every_release_replay() {
     let traces = files_in("tests/traces");
-    assert!(traces.len() >= 7);
+    assert!(traces.len() >= 8);
     for file in traces {
         let name = file.name;
         let (mut console, report) =
             Console::replay(&file.text).unwrap_or_else(|error| panic!("{name}: {error}"));
+        console.execute("delete").unwrap();
         console.execute("continue").unwrap();
         assert_eq!(console.step(), report.stats.steps, "{name}");
     }
