@@ -3,17 +3,23 @@
 //!
 //! A *glyph* is what is shown for one grapheme. It may be several columns wide, as for a tab.
 
-use ratatui::buffer::Buffer;
+use std::num::NonZeroU16;
+use std::ops::RangeInclusive;
+
+use ratatui::buffer::{Buffer, CellDiffOption, CellWidth};
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_segmentation::UnicodeSegmentation;
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::text::Text;
 use super::theme::{Appearance, Role};
 use crate::source::{ascii, visible};
 
 const TAB_WIDTH: usize = 4;
+
+/// The letters of which two make a country's flag.
+const REGIONAL_INDICATORS: RangeInclusive<char> = '\u{1f1e6}'..='\u{1f1ff}';
 
 /// A frame that is being drawn.
 pub struct Canvas<'a> {
@@ -71,15 +77,29 @@ impl<'a> Canvas<'a> {
 
         let glyphs = self.clipped_glyphs(text, room);
         for glyph in &glyphs {
-            self.buffer.set_stringn(
-                area.x + glyph.column as u16,
-                area.y + row as u16,
-                &glyph.text,
-                room - glyph.column,
-                Style::reset().patch(glyph.style),
-            );
+            self.put_glyph(area.x + glyph.column as u16, area.y + row as u16, glyph);
         }
         glyphs.last().map_or(0, Glyph::end) as u16
+    }
+
+    /// Fills the cells itself, since ratatui's `set_string` has another idea of some widths: it
+    /// gives the halfwidth `ﾞ` two columns, where terminals give it one.
+    fn put_glyph(&mut self, mut x: u16, y: u16, glyph: &Glyph) {
+        for symbol in glyph.text.graphemes(true).flat_map(cell_symbols) {
+            let Some(width) = NonZeroU16::new(symbol.width() as u16) else {
+                continue;
+            };
+            for covered in x..x + width.get() {
+                self.buffer[(covered, y)].reset();
+            }
+
+            let cell = &mut self.buffer[(x, y)];
+            cell.set_symbol(symbol).set_style(glyph.style);
+            if cell.cell_width() != width.get() {
+                cell.set_diff_option(CellDiffOption::ForcedWidth(width));
+            }
+            x += width.get();
+        }
     }
 
     /// Draws as many of `lines` as fit, from the top of `area`.
@@ -176,6 +196,28 @@ impl<'a> Canvas<'a> {
         }
         style
     }
+}
+
+/// The parts of a grapheme that a terminal keeps in cells of their own, as it does the two of `ｶﾞ`
+/// and of `का`. Were they one cell to ratatui, drawing over the first would leave the second behind.
+fn cell_symbols(grapheme: &str) -> Vec<&str> {
+    let width_alone = |character: char| character.width().unwrap_or(0);
+    let is_ligature = grapheme.chars().map(width_alone).sum::<usize>() != grapheme.width();
+    let is_flag = grapheme.starts_with(|character| REGIONAL_INDICATORS.contains(&character));
+    if is_ligature || is_flag {
+        return vec![grapheme];
+    }
+
+    let mut symbols = Vec::new();
+    let mut start = 0;
+    for (index, character) in grapheme.char_indices().skip(1) {
+        if width_alone(character) > 0 {
+            symbols.push(&grapheme[start..index]);
+            start = index;
+        }
+    }
+    symbols.push(&grapheme[start..]);
+    symbols
 }
 
 /// What is left of `area` to the right of its first `columns`.
