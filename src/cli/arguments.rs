@@ -12,6 +12,7 @@ use crate::casts::SYSTEMS;
 use crate::machines::MACHINES;
 use crate::program::Options;
 use crate::syntax::Language;
+use crate::tui::capabilities::enable_escape_sequences;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -245,22 +246,30 @@ pub struct SharedOptions {
 #[derive(Clone, Copy, ValueEnum)]
 #[expect(clippy::doc_markdown, reason = "`--help` would print the backticks")]
 pub enum ColourChoice {
-    /// On a terminal, unless NO_COLOR is set
+    /// On a terminal, unless NO_COLOR is set, CLICOLOR is 0 or TERM is dumb
     Auto,
     Always,
     Never,
 }
 
 impl ColourChoice {
-    /// Whether to use colour on a stream.
+    /// Whether to use colour on a stream. If so, the terminal has been made ready for it.
     pub fn applies(self, is_terminal: bool) -> bool {
-        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
         match self {
-            ColourChoice::Auto => is_terminal && !is_unwanted,
-            ColourChoice::Always => true,
+            ColourChoice::Auto => is_terminal && !is_colour_unwanted() && enable_escape_sequences(),
+            ColourChoice::Always => {
+                enable_escape_sequences();
+                true
+            }
             ColourChoice::Never => false,
         }
     }
+}
+
+/// Whether the environment asks for no colour, by either of the two conventions.
+fn is_colour_unwanted() -> bool {
+    std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || std::env::var_os("CLICOLOR").is_some_and(|value| value == "0")
 }
 
 /// How a result is printed.

@@ -10,7 +10,7 @@ use super::{batch, traces};
 use crate::console::{Command, Console};
 use crate::debugger::{Debugger, Request};
 use crate::program::{Error, Program};
-use crate::tui::{self, Appearance, Theme};
+use crate::tui::{self, Appearance, Theme, capabilities};
 
 /// Debugs a program or a trace, or with no file an example that the user picks.
 pub fn debug(
@@ -110,13 +110,17 @@ fn appearance(shared: &SharedOptions) -> Result<Appearance, Error> {
     if !is_terminal {
         return Err(UsageError::NoTerminal.into());
     }
+    if capabilities::is_dumb() {
+        return Err(UsageError::DumbTerminal.into());
+    }
+
     let has_colour = shared.color.applies(is_terminal);
     if !has_colour {
         theme = Theme::load("monochrome")?;
     }
     Ok(Appearance {
         theme,
-        is_ascii: shared.ascii,
+        is_ascii: shared.ascii || !capabilities::shows_unicode(),
         has_colour,
     })
 }

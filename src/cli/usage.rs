@@ -23,6 +23,11 @@ pub enum UsageError {
          `run` and `debug --batch` work without"
     )]
     NoTerminal,
+    #[error(
+        "the debugger needs a terminal that can move its cursor, and TERM is `dumb`; \
+         `run` and `debug --batch` work without"
+    )]
+    DumbTerminal,
     #[error(transparent)]
     Terminal(#[from] TerminalError),
     #[error(

@@ -49,14 +49,18 @@ pub fn debug(
     let mut app = App::new(console, appearance);
     app.restore_breakpoints();
 
+    // These count as one command, so that one interrupt stops every motion among them.
+    host.begin_command(&app.appearance);
     for command in commands {
         host.screen.draw(|buffer| draw::frame(&mut app, buffer))?;
-        host.begin_command(&app.appearance);
         app.execute(command, &mut host);
     }
 
     let mut last_animated = Instant::now();
     while !app.should_quit {
+        if host.is_interrupted() {
+            app.is_playing = false;
+        }
         host.screen.draw(|buffer| draw::frame(&mut app, buffer))?;
 
         let deadline = app.is_playing.then(|| last_animated + app.step_interval);

@@ -3,17 +3,17 @@
 //! A command runs on the thread that draws. While a long one runs, the host shows its progress,
 //! watches for an interrupt, and queues the other keys for afterwards.
 
-use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{self, Event, KeyCode, MouseEventKind};
+use crossterm::event::{Event, MouseEventKind};
 
 use super::canvas::Canvas;
 use super::draw;
 use super::keys::is_control;
 use super::terminal::{self, Screen};
 use super::theme::Appearance;
+use super::type_ahead::{TypeAhead, is_interrupt};
 use crate::program::{Host, InputSupply, Progress};
 
 /// A motion that takes longer shows its progress, this often, and can be interrupted.
@@ -24,8 +24,7 @@ pub struct TerminalHost {
     pub screen: Screen,
     /// How progress is drawn. It is a copy, since the app is borrowed while a command runs.
     appearance: Appearance,
-    /// The events that came while a command ran.
-    queued: VecDeque<Event>,
+    type_ahead: TypeAhead,
     /// When the command began, or last showed its progress.
     last_progress: Instant,
     /// Stays set until the next command, so that a command of several runs stops them all.
@@ -37,14 +36,14 @@ impl TerminalHost {
         Ok(TerminalHost {
             screen: Screen::open()?,
             appearance: appearance.clone(),
-            queued: VecDeque::new(),
+            type_ahead: TypeAhead::default(),
             last_progress: Instant::now(),
             is_interrupted: false,
         })
     }
 
     /// The next event that calls for a new frame, or `None` once `deadline` has come. Waiting
-    /// takes no CPU.
+    /// draws nothing.
     pub fn next_event(&mut self, deadline: Option<Instant>) -> io::Result<Option<Event>> {
         while let Some(event) = self.queued_or_new_event(deadline)? {
             match event {
@@ -64,16 +63,19 @@ impl TerminalHost {
     }
 
     fn queued_or_new_event(&mut self, deadline: Option<Instant>) -> io::Result<Option<Event>> {
-        if let Some(event) = self.queued.pop_front() {
+        if let Some(event) = self.type_ahead.pop() {
             return Ok(Some(event));
         }
-        if let Some(deadline) = deadline {
-            let timeout = deadline.saturating_duration_since(Instant::now());
-            if !event::poll(timeout)? {
-                return Ok(None);
+        loop {
+            let timeout = match deadline {
+                Some(deadline) => deadline.saturating_duration_since(Instant::now()),
+                None => Duration::MAX,
+            };
+            let event = self.screen.read_event(timeout)?;
+            if event.is_some() || deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                return Ok(event);
             }
         }
-        event::read().map(Some)
     }
 
     /// Makes ready for a command that may take long.
@@ -83,23 +85,27 @@ impl TerminalHost {
         self.appearance.clone_from(appearance);
     }
 
-    /// Reads the events that have come during a command, without waiting for more.
+    /// Whether the user has interrupted the command.
+    pub fn is_interrupted(&self) -> bool {
+        self.is_interrupted
+    }
+
+    /// Reads the events that have come during a command, without waiting for more. Those after an
+    /// interrupt stay unread, since one of them may be meant to interrupt a later command.
     fn poll_events(&mut self) -> io::Result<()> {
-        while event::poll(Duration::ZERO)? {
-            let event = event::read()?;
+        while !self.is_interrupted
+            && let Some(event) = self.screen.read_event(Duration::ZERO)?
+        {
             match event {
-                Event::Key(key) if key.code == KeyCode::Esc || is_control(key, 'c') => {
-                    self.is_interrupted = true;
-                }
+                Event::Key(key) if key.is_release() => {}
                 Event::Key(key) if is_control(key, 'z') => terminal::suspend(),
-                // After other keys, a `q` may be a letter of a command that is typed ahead.
-                Event::Key(key) if key.code == KeyCode::Char('q') && self.queued.is_empty() => {
+                Event::Key(key) if is_interrupt(key) => {
                     self.is_interrupted = true;
-                    self.queued.push_back(event);
+                    self.type_ahead.interrupt(key);
                 }
+                Event::Key(_) | Event::Paste(_) => self.type_ahead.push(event),
                 Event::Resize(..) => self.screen.invalidate()?,
-                Event::Mouse(_) => {}
-                _ => self.queued.push_back(event),
+                _ => {}
             }
         }
         Ok(())

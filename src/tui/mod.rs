@@ -43,7 +43,9 @@ mod terminal;
 mod tests;
 mod text;
 mod theme;
+mod type_ahead;
 mod viewport;
 
 pub use self::event_loop::{TerminalError, debug, pick_example};
+pub use self::terminal::capabilities;
 pub use self::theme::{Appearance, Theme};

@@ -15,6 +15,12 @@ const MAX_WAIT: Duration = Duration::from_mins(1);
 /// After this long without output, a frame is taken to be complete.
 const QUIET_PERIOD: Duration = Duration::from_millis(250);
 
+/// Large enough for every pane.
+pub const SIZE: Size = Size {
+    columns: 120,
+    rows: 32,
+};
+
 #[derive(Clone, Copy)]
 pub struct Size {
     pub columns: u16,
@@ -55,18 +61,35 @@ fn read_in_background(mut reader: Box<dyn Read + Send>) -> Receiver<Vec<u8>> {
     receiver
 }
 
+/// `script` in `sh`, in an environment that does not depend on the user's.
+pub fn shell_command(workspace: &Workspace, script: &str) -> CommandBuilder {
+    let mut command = CommandBuilder::new("sh");
+    command.args(["-c", script]);
+    command.cwd(workspace.path(""));
+    command.env("TERM", "xterm-256color");
+    for name in ["NO_COLOR", "CLICOLOR", "LC_ALL", "LC_CTYPE"] {
+        command.env_remove(name);
+    }
+    for (name, value) in workspace.environment() {
+        command.env(name, value);
+    }
+    command
+}
+
+/// Waits for something that does not show on a screen. `awaited` names it, for when it never comes.
+#[track_caller]
+pub fn wait_until(awaited: &str, mut condition: impl FnMut() -> bool) {
+    let deadline = Instant::now() + MAX_WAIT;
+    while !condition() {
+        assert!(Instant::now() < deadline, "`{awaited}` never came");
+        thread::sleep(Duration::from_millis(20));
+    }
+}
+
 impl Terminal {
     /// Starts `script` in `sh`.
     pub fn open(workspace: &Workspace, script: &str, size: Size) -> Terminal {
-        let mut command = CommandBuilder::new("sh");
-        command.args(["-c", script]);
-        command.cwd(workspace.path(""));
-        command.env("TERM", "xterm-256color");
-        command.env_remove("NO_COLOR");
-        for (name, value) in workspace.environment() {
-            command.env(name, value);
-        }
-
+        let command = shell_command(workspace, script);
         let pty = native_pty_system().openpty(size.into()).unwrap();
         Terminal {
             emulator: vt100::Parser::new(size.rows, size.columns, 0),
@@ -115,10 +138,21 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_for(&mut self, text: &str) -> &mut Terminal {
+        self.wait_until(text, |terminal| terminal.text().contains(text))
+    }
+
+    /// Takes in output until `condition` holds. `awaited` names it, for when it never does.
+    #[track_caller]
+    pub fn wait_until(
+        &mut self,
+        awaited: &str,
+        condition: impl Fn(&Terminal) -> bool,
+    ) -> &mut Terminal {
         let deadline = Instant::now() + MAX_WAIT;
-        while !self.text().contains(text) {
-            let has_received = self.receive(deadline.saturating_duration_since(Instant::now()));
-            assert!(has_received, "`{text}` never came:\n{}", self.text());
+        while !condition(self) {
+            let time_left = deadline.saturating_duration_since(Instant::now());
+            let has_received = !time_left.is_zero() && self.receive(time_left);
+            assert!(has_received, "`{awaited}` never came:\n{}", self.text());
         }
         self
     }

@@ -3,14 +3,9 @@
 
 use vt100::{Color, MouseProtocolMode};
 
-use crate::pty::{Size, Terminal};
+use crate::pty::{SIZE, Size, Terminal};
 use crate::support::assert_contains;
 use crate::workspace::Workspace;
-
-const SIZE: Size = Size {
-    columns: 120,
-    rows: 32,
-};
 
 /// Runs `command`, prints its status, and prints `restored` if the terminal's modes are as before.
 fn open_checking_modes(workspace: &Workspace, command: &str) -> Terminal {
@@ -49,7 +44,7 @@ fn break_on_an_instruction_see_the_merge_and_quit() {
 
 #[test]
 fn signals_restore_the_terminal() {
-    for signal in ["TERM", "HUP"] {
+    for signal in ["TERM", "HUP", "INT"] {
         let workspace = Workspace::new();
         let mut terminal =
             open_checking_modes(&workspace, "sh -c 'echo $$ > pid; exec castscope odd_even'");
@@ -59,24 +54,6 @@ fn signals_restore_the_terminal() {
         assert_eq!(kill.status, Some(0));
         assert_restored(&mut terminal);
     }
-}
-
-#[test]
-fn control_z_suspends_and_resumes() {
-    let workspace = Workspace::new();
-    let mut terminal = Terminal::open(&workspace, "PS1='ready> ' ENV= exec sh -i", SIZE);
-    terminal
-        .wait_for("ready>")
-        .send("castscope odd_even\n")
-        .wait_for("Bytecode")
-        .send("\u{1a}")
-        .wait_for("Stopped");
-    assert!(!terminal.screen().alternate_screen());
-    terminal
-        .send("fg\n")
-        .wait_for("Bytecode")
-        .send("s")
-        .wait_for("step 1");
 }
 
 #[test]
@@ -90,17 +67,6 @@ fn a_program_from_standard_input_can_be_debugged() {
     .wait_for("Bytecode")
     .send("c")
     .wait_for("42");
-}
-
-#[test]
-fn an_endless_run_can_be_interrupted() {
-    let workspace = Workspace::new().with_file("p.grad", "let rec f (n : Int) : Int = f n ;; f 0");
-    Terminal::open(&workspace, "castscope p.grad", SIZE)
-        .wait_for("Bytecode")
-        .send("c")
-        .wait_for("Esc")
-        .send("\u{3}")
-        .wait_for("nterrupted");
 }
 
 #[test]
@@ -196,4 +162,42 @@ fn breakpoints_are_remembered_for_a_file_except_in_batch() {
 
     let batch = workspace.run(&["debug", "p.grad", "--batch", "-x", "continue"]);
     assert!(!batch.stdout.contains("reakpoint"), "{}", batch.stdout);
+}
+
+#[test]
+fn long_input_needs_no_further_key() {
+    let command = format!("print {}4000", "1 + ".repeat(321));
+    let typed = format!(":{command}\r");
+    let pasted = format!(":\u{1b}[200~{}{command}\u{1b}[201~\r", " ".repeat(20_000));
+
+    for keys in [typed, pasted] {
+        let workspace = Workspace::new();
+        Terminal::open(&workspace, "castscope odd_even", SIZE)
+            .wait_for("Bytecode")
+            .send(&keys)
+            .wait_for("4321");
+    }
+}
+
+#[test]
+fn characters_of_every_width_are_all_shown() {
+    for comment in ["aｶﾞｷﾞｸﾞz", "aﾊﾟﾋﾟ ﾞz", "a漢字ｶなz", "ae\u{301}か\u{3099}z"]
+    {
+        let line = format!("(* {comment} *) 1");
+        let workspace = Workspace::new().with_file("p.grad", &line);
+        let mut terminal = Terminal::open(&workspace, "castscope p.grad", SIZE);
+        terminal.wait_for("q quit");
+        assert_contains(&terminal.text(), &line);
+    }
+}
+
+#[test]
+fn no_part_of_a_character_stays_when_it_is_drawn_over() {
+    let workspace = Workspace::new();
+    let mut terminal = Terminal::open(&workspace, "castscope odd_even", SIZE);
+    terminal.wait_for("q quit").send(":ｶﾞका").wait_for(":ｶﾞका");
+
+    // Ctrl-U erases the line.
+    terminal.send("\u{15}x").wait_for(":x").settle();
+    assert_eq!(terminal.text().lines().last().unwrap().trim_end(), ":x");
 }

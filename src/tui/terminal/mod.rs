@@ -1,105 +1,67 @@
-//! Putting the terminal in raw mode on the alternate screen, and restoring it on every way out: a
-//! return, a panic or a signal. Errors in restoring it are ignored, since nothing more can be done.
+//! The terminal: frames go out and events come in. It is restored on every way out, be it a
+//! return, a panic or a signal.
+//!
+//! To *hand over* the terminal is to restore it for a while: to the shell on Ctrl-Z, or to a child
+//! process.
 
-use std::io::{self, Stdout, Write};
+pub mod capabilities;
+mod full_screen;
+#[cfg_attr(unix, path = "jobs_unix.rs")]
+#[cfg_attr(not(unix), path = "jobs_other.rs")]
+mod jobs;
+#[cfg(all(test, unix))]
+mod tests;
+
+use std::io::{self, IsTerminal};
+use std::process::{Command, ExitStatus};
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
-use crossterm::event::{
-    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
-};
-use crossterm::terminal::{
-    EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
-};
-use crossterm::{cursor, execute, style};
+use crossterm::event::{self, Event};
+use crossterm::style;
 use ratatui::Terminal;
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Position;
 
+use self::full_screen::FrameOutput;
+pub use self::jobs::suspend;
+
 /// Large enough that a frame reaches the terminal in one write.
 const OUTPUT_BUFFER_BYTES: usize = 1 << 20;
 
-/// Whether the terminal has yet to be restored. The panic hook and the signal thread read it too.
-static IS_FULL_SCREEN: AtomicBool = AtomicBool::new(false);
+/// The longest wait for an event. crossterm takes a closed terminal for a silent one, and reads it
+/// at full speed until the wait is over.
+const MAX_WAIT: Duration = Duration::from_secs(1);
 
-fn enter_full_screen(stdout: &mut impl Write) -> io::Result<()> {
-    enable_raw_mode()?;
-    IS_FULL_SCREEN.store(true, Ordering::SeqCst);
-    execute!(stdout, EnterAlternateScreen, EnableMouseCapture)?;
-    // Not every terminal has this, and a paste works without it.
-    let _ = execute!(stdout, EnableBracketedPaste);
-    Ok(())
-}
-
-/// Undoes [`enter_full_screen`]. Gives whether there was anything to undo.
-fn restore(stdout: &mut impl Write) -> bool {
-    let was_full_screen = IS_FULL_SCREEN.swap(false, Ordering::SeqCst);
-    if was_full_screen {
-        let _ = execute!(stdout, DisableBracketedPaste);
-        let _ = execute!(
-            stdout,
-            DisableMouseCapture,
-            style::ResetColor,
-            LeaveAlternateScreen,
-            cursor::Show
-        );
-        let _ = disable_raw_mode();
-    }
-    was_full_screen
-}
-
-/// Starts a thread that restores the terminal before a signal ends or suspends the process.
-#[cfg(unix)]
-fn watch_signals() -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
-    use signal_hook::low_level::{emulate_default_handler, raise};
-
-    let mut signals =
-        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
-    std::thread::spawn(move || {
-        for signal in &mut signals {
-            // The lock keeps the main thread from drawing in between.
-            let mut stdout = io::stdout().lock();
-            let was_full_screen = restore(&mut stdout);
-            let _ = emulate_default_handler(signal);
-            // Only a suspended process gets here, once it is resumed.
-            if was_full_screen && enter_full_screen(&mut stdout).is_ok() {
-                // The event loop takes this for a resize, and draws everything anew.
-                let _ = raise(SIGWINCH);
-            }
-        }
-    });
-    Ok(())
-}
-
-#[cfg(not(unix))]
-fn watch_signals() -> io::Result<()> {
-    Ok(())
-}
-
-/// Does what Ctrl-Z does when the terminal is not raw.
-pub fn suspend() {
-    #[cfg(unix)]
-    let _ = signal_hook::low_level::raise(signal_hook::consts::SIGTSTP);
-}
+/// Added to every wait, since crossterm reads nothing when it is given no time.
+const MIN_WAIT: Duration = Duration::from_micros(100);
 
 /// Makes a panic or a signal restore the terminal first.
 fn install_handlers() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        restore(&mut io::stdout());
-        report(panic);
-    }));
+    full_screen::leave_on_panic();
     // The debugger is still of use where signals cannot be watched.
-    let _ = watch_signals();
+    let _ = jobs::watch_signals();
+}
+
+/// Puts `?` for whatever is not ASCII. The canvas spells castscope's own symbols in ASCII, so this
+/// is left for the text of programs and their output.
+fn replace_non_ascii(buffer: &mut Buffer) {
+    for cell in &mut buffer.content {
+        if !cell.symbol().is_ascii() {
+            cell.set_char('?');
+        }
+    }
 }
 
 /// The terminal in full-screen mode. Dropping it restores the terminal.
 pub struct Screen {
-    terminal: Terminal<CrosstermBackend<io::BufWriter<Stdout>>>,
+    terminal: Terminal<CrosstermBackend<io::BufWriter<FrameOutput>>>,
     /// What is showing.
     last_frame: Buffer,
+    shows_unicode: bool,
+    /// Whether the keys come from standard input. If not, crossterm opens the terminal itself.
+    reads_stdin: bool,
 }
 
 impl Screen {
@@ -111,13 +73,15 @@ impl Screen {
         // instead.
         style::force_color_output(true);
 
-        let output = io::BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, io::stdout());
+        let output = io::BufWriter::with_capacity(OUTPUT_BUFFER_BYTES, FrameOutput);
         let terminal = Terminal::new(CrosstermBackend::new(output))?;
         let mut screen = Screen {
             terminal,
             last_frame: Buffer::default(),
+            shows_unicode: capabilities::shows_unicode(),
+            reads_stdin: io::stdin().is_terminal(),
         };
-        enter_full_screen(&mut io::stdout())?;
+        full_screen::enter()?;
         screen.invalidate()?;
         Ok(screen)
     }
@@ -129,6 +93,9 @@ impl Screen {
         let frame = self.terminal.draw(|frame| {
             if let Some(cursor) = draw(frame.buffer_mut()) {
                 frame.set_cursor_position(cursor);
+            }
+            if !self.shows_unicode {
+                replace_non_ascii(frame.buffer_mut());
             }
         })?;
         self.last_frame.clone_from(frame.buffer);
@@ -152,10 +119,41 @@ impl Screen {
         let size = self.terminal.size()?;
         self.terminal.resize(size.into())
     }
+
+    /// Waits for an event, for `timeout` or [`MAX_WAIT`], whichever is shorter. It is an error if
+    /// the terminal has closed.
+    pub fn read_event(&self, timeout: Duration) -> io::Result<Option<Event>> {
+        // crossterm sleeps for the whole milliseconds of a wait, and spins for the rest.
+        let milliseconds = timeout.min(MAX_WAIT).as_micros().div_ceil(1000) as u64;
+        if event::poll(Duration::from_millis(milliseconds) + MIN_WAIT)? {
+            return event::read().map(Some);
+        }
+        if self.has_closed() {
+            return Err(io::Error::other("it has closed"));
+        }
+        Ok(None)
+    }
+
+    /// A stream whose terminal has closed is no terminal any more.
+    fn has_closed(&self) -> bool {
+        !io::stdout().is_terminal() || (self.reads_stdin && !io::stdin().is_terminal())
+    }
+
+    /// Hands the terminal to `command`, such as an editor, and takes it back when that has ended or
+    /// has failed to start. The next frame draws every cell.
+    #[cfg_attr(
+        not(all(test, unix)),
+        expect(dead_code, reason = "no command starts a child")
+    )]
+    pub fn run_child(&mut self, command: &mut Command) -> io::Result<ExitStatus> {
+        let status = full_screen::hand_over(|| jobs::run_child(command))?;
+        self.invalidate()?;
+        status
+    }
 }
 
 impl Drop for Screen {
     fn drop(&mut self) {
-        restore(&mut io::stdout());
+        full_screen::leave();
     }
 }
