@@ -1,9 +1,9 @@
 //! Handing the program's file to the user's editor.
 
-use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, ExitStatus};
+use std::{env, io};
 
 use super::{CommandError, Console};
 use crate::source::Position;
@@ -41,14 +41,15 @@ fn words_of(text: &str) -> Vec<String> {
 }
 
 impl Editor {
-    /// Runs it on the terminal, and waits until it is done.
-    pub fn run(&self) -> Result<(), CommandError> {
+    /// Has `run_child` run it on the terminal, and wait until it is done.
+    pub fn run(
+        &self,
+        run_child: impl FnOnce(&mut Command) -> io::Result<ExitStatus>,
+    ) -> Result<(), CommandError> {
         let name = self.words[0].clone();
-        let status = Command::new(&name)
-            .args(&self.words[1..])
-            .args(self.place_arguments())
-            .status();
-        match status {
+        let mut command = Command::new(&name);
+        command.args(&self.words[1..]).args(self.place_arguments());
+        match run_child(&mut command) {
             Ok(status) if status.success() => Ok(()),
             Ok(status) => Err(CommandError::EditorFailed { name, status }),
             Err(error) => Err(CommandError::EditorNotStarted { name, error }),

@@ -70,7 +70,7 @@ impl Console {
         match self.respond(command, host)? {
             Reply::Screen(_) => Err(CommandError::NeedsScreen),
             Reply::Edit(editor) => {
-                editor.run()?;
+                editor.run(std::process::Command::status)?;
                 self.restart(Restart::Reload)
             }
             reply => Ok(reply),

@@ -1,8 +1,9 @@
 //! The loops that draw a frame, wait for an event and handle it: the debugger's, and the picker's.
 
 use std::io;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use crossterm::event::Event;
 use thiserror::Error;
 
 use super::app::App;
@@ -10,8 +11,11 @@ use super::draw;
 use super::host::TerminalHost;
 use super::picker::{Choice, Picker};
 use super::theme::Appearance;
-use crate::console::{Command, Console};
+use crate::console::{Command, Console, Restart};
 use crate::examples::Example;
+
+/// How often an idle debugger looks whether the program's file has changed.
+const FILE_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 /// The terminal could not be set up, read or written.
 #[derive(Debug, Error)]
@@ -54,6 +58,7 @@ pub fn debug(
     for command in commands {
         host.screen.draw(|buffer| draw::frame(&mut app, buffer))?;
         app.execute(command, &mut host);
+        run_pending_editor(&mut app, &mut host);
     }
 
     let mut last_animated = Instant::now();
@@ -63,16 +68,42 @@ pub fn debug(
         }
         host.screen.draw(|buffer| draw::frame(&mut app, buffer))?;
 
-        let deadline = app.is_playing.then(|| last_animated + app.step_interval);
-        let event = host.next_event(deadline)?;
+        let event = if app.is_playing {
+            host.next_event(Some(last_animated + app.step_interval))?
+        } else {
+            event_or_file_change(&mut app, &mut host)?
+        };
 
         host.begin_command(&app.appearance);
         if let Some(event) = event {
             app.handle(&event, &mut host);
-        } else {
+            run_pending_editor(&mut app, &mut host);
+        } else if app.is_playing {
             last_animated = Instant::now();
             app.animate_step(&mut host);
         }
+        app.file_monitor.check(&app.console);
     }
     Ok(())
+}
+
+/// Waits for an event. Gives `None` if the program's file changes first.
+fn event_or_file_change(app: &mut App, host: &mut TerminalHost) -> io::Result<Option<Event>> {
+    loop {
+        let event = host.next_event(Some(Instant::now() + FILE_CHECK_INTERVAL))?;
+        if event.is_some() || app.file_monitor.check(&app.console) {
+            return Ok(event);
+        }
+    }
+}
+
+/// If the last command was `edit`, hands the terminal to the editor, and then reloads.
+fn run_pending_editor(app: &mut App, host: &mut TerminalHost) {
+    let Some(editor) = app.pending_editor.take() else {
+        return;
+    };
+    match editor.run(|command| host.screen.run_child(command)) {
+        Ok(()) => app.execute(Command::Restart(Restart::Reload), host),
+        Err(error) => app.show_error(error.to_string()),
+    }
 }

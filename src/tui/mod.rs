@@ -28,6 +28,7 @@ mod code_rows;
 mod completion;
 mod draw;
 mod event_loop;
+mod file_monitor;
 mod highlight;
 mod host;
 mod inlay_hints;

@@ -5,14 +5,9 @@ use std::fs;
 
 use castscope::Console;
 
-use crate::pty::{Size, Terminal};
+use crate::pty::{SIZE, Terminal};
 use crate::support::{ask, assert_contains, project_path};
 use crate::workspace::Workspace;
-
-const SIZE: Size = Size {
-    columns: 120,
-    rows: 40,
-};
 
 fn stored(name: &str) -> String {
     fs::read_to_string(project_path("tests/stored").join(name)).unwrap()

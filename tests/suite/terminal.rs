@@ -201,3 +201,37 @@ fn no_part_of_a_character_stays_when_it_is_drawn_over() {
     terminal.send("\u{15}x").wait_for(":x").settle();
     assert_eq!(terminal.text().lines().last().unwrap().trim_end(), ":x");
 }
+
+#[test]
+fn the_top_row_says_when_the_file_has_changed_until_it_is_reloaded() {
+    let workspace = Workspace::new().with_file("p.grad", "1 + 2");
+    let mut terminal = Terminal::open(&workspace, "castscope p.grad", SIZE);
+    assert!(!terminal.wait_for("Bytecode").text().contains("on disk"));
+
+    std::fs::write(workspace.path("p.grad"), "1 + 23").unwrap();
+    terminal.wait_for("changed on disk").send("r");
+    assert!(
+        !terminal
+            .wait_for("1 + 23")
+            .settle()
+            .text()
+            .contains("on disk")
+    );
+}
+
+#[test]
+fn the_editor_gets_the_terminal_and_its_text_is_loaded() {
+    let editor = "echo \"type for $1\"; read -r line; echo \"$line\" > \"$2\"";
+    let workspace = Workspace::new()
+        .with_file("p.grad", "1 + 2")
+        .with_file("editor.sh", editor);
+    let mut terminal = open_checking_modes(&workspace, "VISUAL='sh editor.sh' castscope p.grad");
+
+    terminal
+        .wait_for("Bytecode")
+        .send("v")
+        .wait_for("type for +1");
+    assert!(!terminal.screen().alternate_screen());
+    terminal.send("6 * 7\r").wait_for("is at step 0");
+    assert_restored(terminal.send("c").wait_for("42").send("q"));
+}

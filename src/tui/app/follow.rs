@@ -7,6 +7,7 @@ use crate::debugger::{Notice, Stop, StopReason};
 use crate::program::{Host, Unattended};
 use crate::tui::cast_rows::CastRow;
 use crate::tui::code_rows;
+use crate::tui::file_monitor::FileMonitor;
 use crate::tui::highlight::Highlighter;
 use crate::tui::inlay_hints::InlayHints;
 use crate::tui::layout::PaneId;
@@ -31,6 +32,7 @@ impl App {
         self.panel = None;
         self.is_playing = false;
         self.reload_errors.clear();
+        self.file_monitor = FileMonitor::default();
         self.remarks = text::status(&self.debugger().stop_reason)
             .into_iter()
             .collect();

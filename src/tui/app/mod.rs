@@ -12,6 +12,7 @@ use ratatui::layout::Rect;
 use rustc_hash::FxHashMap;
 
 use super::cast_rows::CastRow;
+use super::file_monitor::FileMonitor;
 use super::highlight::Highlighter;
 use super::inlay_hints::InlayHints;
 use super::layout::{Layout, LayoutRequest, PaneId};
@@ -72,6 +73,7 @@ pub struct App {
     /// What is marked in the source, because something that stems from it is selected.
     pub marked: Option<Span>,
     pub reload_errors: Vec<ReloadError>,
+    pub file_monitor: FileMonitor,
 
     /// The rows of the Casts pane, as of the current step.
     pub cast_rows: Vec<CastRow>,
@@ -114,6 +116,7 @@ impl App {
             horizontal_scroll: 0,
             marked: None,
             reload_errors: Vec::new(),
+            file_monitor: FileMonitor::default(),
             cast_rows: Vec::new(),
             watches: Vec::new(),
             remarks: Vec::new(),

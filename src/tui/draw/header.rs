@@ -29,6 +29,9 @@ pub fn draw(app: &mut App, canvas: &mut Canvas) {
         .and(Role::Title, &step)
         .and_plain(format!(" of {last_step}"));
 
+    if app.file_monitor.has_changed {
+        text = Text::of(Role::Changed, " changed on disk: r reloads ").append(text);
+    }
     let title = title(debugger, area.width);
     if canvas.width(&title) + canvas.width(&text) <= usize::from(area.width) {
         text = title.append(text);

@@ -141,10 +141,6 @@ impl Screen {
 
     /// Hands the terminal to `command`, such as an editor, and takes it back when that has ended or
     /// has failed to start. The next frame draws every cell.
-    #[cfg_attr(
-        not(all(test, unix)),
-        expect(dead_code, reason = "no command starts a child")
-    )]
     pub fn run_child(&mut self, command: &mut Command) -> io::Result<ExitStatus> {
         let status = full_screen::hand_over(|| jobs::run_child(command))?;
         self.invalidate()?;
