@@ -25,6 +25,7 @@
 mod annotations;
 mod builder;
 mod features;
+mod number_errors;
 mod outline;
 #[cfg(feature = "cli")]
 mod query;
@@ -38,6 +39,7 @@ mod untyped;
 
 pub use builder::UNBOUND;
 pub use features::{Feature, features};
+pub use number_errors::{malformed_number_behind, with_malformed_numbers};
 pub use outline::{FunctionId, LineEntry, Outline, RegionId, TermContext};
 #[cfg(feature = "cli")]
 pub use query::answer;

@@ -5,11 +5,13 @@
 //! and τ↑.
 
 use super::annotations::Resolver;
+use super::malformed_number_behind;
 use super::{Feature, features};
 use crate::source::{Diagnostic, Span};
 use crate::support::grouped;
 use crate::syntax::{
-    Ast, Comparison, Operator, OperatorUse, Query, Relation, TypeExprId, parse_query,
+    Ast, Comparison, Language, MalformedNumbers, Operator, OperatorUse, Query, Relation,
+    TypeExprId, parse_query,
 };
 use crate::types::sets::{Exported, Importer, SetTypes, Ty, WORK_BUDGET};
 use crate::types::{Notation, TypeGraph};
@@ -24,7 +26,10 @@ pub struct Answer {
 
 /// Parses and answers a query.
 pub fn answer(text: &str) -> Result<Answer, Diagnostic> {
-    let (ast, query) = parse_query(text)?;
+    let (ast, query) = parse_query(text).map_err(|error| {
+        let numbers = MalformedNumbers::of(text, Language::Grad);
+        malformed_number_behind(&error, &numbers).unwrap_or(error)
+    })?;
     for (feature, span) in features(&ast) {
         if matches!(feature, Feature::References | Feature::GradualUnions) {
             let message = format!("{} have no set-theoretic meaning", feature.description());

@@ -2,21 +2,28 @@
 //!
 //! Each cast adds some text before its expression and some after: `x + 1` becomes
 //! `(x as Int) + 1`. The rest of the text, comments and layout included, is copied.
+//!
+//! In Grift a variable may hide a keyword, so a cast is written with one that the program does not
+//! bind, or else as a comment. The keywords of `.grad` and its built-in types cannot be hidden.
 
 use std::cmp::Reverse;
 
 use super::term::{Insertion, Spelling};
 use super::{CastProgram, Symbols};
 use crate::source::Source;
+use crate::support::Symbol;
 use crate::syntax::Language;
 
 /// How many bytes at its start, and at its end, are the same in every cast comment of a language.
 const COMMENT_OPENING_LENGTH: usize = " #|as".len();
 const COMMENT_CLOSING_LENGTH: usize = "|#".len();
 
+/// Grift's keywords for a cast, the preferred one first.
+const GRIFT_CAST_KEYWORDS: [&str; 2] = ["ann", ":"];
+
 /// The text to write around an expression.
 struct Wrapping {
-    before: &'static str,
+    before: String,
     after: String,
 }
 
@@ -41,10 +48,16 @@ pub fn show_casts(program: &CastProgram, source: &Source) -> String {
     let text = source.text();
     let symbols = &program.symbols;
 
+    let grift_keyword = unhidden_cast_keyword(symbols);
+    let is_unwritable = symbols.language == Language::Grift && grift_keyword.is_none();
+
     let mut edits = Vec::new();
-    for (index, &insertion) in program.insertions.iter().enumerate() {
+    for (index, mut insertion) in program.insertions.iter().copied().enumerate() {
+        if is_unwritable {
+            insertion.spelling = Spelling::Comment;
+        }
         let range = symbols.sites[insertion.site].span.range();
-        let wrapping = wrapping(symbols, insertion);
+        let wrapping = wrapping(symbols, insertion, grift_keyword.unwrap_or_default());
 
         // The text may itself be output of this function, which then changes nothing.
         if insertion.spelling == Spelling::Comment
@@ -56,7 +69,7 @@ pub fn show_casts(program: &CastProgram, source: &Source) -> String {
         edits.push(Edit {
             offset: range.start,
             side: Side::Opening(Reverse(index)),
-            text: wrapping.before.to_owned(),
+            text: wrapping.before,
         });
         edits.push(Edit {
             offset: range.end,
@@ -77,38 +90,47 @@ pub fn show_casts(program: &CastProgram, source: &Source) -> String {
     shown
 }
 
-fn wrapping(symbols: &Symbols, insertion: Insertion) -> Wrapping {
+/// The first of Grift's keywords for a cast that no variable of the program is named.
+fn unhidden_cast_keyword(symbols: &Symbols) -> Option<&'static str> {
+    let variables = symbols.variables.items();
+    GRIFT_CAST_KEYWORDS.into_iter().find(|keyword| {
+        let keyword = Symbol::new(keyword);
+        variables.iter().all(|variable| variable.name != keyword)
+    })
+}
+
+fn wrapping(symbols: &Symbols, insertion: Insertion, grift_keyword: &str) -> Wrapping {
     let cast = &symbols.sites[insertion.site];
     let show = |ty| symbols.types.show(ty, symbols.language.notation());
     let target = show(cast.target);
 
     match (insertion.spelling, symbols.language) {
         (Spelling::Comment, Language::Grift) => Wrapping {
-            before: "",
+            before: String::new(),
             after: format!(" #|as {target}|#"),
         },
         (Spelling::Comment, _) => Wrapping {
-            before: "",
+            before: String::new(),
             after: format!(" (* as {target} *)"),
         },
         (_, Language::Grift) => Wrapping {
-            before: "(ann ",
+            before: format!("({grift_keyword} "),
             after: format!(" {target})"),
         },
         (Spelling::Plain, _) => Wrapping {
-            before: "(",
+            before: "(".to_owned(),
             after: format!(" as {target})"),
         },
         (Spelling::Bracketed, _) => Wrapping {
-            before: "((",
+            before: "((".to_owned(),
             after: format!(") as {target})"),
         },
         (Spelling::Ascribed, _) => Wrapping {
-            before: "((",
+            before: "((".to_owned(),
             after: format!(" : {}) as {target})", show(cast.source)),
         },
         (Spelling::LaterParameter, _) => Wrapping {
-            before: "-> ((fun ",
+            before: "-> ((fun ".to_owned(),
             after: format!(" : {}) as {target})", show(cast.source)),
         },
     }

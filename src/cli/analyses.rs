@@ -10,7 +10,7 @@ use super::status::Status;
 use super::streams::{print, print_line, progress_style};
 use super::usage::UsageError;
 use crate::analysis::{Axis, Comparison, Lattice, Profile};
-use crate::console::write_beside;
+use crate::console::write_configuration;
 use crate::examples::source_or_example;
 use crate::program::{Error, Outcome, Program};
 
@@ -58,14 +58,17 @@ pub fn lattice(
 ) -> Result<Status, Error> {
     let program = shared.load(&arguments.file)?;
     match &options.emit {
-        Some(digits) => emit_configuration(&program, digits, options.output.as_deref()),
+        Some(digits) => {
+            emit_configuration(&program, &arguments.file, digits, options.output.as_deref())
+        }
         None => time_configurations(&program, options, arguments.format(), shared),
     }
 }
 
-/// Writes out the program with only the annotations that `digits` keeps.
+/// Writes out the program, which was read from `file`, with only the annotations that `digits` keeps.
 fn emit_configuration(
     program: &Program,
+    file: &Path,
     digits: &str,
     output: Option<&Path>,
 ) -> Result<Status, Error> {
@@ -74,9 +77,15 @@ fn emit_configuration(
         .configuration(digits)
         .map_err(UsageError::Configuration)?;
 
+    // A file with the text that came from standard input may be the program's only copy.
+    let is_replaceable = |existing: &str| {
+        let may_be_source = file == Path::new("-") && existing == program.source.text();
+        lattice.has_program(existing) && !may_be_source
+    };
+
     let text = lattice.program(&configuration);
     match output {
-        Some(path) => write_beside(program, path, &text)?,
+        Some(path) => write_configuration(program, path, &text, is_replaceable)?,
         None => print(&text),
     }
     Ok(Status::Done)

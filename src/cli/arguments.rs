@@ -328,6 +328,7 @@ impl SharedOptions {
             merge: !self.no_merge,
             max_steps: self.max_steps,
             max_memory: self.max_memory.unwrap_or(Options::default().max_memory),
+            is_max_memory_explicit: self.max_memory.is_some(),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::arguments::SharedOptions;
 use crate::examples::source_or_example;
 use crate::program::{Error, Program};
 use crate::runtime::IoLog;
-use crate::source::{FileError, read_text};
+use crate::source::read_input;
 
 /// The most that the file of `--input` may hold.
 const MAX_INPUT_BYTES: u64 = 256 << 20;
@@ -23,10 +23,7 @@ impl SharedOptions {
     pub fn io_log(&self) -> Result<Rc<RefCell<IoLog>>, Error> {
         let input = match &self.input {
             None => String::new(),
-            Some(path) => match read_text(path, MAX_INPUT_BYTES) {
-                Err(FileError::Empty(_)) => String::new(),
-                text => text?,
-            },
+            Some(path) => read_input(path, MAX_INPUT_BYTES)?,
         };
         let is_complete = self.input.is_some();
         Ok(IoLog::shared(&input, is_complete))

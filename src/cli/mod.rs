@@ -52,6 +52,9 @@ pub fn main() -> ExitCode {
         script,
         shared,
     } = Arguments::parse();
+    #[cfg(unix)]
+    streams::survive_file_size_limit();
+
     let prints_json_object = subcommand
         .as_ref()
         .is_some_and(Subcommand::prints_json_object);

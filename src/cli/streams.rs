@@ -1,14 +1,26 @@
 //! Standard input, output and error, for everything but the screen.
 
-use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::io::{self, BufReader, IsTerminal, Stdin, Write};
 use std::process;
+use std::sync::{LazyLock, Mutex};
 
 use indicatif::ProgressStyle;
 
 use super::status::Status;
-use crate::source::{MAX_SOURCE_BYTES, visible_lines};
+use crate::source::{InputLines, visible_lines};
 
-const BYTE_ORDER_MARK: char = '\u{feff}';
+/// There is one for the process, since the encoding that the first line shows holds for the rest.
+static STANDARD_INPUT: LazyLock<Mutex<InputLines<BufReader<Stdin>>>> =
+    LazyLock::new(|| Mutex::new(InputLines::new(BufReader::new(io::stdin()))));
+
+/// Makes a write past the limit of `ulimit -f` fail, as one to a full disk does. By default a signal
+/// would end the process, with a debugger's state unsaved and a temporary file left behind.
+#[cfg(unix)]
+pub fn survive_file_size_limit() {
+    let unread_flag = std::sync::Arc::default();
+    // If the handler cannot be set, the default stays.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, unread_flag);
+}
 
 /// Writes to standard output. If nobody reads it any more, as after `| head`, the process ends
 /// without a word. Any other failure ends it with an error.
@@ -47,14 +59,8 @@ pub fn print_diagnostic(text: &str) {
 
 /// The next line of standard input, or a long piece of one. An error counts as the end.
 pub fn read_line() -> Option<String> {
-    let mut bytes = Vec::new();
-    let mut stdin = io::stdin().lock().take(MAX_SOURCE_BYTES);
-    let length = stdin.read_until(b'\n', &mut bytes).ok()?;
-    if length == 0 {
-        return None;
-    }
-    let line = String::from_utf8_lossy(&bytes);
-    Some(line.trim_start_matches(BYTE_ORDER_MARK).to_owned())
+    let mut lines = STANDARD_INPUT.lock().ok()?;
+    lines.next_line().ok()?
 }
 
 /// The look of a progress bar on standard error. `template` is in indicatif's notation.

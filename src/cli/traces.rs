@@ -8,7 +8,7 @@ use super::host::StdioHost;
 use super::status::Status;
 use super::streams::{print, print_diagnostic, print_line};
 use super::usage::UsageError;
-use crate::console::{check_trace_path, write_beside};
+use crate::console::{check_trace_path, write_trace};
 use crate::debugger::Debugger;
 use crate::program::{Error, Outcome, Report};
 use crate::source::visible;
@@ -41,7 +41,7 @@ pub fn record(
     if output == Path::new("-") {
         print(&text);
     } else {
-        write_beside(&program, output, &text)?;
+        write_trace(&program, output, &text)?;
         debugger.with_output(|printed| host.print_output(printed));
         host.finish();
     }

@@ -25,22 +25,24 @@ pub fn answer_one(query: &str, shared: &SharedOptions) -> Result<Status, Error> 
 pub fn answer_each_line(shared: &SharedOptions) -> Status {
     let mut status = Status::Done;
     while let Some(line) = read_line() {
-        let query = line.trim_end();
-        if query.is_empty() {
-            continue;
-        }
-
-        let source = source_of(query);
-        match answer(source.text()) {
-            Ok(verdict) => shared.print_lines(&[verdict.text]),
-            Err(diagnostic) => {
-                let error = Error::new(&source, vec![diagnostic]);
+        // A carriage return alone ends a line too.
+        for query in line.split('\r').map(str::trim_end) {
+            if !query.is_empty()
+                && let Err(error) = answer_on_one_line(query, shared)
+            {
                 shared.print_lines(&[error_line(&error)]);
                 status = Status::of_error(&error);
             }
         }
     }
     status
+}
+
+fn answer_on_one_line(query: &str, shared: &SharedOptions) -> Result<(), Error> {
+    let source = source_of(query);
+    let verdict = answer(source.text()).map_err(|error| Error::new(&source, vec![error]))?;
+    shared.print_lines(&[verdict.text]);
+    Ok(())
 }
 
 fn source_of(query: &str) -> Rc<Source> {

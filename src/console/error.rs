@@ -48,6 +48,18 @@ pub enum SaveError {
     OwnSource(PathBuf),
     #[error("`{}` is named like a program; a trace's name ends in .ron", .0.display())]
     NamedLikeProgram(PathBuf),
+    #[error("`{}` is not a trace, and is left as it is; remove it or choose another name", .0.display())]
+    NotATrace(PathBuf),
+    #[error(
+        "`{}` is not a configuration of this program, and is left as it is; \
+         remove it, or replace it with `>` in place of `-o`",
+        .0.display()
+    )]
+    NotAConfiguration(PathBuf),
+    #[error("`{}` is read-only, and is left as it is", .0.display())]
+    ReadOnly(PathBuf),
+    #[error("`{}` is a link to `{}`, which does not exist", .path.display(), .target.display())]
+    DanglingLink { path: PathBuf, target: PathBuf },
     #[error("cannot write `{}`: there is no folder `{}`", .path.display(), .folder.display())]
     NoFolder { path: PathBuf, folder: PathBuf },
     #[error("cannot write `{}`: {}", .path.display(), .error.kind())]

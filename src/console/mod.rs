@@ -34,7 +34,7 @@ pub use self::error::{CommandError, SaveError};
 pub use self::help::COMMANDS;
 pub use self::reply::Reply;
 #[cfg(feature = "cli")]
-pub use self::save::{check_trace_path, write_beside};
+pub use self::save::{check_trace_path, write_configuration, write_trace};
 use crate::analysis::Profile;
 use crate::debugger::Debugger;
 use crate::program::Host;

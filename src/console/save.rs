@@ -1,21 +1,47 @@
 //! Writing files that are made from a program, without harm to anything else.
+//!
+//! A file is replaced only if it is empty or is one that castscope makes: a trace by a trace, and a
+//! configuration of a program by another of the same program.
 
-use std::fs;
 use std::path::Path;
+use std::{fs, io};
 
 use super::{CommandError, Console, Reply, SaveError};
 use crate::program::{Host, Program};
-use crate::source::write_atomically;
+use crate::source::{Destination, FileError, MAX_SOURCE_BYTES, read_text, write_atomically};
 use crate::syntax::Language;
-use crate::trace::{Extent, record};
+use crate::trace::{Extent, MAX_TRACE_BYTES, record, starts_like_trace};
 
-/// Writes a trace or a configuration, but never over the program that it is of.
-pub fn write_beside(program: &Program, path: &Path, text: &str) -> Result<(), SaveError> {
+/// Refuses a place for a trace before any time is spent on making one.
+pub fn check_trace_path(program: &Program, path: &Path) -> Result<(), SaveError> {
     refuse_own_source(program, path)?;
-    write_atomically(path, text).map_err(|error| SaveError::Io {
-        path: path.to_owned(),
-        error,
-    })
+    if Language::of_file(&path.to_string_lossy()).is_some() {
+        return Err(SaveError::NamedLikeProgram(path.to_owned()));
+    }
+    if !may_write(path, MAX_TRACE_BYTES, starts_like_trace)? {
+        return Err(SaveError::NotATrace(path.to_owned()));
+    }
+    Ok(())
+}
+
+/// Writes a trace of `program`. The place is checked again, since recording can take long.
+pub fn write_trace(program: &Program, path: &Path, text: &str) -> Result<(), SaveError> {
+    check_trace_path(program, path)?;
+    write_atomically(path, text).map_err(|error| cannot_write(path, error))
+}
+
+/// Writes a configuration of `program`. `is_replaceable` is asked about the text that is there.
+pub fn write_configuration(
+    program: &Program,
+    path: &Path,
+    text: &str,
+    is_replaceable: impl FnOnce(&str) -> bool,
+) -> Result<(), SaveError> {
+    refuse_own_source(program, path)?;
+    if !may_write(path, MAX_SOURCE_BYTES, is_replaceable)? {
+        return Err(SaveError::NotAConfiguration(path.to_owned()));
+    }
+    write_atomically(path, text).map_err(|error| cannot_write(path, error))
 }
 
 fn refuse_own_source(program: &Program, path: &Path) -> Result<(), SaveError> {
@@ -28,12 +54,35 @@ fn refuse_own_source(program: &Program, path: &Path) -> Result<(), SaveError> {
     Ok(())
 }
 
-/// Refuses a place for a trace before any time is spent on making one.
-pub fn check_trace_path(program: &Program, path: &Path) -> Result<(), SaveError> {
-    refuse_own_source(program, path)?;
-    if Language::of_file(&path.to_string_lossy()).is_some() {
-        return Err(SaveError::NamedLikeProgram(path.to_owned()));
+/// Whether `path` holds nothing, or else a text of at most `max_bytes` that `is_replaceable`. It is
+/// an error if nothing can be written there.
+fn may_write(
+    path: &Path,
+    max_bytes: u64,
+    is_replaceable: impl FnOnce(&str) -> bool,
+) -> Result<bool, SaveError> {
+    require_folder_of(path)?;
+    let file = match Destination::at(path).map_err(|error| cannot_write(path, error))? {
+        Destination::Free | Destination::Stream => return Ok(true),
+        Destination::File(file) => file,
+        Destination::Folder => return Err(cannot_write(path, io::ErrorKind::IsADirectory.into())),
+        Destination::ReadOnlyFile => return Err(SaveError::ReadOnly(path.to_owned())),
+        Destination::DanglingLink(target) => {
+            let path = path.to_owned();
+            return Err(SaveError::DanglingLink { path, target });
+        }
+    };
+
+    match read_text(&file, max_bytes) {
+        Ok(text) => Ok(is_replaceable(&text)),
+        // Scripts make such a file with `mktemp`.
+        Err(FileError::Empty(_)) => Ok(true),
+        Err(FileError::Unreadable(_, error)) => Err(cannot_write(path, error)),
+        Err(_) => Ok(false),
     }
+}
+
+fn require_folder_of(path: &Path) -> Result<(), SaveError> {
     if let Some(folder) = path.parent()
         && !folder.as_os_str().is_empty()
         && !folder.is_dir()
@@ -44,6 +93,11 @@ pub fn check_trace_path(program: &Program, path: &Path) -> Result<(), SaveError>
         });
     }
     Ok(())
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> SaveError {
+    let path = path.to_owned();
+    SaveError::Io { path, error }
 }
 
 impl Console {
@@ -64,7 +118,7 @@ impl Console {
         if !is_whole {
             return Err(CommandError::SaveInterrupted);
         }
-        write_beside(&debugger.program, path, &recorded?)?;
+        write_trace(&debugger.program, path, &recorded?)?;
         Ok(Reply::Saved {
             steps,
             path: path.to_owned(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Error, Options, Program, choose};
 use crate::casts::{Casts, Merging, System};
-use crate::check::{CastProgram, Surroundings, Symbols, check, show_casts};
+use crate::check::{CastProgram, Surroundings, Symbols, check, show_casts, with_malformed_numbers};
 use crate::machines::{Assembly, BadCode, MachineKind, Runtime};
 use crate::source::{Diagnostic, ErrorKind, FileError, MAX_SOURCE_BYTES, Source, Span, read_text};
 use crate::syntax::{Language, parse};
@@ -95,10 +95,15 @@ impl CheckedProgram {
     fn new(source: Rc<Source>, options: &Options) -> Result<Self, Error> {
         let located = |diagnostic| Error::new(&source, vec![diagnostic]);
         let language = language_of(&source, options)?;
-        let ast = parse(&source, language).map_err(located)?;
+        let explained = |diagnostics| {
+            let diagnostics = with_malformed_numbers(diagnostics, source.text(), language);
+            Error::new(&source, diagnostics)
+        };
+
+        let ast = parse(&source, language).map_err(|error| explained(vec![error]))?;
         let (machine_kind, system, type_system) = choose(&ast, options).map_err(located)?;
-        let program = check(&ast, type_system, Surroundings::none(ast.language))
-            .map_err(|diagnostics| Error::new(&source, diagnostics))?;
+        let program =
+            check(&ast, type_system, Surroundings::none(ast.language)).map_err(explained)?;
         Ok(CheckedProgram {
             source,
             program,

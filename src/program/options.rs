@@ -2,6 +2,8 @@
 
 use crate::syntax::Language;
 
+const DEFAULT_MAX_MEMORY: usize = 2 << 30;
+
 /// How a program is to be loaded and run.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -18,6 +20,16 @@ pub struct Options {
     pub max_steps: Option<u64>,
     /// The memory that a run may hold, in bytes. The default is 2 GiB.
     pub max_memory: usize,
+    /// Whether `max_memory` was asked for, which its value does not show if that is the default.
+    pub(crate) is_max_memory_explicit: bool,
+}
+
+impl Options {
+    /// The limit on memory, unless it has been left at the default.
+    pub(crate) fn chosen_max_memory(&self) -> Option<usize> {
+        let is_chosen = self.is_max_memory_explicit || self.max_memory != DEFAULT_MAX_MEMORY;
+        is_chosen.then_some(self.max_memory)
+    }
 }
 
 impl Default for Options {
@@ -28,7 +40,8 @@ impl Default for Options {
             language: None,
             merge: true,
             max_steps: None,
-            max_memory: 2 << 30,
+            max_memory: DEFAULT_MAX_MEMORY,
+            is_max_memory_explicit: false,
         }
     }
 }

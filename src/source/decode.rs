@@ -23,12 +23,23 @@ pub(super) fn decode(bytes: &[u8]) -> Option<String> {
 
 /// The likeliest encoding of a file that has no byte-order mark.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    // Programs are mostly ASCII, so in UTF-16 the high byte of most code units is zero.
+    guess_utf16(bytes).unwrap_or_else(|| utf8_or_windows_1252(bytes))
+}
+
+/// The byte order of text that looks like UTF-16. Programs and their input are mostly ASCII, so the
+/// high byte of most code units is zero.
+pub(super) fn guess_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     if is_zero_in_most_units(bytes, 1) {
-        UTF_16LE
+        Some(UTF_16LE)
     } else if is_zero_in_most_units(bytes, 0) {
-        UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
+}
+
+pub(super) fn utf8_or_windows_1252(bytes: &[u8]) -> &'static Encoding {
+    if str::from_utf8(bytes).is_ok() {
         UTF_8
     } else {
         WINDOWS_1252

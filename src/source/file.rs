@@ -1,11 +1,12 @@
-//! Reading and writing whole files, with errors that name the cause.
+//! Reading whole files, with errors that name the cause.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::decode::decode;
 use super::diagnostic::ErrorKind;
+use super::input::decode_input;
 
 /// Why a file could not be read as text. The first field is the file's name, as messages show it.
 #[derive(Debug, thiserror::Error)]
@@ -36,11 +37,21 @@ impl FileError {
 
 /// Reads and decodes a file of at most `max_bytes`. The path `-` is standard input.
 pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, FileError> {
-    let name = if is_standard_input(path) {
-        "standard input".to_owned()
-    } else {
-        path.display().to_string()
-    };
+    match decode(&read_bytes(path, max_bytes)?) {
+        None => Err(FileError::Binary(shown_name(path))),
+        Some(text) if text.is_empty() => Err(FileError::Empty(shown_name(path))),
+        Some(text) => Ok(text),
+    }
+}
+
+/// Reads a file of at most `max_bytes` as a program's input, which may be empty and may hold any
+/// character. The path `-` is standard input.
+pub fn read_input(path: &Path, max_bytes: u64) -> Result<String, FileError> {
+    Ok(decode_input(&read_bytes(path, max_bytes)?))
+}
+
+fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
+    let name = shown_name(path);
     if path.is_dir() {
         return Err(FileError::Folder(name));
     }
@@ -56,11 +67,14 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, FileError> {
     if bytes.len() as u64 > max_bytes {
         return Err(FileError::TooLarge(name, max_bytes));
     }
+    Ok(bytes)
+}
 
-    match decode(&bytes) {
-        None => Err(FileError::Binary(name)),
-        Some(text) if text.is_empty() => Err(FileError::Empty(name)),
-        Some(text) => Ok(text),
+fn shown_name(path: &Path) -> String {
+    if is_standard_input(path) {
+        "standard input".to_owned()
+    } else {
+        path.display().to_string()
     }
 }
 
@@ -77,46 +91,4 @@ fn read_prefix(path: &Path, length: u64) -> io::Result<Vec<u8>> {
         File::open(path)?.take(length).read_to_end(&mut bytes)?;
     }
     Ok(bytes)
-}
-
-/// Writes a temporary file beside `path` and renames it over `path`, so that a full disk or a kill
-/// leaves the old file whole. The old file's permissions are kept.
-pub fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
-    // Through a symbolic link, it is the target that is replaced.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let existing = fs::metadata(&path).ok();
-    if existing
-        .as_ref()
-        .is_some_and(|metadata| !metadata.is_file())
-    {
-        // A device or a pipe is written to, never replaced.
-        return fs::write(path, text);
-    }
-
-    let mut temporary = tempfile::Builder::new()
-        .prefix(".castscope-")
-        .make_in(folder_of(&path), create_with_default_permissions)?;
-    temporary.as_file_mut().write_all(text.as_bytes())?;
-    if let Some(metadata) = existing {
-        temporary
-            .as_file()
-            .set_permissions(metadata.permissions())?;
-    }
-    temporary.as_file().sync_all()?;
-
-    temporary.persist(path)?;
-    Ok(())
-}
-
-/// The folder that holds `path`, which is `.` for a bare file name.
-fn folder_of(path: &Path) -> &Path {
-    match path.parent() {
-        Some(parent) if !parent.as_os_str().is_empty() => parent,
-        _ => Path::new("."),
-    }
-}
-
-/// `tempfile`'s own way to create a file would make it readable by its owner alone.
-fn create_with_default_permissions(path: &Path) -> io::Result<File> {
-    File::options().write(true).create_new(true).open(path)
 }

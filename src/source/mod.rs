@@ -23,20 +23,26 @@
 
 mod ascii;
 mod decode;
+mod delimited;
 mod diagnostic;
 mod file;
+mod input;
 mod render;
 mod ron_text;
 mod span;
 mod text;
 mod visible;
+mod write;
 
 pub use ascii::ascii;
+pub use delimited::{nested_comment_length, quoted_length};
 pub use diagnostic::{Diagnostic, ErrorKind};
-pub use file::{FileError, read_text, write_atomically};
+pub use file::{FileError, read_input, read_text};
+pub use input::InputLines;
 pub use render::Paint;
 pub use ron_text::parse_ron;
 pub use span::{Position, Span};
 pub use text::{MAX_SOURCE_BYTES, Source};
 #[cfg(feature = "cli")]
 pub use visible::{visible, visible_lines};
+pub use write::{Destination, write_atomically};

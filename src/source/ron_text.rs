@@ -1,11 +1,12 @@
 //! Parsing RON (Rusty Object Notation), the format of traces, themes and remembered breakpoints.
 //!
 //! Such a file may have been through a word processor or a web page, so non-breaking spaces are
-//! accepted, and curly quotes and a missing end are reported as what they are.
+//! accepted between tokens, and curly quotes and a missing end are reported as what they are.
 
 use ron::error::SpannedError;
 use serde::de::DeserializeOwned;
 
+use super::delimited::{nested_comment_length, quoted_length};
 use super::diagnostic::Diagnostic;
 use super::span::Span;
 use super::text::Source;
@@ -53,46 +54,46 @@ fn describe(error: &ron::Error, rest: &str) -> String {
     }
 }
 
-/// As much of a lexer's state as it takes to tell strings from the rest.
-#[derive(Clone, Copy, PartialEq)]
-enum LexerState {
-    Code,
-    /// After `//`, where a `"` opens no string.
-    LineComment,
-    String,
-    /// After a `\` in a string, where a `"` does not close it.
-    Escape,
-}
-
-impl LexerState {
-    /// The state after `character`, which follows `previous`.
-    fn after(self, previous: char, character: char) -> LexerState {
-        match (self, character) {
-            (LexerState::Code, '"') => LexerState::String,
-            (LexerState::Code, '/') if previous == '/' => LexerState::LineComment,
-            (LexerState::LineComment, '\n') => LexerState::Code,
-            (LexerState::String, '\\') => LexerState::Escape,
-            (LexerState::String, '"') => LexerState::Code,
-            (LexerState::Escape, _) => LexerState::String,
-            _ => self,
-        }
-    }
-}
-
-/// Turns white space beyond ASCII into spaces, except in strings and comments. One character
+/// Turns white space beyond ASCII into spaces, except in literals and comments. One character
 /// replaces one, so the parser's lines and columns are those of `text`.
 fn with_plain_spaces(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
-    let mut state = LexerState::Code;
-    let mut previous = ' ';
-    for character in text.chars() {
-        state = state.after(previous, character);
-        previous = character;
-        if state == LexerState::Code && !character.is_ascii() && character.is_whitespace() {
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let length = literal_or_comment_length(rest).unwrap_or(first.len_utf8());
+        let (token, after) = rest.split_at(length);
+        if !first.is_ascii() && first.is_whitespace() {
             plain.push(' ');
         } else {
-            plain.push(character);
+            plain.push_str(token);
         }
+        rest = after;
     }
     plain
+}
+
+/// The length in bytes of the string, character or comment that `text` starts with, if it starts
+/// with one. One that is never closed takes up the rest of the text.
+fn literal_or_comment_length(text: &str) -> Option<usize> {
+    let length = match text.as_bytes() {
+        [b'"' | b'\'', ..] => quoted_length(text),
+        [b'/', b'/', ..] => text.find('\n'),
+        [b'/', b'*', ..] => nested_comment_length(text, "/*", "*/"),
+        [b'r', b'"' | b'#', ..] => return raw_string_length(text),
+        _ => return None,
+    };
+    Some(length.unwrap_or(text.len()))
+}
+
+/// The same for `r"…"` and `r#"…"#`, which have no escapes. `r#name` is not a string.
+fn raw_string_length(text: &str) -> Option<usize> {
+    let after_r = text.strip_prefix('r')?;
+    let after_hashes = after_r.trim_start_matches('#');
+    let inside = after_hashes.strip_prefix('"')?;
+
+    let hashes = &after_r[..after_r.len() - after_hashes.len()];
+    match inside.split_once(&format!("\"{hashes}")) {
+        Some((_, after)) => Some(text.len() - after.len()),
+        None => Some(text.len()),
+    }
 }

@@ -22,6 +22,7 @@ mod desugar;
 mod grift;
 mod language;
 mod literal;
+mod malformed_number;
 mod ml;
 mod prim;
 mod query;
@@ -33,6 +34,7 @@ pub use ast::{
 };
 pub use language::Language;
 pub use literal::{Literal, parse_float, parse_integer};
+pub use malformed_number::MalformedNumbers;
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use ml::parse_query;
 pub use prim::Prim;

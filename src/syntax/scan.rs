@@ -1,5 +1,4 @@
-//! What the lexer of the ML-like languages and Grift's reader share: blanks, quoted text, nested
-//! comments, and their errors. Lengths are in bytes.
+//! What the lexer of the ML-like languages and Grift's reader share: blanks, limits and errors.
 
 use crate::source::{Diagnostic, Span};
 use crate::support::grouped;
@@ -41,39 +40,4 @@ pub fn stray_character(character: char, span: Span) -> Diagnostic {
 /// White space, and the zero-width characters that come with pasted text.
 pub fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{200b}' | '\u{2060}' | '\u{feff}')
-}
-
-/// The length of the quoted text that `text` starts with, quotes included. A backslash escapes what
-/// follows it. `None` if the quote is never closed.
-pub fn quoted_length(text: &str) -> Option<usize> {
-    let bytes = text.as_bytes();
-    let quote = *bytes.first()?;
-    let mut offset = 1;
-    loop {
-        match *bytes.get(offset)? {
-            byte if byte == quote => return Some(offset + 1),
-            b'\\' => offset += 2,
-            _ => offset += 1,
-        }
-    }
-}
-
-/// The length of the comment that `text` starts with, and which may have others inside it. `None`
-/// if it is never closed.
-pub fn nested_comment_length(text: &str, opening: &str, closing: &str) -> Option<usize> {
-    let mut depth = 1_usize;
-    let mut offset = opening.len();
-    while depth > 0 {
-        let rest = text.as_bytes().get(offset..)?;
-        if rest.starts_with(opening.as_bytes()) {
-            depth += 1;
-            offset += opening.len();
-        } else if rest.starts_with(closing.as_bytes()) {
-            depth -= 1;
-            offset += closing.len();
-        } else {
-            offset += 1;
-        }
-    }
-    Some(offset)
 }

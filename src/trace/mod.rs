@@ -38,6 +38,7 @@ pub use self::remembered::{Remembered, read_breakpoints, text_hash, write_breakp
 #[cfg(feature = "cli")]
 pub use self::replay::Replay;
 pub use self::replay::{open_trace, replay};
+pub use self::version::starts_like_trace;
 
 /// The size of the largest trace that is written or read.
 pub const MAX_TRACE_BYTES: u64 = 128 << 20;

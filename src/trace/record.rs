@@ -194,7 +194,7 @@ pub(super) fn outcome(debugger: &Debugger) -> stored::Outcome {
 fn to_ron(trace: &Trace) -> Result<String, RecordError> {
     let layout = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
     let fields = ron::ser::to_string_pretty(trace, layout).unwrap_or_default();
-    let fields = escape_controls(&fields);
+    let fields = escape_invisible_characters(&fields);
     let text = format!("// A castscope trace. Open it with `castscope replay`.\nTrace{fields}\n");
     if text.len() as u64 > MAX_TRACE_BYTES {
         return Err(RecordError::TooLarge);
@@ -202,12 +202,18 @@ fn to_ron(trace: &Trace) -> Result<String, RecordError> {
     Ok(text)
 }
 
-/// The `ron` crate writes a control character in a character literal as it is, which would make
-/// the file look binary.
-fn escape_controls(text: &str) -> String {
+/// The `ron` crate escapes strings, but writes a character literal as it is. A control character
+/// there would make the file look binary, and an editor may change a line break or an odd space.
+fn escape_invisible_characters(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
-        if character.is_control() && character != '\n' {
+        let is_invisible = match character {
+            // No line ends in a quote, unless the line break is itself quoted.
+            '\n' => escaped.ends_with('\''),
+            _ if character.is_ascii() => character.is_control(),
+            _ => character.escape_debug().len() > 1,
+        };
+        if is_invisible {
             escaped.extend(character.escape_unicode());
         } else {
             escaped.push(character);

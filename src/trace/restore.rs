@@ -67,6 +67,7 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         merge: recorded.merge,
         max_steps: recorded.max_steps,
         max_memory: max_memory.unwrap_or(with_headroom(recorded_memory)),
+        is_max_memory_explicit: false,
     };
     let mut program = Program::assemble(source, symbols, assembly, (machine, system), options)
         .map_err(|bad_code| {

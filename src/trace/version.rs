@@ -35,6 +35,13 @@ pub fn check(file: &Source) -> Result<(), Diagnostic> {
     }
 }
 
+/// Whether `text` starts as every trace that castscope writes does, whatever its version or its
+/// state. Without the name `Trace`, it could be any RON file that has a version.
+pub fn starts_like_trace(text: &str) -> bool {
+    let body = skip_comments(text);
+    body.starts_with("Trace") && skip_to_version(body).is_some()
+}
+
 /// What follows the white space and `//` comments at the start of `text`.
 fn skip_comments(text: &str) -> &str {
     let mut rest = text.trim_start();

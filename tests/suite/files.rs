@@ -102,3 +102,22 @@ fn a_shared_or_cyclic_value_is_cut_short() {
     let cyclic = "(define b : (Ref Dyn) (box (ann 0 Dyn))) (box-set! b b) b";
     assert!(outcome("p.grift", cyclic).len() < 200);
 }
+
+#[test]
+fn compare_keeps_a_memory_limit_that_equals_the_default() {
+    let workspace = Workspace::new().with_file("p.grift", "(vector 1000000000 0)");
+    let in_debugger = ["debug", "p.grift", "--batch", "--json", "-x", "compare"];
+    for command in [&["compare", "p.grift", "--json"][..], &in_debugger] {
+        assert_contains(&workspace.run(command).stdout, "limit of 512 MiB");
+
+        let with_limit = [command, &["--max-memory", "2G"]].concat();
+        assert_contains(&workspace.run(&with_limit).stdout, "limit of 2,048 MiB");
+    }
+}
+
+#[test]
+fn a_number_may_touch_a_keyword_or_a_variable() {
+    let touching = "let add a b = a + b ;; let x10 = 5in add 0x10";
+    assert_eq!(outcome("p.grad", touching), "5");
+    assert_eq!(outcome("p.grift", "(let ([0x10 5]) 0x10)"), "5");
+}

@@ -16,6 +16,7 @@ mod support;
 mod workspace;
 
 // The tests.
+mod any_text;
 mod cases;
 mod cast_chains;
 mod command_line;
@@ -23,13 +24,16 @@ mod commands;
 mod errors;
 mod files;
 mod fuzz;
+mod input;
 mod interrupts;
 mod job_control;
 mod laws;
 mod machines;
 mod manual;
 mod replies;
+mod saving;
 mod screenshot;
+mod shown_casts;
 mod shrinking;
 mod space;
 mod stored;

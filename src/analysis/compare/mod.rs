@@ -99,9 +99,7 @@ fn with_default_limits(options: &Options) -> Options {
     if options.max_steps.is_none() {
         options.max_steps = Some(DEFAULT_MAX_STEPS);
     }
-    if options.max_memory == Options::default().max_memory {
-        options.max_memory = DEFAULT_MAX_MEMORY;
-    }
+    options.max_memory = options.chosen_max_memory().unwrap_or(DEFAULT_MAX_MEMORY);
     options
 }
 

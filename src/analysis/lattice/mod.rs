@@ -96,22 +96,52 @@ impl Lattice {
         let mut text = String::new();
         let mut copied_to = 0;
         for (index, definition) in self.definitions.iter().enumerate() {
-            if configuration.is_typed(index) {
-                continue;
-            }
-            for erasure in &definition.erasures {
-                let erased = erasure.span.range();
-                // An annotation within one that has been taken out is gone already.
-                let Some(kept) = self.text.get(copied_to..erased.start) else {
-                    continue;
-                };
-                copied_to = erased.end;
-                text.push_str(kept);
-                text.push_str(erasure.replacement);
-                text.extend(self.text[erased].matches('\n'));
+            if !configuration.is_typed(index) {
+                copied_to = self.push_untyped(definition, copied_to, &mut text);
             }
         }
         text + &self.text[copied_to..]
+    }
+
+    /// Whether `text` is the [program](Lattice::program) of some configuration.
+    pub fn has_program(&self, text: &str) -> bool {
+        let mut rest = text;
+        let mut matched_to = 0;
+        for definition in &self.definitions {
+            let mut untyped = String::new();
+            let end = self.push_untyped(definition, matched_to, &mut untyped);
+            let typed = &self.text[matched_to..end];
+
+            let Some(after) = rest.strip_prefix(typed).or(rest.strip_prefix(&untyped)) else {
+                return false;
+            };
+            rest = after;
+            matched_to = end;
+        }
+        rest == &self.text[matched_to..]
+    }
+
+    /// Adds to `text` the source from the offset `start` through the last annotation of
+    /// `definition`, with its annotations taken out. Gives the offset after that.
+    fn push_untyped(
+        &self,
+        definition: &AnnotatedDefinition,
+        start: usize,
+        text: &mut String,
+    ) -> usize {
+        let mut copied_to = start;
+        for erasure in &definition.erasures {
+            let erased = erasure.span.range();
+            // An annotation within one that has been taken out is gone already.
+            let Some(kept) = self.text.get(copied_to..erased.start) else {
+                continue;
+            };
+            copied_to = erased.end;
+            text.push_str(kept);
+            text.push_str(erasure.replacement);
+            text.extend(self.text[erased].matches('\n'));
+        }
+        copied_to
     }
 
     fn definition_names(&self) -> Vec<String> {

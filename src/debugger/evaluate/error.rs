@@ -13,6 +13,9 @@ pub enum EvaluationError {
     /// The run has not got to this definition yet.
     #[error("`{0}` is not yet defined")]
     NotYetDefined(String),
+    /// It has a malformed number, such as `0x10`.
+    #[error("{0}")]
+    NotANumber(String),
     /// It does not parse, or is ill typed.
     #[error("{0}")]
     Static(String),

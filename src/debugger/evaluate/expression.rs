@@ -8,11 +8,12 @@ use super::EvaluationError;
 use crate::casts::SET_THEORETIC;
 use crate::check::{
     CastProgram, Feature, Surroundings, TermKind, TypeSystem, UNBOUND, VarId, check, features,
+    malformed_number_behind,
 };
 use crate::program::{Program, choose};
 use crate::source::Diagnostic;
 use crate::support::Symbol;
-use crate::syntax::{Ast, Language, parse, parse_expression};
+use crate::syntax::{Ast, Language, MalformedNumbers, parse, parse_expression};
 use crate::types::{Node, TypeId};
 
 /// An expression that has been checked.
@@ -105,7 +106,9 @@ impl ExpressionChecker {
                 .map_err(|error| self.explain(&[error], text))?;
         }
         match self.check(text, &all) {
-            Err(error @ EvaluationError::NoSuchName { .. }) => Err(error),
+            Err(error @ (EvaluationError::NoSuchName { .. } | EvaluationError::NotANumber(_))) => {
+                Err(error)
+            }
             _ => Ok(()),
         }
     }
@@ -156,19 +159,21 @@ impl ExpressionChecker {
         Ok(())
     }
 
-    /// The first of `errors` that is about a name, since the others may follow from that one, or
-    /// else the first.
+    /// The first of `errors` that is about a number or a name, since the others may follow from
+    /// that one, or else the first.
     fn explain(&self, errors: &[Diagnostic], text: &str) -> EvaluationError {
+        let numbers = MalformedNumbers::of(text, self.program.symbols.language);
         for error in errors {
+            if let Some(cause) = malformed_number_behind(error, &numbers) {
+                return EvaluationError::NotANumber(on_one_line(&cause));
+            }
             if error.message.starts_with(UNBOUND)
                 && let Some(name) = error.span().and_then(|span| text.get(span.range()))
             {
                 return self.why_unbound(name, error);
             }
         }
-        let mut clauses = vec![errors[0].message.clone()];
-        clauses.extend(errors[0].notes.iter().cloned());
-        EvaluationError::Static(clauses.join("; "))
+        EvaluationError::Static(on_one_line(&errors[0]))
     }
 
     fn why_unbound(&self, name: &str, error: &Diagnostic) -> EvaluationError {
@@ -189,4 +194,11 @@ impl ExpressionChecker {
             EvaluationError::NotInScope(name)
         }
     }
+}
+
+/// The message and the notes of `error`.
+fn on_one_line(error: &Diagnostic) -> String {
+    let mut clauses = vec![error.message.clone()];
+    clauses.extend(error.notes.iter().cloned());
+    clauses.join("; ")
 }

@@ -4,10 +4,10 @@
 use std::rc::Rc;
 
 use super::datum::DatumKind;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, quoted_length};
 use crate::support::{Symbol, shortened};
 use crate::syntax::literal::CHARACTER_NAMES;
-use crate::syntax::scan::{MAX_QUOTED_TOKEN, is_blank, quoted_length, stray_character};
+use crate::syntax::scan::{MAX_QUOTED_TOKEN, is_blank, stray_character};
 use crate::syntax::{Literal, Parsed, parse_float, parse_integer};
 
 /// How a character literal starts.

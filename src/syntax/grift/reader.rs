@@ -5,9 +5,9 @@
 
 use super::atoms::{atom, atom_length};
 use super::datum::{Datum, DatumKind};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, nested_comment_length};
 use crate::syntax::Parsed;
-use crate::syntax::scan::{MAX_NESTING, is_blank, nested_comment_length, never_closed, too_deep};
+use crate::syntax::scan::{MAX_NESTING, is_blank, never_closed, too_deep};
 
 /// The data read so far in one list, or at the top level.
 #[derive(Default)]

@@ -2,10 +2,8 @@
 //! lengths are in bytes.
 
 use super::token::{GRAD_KEYWORDS, KEYWORDS, SYMBOLS, Token};
-use crate::source::{Diagnostic, Span};
-use crate::syntax::scan::{
-    is_blank, nested_comment_length, never_closed, quoted_length, stray_character,
-};
+use crate::source::{Diagnostic, Span, nested_comment_length, quoted_length};
+use crate::syntax::scan::{is_blank, never_closed, stray_character};
 use crate::syntax::{Language, Parsed};
 
 /// A token and its place.
@@ -54,6 +52,26 @@ pub fn lex(text: &str, language: Language) -> Parsed<Vec<Lexeme>> {
         span: Span { start: end, end },
     });
     Ok(lexemes)
+}
+
+/// The places at which a name follows a number with no space between, as in `0x10`. Each takes in
+/// a fraction too, as in `0x1.8`.
+pub fn numbers_joined_to_names(text: &str, language: Language) -> Vec<Span> {
+    let lexemes = lex(text, language).unwrap_or_default();
+    let mut places = Vec::new();
+    for [number, name] in lexemes.array_windows() {
+        let is_number = matches!(number.token, Token::Int | Token::Float);
+        if is_number && name.token == Token::Name && number.span.end == name.span.start {
+            let mut end = name.span.end as usize;
+            if let Some(fraction) = text[end..].strip_prefix('.')
+                && name_length(fraction) > 0
+            {
+                end += ".".len() + name_length(fraction);
+            }
+            places.push(Span::new(number.span.start as usize, end));
+        }
+    }
+    places
 }
 
 /// The token at the start of `text`, whose first character is `first`, at `first_span`.

@@ -18,6 +18,7 @@ mod query;
 mod token;
 mod types;
 
+pub use self::lexer::numbers_joined_to_names;
 use self::parser::Parser;
 use self::token::Token;
 use super::{Ast, Language, Parsed, Query};
