@@ -1,5 +1,7 @@
 //! Points in time that are finer than steps.
 
+use crate::machines::HalfStep;
+
 /// Which part of a step the cursor is at. Nearly always that is [`Phase::Rest`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Phase {
@@ -27,6 +29,14 @@ impl Moment {
         Moment {
             step,
             phase: Phase::Rest,
+        }
+    }
+
+    /// The same time, as breakpoints count it. None is hit at [`Phase::Ended`].
+    pub fn half_step(self) -> HalfStep {
+        match self.phase {
+            Phase::Passing => HalfStep::during(self.step),
+            Phase::Rest | Phase::Ended => HalfStep::after(self.step),
         }
     }
 }

@@ -59,6 +59,10 @@ impl Debugger {
         self.breakpoint_steps.clear();
         let mut breakpoints = self.breakpoints.clone();
         breakpoints.set.retain(|known| known.request.log.is_none());
+        // This look may be cut short in the middle of a hit, so it has counts of its own.
+        for breakpoint in &mut breakpoints.set {
+            breakpoint.count_anew();
+        }
         let stops = Stops::on(breakpoints.conditions());
         if !stops.any() {
             return;
@@ -69,7 +73,7 @@ impl Debugger {
         while self.breakpoint_steps.len() < MAX_HITS && deadline.allows(machine.steps()) {
             match machine.run(frontier.min(machine.steps() + SLICE), &stops) {
                 Pause::Stopped(effects) => {
-                    if self.is_hit(&mut breakpoints, &mut *machine, effects, &mut deadline) {
+                    if self.is_hit(&breakpoints, &mut *machine, effects, &mut deadline) {
                         self.breakpoint_steps.insert(machine.steps());
                     }
                 }
@@ -82,7 +86,7 @@ impl Debugger {
     /// Whether `machine`, after a step with these `effects`, is at one of `breakpoints`.
     fn is_hit(
         &mut self,
-        breakpoints: &mut Breakpoints,
+        breakpoints: &Breakpoints,
         machine: &mut dyn Machine,
         effects: StepEffects,
         deadline: &mut Deadline,

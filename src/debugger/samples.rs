@@ -5,7 +5,8 @@
 
 use crate::machines::Machine;
 
-const MAX_SAMPLES: usize = 2_048;
+/// Half of this is still a sample for each column of a wide screen. Compiled code must stop for each.
+const MAX_SAMPLES: usize = 512;
 
 /// The size of the state at one step, beside what it would be if casts did not merge.
 #[derive(Clone, Copy, Debug)]

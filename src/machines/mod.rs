@@ -41,7 +41,9 @@ pub use self::machine::{CallKind, Depths, Location, Machine, NeedsInput, Pause};
 pub use self::origins::{CodePoint, Purpose};
 pub use self::runtime::{Ending, Runtime};
 pub use self::source_map::{SourceMap, Spot};
-pub use self::stops::{StepEffects, StopConditions, Stops, WatchedCells};
+pub use self::stops::{
+    Countdown, Filter, HalfStep, Predicate, StepEffects, StopConditions, Stops, WatchedCells, truth,
+};
 pub use self::view::{Activation, CallStackEntry, Content, Frame, Pane, PaneRole, Row, Window};
 pub use self::vm::{Probe, ProbeResult};
 use crate::casts::Family;

@@ -277,6 +277,11 @@ impl Value {
         !heap_tags.contains(&(self.head & TAG_MASK))
     }
 
+    /// Whether the two are one object or one constant, under one cast.
+    pub fn is_same(self, other: Value) -> bool {
+        self.header() == other.header() && self.bits == other.bits
+    }
+
     /// Whether a literal can spell this value.
     pub fn is_constant(self) -> bool {
         self.tag() as u8 <= Tag::String as u8

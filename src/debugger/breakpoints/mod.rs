@@ -23,6 +23,7 @@ use self::resolve::Resolved;
 pub use self::spec::{Request, Spec};
 pub use self::table::{Breakpoint, Breakpoints, Hits, LogEntry, Number, Occasion};
 use super::{DebugError, Debugger, SourcePlace};
+use crate::machines::Filter;
 
 /// A breakpoint as it is listed.
 #[derive(Clone, Debug)]
@@ -79,11 +80,27 @@ impl Debugger {
     fn new_breakpoint(&self, number: Number, request: Request, resolved: Resolved) -> Breakpoint {
         let sites = resolved.sites.clone();
         let mut breakpoint = Breakpoint::new(number, request, resolved);
+        breakpoint.condition_filters = self.condition_filters(&breakpoint).unwrap_or_default();
         if !sites.is_empty() {
             let uses = CastUses::new(&self.program, sites, self.timeline.machine_at_start());
             breakpoint.cast_uses = Some(Rc::new(RefCell::new(uses)));
         }
         breakpoint
+    }
+
+    /// `None` unless its condition is a predicate at each of its places.
+    fn condition_filters(&self, breakpoint: &Breakpoint) -> Option<Vec<Filter>> {
+        let condition = breakpoint.request.condition.as_ref()?;
+        let mut filters = Vec::new();
+        for (point, place) in breakpoint.resolved.places() {
+            let scope = self.program.source_map().spot(point).scope;
+            filters.push(Filter {
+                place,
+                predicate: Some(self.evaluator.predicate(condition, scope)?),
+                countdown: None,
+            });
+        }
+        Some(filters)
     }
 
     /// Changes a breakpoint's condition, or removes it.
@@ -102,6 +119,8 @@ impl Debugger {
         let index = index.ok_or(DebugError::ConditionOnWatch(number))?;
         set[index].request.condition = condition;
         set[index].count_anew();
+        let filters = self.condition_filters(&self.breakpoints.set[index]);
+        self.breakpoints.set[index].condition_filters = filters.unwrap_or_default();
         Ok(self.breakpoint_info(&self.breakpoints.set[index]))
     }
 

@@ -30,6 +30,20 @@ impl Resolved {
         let points = self.conditions.points.iter().copied();
         points.chain(addresses.map(CodePoint::from))
     }
+
+    /// Each of those points, with the conditions that stop there alone.
+    pub fn places(&self) -> Vec<(CodePoint, StopConditions)> {
+        let mut places = Vec::new();
+        for &point in &self.conditions.points {
+            places.push((point, StopConditions::at_points(vec![point])));
+        }
+        for &address in &self.conditions.addresses {
+            let mut conditions = StopConditions::default();
+            conditions.addresses.push(address);
+            places.push((address.into(), conditions));
+        }
+        places
+    }
 }
 
 impl Spec {

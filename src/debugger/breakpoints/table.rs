@@ -10,7 +10,9 @@ use super::resolve::Resolved;
 use crate::debugger::evaluate::{Evaluation, EvaluationError};
 use crate::debugger::stack::Stack;
 use crate::debugger::{ConditionProblem, Interruption, Moment, Phase, StopReason};
-use crate::machines::{CodePoint, Location, StepEffects, StopConditions};
+use crate::machines::{
+    CodePoint, Countdown, Filter, HalfStep, Location, StepEffects, StopConditions,
+};
 
 /// What commands call a breakpoint or a watch by. The two share one sequence, from 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,16 +22,6 @@ impl fmt::Display for Number {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         self.0.fmt(formatter)
     }
-}
-
-/// How far the hits of a breakpoint with `after` have been counted. Counting from the start of the
-/// run makes it stop at the same moments in both directions.
-#[derive(Clone, Copy)]
-enum HitCount {
-    /// There are this many hits up to and including `up_to`, all of them let through.
-    Counting { up_to: Moment, hits: u64 },
-    /// Every hit from this moment on counts.
-    ArmedFrom(Moment),
 }
 
 /// A moment of the run, as far as breakpoints ask about it.
@@ -93,7 +85,11 @@ pub struct Breakpoint {
     pub resolved: Resolved,
     /// For a breakpoint on casts.
     pub(super) cast_uses: Option<Rc<RefCell<CastUses>>>,
-    count: HitCount,
+    /// A filter with its condition for each of its places, or none if a machine cannot test that.
+    pub(super) condition_filters: Vec<Filter>,
+    /// For a breakpoint with `after`. Counting from the start of the run makes it stop at the same
+    /// moments in both directions.
+    countdown: Option<Rc<Countdown>>,
 }
 
 impl Breakpoint {
@@ -103,18 +99,36 @@ impl Breakpoint {
             request,
             resolved,
             cast_uses: None,
-            count: HitCount::ArmedFrom(Moment::START),
+            condition_filters: Vec::new(),
+            countdown: None,
         };
         breakpoint.count_anew();
         breakpoint
     }
 
-    pub(super) fn count_anew(&mut self) {
-        if self.request.after > 0 {
-            self.count = HitCount::Counting {
-                up_to: Moment::START,
-                hits: 0,
-            };
+    pub fn count_anew(&mut self) {
+        let after = self.request.after;
+        self.countdown = (after > 0).then(|| Rc::new(Countdown::new(after)));
+    }
+
+    /// Adds what the machine must stop for. As much as can be is left to filters.
+    fn add_conditions_to(&self, all: &mut StopConditions) {
+        let conditions = &self.resolved.conditions;
+        let only_counts = self.request.condition.is_none() && self.countdown.is_some();
+        if only_counts && conditions.is_only_places() {
+            all.filters.push(Filter {
+                place: conditions.clone(),
+                predicate: None,
+                countdown: self.countdown.clone(),
+            });
+        } else if self.condition_filters.is_empty() {
+            all.include(conditions);
+        }
+        for filter in &self.condition_filters {
+            all.filters.push(Filter {
+                countdown: self.countdown.clone(),
+                ..filter.clone()
+            });
         }
     }
 
@@ -133,23 +147,6 @@ impl Breakpoint {
                     || conditions.after(occasion.effects)
                     || self.cast_uses.as_ref().is_some_and(uses_cast)
             })
-    }
-
-    /// Counts a hit, unless it has been counted before. Gives whether it is past `after`.
-    fn count_hit(&mut self, moment: Moment) -> bool {
-        if let HitCount::Counting { up_to, hits } = self.count
-            && moment > up_to
-        {
-            self.count = if hits < self.request.after {
-                HitCount::Counting {
-                    up_to: moment,
-                    hits: hits + 1,
-                }
-            } else {
-                HitCount::ArmedFrom(moment)
-            };
-        }
-        matches!(self.count, HitCount::ArmedFrom(first) if first <= moment)
     }
 
     fn test(&self, evaluate: &mut Evaluate) -> Result<Verdict, Interruption> {
@@ -212,16 +209,11 @@ impl Breakpoints {
         all.filter(|breakpoint| breakpoint.request.enabled)
     }
 
-    fn enabled_mut(&mut self) -> impl Iterator<Item = &mut Breakpoint> {
-        let all = self.set.iter_mut().chain(&mut self.destination);
-        all.filter(|breakpoint| breakpoint.request.enabled)
-    }
-
     /// All that the machine must stop for.
     pub fn conditions(&self) -> StopConditions {
         let mut all = StopConditions::default();
         for breakpoint in self.enabled() {
-            all.include(&breakpoint.resolved.conditions);
+            breakpoint.add_conditions_to(&mut all);
         }
         all
     }
@@ -233,33 +225,29 @@ impl Breakpoints {
             .collect()
     }
 
-    /// The earliest moment after which some breakpoint's hits are still to be counted.
-    pub fn uncounted_from(&self) -> Option<Moment> {
+    fn countdowns(&self) -> impl Iterator<Item = &Countdown> {
         self.enabled()
-            .filter_map(|breakpoint| match breakpoint.count {
-                HitCount::Counting { up_to, .. } => Some(up_to),
-                HitCount::ArmedFrom(_) => None,
-            })
+            .filter_map(|breakpoint| breakpoint.countdown.as_deref())
+    }
+
+    /// The earliest time after which some breakpoint's hits are still to be counted.
+    pub fn uncounted_from(&self) -> Option<HalfStep> {
+        self.countdowns()
+            .filter_map(Countdown::uncounted_from)
             .min()
     }
 
-    /// Notes that every occasion up to `moment` has been put to [`Breakpoints::hits`].
-    pub fn counted_to(&mut self, moment: Moment) {
-        for breakpoint in self.enabled_mut() {
-            if let HitCount::Counting { up_to, .. } = &mut breakpoint.count {
-                *up_to = moment.max(*up_to);
-            }
+    /// Notes that every hit up to `moment` has been counted.
+    pub fn counted_to(&self, moment: Moment) {
+        for countdown in self.countdowns() {
+            countdown.catch_up(moment.half_step());
         }
     }
 
-    pub fn hits(
-        &mut self,
-        occasion: &Occasion,
-        evaluate: &mut Evaluate,
-    ) -> Result<Hits, Interruption> {
+    pub fn hits(&self, occasion: &Occasion, evaluate: &mut Evaluate) -> Result<Hits, Interruption> {
         let destination = self.destination.as_ref().map(|known| known.number);
         let mut hits = Hits::default();
-        for breakpoint in self.enabled_mut() {
+        for breakpoint in self.enabled() {
             if !breakpoint.is_at(occasion) {
                 continue;
             }
@@ -268,7 +256,9 @@ impl Breakpoints {
                 Verdict::Holds => None,
                 Verdict::Undecided(problem) => Some(problem),
             };
-            if !breakpoint.count_hit(occasion.moment) {
+            if let Some(countdown) = &breakpoint.countdown
+                && countdown.lets_through(occasion.moment.half_step())
+            {
                 continue;
             }
             let number = breakpoint.number;

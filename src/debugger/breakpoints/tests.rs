@@ -24,7 +24,7 @@ fn table(requests: &[&str]) -> Breakpoints {
 }
 
 /// At address 0. `even` tests the step, `step` is the step, and all else fails.
-fn hits_at(table: &mut Breakpoints, step: u64) -> Hits {
+fn hits_at(table: &Breakpoints, step: u64) -> Hits {
     let occasion = Occasion {
         moment: Moment::after(step),
         point: Some(Address(0).into()),
@@ -46,7 +46,7 @@ fn hits_at(table: &mut Breakpoints, step: u64) -> Hits {
     table.hits(&occasion, &mut evaluate).unwrap()
 }
 
-fn stops(table: &mut Breakpoints, steps: impl Iterator<Item = u64>) -> Vec<u64> {
+fn stops(table: &Breakpoints, steps: impl Iterator<Item = u64>) -> Vec<u64> {
     steps
         .filter(|&step| hits_at(table, step).reason.is_some())
         .collect()
@@ -54,30 +54,30 @@ fn stops(table: &mut Breakpoints, steps: impl Iterator<Item = u64>) -> Vec<u64> 
 
 #[test]
 fn after_counts_only_the_hits_whose_condition_holds() {
-    let mut table = table(&["1 if even after 2"]);
-    assert_eq!(stops(&mut table, 1..=9), [6, 8]);
+    let table = table(&["1 if even after 2"]);
+    assert_eq!(stops(&table, 1..=9), [6, 8]);
 }
 
 #[test]
 fn after_stops_at_the_same_steps_however_often_they_are_passed() {
-    let mut table = table(&["1 after 3"]);
-    assert_eq!(stops(&mut table, 1..=2), [0; 0]);
-    assert_eq!(stops(&mut table, 1..=5), [4, 5]);
-    assert_eq!(stops(&mut table, (1..=5).rev()), [5, 4]);
+    let table = table(&["1 after 3"]);
+    assert_eq!(stops(&table, 1..=2), [0; 0]);
+    assert_eq!(stops(&table, 1..=5), [4, 5]);
+    assert_eq!(stops(&table, (1..=5).rev()), [5, 4]);
     assert_eq!(table.uncounted_from(), None);
 }
 
 #[test]
 fn a_later_breakpoint_counts_its_hit_even_where_an_earlier_one_stops() {
     let mut table = table(&["1", "1 after 2"]);
-    assert_eq!(stops(&mut table, 1..=2), [1, 2]);
+    assert_eq!(stops(&table, 1..=2), [1, 2]);
     table.set[0].request.enabled = false;
-    assert_eq!(stops(&mut table, 3..=3), [3]);
+    assert_eq!(stops(&table, 3..=3), [3]);
 }
 
 #[test]
 fn a_condition_that_cannot_be_decided_stops_and_says_why() {
-    let problem = |text| match hits_at(&mut table(&[text]), 7).reason {
+    let problem = |text| match hits_at(&table(&[text]), 7).reason {
         Some(StopReason::Breakpoint { problem, .. }) => problem,
         _ => None,
     };
@@ -89,9 +89,9 @@ fn a_condition_that_cannot_be_decided_stops_and_says_why() {
 
 #[test]
 fn a_log_shows_its_value_and_does_not_stop() {
-    let mut table = table(&["1 if even log step"]);
-    assert!(hits_at(&mut table, 3).logged.is_empty());
-    let hits = hits_at(&mut table, 4);
+    let table = table(&["1 if even log step"]);
+    assert!(hits_at(&table, 3).logged.is_empty());
+    let hits = hits_at(&table, 4);
     assert_eq!(hits.reason, None);
     assert_eq!(hits.logged[0].value, Ok("4".to_owned()));
 }
@@ -100,8 +100,8 @@ fn a_log_shows_its_value_and_does_not_stop() {
 fn only_a_breakpoint_that_stops_once_is_spent() {
     let mut table = table(&["1", "1 if even"]);
     table.set[1].request.once = true;
-    assert_eq!(hits_at(&mut table, 1).spent, []);
-    assert_eq!(hits_at(&mut table, 2).spent, [Number(2)]);
+    assert_eq!(hits_at(&table, 1).spent, []);
+    assert_eq!(hits_at(&table, 2).spent, [Number(2)]);
 }
 
 #[test]

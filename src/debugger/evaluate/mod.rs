@@ -26,7 +26,7 @@ use super::Phase;
 use super::stack::{SourceFrame, Stack};
 use super::timeline::{Timeline, WithoutInput};
 use crate::check::{FunctionId, ScopeId, Scopes, VarId};
-use crate::machines::{Frame, Machine};
+use crate::machines::{Frame, Machine, Predicate};
 use crate::program::{Host, Program};
 use crate::runtime::{IoLog, Value};
 
@@ -122,6 +122,23 @@ impl Evaluator {
     /// Checks an expression in which just these variables are in scope.
     pub fn check(&self, text: &str, visible: &[VarId]) -> Checked {
         self.checker().check(text, visible)
+    }
+
+    /// A condition as a predicate that a machine can test wherever `scope` is the lexical one.
+    pub fn predicate(&self, text: &str, scope: ScopeId) -> Option<Predicate<VarId>> {
+        let scopes = &self.program.source_map().scopes;
+        let lexical: Vec<VarId> = scopes.variables(scope).collect();
+
+        // What a later top-level name means depends on how far the run has got, so none may occur.
+        let top_level = scopes.binders().filter(|binder| binder.is_top_level);
+        let mut visible: Vec<VarId> = top_level.map(|binder| binder.variable).collect();
+        visible.extend(lexical.iter().rev());
+        let expression = self.check(text, &visible).ok()?;
+        let mut used = expression.variables.iter();
+        if !used.all(|variable| lexical.contains(variable)) {
+            return None;
+        }
+        Predicate::of(&expression.fragment)
     }
 
     fn check_in(&mut self, text: &str, scope: NameScope) -> Checked {

@@ -3,10 +3,9 @@
 use std::rc::Rc;
 
 use super::{EvaluationError, Expression};
-use crate::machines::{Ending, Machine, Probe, ProbeResult, Runtime};
+use crate::machines::{Ending, Machine, Probe, ProbeResult, Runtime, truth};
 use crate::program::Program;
 use crate::runtime::{CellId, Tag, Value, ValuePrinter};
-use crate::syntax::Language;
 
 /// How much of a value `print` shows, in characters.
 const MAX_PRINTED: usize = 2_000;
@@ -155,13 +154,4 @@ fn printed(value: Value, runtime: &Runtime) -> String {
         text.push_str(" (cut short)");
     }
     text
-}
-
-fn truth(value: Value, language: Language) -> Option<bool> {
-    match value.tag() {
-        Tag::Bool => Some(value.as_bool()),
-        // As for its `if`: 0 is what `=` gives for equal.
-        Tag::Int if language == Language::Gcl => Some(value.as_int() == 0),
-        _ => None,
-    }
 }

@@ -60,10 +60,10 @@ impl Destination {
             Destination::Below(level)
             | Destination::AtOrBelow(level)
             | Destination::StatementOrBelow(level) => calls_at_most(level.depth),
-            Destination::OffLine { on_line, .. } => Stops {
-                leaving: Some(on_line.clone()),
-                ..Stops::default()
-            },
+            Destination::OffLine { on_line, .. } => Stops::on(StopConditions {
+                allowed_addresses: Some(on_line.clone()),
+                ..StopConditions::default()
+            }),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::debugger::evaluate::Context;
 use crate::debugger::stack::Stack;
 use crate::debugger::watches::{Wanted, WatchChange, WatchScan};
 use crate::debugger::{Debugger, Interruption, Moment, Phase};
-use crate::machines::{StepEffects, Stops};
+use crate::machines::{HalfStep, StepEffects, Stops};
 use crate::program::{Host, Unattended};
 
 /// The length of the first stretch that is searched backwards, or that side runs go ahead by.
@@ -48,6 +48,7 @@ impl Found {
 }
 
 /// One search's fixed parts.
+#[derive(Clone)]
 struct Search<'a> {
     destination: &'a Destination,
     breaks: Breaks,
@@ -162,34 +163,29 @@ impl Debugger {
         host: &mut dyn Host,
     ) -> Result<Found, Interruption> {
         let search = self.prepare(destination, breaks, host)?;
+        let has_watches = breaks == Breaks::Obeyed && self.has_enabled_watch();
         if self.phase == Phase::Passing {
             self.phase = Phase::Rest;
-            let found = self.visit(self.moment(), self.last_effects, &search, host)?;
+            let mut found = self.visit(self.moment(), self.last_effects, &search, host)?;
+            if has_watches {
+                found.changes = self.changes_by(self.last_effects, host)?;
+            }
             if found.stops() {
                 return Ok(found);
             }
         }
 
-        let has_watches = breaks == Breaks::Obeyed && self.has_enabled_watch();
-        let mut stretch = if has_watches { FIRST_STRETCH } else { u64::MAX };
+        // Leading costs one run and following costs two, but a write costs less when following.
+        let mut stretch = FIRST_STRETCH;
         while !self.timeline.is_at_end() {
-            let start = self.step();
-            let mut until = start.saturating_add(stretch);
-            stretch = stretch.saturating_mul(FORWARD_GROWTH);
-            let mut watches = WatchScan::default();
-            if has_watches {
-                watches = self.scan_watches(start, until, Wanted::First, host)?;
-                if watches.needs_input_after == Some(start) {
-                    self.timeline.read_input(host)?;
-                    continue;
-                }
-                let limits = [watches.step, watches.needs_input_after];
-                until = limits.into_iter().flatten().fold(until, u64::min);
-            }
-
-            let mut found = self.first_stop(until, &search, host)?;
-            if watches.step == Some(self.step()) && self.phase == Phase::Rest {
-                found.changes = watches.changes;
+            let mut found = if has_watches {
+                self.lead_watches(&search, host)?
+            } else {
+                self.first_stop(u64::MAX, &search, host)?
+            };
+            if has_watches && !found.stops() {
+                found = self.follow_watches(stretch, &search, host)?;
+                stretch = stretch.saturating_mul(FORWARD_GROWTH);
             }
             if found.stops() {
                 return Ok(found);
@@ -197,6 +193,72 @@ impl Debugger {
         }
         self.phase = Phase::Ended;
         Ok(Found::default())
+    }
+
+    /// Moves the cursor to the first stop, or to the first write to a cell that a watch depends on,
+    /// and leaves the watches' own runs behind. It stays put if a watch waits for something else.
+    fn lead_watches(
+        &mut self,
+        search: &Search,
+        host: &mut dyn Host,
+    ) -> Result<Found, Interruption> {
+        let Some(cells) = self.watched_cells(host)? else {
+            return Ok(Found::default());
+        };
+        let mut search = search.clone();
+        Rc::make_mut(&mut search.stops.conditions).cells = cells;
+        let cells = &search.stops.conditions.cells;
+
+        let start = self.step();
+        loop {
+            let candidate = self.next_candidate(u64::MAX, &search, host);
+            let is_write =
+                |effects: &StepEffects| effects.changed.is_some_and(|cell| cells.contains(cell));
+            let has_written = matches!(&candidate, Ok(Some(effects)) if is_write(effects));
+            // An interruption can hide what the last step did.
+            let is_last_step_excluded = has_written || candidate.is_err();
+            let last_unwritten = self.step().saturating_sub(is_last_step_excluded.into());
+            self.note_unwritten(start, last_unwritten);
+            let Some(effects) = candidate? else {
+                return Ok(Found::default());
+            };
+
+            let mut found = self.stop_in_step(effects, &search, host)?;
+            if has_written && self.phase == Phase::Rest {
+                found.changes = self.changes_by(effects, host)?;
+            }
+            if has_written || found.stops() {
+                return Ok(found);
+            }
+        }
+    }
+
+    /// Lets the watches' own runs go ahead by `stretch` steps, and then moves the cursor to the first
+    /// stop or change among those steps, or else to the last of them.
+    fn follow_watches(
+        &mut self,
+        stretch: u64,
+        search: &Search,
+        host: &mut dyn Host,
+    ) -> Result<Found, Interruption> {
+        if self.timeline.is_at_end() {
+            return Ok(Found::default());
+        }
+        let start = self.step();
+        let until = start.saturating_add(stretch);
+        let watches = self.scan_watches(start, until, Wanted::First, host)?;
+        if watches.needs_input_after == Some(start) {
+            self.timeline.read_input(host)?;
+            return Ok(Found::default());
+        }
+
+        let limits = [watches.step, watches.needs_input_after];
+        let until = limits.into_iter().flatten().fold(until, u64::min);
+        let mut found = self.first_stop(until, search, host)?;
+        if watches.step == Some(self.step()) && self.phase == Phase::Rest {
+            found.changes = watches.changes;
+        }
+        Ok(found)
     }
 
     /// Moves the cursor to the first stop up to step `until`, or else to that step.
@@ -207,13 +269,27 @@ impl Debugger {
         host: &mut dyn Host,
     ) -> Result<Found, Interruption> {
         while let Some(effects) = self.next_candidate(until, search, host)? {
-            for moment in self.moments() {
-                let found = self.visit(moment, effects, search, host)?;
-                if found.stops() {
-                    self.phase = moment.phase;
-                    self.last_effects = effects;
-                    return Ok(found);
-                }
+            let found = self.stop_in_step(effects, search, host)?;
+            if found.stops() {
+                return Ok(found);
+            }
+        }
+        Ok(Found::default())
+    }
+
+    /// Puts the cursor on the first stop among the moments of the machine's step, if there is one.
+    fn stop_in_step(
+        &mut self,
+        effects: StepEffects,
+        search: &Search,
+        host: &mut dyn Host,
+    ) -> Result<Found, Interruption> {
+        for moment in self.moments() {
+            let found = self.visit(moment, effects, search, host)?;
+            if found.stops() {
+                self.phase = moment.phase;
+                self.last_effects = effects;
+                return Ok(found);
             }
         }
         Ok(Found::default())
@@ -246,11 +322,11 @@ impl Debugger {
         let cursor = self.moment();
         let has_watches = breaks == Breaks::Obeyed && self.has_enabled_watch();
         let has_cast_uses = breaks == Breaks::Obeyed && !self.breakpoints.cast_uses().is_empty();
-        let can_stop = search.stops.any() || has_watches || has_cast_uses;
+        let has_candidates = search.stops.any() || has_cast_uses;
 
         let mut last = cursor.step;
         let mut stretch = FIRST_STRETCH;
-        while last > 0 && can_stop {
+        while last > 0 && (has_candidates || has_watches) {
             let checkpoint = self.timeline.checkpoint_before(last - 1);
             let first = last.saturating_sub(stretch).max(checkpoint);
             let mut watches = WatchScan::default();
@@ -262,10 +338,16 @@ impl Debugger {
                 };
                 watches = self.scan_watches(first, until, Wanted::Last, host)?;
             }
-            self.timeline.jump(first, host)?;
+            // Without candidates, the user's run has nothing to look for in the stretch.
+            let run_to = if has_candidates {
+                self.timeline.jump(first, host)?;
+                last
+            } else {
+                first
+            };
             // Only a watch tells the end of the run from its last state.
             let before = cursor.min(Moment::after(cursor.step));
-            if let Some((moment, found)) = self.last_stop(last, before, watches, &search, host)? {
+            if let Some((moment, found)) = self.last_stop(run_to, before, watches, &search, host)? {
                 self.go_to_moment(moment, host)?;
                 return Ok(found);
             }
@@ -317,7 +399,7 @@ impl Debugger {
     fn count_hits(&mut self, host: &mut dyn Host) -> Result<(), Interruption> {
         let cursor = self.moment();
         let uncounted = self.breakpoints.uncounted_from();
-        let Some(from) = uncounted.filter(|&from| from < cursor) else {
+        let Some(from) = uncounted.filter(|&from| from < cursor.half_step()) else {
             return Ok(());
         };
         let counted = self.count_hits_between(from, cursor, host);
@@ -327,7 +409,7 @@ impl Debugger {
 
     fn count_hits_between(
         &mut self,
-        from: Moment,
+        from: HalfStep,
         to: Moment,
         host: &mut dyn Host,
     ) -> Result<(), Interruption> {
@@ -337,8 +419,7 @@ impl Debugger {
             stops: Stops::on(self.breakpoints.conditions()),
         };
         // The rest of the first step may be still to count. No hit is counted twice.
-        let start = from.step - u64::from(from.phase == Phase::Passing);
-        self.timeline.jump(start, host)?;
+        self.timeline.jump(from.steps_taken(), host)?;
         while self.breakpoints.uncounted_from().is_some()
             && let Some(effects) = self.next_candidate(to.step, &search, host)?
         {

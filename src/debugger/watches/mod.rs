@@ -17,6 +17,7 @@ use super::evaluate::{Context, EvaluationError, NameScope};
 use super::timeline::WithoutInput;
 use super::{DebugError, Debugger, Interruption, Number};
 use crate::check::VarId;
+use crate::machines::{StepEffects, WatchedCells};
 use crate::program::{Host, Unattended};
 
 /// A watch, and its value at the cursor.
@@ -220,6 +221,45 @@ impl Debugger {
         self.watches.iter().any(|watch| watch.request.enabled)
     }
 
+    /// The cells that must be written for any watch to change after the cursor. `None` if one can
+    /// change in another way.
+    pub(super) fn watched_cells(
+        &mut self,
+        host: &mut dyn Host,
+    ) -> Result<Option<WatchedCells>, Interruption> {
+        let step = self.step();
+        let mut all = WatchedCells::default();
+        for watch in enabled(&mut self.watches) {
+            let Some(cells) = watch.cells_at(step, host)? else {
+                return Ok(None);
+            };
+            all.include(&cells);
+        }
+        Ok(Some(all))
+    }
+
+    /// Notes that no step after `after`, up to and including `until`, changes one of the
+    /// [`Debugger::watched_cells`] of step `after`.
+    pub(super) fn note_unwritten(&mut self, after: u64, until: u64) {
+        for watch in enabled(&mut self.watches) {
+            watch.note_unwritten(after, until);
+        }
+    }
+
+    /// The changes of watches that the cursor's step has made, by way of `effects`.
+    pub(super) fn changes_by(
+        &mut self,
+        effects: StepEffects,
+        host: &mut dyn Host,
+    ) -> Result<Vec<WatchChange>, Interruption> {
+        if effects.changed.is_none() {
+            return Ok(Vec::new());
+        }
+        let step = self.step();
+        let scan = self.scan_watches(step - 1, step, Wanted::First, host)?;
+        Ok(scan.changes)
+    }
+
     /// Looks at the steps after `after`, up to and including `until`. The cursor does not move.
     pub(super) fn scan_watches(
         &mut self,
@@ -234,11 +274,7 @@ impl Debugger {
             host,
         };
         let mut found = WatchScan::default();
-        for watch in self
-            .watches
-            .iter_mut()
-            .filter(|watch| watch.request.enabled)
-        {
+        for watch in enabled(&mut self.watches) {
             let scan = watch.scan(after, until, wanted, around)?;
             if let Some(step) = scan.needs_input_after {
                 found.needs_input_after = Some(step);
@@ -262,4 +298,8 @@ impl Debugger {
         }
         Ok(found)
     }
+}
+
+fn enabled(watches: &mut [Watch]) -> impl Iterator<Item = &mut Watch> {
+    watches.iter_mut().filter(|watch| watch.request.enabled)
 }

@@ -5,7 +5,11 @@
 //! the expression can change only when a cell that it read is written. So the run goes at full speed
 //! to such a write, and the expression is then evaluated again, which also gives the next cells to
 //! wait for.
+//!
+//! A cell has the same id in every run. So the user's run can look out for those writes as well, and
+//! where it has met none, the tracker knows the value without running at all.
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use crate::check::VarId;
@@ -93,6 +97,11 @@ impl Reading {
         !self.has_effects && (!self.cells.is_empty() || self.is_undefined())
     }
 
+    /// Whether nothing but a write to one of its cells can make the next reading differ.
+    fn is_settled(&self) -> bool {
+        !self.has_effects && !self.is_undefined()
+    }
+
     fn is_undefined(&self) -> bool {
         self.value == Err(NoWatchValue::NotYetDefined)
     }
@@ -124,12 +133,20 @@ pub struct Scan {
     pub needs_input_after: Option<u64>,
 }
 
+/// A settled reading, and steps at all of which it holds.
+struct Quiet {
+    reading: Rc<Reading>,
+    steps: RangeInclusive<u64>,
+}
+
 pub struct Tracker {
     expression: Rc<Expression>,
     probes: Probes,
     timeline: Timeline,
     /// The watch has no value before this step.
     defined_from: u64,
+    /// The last reading that was settled.
+    quiet: Option<Quiet>,
 }
 
 impl Tracker {
@@ -141,6 +158,7 @@ impl Tracker {
             probes,
             timeline: timeline.fork(),
             defined_from: 0,
+            quiet: None,
         }
     }
 
@@ -155,23 +173,73 @@ impl Tracker {
             probes: Probes::new(program),
             timeline: Timeline::for_side_run(program, machine),
             defined_from,
+            quiet: None,
         }
     }
 
-    pub fn read_at(&mut self, step: u64, host: &mut dyn Host) -> Result<Reading, Interruption> {
+    pub fn read_at(&mut self, step: u64, host: &mut dyn Host) -> Result<Rc<Reading>, Interruption> {
+        match self.quiet_at(step) {
+            Some(quiet) => Ok(quiet.reading.clone()),
+            None => self.go_and_read(step, host),
+        }
+    }
+
+    /// The cells that must be written for the value to change after `step`. `None` if it can change
+    /// in another way, as by becoming defined.
+    pub fn cells_at(
+        &mut self,
+        step: u64,
+        host: &mut dyn Host,
+    ) -> Result<Option<&WatchedCells>, Interruption> {
+        self.read_at(step, host)?;
+        Ok(self.quiet_at(step).map(|quiet| &quiet.reading.cells))
+    }
+
+    /// Notes that no step after `after`, up to and including `until`, changes a cell of the reading
+    /// at `after`.
+    pub fn note_unwritten(&mut self, after: u64, until: u64) {
+        if let Some(quiet) = &mut self.quiet
+            && quiet.steps.contains(&after)
+        {
+            quiet.steps = *quiet.steps.start()..=until.max(*quiet.steps.end());
+        }
+    }
+
+    fn quiet_at(&self, step: u64) -> Option<&Quiet> {
+        let quiet = self.quiet.as_ref()?;
+        quiet.steps.contains(&step).then_some(quiet)
+    }
+
+    fn go_and_read(&mut self, step: u64, host: &mut dyn Host) -> Result<Rc<Reading>, Interruption> {
         if step < self.defined_from {
-            return Ok(Reading::undefined(None));
+            return Ok(Rc::new(Reading::undefined(None)));
         }
         self.timeline.jump(step, &mut WithoutInput(host))?;
         if self.timeline.step() < step {
             let mut reading = Reading::undefined(None);
             reading.value = Err(NoWatchValue::Failed(EvaluationError::TooMuchToKeep));
-            return Ok(reading);
+            return Ok(Rc::new(reading));
         }
         Ok(self.read())
     }
 
-    fn read(&mut self) -> Reading {
+    /// The reading at the step that the tracker's run is at.
+    fn read(&mut self) -> Rc<Reading> {
+        let step = self.timeline.step();
+        if let Some(quiet) = self.quiet_at(step) {
+            return quiet.reading.clone();
+        }
+        let reading = Rc::new(self.evaluate());
+        if reading.is_settled() {
+            self.quiet = Some(Quiet {
+                reading: reading.clone(),
+                steps: step..=step,
+            });
+        }
+        reading
+    }
+
+    fn evaluate(&mut self) -> Reading {
         let Some(values) = self.variable_values() else {
             return Reading::undefined(Some(Awaited::Definitions));
         };
@@ -247,11 +315,14 @@ impl Tracker {
             change: None,
             needs_input_after: None,
         };
-        let after = after.max(self.defined_from);
+        let mut after = after.max(self.defined_from);
+        if let Some(quiet) = self.quiet_at(after) {
+            after = *quiet.steps.end();
+        }
         if after >= until {
             return Ok(scan);
         }
-        let mut reading = self.read_at(after, host)?;
+        let mut reading = self.go_and_read(after, host)?;
         let host = &mut WithoutInput(host);
         while self.timeline.step() < until && !self.timeline.is_at_end() {
             if reading.cells.is_empty() && reading.awaited.is_none() {
@@ -269,8 +340,11 @@ impl Tracker {
                 continue;
             }
             match advanced {
-                Ok(Some(_write)) => {}
-                Ok(None) => break,
+                Ok(Some(_write)) => self.note_unwritten(start, self.timeline.step() - 1),
+                Ok(None) => {
+                    self.note_unwritten(start, self.timeline.step());
+                    break;
+                }
                 Err(Interruption::NeedsInput) => {
                     scan.needs_input_after = Some(self.timeline.step());
                     break;
@@ -281,7 +355,7 @@ impl Tracker {
             if reading.changes_to(&next) {
                 scan.change = Some(Change {
                     step: self.timeline.step(),
-                    old: reading.value,
+                    old: reading.value.clone(),
                     new: next.value.clone(),
                 });
                 if wanted == Wanted::First {

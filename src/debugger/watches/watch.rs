@@ -8,7 +8,7 @@ use crate::debugger::evaluate::{Context, EvaluationError, Evaluator, Probes};
 use crate::debugger::stack::Stack;
 use crate::debugger::timeline::{Timeline, WithoutInput};
 use crate::debugger::{Interruption, Number, Phase};
-use crate::machines::{CodePoint, StopConditions, Stops};
+use crate::machines::{CodePoint, StopConditions, Stops, WatchedCells};
 use crate::program::{Host, Program};
 
 pub struct Watch {
@@ -196,7 +196,7 @@ impl Watch {
             State::Tracked(tracker) => match tracker.read_at(step, around.host) {
                 Ok(reading) => {
                     stops = reading.can_change();
-                    reading.value
+                    reading.value.clone()
                 }
                 Err(_) => Err(interrupted),
             },
@@ -207,6 +207,27 @@ impl Watch {
             enabled: self.request.enabled,
             value,
             stops,
+        }
+    }
+
+    /// The cells that must be written for its value to change after `step`. `None` if it can change
+    /// in another way.
+    pub fn cells_at(
+        &mut self,
+        step: u64,
+        host: &mut dyn Host,
+    ) -> Result<Option<WatchedCells>, Interruption> {
+        Ok(match &mut self.state {
+            State::Waiting(_) => None,
+            State::Tracked(tracker) => tracker.cells_at(step, host)?.cloned(),
+            State::Broken(_) => Some(WatchedCells::default()),
+        })
+    }
+
+    /// Notes that no step after `after`, up to and including `until`, changes one of those cells.
+    pub fn note_unwritten(&mut self, after: u64, until: u64) {
+        if let State::Tracked(tracker) = &mut self.state {
+            tracker.note_unwritten(after, until);
         }
     }
 

@@ -203,9 +203,7 @@ impl Runtime {
             observer,
         )?;
 
-        // The same value under another cast is no change.
-        let is_changed = held.bare() != value.bare();
-        self.changed_cell = if is_changed { self.touched_cell } else { None };
+        self.changed_cell = self.touched_cell.filter(|_| !held.is_same(value));
         self.heap.write(address, value);
         observer.copied(Place::InTransit, Place::heap(address));
         Ok(())

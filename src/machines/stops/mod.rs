@@ -3,11 +3,17 @@
 //! A machine tests these itself as it runs, so they are all cheap. They only have to be wide enough:
 //! the debugger looks at each stop, and goes on if a breakpoint's condition does not hold there.
 
+mod filter;
+mod predicate;
+
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+pub use self::filter::{Countdown, Filter, HalfStep};
+pub use self::predicate::{Predicate, truth};
 use super::{Activation, Address, CodePoint, Location, Rule};
 use crate::runtime::CellId;
 use crate::support::Id;
@@ -25,8 +31,20 @@ impl WatchedCells {
         self.single.is_empty() && self.objects.is_empty()
     }
 
-    fn contains(&self, cell: CellId) -> bool {
+    pub fn contains(&self, cell: CellId) -> bool {
         self.objects.contains(&cell.object) || self.single.contains(&cell)
+    }
+
+    /// A range with the serial number of every object that has a watched cell, if any has.
+    pub fn serials(&self) -> Option<RangeInclusive<u64>> {
+        let of_single = self.single.iter().map(|cell| cell.object);
+        let all = of_single.chain(self.objects.iter().copied());
+        Some(all.clone().min()?..=all.max()?)
+    }
+
+    pub fn include(&mut self, other: &WatchedCells) {
+        self.single.extend(&other.single);
+        self.objects.extend(&other.objects);
     }
 }
 
@@ -46,6 +64,10 @@ pub struct StopConditions {
     /// Stop after a step that takes the dump past one of these depths.
     pub dump_depths: Vec<usize>,
     pub cells: WatchedCells,
+    /// Stop at the place of one of these, unless it is clear that the debugger would go on.
+    pub filters: Vec<Filter>,
+    /// Stop at any address for which this is false.
+    pub allowed_addresses: Option<Rc<[bool]>>,
 }
 
 /// All that one run of the machine stops for.
@@ -54,8 +76,6 @@ pub struct Stops {
     pub conditions: Rc<StopConditions>,
     /// Stop wherever fewer of the program's calls than this are waiting.
     pub fewer_calls_than: usize,
-    /// Stop at any address for which this is false.
-    pub leaving: Option<Rc<[bool]>>,
 }
 
 /// What a step did, as far as stops ask.
@@ -94,17 +114,36 @@ impl StopConditions {
 
     pub fn has_point(&self, point: CodePoint) -> bool {
         self.points.binary_search(&point).is_ok()
+            || self
+                .filters
+                .iter()
+                .any(|filter| filter.place.has_point(point))
     }
 
     pub fn has_rule(&self, rule: &Rule) -> bool {
         self.rules.iter().any(|&listed| std::ptr::eq(listed, rule))
     }
 
-    /// Whether a run stops with control at `location`.
+    /// Whether a run may have to stop with control at `location`.
     pub fn at(&self, location: Location) -> bool {
-        location.point.is_some_and(|point| self.has_point(point))
+        self.always_at(location)
+            || self
+                .filters
+                .iter()
+                .any(|filter| filter.place.always_at(location))
+    }
+
+    /// Whether it stops there, whatever the filters say.
+    pub fn always_at(&self, location: Location) -> bool {
+        let is_listed = |point| self.points.binary_search(&point).is_ok();
+        location.point.is_some_and(is_listed)
             || location.is_fresh && self.addresses.contains(&location.address)
             || self.opcodes.contains(&location.opcode)
+    }
+
+    pub fn forbids(&self, address: Address) -> bool {
+        let allowed = self.allowed_addresses.as_ref();
+        allowed.is_some_and(|allowed| !allowed[address.index()])
     }
 
     /// Whether a run stops after a step with these effects.
@@ -119,7 +158,15 @@ impl StopConditions {
                 .is_some_and(|cell| self.cells.contains(cell))
     }
 
-    /// Stops for all that `other` does, too.
+    /// Whether all its stops are before an instruction, and none is after a step.
+    pub fn is_only_places(&self) -> bool {
+        self.rules.is_empty()
+            && !self.merges
+            && self.dump_depths.is_empty()
+            && self.cells.is_empty()
+    }
+
+    /// Stops for all that `other` does, too. That must allow every address.
     pub fn include(&mut self, other: &StopConditions) {
         self.points.extend(&other.points);
         self.points.sort();
@@ -128,18 +175,17 @@ impl StopConditions {
         self.rules.extend(&other.rules);
         self.merges |= other.merges;
         self.dump_depths.extend(&other.dump_depths);
-        self.cells.single.extend(&other.cells.single);
-        self.cells.objects.extend(&other.cells.objects);
+        self.cells.include(&other.cells);
+        self.filters.extend_from_slice(&other.filters);
     }
 
     pub fn is_empty(&self) -> bool {
         self.points.is_empty()
             && self.addresses.is_empty()
             && self.opcodes.is_empty()
-            && self.rules.is_empty()
-            && !self.merges
-            && self.dump_depths.is_empty()
-            && self.cells.is_empty()
+            && self.filters.is_empty()
+            && self.allowed_addresses.is_none()
+            && self.is_only_places()
     }
 }
 
@@ -153,21 +199,20 @@ impl Stops {
 
     /// Whether there is anything to stop for.
     pub fn any(&self) -> bool {
-        !self.conditions.is_empty() || self.fewer_calls_than > 0 || self.leaving.is_some()
+        !self.conditions.is_empty() || self.fewer_calls_than > 0
     }
 
     /// Whether a run stops in this state, whatever led to it.
     pub fn at(&self, location: Location, running: Activation) -> bool {
-        let has_left = |within: &Rc<[bool]>| !within[running.point.address.index()];
         self.conditions.at(location)
             || running.depth < self.fewer_calls_than
-            || self.leaving.as_ref().is_some_and(has_left)
+            || self.conditions.forbids(running.point.address)
     }
 
     /// Whether a run stops after a step that has passed through this call.
     pub fn after_passing(&self, passed: Activation) -> bool {
         self.conditions.has_point(passed.point)
             || passed.depth < self.fewer_calls_than
-            || self.leaving.is_some()
+            || self.conditions.allowed_addresses.is_some()
     }
 }

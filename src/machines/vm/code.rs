@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::instr::{Callee, Decoder, Instr};
+use super::instr::{Access, Callee, Decoder, Instr};
 use super::verify::{Layout, Scopes, Verifier};
 use crate::check::{SiteId, Symbols, VarId};
 use crate::machines::{Address, Assembly, BadCode, Runtime};
@@ -68,6 +68,21 @@ impl Code {
             callees,
             globals,
         })
+    }
+
+    /// How the instruction at `address` could reach `variable`, if the machine holds it there.
+    pub fn access(&self, variable: VarId, address: Address) -> Option<Access> {
+        let mut locals = self.scopes.bindings(self.layouts[address]);
+        if let Some(local) = locals.find(|local| local.variable == Some(variable)) {
+            return Some(Access::Local(local.slot));
+        }
+        let routine = &self.assembly.routines[self.assembly.routine_at(address)];
+        let mut captures = routine.captures.iter();
+        if let Some(index) = captures.position(|source| source.variable() == Some(variable)) {
+            return Some(Access::Captured(index as u32));
+        }
+        let index = self.globals.iter().position(|&global| global == variable)?;
+        Some(Access::Global(index as u32))
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::caller::FramePosition;
 use super::code::Code;
-use super::instr::{Instr, MAIN};
+use super::instr::{Access, Instr, MAIN};
 use super::opcode::Opcode;
 use super::state::{CallInstr, Pending, State};
 use crate::check::VarId;
@@ -231,13 +231,14 @@ impl<'a> Environment<'a> {
 
     /// `None` for a variable that the closure has not captured, or a definition still to come.
     pub fn find(&self, variable: VarId) -> Option<Value> {
-        let mut own = self.locals().into_iter().chain(self.captured());
-        if let Some(found) = own.find(|own| own.operand.variable() == Some(variable)) {
-            return Some(found.value);
-        }
-        let mut globals = self.code.globals.iter();
-        let index = globals.position(|&global| global == variable)?;
-        Some(self.slots[index]).filter(|value| !value.is(Tag::Unset))
+        Some(match self.code.access(variable, self.pc)? {
+            Access::Local(slot) => self.slots[self.base + slot as usize],
+            Access::Captured(index) => {
+                self.heap.cells[self.slots[self.base].address() + index as usize]
+            }
+            Access::Global(index) if self.slots[index as usize].is(Tag::Unset) => return None,
+            Access::Global(index) => self.slots[index as usize],
+        })
     }
 
     /// The parameters and local variables, outermost first.

@@ -76,7 +76,7 @@ use self::address_kind::AddressKind;
 use self::builder::Builder;
 use self::ids::{ExitId, FragmentId};
 use self::op::Op;
-use self::record::{BeforeStep, MAX_FRAGMENT_STEPS, Progress, Recorder};
+use self::record::{BeforeStep, Progress, Recorder};
 use self::run::{Compiled, ExitReason};
 use self::snapshot::SideExit;
 use super::caller::PackedEntry;
@@ -116,7 +116,7 @@ impl HotCounter {
 struct Dependencies {
     /// Ops hold cast ids, which last only as long as this generation of the cast store.
     cast_generation: Rc<()>,
-    /// The debugger's breakpoints. No fragment holds a step at which these ask to stop.
+    /// The debugger's breakpoints, which compiled code must not run past.
     conditions: Rc<StopConditions>,
 }
 
@@ -140,6 +140,8 @@ pub struct Jit {
     hot_counters: Vec<HotCounter>,
     /// The first has the [`ExitId`] that comes after the last bytecode address.
     side_exits: Vec<SideExit>,
+    /// The most steps that the snapshot of any of them has still to count.
+    max_snapshot_steps: u32,
     address_kinds: Table<Address, AddressKind>,
     recording: Option<Box<Builder>>,
 }
@@ -164,11 +166,10 @@ impl Jit {
         state: &mut State,
     ) {
         let steps_allowed = (until - runtime.counts.steps).min(MAX_STEPS_PER_RUN.into()) as u32;
-        // Fragments never test for leaving a set of addresses, and test the number of waiting calls
-        // only at a return.
-        let may_stop_anywhere =
-            stops.leaving.is_some() || state.dump.caller_count() < stops.fewer_calls_than;
-        if steps_allowed <= MAX_FRAGMENT_STEPS || may_stop_anywhere || !state.pending.is_none() {
+        // Fragments test the number of waiting calls only at a return.
+        let may_stop_anywhere = state.dump.caller_count() < stops.fewer_calls_than;
+        if steps_allowed <= self.max_snapshot_steps || may_stop_anywhere || !state.pending.is_none()
+        {
             return;
         }
         self.discard_if_stale(stops, code, runtime);
@@ -190,8 +191,7 @@ impl Jit {
             code,
             stops,
         };
-        // The snapshot of the last exit may add a fragment's worth of steps.
-        let fuel = steps_allowed - MAX_FRAGMENT_STEPS;
+        let fuel = steps_allowed - self.max_snapshot_steps;
         let (departure, counted_steps) = compiled.run(here, fuel, runtime, state);
 
         let snapshot_steps = self.restore(departure.exit, code, runtime, state);
@@ -379,6 +379,10 @@ impl Jit {
         }
         self.links[start] = FragmentId::at(self.ops.len());
         self.ops.append(&mut builder.ops);
+        for side_exit in &builder.side_exits {
+            let steps = side_exit.snapshot.counts.steps.into();
+            self.max_snapshot_steps = self.max_snapshot_steps.max(steps);
+        }
         self.side_exits.append(&mut builder.side_exits);
 
         let exit_count = self.address_kinds.len() + self.side_exits.len();

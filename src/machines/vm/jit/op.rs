@@ -5,11 +5,13 @@
 //! and takes its side exit.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use super::counts::StepCounts;
 use super::ids::{ExitId, FragmentId};
-use super::operand::{Condition, Guarded, Interval, Register, UnmergedCount};
+use super::operand::{Condition, Element, Guarded, Interval, Register, UnmergedCount};
 use crate::casts::{CachedCast, ValueClass};
+use crate::machines::{Countdown, Predicate};
 use crate::runtime::{CastId, Header, RoutineId, TestId, Value};
 use crate::syntax::Prim;
 
@@ -152,6 +154,14 @@ pub enum OpKind {
     /// the work allowed on types.
     Safepoint,
 
+    // Ops for the debugger, which leave compiled code if the run may have to stop.
+    /// A breakpoint with `after`, and the steps that the fragment has taken and not yet counted.
+    CountHit(Rc<Countdown>, u16),
+    /// A breakpoint with a condition.
+    Filter(Box<CompiledFilter>),
+    /// Comes before a write, while any cell is watched.
+    GuardUnwatched(WatchedWrite),
+
     // The ops that end a fragment.
     /// β⋆ with a constant callee, which captures nothing.
     CallKnown(CallTarget, CallSite),
@@ -245,6 +255,22 @@ pub struct PairCast {
     /// For each part, the class that it must be of, and what the cast does to values of that class.
     pub parts: [(ValueClass, CachedCast); 2],
     pub unmerged: UnmergedCount,
+}
+
+/// A [`crate::machines::Filter`] at one place in a fragment.
+pub struct CompiledFilter {
+    pub predicate: Predicate<Register>,
+    pub countdown: Option<Rc<Countdown>>,
+    /// How many steps the fragment has taken here, and not yet counted.
+    pub steps: u16,
+}
+
+/// A write that may be to a watched cell.
+pub struct WatchedWrite {
+    pub element: Element,
+    pub value: Register,
+    /// An object whose serial number is outside this has no watched cell.
+    pub serials: Interval,
 }
 
 /// The function that a call went to when it was recorded. Going there again is quickest.

@@ -35,6 +35,29 @@ pub struct Guarded {
     pub header: Header,
 }
 
+/// An element of a vector, or the only one of a reference or a cell.
+#[derive(Clone, Copy)]
+pub struct Element {
+    pub object: Guarded,
+    pub index: Index,
+}
+
+#[derive(Clone, Copy)]
+pub enum Index {
+    Constant(u32),
+    Variable(Guarded),
+}
+
+impl Element {
+    /// The operands that an op on it guards. With a constant index, the object is given twice.
+    pub fn operands(self) -> [Guarded; 2] {
+        match self.index {
+            Index::Constant(_) => [self.object, self.object],
+            Index::Variable(index) => [self.object, index],
+        }
+    }
+}
+
 /// How to work out a cast's unmerged count. A header does not include the count, so a fragment may
 /// know which cast it has and not know this.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use super::op::OpKind;
 use super::operand::Register;
-use super::record::MAX_FRAGMENT_STEPS;
 use super::snapshot::Source;
 use crate::generate::Recipe;
 use crate::machines::dump::{DumpEntry, StoredEntry};
@@ -137,7 +136,7 @@ fn compare_with_rules(case: &Case, seed: u64) -> Coverage {
     while with_jit.ending().is_none() && with_jit.steps() < MAX_STEPS {
         let before = with_jit.steps();
         // A few slices are too short for compiled code to start.
-        let slice = rng.u64(u64::from(MAX_FRAGMENT_STEPS) - 10..2_000);
+        let slice = rng.u64(1..2_000);
         with_jit.run_compiled(before + slice, &stops);
         compiled_steps += with_jit.steps() - before;
         if with_jit.steps() == before {
@@ -266,7 +265,7 @@ fn random_stops(program: &Program, rng: &mut fastrand::Rng) -> Vec<Stops> {
 
 #[test]
 fn compiled_code_misses_no_stop() {
-    let too_short_for_the_jit = u64::from(MAX_FRAGMENT_STEPS) / 5;
+    let too_short_for_the_jit = 1;
     let mut rng = fastrand::Rng::with_seed(3);
     for case in written_cases() {
         for stops in random_stops(&case.program, &mut rng) {

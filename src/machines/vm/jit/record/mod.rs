@@ -14,6 +14,7 @@ mod calls;
 mod casts;
 mod mutable;
 mod prims;
+mod stops;
 
 use super::address_kind::AddressKind;
 use super::builder::Builder;
@@ -31,7 +32,7 @@ use crate::runtime::{Header, RoutineId, Tag, Value};
 use crate::support::{Id, Table};
 
 /// Compiled code takes fewer steps than this between one count of its steps and the next.
-pub const MAX_FRAGMENT_STEPS: u32 = 500;
+const MAX_FRAGMENT_STEPS: u32 = 500;
 /// A larger frame would leave too few scratch registers.
 const MAX_FRAME_SLOTS: usize = 120;
 /// A fragment that starts at an address unrolls loops and tail calls until it has this many ops.
@@ -109,7 +110,7 @@ pub struct Recorder<'a> {
     pub after: &'a State,
     pub code: &'a Code,
     pub runtime: &'a mut Runtime,
-    /// What the debugger is to stop for. A fragment holds no step that might meet these.
+    /// What the debugger is to stop for.
     pub conditions: &'a StopConditions,
     pub address_kinds: &'a Table<Address, AddressKind>,
 }
@@ -118,7 +119,7 @@ pub struct Recorder<'a> {
 impl Recorder<'_> {
     /// Records the step, which was taken by `rule`.
     pub fn record(mut self, rule: &Rule) -> Progress {
-        if self.is_stopped_at(rule) || self.exceeds_limits() {
+        if self.is_stopped_at(rule) || self.exceeds_limits() || self.apply_filters().is_none() {
             return Progress::Aborted;
         }
         match self.transition() {
@@ -133,12 +134,6 @@ impl Recorder<'_> {
                 }
             }
         }
-    }
-
-    fn is_stopped_at(&self, rule: &Rule) -> bool {
-        self.conditions.at(self.before.location)
-            || self.conditions.has_rule(rule)
-            || (self.conditions.merges && self.step_events().merges > 0)
     }
 
     fn exceeds_limits(&self) -> bool {

@@ -9,7 +9,7 @@
 use super::{Observed, Recorded, Recorder};
 use crate::casts::Merging;
 use crate::machines::vm::jit::op::OpKind;
-use crate::machines::vm::jit::operand::{Guarded, Register};
+use crate::machines::vm::jit::operand::{Element, Index, Register};
 use crate::machines::vm::jit::snapshot::Source;
 use crate::runtime::{CastId, Side, Value};
 
@@ -19,28 +19,7 @@ pub(super) const ONLY_ELEMENT: Observed = Observed {
     value: Value::int(0),
 };
 
-/// An element of an object, as the operands of an op.
-#[derive(Clone, Copy)]
-struct Element {
-    object: Guarded,
-    index: Index,
-}
-
-#[derive(Clone, Copy)]
-enum Index {
-    Constant(u32),
-    Variable(Guarded),
-}
-
 impl Element {
-    /// The operands that the op guards. With a constant index, the object is given twice.
-    fn operands(self) -> [Guarded; 2] {
-        match self.index {
-            Index::Constant(_) => [self.object, self.object],
-            Index::Variable(index) => [self.object, index],
-        }
-    }
-
     fn read_op(self) -> OpKind {
         let object = self.object;
         match self.index {
@@ -100,10 +79,6 @@ impl Recorder<'_> {
         index: Observed,
         value: Observed,
     ) -> Option<Recorded> {
-        // Any write might be to a cell that the debugger watches.
-        if !self.conditions.cells.is_empty() {
-            return None;
-        }
         let element = self.element(object, index)?;
         let stored = match self.cast_on_access(object, Side::Write) {
             Some(cast) => self.cast_within_step(value, part_of_cast_on(object, cast)?)?,
@@ -111,6 +86,7 @@ impl Recorder<'_> {
         };
         let register = self.builder.materialize(stored)?;
 
+        self.guard_unwatched(element, register);
         self.builder.next_op_guards(&element.operands());
         self.builder.emit(element.write_op(register));
         self.push(Source::Constant(Value::UNIT));

@@ -3,12 +3,13 @@
 //! VM's transitions one at a time. The [parent module](super) defines the JIT's other terms.
 //!
 //! This file has the dispatch loop and the ways from one fragment to the next. The ops themselves
-//! are in `values`, `casts` and `calls`. Every method of [`Executor`] is inlined into the one loop,
+//! are in `values`, `casts`, `calls` and `stops`. Every method of [`Executor`] is inlined into the one loop,
 //! so that its fields can live in the processor's registers. What must not be inlined is a free
 //! function.
 
 mod calls;
 mod casts;
+mod stops;
 mod values;
 
 use std::cell::Cell;
@@ -57,6 +58,8 @@ pub enum ExitReason {
 struct Meter {
     /// How many more steps may be counted.
     fuel: u32,
+    /// The number of the step at which the fuel is used up.
+    last_step: u64,
     events: EventCounts,
 }
 
@@ -74,6 +77,7 @@ impl Compiled<'_> {
     ) -> (Departure, u32) {
         let mut meter = Meter {
             fuel,
+            last_step: runtime.counts.steps + u64::from(fuel),
             events: EventCounts::default(),
         };
         // As cells, the slots can be seen both as a whole and as the current frame's registers.
@@ -326,6 +330,10 @@ impl<'a> Executor<'a> {
             }
             OpKind::GenericWait(cast) => self.generic_wait(cast)?,
             OpKind::Safepoint => self.safepoint()?,
+
+            OpKind::CountHit(ref countdown, steps) => self.count_hit(countdown, steps)?,
+            OpKind::Filter(ref filter) => self.filter(filter)?,
+            OpKind::GuardUnwatched(ref write) => self.guard_unwatched(write)?,
 
             OpKind::CallKnown(ref target, ref site) => self.call_known(target, site)?,
             OpKind::Call {
