@@ -84,14 +84,14 @@ impl Timeline {
         Self::starting(program, machine, SIDE_RUN_MEMORY_FACTOR)
     }
 
-    fn starting(program: &Program, machine: Box<dyn Machine>, memory_factor: usize) -> Self {
+    fn starting(program: &Program, mut machine: Box<dyn Machine>, memory_factor: usize) -> Self {
         let max_memory = machine
             .runtime()
             .memory_limit()
             .saturating_mul(memory_factor);
         let mut timeline = Timeline {
             samples: Samples::new(&*machine),
-            checkpoints: Checkpoints::new(&*machine),
+            checkpoints: Checkpoints::new(&mut *machine),
             io_log: machine.runtime().io.io_log.clone(),
             machine,
             frontier: 0,
@@ -145,12 +145,12 @@ impl Timeline {
 
     /// The step of the last checkpoint at or before `step`.
     pub fn checkpoint_before(&self, step: u64) -> u64 {
-        self.checkpoints.before(step).steps()
+        self.checkpoints.step_before(step)
     }
 
     /// A second machine at step 0, for looking at the run without moving the cursor.
     pub fn machine_at_start(&self) -> Box<dyn Machine> {
-        self.checkpoints.before(0).checkpoint()
+        self.checkpoints.machine_before(0)
     }
 
     /// Brings what is known of the run up to date, after the machine has moved.
@@ -224,7 +224,7 @@ impl Timeline {
             self.recent.clear();
             let pause = self.machine.run(slice_end, stops);
             self.note_position();
-            self.checkpoints.offer(&*self.machine);
+            self.checkpoints.offer(&mut *self.machine);
 
             let taken = self.step() - start;
             match pause {
@@ -241,10 +241,9 @@ impl Timeline {
 
     /// Moves to `target`, or to the end if that comes first. It does not keep [`Timeline::recent`].
     pub fn jump(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
-        let checkpoint = self.checkpoints.before(target);
-        let is_on_the_way = (checkpoint.steps()..=target).contains(&self.step());
+        let is_on_the_way = (self.checkpoint_before(target)..=target).contains(&self.step());
         if !is_on_the_way {
-            self.machine.restore(checkpoint);
+            self.checkpoints.restore_before(target, &mut *self.machine);
             self.note_position();
             self.recent.clear();
         }
@@ -261,7 +260,7 @@ impl Timeline {
         let is_far = target - self.checkpoint_before(target) > CHECKPOINT_LEAD;
         self.jump(target, host)?;
         if is_far {
-            self.checkpoints.take(&*self.machine);
+            self.checkpoints.take(&mut *self.machine);
         }
         Ok(())
     }

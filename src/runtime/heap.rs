@@ -10,22 +10,25 @@
 //!
 //! The serial number is a mutable object's identity, which its address cannot be, since the
 //! collector moves objects. Big integers and strings are *blobs*, kept in a vector of their own.
+//!
+//! A tuple or a closure may be filled in during the step that makes it, and never changes after
+//! that. Minor collections and checkpoints both rely on this.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
 
+use super::generations::{Boundary, MutableObjects, Schedule};
+use super::pages::Page;
 use super::pinning::Pinned;
 use super::test_cache::TestCache;
 use super::{RoutineId, Tag, Trap, Value};
 use crate::support::Id;
 
-/// The smallest heap that is worth collecting, in cells. It fits in a processor's cache.
-pub(super) const MIN_THRESHOLD: usize = 1 << 14;
 /// Addresses have 32 bits. Half of them are left for what is allocated without a check.
 const MAX_CELLS: usize = u32::MAX as usize / 2;
-const CELL_BYTES: usize = size_of::<Value>();
+pub(super) const CELL_BYTES: usize = size_of::<Value>();
 
 /// An element of a mutable object, by a name that outlasts collections and re-runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,6 +62,7 @@ struct UndoLog {
     cell_count: usize,
     blob_count: usize,
     blob_cells: usize,
+    mutable_count: usize,
     last_serial: u64,
     /// The address and the old value of each write since, oldest first.
     overwritten: Vec<(usize, Value)>,
@@ -73,8 +77,12 @@ pub struct Heap {
     pub(super) blobs: Vec<Blob>,
     /// The size of the blobs, in cells.
     pub(super) blob_cells: usize,
-    /// The size in cells, blobs included, above which a collection is due.
-    pub(super) threshold: usize,
+    pub(super) mutable_objects: MutableObjects,
+    /// The end of the old generation.
+    pub(super) old: Boundary,
+    pub(super) schedule: Schedule,
+    /// The first cells as they were last saved or restored, as far as they have not moved since.
+    pub(super) saved_pages: Vec<Page>,
     /// How many values a closure of each routine captures.
     pub(super) capture_counts: Rc<[u32]>,
     /// The serial number of the newest mutable object.
@@ -101,7 +109,10 @@ impl Clone for Heap {
         self.cells.clone_from(&other.cells);
         self.blobs.clone_from(&other.blobs);
         self.blob_cells = other.blob_cells;
-        self.threshold = other.threshold;
+        self.mutable_objects.clone_from(&other.mutable_objects);
+        self.old = other.old;
+        self.schedule = other.schedule;
+        self.saved_pages.clone_from(&other.saved_pages);
         self.capture_counts = Rc::clone(&other.capture_counts);
         self.last_serial = other.last_serial;
         self.test_cache = TestCache::default();
@@ -117,14 +128,18 @@ impl Heap {
         Heap {
             capture_counts,
             room,
-            threshold: MIN_THRESHOLD,
             ..Heap::default()
         }
     }
 
     /// The size of the objects and blobs, garbage included.
     pub fn bytes(&self) -> usize {
-        (self.cells.len() + self.blob_cells) * CELL_BYTES
+        self.size_in_cells() * CELL_BYTES
+    }
+
+    #[inline(always)]
+    pub(super) fn size_in_cells(&self) -> usize {
+        self.cells.len() + self.blob_cells
     }
 
     /// The size of the cache of type tests.
@@ -135,13 +150,13 @@ impl Heap {
     /// The length that `cells` may reach before a collection is due.
     #[inline(always)]
     pub fn cell_limit(&self) -> usize {
-        self.threshold.saturating_sub(self.blob_cells)
+        self.schedule.threshold.saturating_sub(self.blob_cells)
     }
 
     /// Whether a collection is due. Allocating never collects: the machine does, between steps.
     #[inline(always)]
     pub fn is_due(&self) -> bool {
-        self.cells.len() + self.blob_cells > self.threshold
+        self.size_in_cells() > self.schedule.threshold
     }
 }
 
@@ -202,6 +217,8 @@ impl Heap {
         let object = Value::object(tag, self.cells.len(), length as u32);
         self.cells.push(Value::new(Tag::Serial, self.last_serial));
         self.cells.resize(self.cells.len() + length, fill);
+        self.mutable_objects
+            .push(object.address()..self.cells.len());
         Ok(object)
     }
 }
@@ -268,6 +285,7 @@ impl Heap {
             cell_count: self.cells.len(),
             blob_count: self.blobs.len(),
             blob_cells: self.blob_cells,
+            mutable_count: self.mutable_objects.count(),
             last_serial: self.last_serial,
             overwritten: Vec::new(),
         });
@@ -293,6 +311,7 @@ impl Heap {
         self.test_cache.forget_from(undo_log.cell_count);
         self.blobs.truncate(undo_log.blob_count);
         self.blob_cells = undo_log.blob_cells;
+        self.mutable_objects.truncate(undo_log.mutable_count);
         self.last_serial = undo_log.last_serial;
     }
 }

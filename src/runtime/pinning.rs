@@ -58,6 +58,10 @@ impl Heap {
         };
         self.cells
             .extend(reachable.cells.iter().copied().map(moved));
+        for cells in reachable.mutable_objects.iter() {
+            self.mutable_objects
+                .push(first_cell + cells.start..first_cell + cells.end);
+        }
         for blob in reachable.blobs {
             self.push_blob(blob);
         }

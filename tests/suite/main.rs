@@ -27,6 +27,7 @@ mod fuzz;
 mod input;
 mod interrupts;
 mod job_control;
+mod large_heaps;
 mod laws;
 mod machines;
 mod manual;

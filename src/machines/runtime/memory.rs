@@ -3,9 +3,12 @@
 //! There are two collectors. The heap is *collected* by copying, and the table of interned casts
 //! is *swept*. Both start from the machine's [`Roots`], and neither runs within a step, so a rule
 //! may hold values in local variables.
+//!
+//! A minor collection leaves old garbage in the heap, so it never decides that a run is out of
+//! memory. A heap that is over the limit gets a major one, which finds what is live.
 
 use super::{Ending, Runtime};
-use crate::runtime::{Observer, Value};
+use crate::runtime::{Observer, Scope, Value};
 
 const MAX_STEPS_BETWEEN_MEMORY_CHECKS: u32 = 64;
 
@@ -67,12 +70,22 @@ impl Runtime {
         self.counts.peak_heap_bytes.max(self.heap.bytes())
     }
 
-    /// Collects the heap now.
+    /// Collects the whole heap now.
     pub fn collect(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
         self.heap.collect(observer, |collection| {
             roots.visit(|root| collection.keep(root));
         });
         self.live_bytes = self.heap.bytes();
+    }
+
+    fn collect_as_scheduled(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
+        let scope = self.heap.collect_as_scheduled(observer, |collection| {
+            roots.visit(|root| collection.keep(root));
+        });
+        self.live_bytes = match scope {
+            Scope::Major => self.heap.bytes(),
+            Scope::Minor => 0,
+        };
     }
 
     pub fn memory_limit(&self) -> usize {
@@ -114,8 +127,10 @@ impl Runtime {
         self.counts.peak_heap_bytes = self.peak_heap_bytes();
 
         let was_over_limit = self.bytes_outside_heap(roots) + self.heap.bytes() > self.memory_limit;
-        if self.heap.is_due() || was_over_limit {
+        if was_over_limit {
             self.collect(roots, observer);
+        } else if self.heap.is_due() {
+            self.collect_as_scheduled(roots, observer);
         }
         // An observed step frees no casts, so that those in its events can still be shown.
         if (self.casts.wants_sweep() || was_over_limit) && !observer.is_present() {

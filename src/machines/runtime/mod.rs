@@ -68,7 +68,7 @@ pub struct Runtime {
     pub proven_steps: u64,
     /// In bytes.
     memory_limit: usize,
-    /// The heap's size after the last collection.
+    /// How much of the heap the last collection showed to be live. A minor one shows nothing.
     live_bytes: usize,
     /// All that counted against the limit when memory was last checked.
     used_bytes: usize,

@@ -1,5 +1,7 @@
 //! The collector against plain reachability, on random object graphs with sharing and cycles.
 
+mod histories;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
@@ -54,6 +56,24 @@ impl Node {
         self.fields.len() + usize::from(self.is_mutable())
     }
 
+    /// Makes the object of the node at `index`. A mutable one is left unset, without `fields`.
+    fn allocate(
+        &self,
+        index: usize,
+        fields: impl Iterator<Item = Value>,
+        heap: &mut Heap,
+    ) -> Value {
+        let length = self.fields.len();
+        match self.kind {
+            Kind::Int | Kind::Big | Kind::String => heap.literal(&self.literal(index).unwrap()),
+            Kind::Tuple => heap.tuple(fields),
+            Kind::Closure => heap.closure(RoutineId(length as u32), fields),
+            Kind::Ref => heap.mutable(Tag::Ref, length, Value::UNSET).unwrap(),
+            Kind::Vector => heap.mutable(Tag::Vector, length, Value::UNSET).unwrap(),
+            Kind::Cell => heap.mutable(Tag::Cell, length, Value::UNSET).unwrap(),
+        }
+    }
+
     /// The constant of the node at `index`, if it is one. No two nodes have the same.
     fn literal(&self, index: usize) -> Option<Literal> {
         match self.kind {
@@ -75,8 +95,11 @@ struct Graph {
 
 impl Graph {
     fn reachable(&self) -> BTreeSet<usize> {
+        self.reachable_from(self.roots.clone())
+    }
+
+    fn reachable_from(&self, mut pending: Vec<Edge>) -> BTreeSet<usize> {
         let mut reached = BTreeSet::new();
-        let mut pending = self.roots.clone();
         while let Some(edge) = pending.pop() {
             if reached.insert(edge.node) {
                 pending.extend(&self.nodes[edge.node].fields);
@@ -90,16 +113,8 @@ impl Graph {
         let mut heap = empty_heap();
         let mut values = Vec::new();
         for (index, node) in self.nodes.iter().enumerate() {
-            let length = node.fields.len();
             let fields = node.fields.iter().map(|edge| edge.value(&values));
-            let value = match node.kind {
-                Kind::Int | Kind::Big | Kind::String => heap.literal(&node.literal(index).unwrap()),
-                Kind::Tuple => heap.tuple(fields),
-                Kind::Closure => heap.closure(RoutineId(length as u32), fields),
-                Kind::Ref => heap.mutable(Tag::Ref, length, Value::UNSET).unwrap(),
-                Kind::Vector => heap.mutable(Tag::Vector, length, Value::UNSET).unwrap(),
-                Kind::Cell => heap.mutable(Tag::Cell, length, Value::UNSET).unwrap(),
-            };
+            let value = node.allocate(index, fields, &mut heap);
             values.push(value);
         }
 
@@ -147,8 +162,8 @@ impl Graph {
     }
 }
 
-fn graphs() -> impl Strategy<Value = Graph> {
-    let kinds = proptest::sample::select(vec![
+fn kinds() -> impl Strategy<Value = Kind> {
+    proptest::sample::select(vec![
         Kind::Int,
         Kind::Big,
         Kind::String,
@@ -157,9 +172,12 @@ fn graphs() -> impl Strategy<Value = Graph> {
         Kind::Ref,
         Kind::Vector,
         Kind::Cell,
-    ]);
+    ])
+}
+
+fn graphs() -> impl Strategy<Value = Graph> {
     let edge = || (any::<Index>(), 0..3_u32);
-    let nodes = vec((kinds, vec(edge(), 0..=MAX_FIELDS)), 1..40);
+    let nodes = vec((kinds(), vec(edge(), 0..=MAX_FIELDS)), 1..40);
     (nodes, vec(edge(), 0..5)).prop_map(|(choices, roots)| {
         let count = choices.len();
         let mut nodes = Vec::new();
