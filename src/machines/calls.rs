@@ -57,6 +57,7 @@ impl CallStack {
     }
 
     /// Notes that a function's body is entered, by a call at `site`.
+    #[inline(always)]
     pub fn enter<F: Copy>(&mut self, site: Site, dump: &Dump<F>) {
         if self.kind_of_call(dump.caller_count()) == CallKind::Tail {
             return;
@@ -70,6 +71,7 @@ impl CallStack {
     }
 
     /// Notes that a frame has been taken off the dump.
+    #[inline(always)]
     pub fn popped<F: Copy>(&mut self, dump: &Dump<F>) {
         let has_returned = |call: &mut OpenCall| dump.caller_count() < call.frames_below;
         self.calls.pop_if(has_returned);

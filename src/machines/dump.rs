@@ -125,12 +125,14 @@ impl<Frame: Copy, Stored: StoredEntry<Frame>> Dump<Frame, Stored> {
         self.entries.len() - self.cast_count
     }
 
+    #[inline(always)]
     pub fn push_frame(&mut self, frame: Frame, observer: &mut impl Observer) {
         observer.made(Place::dump(self.depth()));
         self.entries.push(Stored::of_frame(frame));
     }
 
     /// Puts the cast at `from` on top, without merging it.
+    #[inline(always)]
     pub fn push_cast(&mut self, cast: Value, from: Place, observer: &mut impl Observer) {
         let place = Place::dump(self.depth());
         observer.copied(from, place);
@@ -201,6 +203,7 @@ impl<Frame: Copy, Stored: StoredEntry<Frame>> Dump<Frame, Stored> {
     }
 
     /// The entry `depth` entries under the top and its place, if it is a cast.
+    #[inline(always)]
     pub fn cast_at(&self, depth: usize) -> Option<(Value, Place)> {
         let index = self.depth().checked_sub(depth + 1)?;
         Some((self.entries[index].cast()?, Place::dump(index)))

@@ -19,6 +19,7 @@
 //! ```
 
 mod assembly;
+mod binding_order;
 mod calls;
 mod dump;
 mod ecd;

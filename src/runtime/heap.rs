@@ -187,6 +187,15 @@ impl Heap {
         Value::object(tag, address, length as u32)
     }
 
+    /// A tuple for a machine's own use. It is tagged as if it held a function, which saves a look
+    /// at its parts.
+    #[inline(always)]
+    pub fn record<const LENGTH: usize>(&mut self, parts: [Value; LENGTH]) -> Value {
+        let record = Value::object(Tag::TupleWithFunction, self.cells.len(), LENGTH as u32);
+        self.cells.extend(parts);
+        record
+    }
+
     /// `captured` must have as many values as [`Heap::new`] was told for `routine`.
     #[inline(always)]
     pub fn closure(

@@ -39,7 +39,7 @@ use super::{
 };
 use crate::casts::{COERCIONS, THREESOMES};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, Place, Value};
+use crate::runtime::{Log, Observer, Place, Value};
 use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
@@ -89,6 +89,25 @@ fn load(
     }))
 }
 
+impl Ecd {
+    fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
+        let mut stepper = Stepper {
+            code: &self.code,
+            runtime: &mut self.runtime,
+            state: &mut self.state,
+            operand_buffer: &mut self.operand_buffer,
+            observer,
+        };
+        let transition = stepper.step();
+
+        let rule =
+            self.runtime
+                .conclude(transition, [&step::BLAME, &step::ERROR], self.depths())?;
+        self.runtime.finish_step(&mut self.state, observer);
+        Ok(rule)
+    }
+}
+
 impl Machine for Ecd {
     fn kind(&self) -> &'static MachineKind {
         &KIND
@@ -103,20 +122,11 @@ impl Machine for Ecd {
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
-        let mut stepper = Stepper {
-            code: &self.code,
-            runtime: &mut self.runtime,
-            state: &mut self.state,
-            operand_buffer: &mut self.operand_buffer,
-            observer: &mut log,
-        };
-        let transition = stepper.step();
-
-        let rule =
-            self.runtime
-                .conclude(transition, [&step::BLAME, &step::ERROR], self.depths())?;
-        self.runtime.finish_step(&mut self.state, &mut log);
-        Ok(rule)
+        if log.is_some() {
+            self.step_with(&mut log)
+        } else {
+            self.step_with(&mut ())
+        }
     }
 
     fn tidy(&mut self) {
@@ -152,7 +162,7 @@ impl Machine for Ecd {
 
     fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
         let environment = self.state.environment_of(frame);
-        Some(environment.find(variable, &self.runtime.heap)?.value)
+        Some(environment.find(variable, &self.runtime)?.value)
     }
 
     fn waiting(&self, _above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {

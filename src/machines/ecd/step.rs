@@ -38,7 +38,8 @@ struct Call {
     argument: Value,
 }
 
-/// The parts of a machine, borrowed for one step.
+/// The parts of a machine, borrowed for one step. The methods of the common rules are inlined, so
+/// that values stay in the processor's registers.
 pub struct Stepper<'a, O> {
     pub code: &'a Code,
     pub runtime: &'a mut Runtime,
@@ -50,6 +51,7 @@ pub struct Stepper<'a, O> {
 
 impl<O: Observer> Stepper<'_, O> {
     /// Takes one transition.
+    #[inline(always)]
     pub fn step(&mut self) -> Stepped {
         let code = self.code;
         match self.state.control {
@@ -60,6 +62,7 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// One arm for each rule.
+    #[inline(always)]
     fn statement(&mut self, instr: &Instr) -> Stepped {
         match instr {
             // call: x = f(a)
@@ -178,6 +181,7 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// Leaves `cast`, which is at `from`, to wait on the dump, and enters the callee.
+    #[inline(always)]
     fn cast_tail_call(&mut self, call: Call, cast: Value, from: Place) {
         self.state
             .dump
@@ -187,6 +191,7 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// Starts the callee's code: the wrapper if it carries a cast, and its routine otherwise.
+    #[inline(always)]
     fn enter(&mut self, call: Call) {
         if call.callee.cast().is_some() {
             self.enter_wrapper(call);
@@ -195,14 +200,15 @@ impl<O: Observer> Stepper<'_, O> {
         }
     }
 
+    #[inline(always)]
     fn enter_routine(&mut self, Call { callee, argument }: Call) {
         let routine = &self.code.assembly.routines[callee.routine()];
         let parameter = routine.parameters[0];
         self.state.calls.enter(self.state.site(), &self.state.dump);
-        let heap = &mut self.runtime.heap;
-        let captured = Environment::of_closure(callee, heap);
+        let captured = Environment::of_closure(callee, &self.runtime.heap);
 
-        self.state.environment = captured.bind(parameter, argument, ARGUMENT, heap, self.observer);
+        self.state.environment =
+            captured.bind(parameter, argument, ARGUMENT, self.runtime, self.observer);
         self.state.pc = routine.entry;
         self.state.control = Control::Statement;
     }
@@ -236,6 +242,7 @@ impl<O: Observer> Stepper<'_, O> {
 
     /// Passes `result` through the cast on top of the dump, and resumes the caller under it.
     /// Casts that have piled up unmerged take a `cast` step each, but for the last.
+    #[inline(always)]
     fn return_value(&mut self, mut result: Value) -> Stepped {
         if let Some((cast, place)) = self.state.dump.cast_at(0) {
             result = self.apply_cast(result, RESULT, cast, place)?;
@@ -259,21 +266,24 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// Finishes the statement `variable = …`, whose `value` is at [`RESULT`].
+    #[inline(always)]
     fn bind_and_advance(&mut self, variable: VarId, value: Value) {
         let state = &mut *self.state;
-        let heap = &mut self.runtime.heap;
-        state.environment = state
-            .environment
-            .bind(variable, value, RESULT, heap, self.observer);
+        state.environment =
+            state
+                .environment
+                .bind(variable, value, RESULT, self.runtime, self.observer);
         state.pc = state.pc.next();
     }
 
+    #[inline(always)]
     fn evaluate(&mut self, atom: &Atom, to: Place) -> Result<Value, StepFailure> {
         self.state
             .environment
             .evaluate(atom, to, self.runtime, self.observer)
     }
 
+    #[inline(always)]
     fn evaluate_application(&mut self, application: &Application) -> Result<Call, StepFailure> {
         self.evaluate_operands([&application.callee, &application.argument])?;
         let callee = self.operand_buffer[0];
@@ -284,6 +294,7 @@ impl<O: Observer> Stepper<'_, O> {
 
     /// Fills the operand buffer. Each value's place is the slot of its index, which for a call makes
     /// them [`CALLEE`] and [`ARGUMENT`].
+    #[inline(always)]
     fn evaluate_operands<'atom>(
         &mut self,
         operands: impl IntoIterator<Item = &'atom Atom>,
@@ -296,6 +307,7 @@ impl<O: Observer> Stepper<'_, O> {
         Ok(())
     }
 
+    #[inline(always)]
     fn operate(&mut self, operation: Operation, operands: &[Atom]) -> Result<Value, StepFailure> {
         self.evaluate_operands(operands)?;
         self.runtime.operate(

@@ -1,15 +1,18 @@
 //! Environments as the papers have them: finite maps from variables to values, which closures
 //! capture whole. Every machine but the VM uses them.
 //!
-//! An environment is a linked list in the heap, so the collector needs no case for it. A lookup
-//! costs the depth of the scope, which the program's text bounds.
+//! An environment is a list of *bindings* in the heap, innermost first. Binding a variable makes a
+//! new one, which shares the old. `links.rs` has the layout and the search.
 //!
 //! ```text
-//! {x ↦ 1, y ↦ 2}   is the tuple   (2, id of y, (1, id of x, ()))
+//! {x ↦ 1}.bind(y, 2)   is   {x ↦ 1, y ↦ 2},   in which find(x) gives 1 and its place
 //! ```
+
+mod links;
 
 use std::ops::Range;
 
+pub use self::links::{Binding, Environment};
 use super::runtime::StepFailure;
 use super::{Content, Operand, Row, Runtime, Window};
 use crate::check::VarId;
@@ -19,6 +22,9 @@ use crate::syntax::Literal;
 /// An expression that gives its value without taking a step.
 #[derive(Clone)]
 pub enum Atom {
+    /// A literal that needs no heap, with its value.
+    Immediate(Literal, Value),
+    /// A string or a big integer.
     Literal(Literal),
     Variable(VarId),
     /// A `λ`, whose value is a new closure.
@@ -28,7 +34,10 @@ pub enum Atom {
 impl Atom {
     pub fn decode(operand: &Operand) -> Option<Atom> {
         match operand {
-            Operand::Literal(literal) => Some(Atom::Literal(literal.clone())),
+            Operand::Literal(literal) => Some(match Heap::immediate(literal) {
+                Some(value) => Atom::Immediate(literal.clone(), value),
+                None => Atom::Literal(literal.clone()),
+            }),
             Operand::Name(variable) => Some(Atom::Variable(*variable)),
             Operand::Routine(routine) => Some(Atom::Function(*routine)),
             _ => None,
@@ -38,7 +47,9 @@ impl Atom {
     /// The operand that it was decoded from.
     pub fn to_operand(&self) -> Operand {
         match self {
-            Atom::Literal(literal) => Operand::Literal(literal.clone()),
+            Atom::Immediate(literal, _) | Atom::Literal(literal) => {
+                Operand::Literal(literal.clone())
+            }
             Atom::Variable(variable) => Operand::Name(*variable),
             Atom::Function(routine) => Operand::Routine(*routine),
         }
@@ -66,24 +77,11 @@ impl RecursiveFunction {
     }
 }
 
-/// One entry of an environment.
-pub struct Binding {
-    pub variable: VarId,
-    pub value: Value,
-    /// The heap cell that holds the value.
-    pub place: Place,
-}
-
-/// Unit if it is empty, and otherwise the tuple `(value, variable, outer environment)`.
-#[derive(Clone, Copy)]
-pub struct Environment(Value);
-
 impl Environment {
-    pub const EMPTY: Environment = Environment(Value::UNIT);
-
     /// The environment that a closure captured. It is the first of its captures.
+    #[inline(always)]
     pub fn of_closure(closure: Value, heap: &Heap) -> Environment {
-        Environment(heap.parts(closure)[0])
+        Environment(heap.cells[closure.address()])
     }
 
     /// The environment as a value that a closure can capture.
@@ -97,17 +95,18 @@ impl Environment {
     }
 
     /// This environment with `variable` bound to `value`, which comes from the place `from`.
+    #[inline(always)]
     pub fn bind(
         self,
         variable: VarId,
         value: Value,
         from: Place,
-        heap: &mut Heap,
+        runtime: &mut Runtime,
         observer: &mut impl Observer,
     ) -> Environment {
-        let link = heap.tuple([value, Value::int(variable.0.into()), self.0]);
-        observer.copied(from, Place::heap(link.address()));
-        Environment(link)
+        let extended = self.extended(variable, value, &mut runtime.heap, &runtime.binding_order);
+        observer.copied(from, Place::heap(extended.value_address()));
+        extended
     }
 
     /// This environment with recursive `functions` bound. `close` makes each one's closure, over
@@ -127,10 +126,10 @@ impl Environment {
                 function.variable,
                 Value::UNSET,
                 Place::InTransit,
-                &mut runtime.heap,
+                runtime,
                 observer,
             );
-            cells.push(extended.0.address());
+            cells.push(extended.value_address());
         }
 
         for (function, cell) in functions.iter().zip(cells) {
@@ -140,35 +139,9 @@ impl Environment {
         extended
     }
 
-    /// The innermost binding and the environment outside it, unless this one is empty.
-    fn split_innermost(self, heap: &Heap) -> Option<(Binding, Environment)> {
-        if !self.0.is_tuple() {
-            return None;
-        }
-        let &[value, variable, outer] = heap.parts(self.0) else {
-            return None;
-        };
-        let binding = Binding {
-            variable: VarId(variable.as_int() as u32),
-            value,
-            place: Place::heap(self.0.address()),
-        };
-        Some((binding, Environment(outer)))
-    }
-
-    /// The bindings, innermost first.
-    fn bindings(self, heap: &Heap) -> impl Iterator<Item = Binding> {
-        let mut rest = self;
-        std::iter::from_fn(move || {
-            let (binding, outer) = rest.split_innermost(heap)?;
-            rest = outer;
-            Some(binding)
-        })
-    }
-
-    pub fn find(self, variable: VarId, heap: &Heap) -> Option<Binding> {
-        self.bindings(heap)
-            .find(|binding| binding.variable == variable)
+    #[inline(always)]
+    pub fn find(self, variable: VarId, runtime: &Runtime) -> Option<Binding> {
+        self.search(variable, &runtime.heap, &runtime.binding_order)
     }
 
     /// A closure of `routine` that captures this environment and nothing else.
@@ -178,6 +151,7 @@ impl Environment {
     }
 
     /// The value of `atom`, which the machine will put at the place `to`.
+    #[inline(always)]
     pub fn evaluate(
         self,
         atom: &Atom,
@@ -186,6 +160,10 @@ impl Environment {
         observer: &mut impl Observer,
     ) -> Result<Value, StepFailure> {
         match atom {
+            Atom::Immediate(_, value) => {
+                observer.made(to);
+                Ok(*value)
+            }
             Atom::Literal(literal) => {
                 observer.made(to);
                 Ok(runtime.heap.literal(literal))
@@ -195,9 +173,8 @@ impl Environment {
                 Ok(self.close(*routine, runtime))
             }
             Atom::Variable(variable) => {
-                // Only the code of an edited trace has free variables.
-                let Some(binding) = self.find(*variable, &runtime.heap) else {
-                    return Err(Trap::Error("this variable is not bound".to_owned()).into());
+                let Some(binding) = self.find(*variable, runtime) else {
+                    return Err(unbound_variable());
                 };
                 observer.copied(binding.place, to);
                 Ok(binding.value)
@@ -213,7 +190,7 @@ impl Environment {
             ..Row::of(Content::Value(binding.value), Some(binding.place))
         };
         Window {
-            total: self.bindings(heap).count(),
+            total: self.depth(heap) as usize,
             rows: wanted.map(row).collect(),
         }
     }
@@ -222,4 +199,10 @@ impl Environment {
     pub fn newest(self, heap: &Heap) -> Option<Value> {
         Some(self.bindings(heap).next()?.value)
     }
+}
+
+/// Only the code of an edited trace has free variables.
+#[cold]
+fn unbound_variable() -> StepFailure {
+    Trap::Error("this variable is not bound".to_owned()).into()
 }

@@ -23,6 +23,7 @@ pub use self::ending::{Ending, StepFailure};
 pub use self::memory::Roots;
 pub use self::operations::Operation;
 use super::Assembly;
+use super::binding_order::BindingOrder;
 use crate::casts::Casts;
 use crate::check::{SiteId, Symbols};
 use crate::runtime::{CastId, CellId, Heap, Io, Value};
@@ -63,6 +64,8 @@ pub struct Runtime {
     pub changed_cell: Option<CellId>,
     /// The cast that each site compiled to.
     pub sites: Rc<Table<SiteId, CastId>>,
+    /// For the machines that look variables up in environments.
+    pub binding_order: Rc<BindingOrder>,
     /// How many steps an earlier run of the same program took without running out of memory. A
     /// replay checks memory at other steps, and must not end sooner for that.
     pub proven_steps: u64,
@@ -122,6 +125,7 @@ impl Runtime {
             touched_cell: None,
             changed_cell: None,
             sites: Rc::new(sites),
+            binding_order: Rc::new(BindingOrder::of(assembly)),
             proven_steps: 0,
             memory_limit,
             live_bytes: 0,
@@ -138,6 +142,7 @@ impl Runtime {
             io: self.io.clone(),
             ending: self.ending.clone(),
             sites: self.sites.clone(),
+            binding_order: self.binding_order.clone(),
             split_buffer: Vec::new(),
             ..*self
         }

@@ -5,7 +5,9 @@
 //! which gives the place of the operand with an index, and `to`, the place of the result.
 
 use super::{Runtime, StepFailure};
-use crate::runtime::{Observer, Place, Side, Tag, Trap, Value, cell_index, primitive};
+use crate::runtime::{
+    Observer, Place, Side, SmallOp, Tag, Trap, Value, cell_index, primitive, small_equal,
+};
 use crate::syntax::{Language, Prim};
 
 /// An operation that takes a fixed number of values and gives one.
@@ -30,6 +32,18 @@ impl Operation {
     }
 }
 
+/// The result of the commonest primitives, where the operands' bits alone give it.
+#[inline(always)]
+fn on_small_operands(prim: Prim, a: Value, b: Value) -> Option<Value> {
+    if prim == Prim::Equal {
+        small_equal(a, b).map(Value::bool)
+    } else if a.is(Tag::Int) && b.is(Tag::Int) {
+        SmallOp::apply(prim, a.as_int(), b.as_int())
+    } else {
+        None
+    }
+}
+
 impl Runtime {
     /// The error for when the construct `what` needs an `expected` and is given `found`.
     pub fn wrong_operand(&self, what: &str, expected: &str, found: Value) -> StepFailure {
@@ -37,6 +51,7 @@ impl Runtime {
     }
 
     /// Whether a conditional on a Boolean takes its first branch.
+    #[inline(always)]
     pub fn is_true(&self, subject: Value) -> Result<bool, StepFailure> {
         if subject.is(Tag::Bool) {
             Ok(subject.as_bool())
@@ -46,6 +61,7 @@ impl Runtime {
     }
 
     /// Fails unless `callee` can be called.
+    #[inline(always)]
     pub fn require_function(&self, callee: Value) -> Result<(), StepFailure> {
         if callee.is(Tag::Closure) {
             Ok(())
@@ -55,6 +71,7 @@ impl Runtime {
     }
 
     /// Applies `operation` to as many `operands` as its arity says.
+    #[inline(always)]
     pub fn operate(
         &mut self,
         operation: Operation,
@@ -63,6 +80,12 @@ impl Runtime {
         to: Place,
         observer: &mut impl Observer,
     ) -> Result<Value, StepFailure> {
+        if let (Operation::Prim(prim), &[a, b]) = (operation, operands)
+            && let Some(result) = on_small_operands(prim, a, b)
+        {
+            observer.made(to);
+            return Ok(result);
+        }
         match operation {
             Operation::Prim(prim) => self.prim(prim, operands, place_of, to, observer),
             Operation::Pair => Ok(self.tuple(operands, place_of, to, observer)),

@@ -210,7 +210,7 @@ impl Machine for Spines {
 
     fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
         let environment = self.state.environment_of(frame);
-        Some(environment.find(variable, &self.runtime.heap)?.value)
+        Some(environment.find(variable, &self.runtime)?.value)
     }
 
     fn waiting(&self, _above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {

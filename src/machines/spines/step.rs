@@ -234,8 +234,8 @@ impl<O: Observer> Stepper<'_, O> {
 
     fn bind(&mut self, variable: VarId, value: Value, from: Place) {
         let environment = self.state.environment;
-        let heap = &mut self.runtime.heap;
-        self.state.environment = environment.bind(variable, value, from, heap, self.observer);
+        self.state.environment =
+            environment.bind(variable, value, from, self.runtime, self.observer);
     }
 
     fn bind_recursive(&mut self, functions: &[RecursiveFunction]) {

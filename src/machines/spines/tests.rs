@@ -53,8 +53,10 @@ fn assert_well_typed(machine: &Spines, source: &str) {
     let judgement = machine.code.judgements[state.pc];
 
     for declared in contexts.bindings_of(judgement.scope) {
-        let heap = &machine.runtime.heap;
-        let bound = state.environment.find(declared.variable, heap).unwrap();
+        let bound = state
+            .environment
+            .find(declared.variable, &machine.runtime)
+            .unwrap();
         assert!(has_type(machine, bound.value, declared.ty), "{source}");
     }
 

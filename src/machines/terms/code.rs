@@ -15,8 +15,8 @@ use crate::machines::assembly::Mnemonic;
 use crate::machines::environment::{Atom, RecursiveFunction};
 use crate::machines::runtime::Operation;
 use crate::machines::{Address, Assembly, BadCode, Instruction, Operand, Runtime};
-use crate::runtime::{TestId, Value};
-use crate::support::Table;
+use crate::runtime::{RoutineId, TestId, Value};
+use crate::support::{Table, index_type};
 use crate::types::TypeId;
 
 /// The opcodes besides those of the primitives. Traces store their names.
@@ -39,9 +39,16 @@ pub enum Opcode {
     Root,
 }
 
-#[derive(Clone)]
+index_type!(
+    /// An occurrence of an atom in the code.
+    pub AtomId
+);
+
+type Atoms = Table<AtomId, Atom>;
+
+#[derive(Clone, Copy)]
 pub enum Subterm {
-    Atom(Atom),
+    Atom(AtomId),
     Node(Address),
 }
 
@@ -96,10 +103,21 @@ pub enum Instr {
     },
 }
 
+/// The body of a routine.
+#[derive(Clone, Copy)]
+pub struct Body {
+    pub subterm: Subterm,
+    /// The address of the root that names it.
+    pub root: Address,
+}
+
 /// A program that has been checked, and is ready to run.
 pub struct Code {
     pub assembly: Rc<Assembly>,
     pub instrs: Table<Address, Instr>,
+    pub atoms: Atoms,
+    /// The focus enters a routine here.
+    pub bodies: Table<RoutineId, Body>,
 }
 
 impl Code {
@@ -114,13 +132,28 @@ impl Code {
         let casts = runtime.casts_of_instructions(&assembly);
         let mut load_test = |ty| runtime.casts.load_test(&symbols.types, ty);
         let mut instrs = Table::default();
+        let mut atoms = Table::default();
         for (address, instruction) in assembly.instructions.iter() {
-            match Instr::decode(instruction, casts[address], &mut load_test) {
+            match Instr::decode(instruction, casts[address], &mut load_test, &mut atoms) {
                 Some(instr) if is_well_placed(&instr, address, &assembly) => instrs.push(instr),
                 _ => return BadCode::at(address, "this is no node of a term"),
             };
         }
-        Ok(Code { assembly, instrs })
+
+        let mut bodies = Table::default();
+        for (routine, _) in assembly.routines.iter() {
+            let root = assembly.last_address(routine);
+            let Instr::Root { body: subterm } = instrs[root] else {
+                unreachable!("a routine's last node is well placed only if it is a root");
+            };
+            bodies.push(Body { subterm, root });
+        }
+        Ok(Code {
+            assembly,
+            instrs,
+            atoms,
+            bodies,
+        })
     }
 }
 
@@ -145,6 +178,7 @@ fn is_well_placed(instr: &Instr, address: Address, assembly: &Assembly) -> bool 
 
 impl Instr {
     /// The subterms that become values before the node reduces, in that order.
+    #[inline(always)]
     pub fn strict_operands(&self) -> &[Subterm] {
         match self {
             Instr::Apply(operands) => operands,
@@ -157,66 +191,70 @@ impl Instr {
     }
 
     /// `None` if the operands do not suit the opcode. `cast` stands for the site among them, and
-    /// `load_test` compiles a type test.
+    /// `load_test` compiles a type test. The atoms among them are added to `atoms`.
     fn decode(
         instruction: &Instruction,
         cast: Value,
         load_test: impl FnOnce(TypeId) -> TestId,
+        atoms: &mut Atoms,
     ) -> Option<Instr> {
         use Operand::{Binds, Site, Type};
 
         let operands = instruction.operands.as_slice();
         let opcode = match Mnemonic::named(instruction.opcode)? {
             Mnemonic::Opcode(opcode) => opcode,
-            Mnemonic::Prim(prim) => return Instr::operation(Operation::Prim(prim), operands),
+            Mnemonic::Prim(prim) => {
+                return Instr::operation(Operation::Prim(prim), operands, atoms);
+            }
         };
 
         let instr = match (opcode, operands) {
-            (Opcode::App, [callee, argument]) => {
-                Instr::Apply([Subterm::decode(callee)?, Subterm::decode(argument)?])
-            }
+            (Opcode::App, [callee, argument]) => Instr::Apply([
+                Subterm::decode(callee, atoms)?,
+                Subterm::decode(argument, atoms)?,
+            ]),
             (Opcode::Cast, [subject, Site(_)]) => Instr::Cast {
-                subject: Subterm::decode(subject)?,
+                subject: Subterm::decode(subject, atoms)?,
                 cast,
             },
             (Opcode::Let, [value, Binds(variable), body]) => Instr::Let {
                 variable: *variable,
-                value: Subterm::decode(value)?,
-                body: Subterm::decode(body)?,
+                value: Subterm::decode(value, atoms)?,
+                body: Subterm::decode(body, atoms)?,
             },
             (Opcode::Rec, [functions @ .., body]) => Instr::Rec {
                 functions: RecursiveFunction::decode_all(functions)?,
-                body: Subterm::decode(body)?,
+                body: Subterm::decode(body, atoms)?,
             },
             (Opcode::Seq, [first, rest]) => Instr::Sequence {
-                first: Subterm::decode(first)?,
-                rest: Subterm::decode(rest)?,
+                first: Subterm::decode(first, atoms)?,
+                rest: Subterm::decode(rest, atoms)?,
             },
             (Opcode::If, [subject, then, otherwise]) => {
-                Instr::conditional(Test::True, subject, then, otherwise)?
+                Instr::conditional(Test::True, subject, then, otherwise, atoms)?
             }
             (Opcode::IfZero, [subject, then, otherwise]) => {
-                Instr::conditional(Test::Zero, subject, then, otherwise)?
+                Instr::conditional(Test::Zero, subject, then, otherwise, atoms)?
             }
             (Opcode::IfIs, [subject, Type(ty), then, otherwise]) => {
                 let test = Test::Is {
                     ty: *ty,
                     compiled: load_test(*ty),
                 };
-                Instr::conditional(test, subject, then, otherwise)?
+                Instr::conditional(test, subject, then, otherwise, atoms)?
             }
-            (Opcode::Pair, _) => Instr::operation(Operation::Pair, operands)?,
-            (Opcode::Fst, _) => Instr::operation(Operation::First, operands)?,
-            (Opcode::Snd, _) => Instr::operation(Operation::Second, operands)?,
+            (Opcode::Pair, _) => Instr::operation(Operation::Pair, operands, atoms)?,
+            (Opcode::Fst, _) => Instr::operation(Operation::First, operands, atoms)?,
+            (Opcode::Snd, _) => Instr::operation(Operation::Second, operands, atoms)?,
             (Opcode::Root, [body]) => Instr::Root {
-                body: Subterm::decode(body)?,
+                body: Subterm::decode(body, atoms)?,
             },
             _ => return None,
         };
         Some(instr)
     }
 
-    fn operation(operation: Operation, operands: &[Operand]) -> Option<Instr> {
+    fn operation(operation: Operation, operands: &[Operand], atoms: &mut Atoms) -> Option<Instr> {
         if operands.len() != operation.arity() {
             return None;
         }
@@ -224,7 +262,7 @@ impl Instr {
             operation,
             operands: operands
                 .iter()
-                .map(Subterm::decode)
+                .map(|operand| Subterm::decode(operand, atoms))
                 .collect::<Option<_>>()?,
         })
     }
@@ -234,21 +272,22 @@ impl Instr {
         subject: &Operand,
         then: &Operand,
         otherwise: &Operand,
+        atoms: &mut Atoms,
     ) -> Option<Instr> {
         Some(Instr::If {
             test,
-            subject: Subterm::decode(subject)?,
-            then: Subterm::decode(then)?,
-            otherwise: Subterm::decode(otherwise)?,
+            subject: Subterm::decode(subject, atoms)?,
+            then: Subterm::decode(then, atoms)?,
+            otherwise: Subterm::decode(otherwise, atoms)?,
         })
     }
 }
 
 impl Subterm {
-    fn decode(operand: &Operand) -> Option<Subterm> {
+    fn decode(operand: &Operand, atoms: &mut Atoms) -> Option<Subterm> {
         match operand {
             Operand::Target(address) => Some(Subterm::Node(*address)),
-            _ => Atom::decode(operand).map(Subterm::Atom),
+            _ => Some(Subterm::Atom(atoms.push(Atom::decode(operand)?))),
         }
     }
 }

@@ -39,7 +39,7 @@ use super::{
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, Place, Value};
+use crate::runtime::{Log, Observer, Place, Value};
 use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
@@ -82,13 +82,14 @@ fn load(
     let code = Code::load(assembly, symbols, &mut runtime)?;
     let mut state = State::initial(&code);
 
+    let program = state.focus;
     let mut stepper = Stepper {
         code: &code,
         runtime: &mut runtime,
         state: &mut state,
         observer: &mut (),
     };
-    if stepper.refocus().is_err() {
+    if stepper.refocus(program).is_err() {
         return BadCode::at(state.site.address, "the term is not closed");
     }
     state.update_site(runtime.casts.merging);
@@ -101,6 +102,24 @@ fn load(
 }
 
 impl Terms {
+    fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
+        let mut stepper = Stepper {
+            code: &self.code,
+            runtime: &mut self.runtime,
+            state: &mut self.state,
+            observer,
+        };
+        let transition = stepper.step();
+
+        let failure_rules = [&step::CAST_FAIL, &step::ERROR];
+        let rule = self
+            .runtime
+            .conclude(transition, failure_rules, self.depths())?;
+        self.state.update_site(self.runtime.casts.merging);
+        self.runtime.finish_step(&mut self.state, observer);
+        Ok(rule)
+    }
+
     /// The rows of the Term pane.
     fn term_window(&self, rows: Range<usize>) -> Window {
         let printer = Printer {
@@ -138,21 +157,11 @@ impl Machine for Terms {
     }
 
     fn step(&mut self, mut log: Log) -> Result<&'static Rule, NeedsInput> {
-        let mut stepper = Stepper {
-            code: &self.code,
-            runtime: &mut self.runtime,
-            state: &mut self.state,
-            observer: &mut log,
-        };
-        let transition = stepper.step();
-
-        let failure_rules = [&step::CAST_FAIL, &step::ERROR];
-        let rule = self
-            .runtime
-            .conclude(transition, failure_rules, self.depths())?;
-        self.state.update_site(self.runtime.casts.merging);
-        self.runtime.finish_step(&mut self.state, &mut log);
-        Ok(rule)
+        if log.is_some() {
+            self.step_with(&mut log)
+        } else {
+            self.step_with(&mut ())
+        }
     }
 
     fn tidy(&mut self) {
@@ -212,7 +221,7 @@ impl Machine for Terms {
 
     fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
         let environment = self.state.environment_of(frame);
-        Some(environment.find(variable, &self.runtime.heap)?.value)
+        Some(environment.find(variable, &self.runtime)?.value)
     }
 
     fn activation(&self) -> Activation {

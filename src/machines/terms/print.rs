@@ -187,7 +187,7 @@ impl Printer<'_> {
 
     fn subterm(&self, subterm: &Subterm, environment: Environment, depth: usize) -> Printed {
         match subterm {
-            Subterm::Atom(atom) => self.atom(atom, environment),
+            Subterm::Atom(atom) => self.atom(&self.code.atoms[*atom], environment),
             Subterm::Node(_) if depth == 0 => Printed::folded(),
             Subterm::Node(address) => self.node(*address, environment, Vec::new(), depth - 1),
         }
@@ -196,7 +196,7 @@ impl Printer<'_> {
     /// A variable whose binder has not been reduced yet is printed as its name.
     fn atom(&self, atom: &Atom, environment: Environment) -> Printed {
         if let Atom::Variable(variable) = atom
-            && let Some(binding) = environment.find(*variable, &self.runtime.heap)
+            && let Some(binding) = environment.find(*variable, self.runtime)
         {
             return Printed::value(binding.value);
         }

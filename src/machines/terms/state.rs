@@ -8,7 +8,7 @@
 //! operands   5, 2, 3
 //! ```
 
-use super::code::{Code, Instr, Subterm};
+use super::code::{Code, Subterm};
 use crate::casts::Merging;
 use crate::machines::assembly::MAIN_ROUTINE;
 use crate::machines::calls::{CallStack, OpenCall, Site};
@@ -38,7 +38,7 @@ pub struct Node {
     pub is_revisited: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub enum Focus {
     /// A subterm of the node at `parent` that has not been searched for a redex yet.
     Subterm {
@@ -55,14 +55,12 @@ pub enum Focus {
 
 impl Focus {
     /// The focus on the body of `routine`.
+    #[inline(always)]
     pub fn on_body(code: &Code, routine: RoutineId, environment: Environment) -> Focus {
-        let root = code.assembly.last_address(routine);
-        let Instr::Root { body } = &code.instrs[root] else {
-            unreachable!("the loader has checked that each routine ends with its root");
-        };
+        let body = code.bodies[routine];
         Focus::Subterm {
-            subterm: body.clone(),
-            parent: root,
+            subterm: body.subterm,
+            parent: body.root,
             result_index: Some(0),
             environment,
         }
@@ -170,11 +168,10 @@ impl State {
 
     /// The redex at the focus. There is none while the search for it is under way, or once the
     /// whole term is a value.
+    #[inline(always)]
     pub fn redex(&self, merging: Merging) -> Option<Redex> {
         match (&self.focus, self.context.cast_at(0)) {
-            (_, Some((cast, place)))
-                if merging == Merging::On && self.context.cast_at(1).is_some() =>
-            {
+            (_, Some((cast, place))) if self.has_casts_to_merge(merging) => {
                 Some(Redex::AdjacentCasts { cast, place })
             }
             (&Focus::Value(value), Some((cast, place))) => {
@@ -185,7 +182,16 @@ impl State {
         }
     }
 
-    /// Brings [`State::address`] up to date, after the focus has moved.
+    /// Whether the context starts with two casts that are to merge.
+    #[inline(always)]
+    pub fn has_casts_to_merge(&self, merging: Merging) -> bool {
+        self.context.top_cast().is_some()
+            && merging == Merging::On
+            && self.context.cast_at(1).is_some()
+    }
+
+    /// Brings [`State::site`] up to date, after the focus has moved.
+    #[inline(always)]
     pub fn update_site(&mut self, merging: Merging) {
         if let Some(Redex::Node(node)) = self.redex(merging) {
             self.site = node.site();

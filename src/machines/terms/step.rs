@@ -5,7 +5,7 @@
 //! The term is kept as its *focus* and the evaluation *context* around it. In the comments `M` and
 //! `N` are terms, `V` and `W` are values, and `c` and `d` are casts.
 
-use super::code::{Code, Instr, Subterm, Test};
+use super::code::{AtomId, Code, Instr, Subterm, Test};
 use super::state::{
     CastSource, FOCUS, Focus, Node, Passed, Redex, Reduction, State, operand_place,
 };
@@ -37,7 +37,15 @@ crate::machines::rules! {
 /// The rule that a step took, or why none applies.
 type Stepped = Result<&'static Rule, StepFailure>;
 
-/// The parts of a machine, borrowed for one step.
+/// What a redex has reduced to, and by which rule.
+struct Reduct {
+    rule: &'static Rule,
+    term: Focus,
+}
+
+/// The parts of a machine, borrowed for one step. The focus is passed from method to method, and is
+/// stored in the state once it is at the next redex. The methods of the common rules are inlined,
+/// so that it stays in the processor's registers until then.
 pub struct Stepper<'a, O> {
     pub code: &'a Code,
     pub runtime: &'a mut Runtime,
@@ -48,22 +56,26 @@ pub struct Stepper<'a, O> {
 /// The reductions.
 impl<O: Observer> Stepper<'_, O> {
     /// Reduces the redex at the focus, and moves the focus to the next one.
+    #[inline(always)]
     pub fn step(&mut self) -> Stepped {
-        let Some(redex) = self.redex() else {
+        let Some(redex) = self.state.redex(self.runtime.casts.merging) else {
             unreachable!("a run ends when its term is a value");
         };
 
         self.state.passed = None;
         self.state.delivered = None;
         let mut merged_cast = None;
-        let rule = match redex {
+        let Reduct { rule, term } = match redex {
             // CCAST: M⟨c⟩⟨d⟩ ↪ M⟨c merged with d⟩
             Redex::AdjacentCasts { cast, place } => {
                 self.pop_cast();
                 let context = &mut self.state.context;
                 context.wait((cast, place), &mut self.runtime.casts, self.observer);
                 merged_cast = context.top_cast();
-                &MERGE
+                Reduct {
+                    rule: &MERGE,
+                    term: self.state.focus,
+                }
             }
             // CASTk, CASTPAIR, CASTU or CASTFAIL, on V⟨c⟩
             Redex::CastValue { value, cast, place } => {
@@ -74,35 +86,42 @@ impl<O: Observer> Stepper<'_, O> {
                     self.observer,
                 )?;
                 self.pop_cast();
-                self.state.focus = Focus::Value(result);
-                cast_rule(value)
+                Reduct {
+                    rule: cast_rule(value),
+                    term: Focus::Value(result),
+                }
             }
             Redex::Node(node) => self.reduce_node(node)?,
         };
 
         self.state.last_reduction = Some(Reduction {
             rule,
-            result: self.state.focus.clone(),
+            result: term,
             merged_cast,
         });
-        self.refocus()?;
+        self.refocus(term)?;
         Ok(rule)
     }
 
     /// Reduces a node whose strict operands are values. One arm for each rule.
-    fn reduce_node(&mut self, node: Node) -> Stepped {
+    #[inline(always)]
+    fn reduce_node(&mut self, node: Node) -> Result<Reduct, StepFailure> {
         let code = self.code;
-        match &code.instrs[node.address] {
+        let to_subterm = |rule, subterm: &Subterm, result_index, environment| Reduct {
+            rule,
+            term: Focus::Subterm {
+                subterm: *subterm,
+                parent: node.address,
+                result_index: Some(result_index),
+                environment,
+            },
+        };
+
+        let reduct = match &code.instrs[node.address] {
             // BETA: (λx. M) V ↪ M[x := V]
-            Instr::Apply(_) if !self.operand(node, 0).cast().is_some() => {
-                self.beta(node)?;
-                Ok(&BETA)
-            }
-            // BETA⟨⟩: W⟨c⟩ V ↪ (W V⟨dom(c)⟩)⟨cod(c)⟩
-            Instr::Apply(_) => {
-                self.beta_cast(node)?;
-                Ok(&BETA_CAST)
-            }
+            Instr::Apply(_) if self.operand(node, 0).cast().is_none() => self.beta(node)?,
+            // BETA⟨⟩: W⟨c⟩ V ↪ (W V⟨dom(c)⟩)⟨cod(c)⟩. The application stays, with one operand.
+            Instr::Apply(_) => return self.beta_cast(node),
             // BETAo, PAIR or PROJ
             Instr::Operation { operation, .. } => {
                 let result = self.runtime.operate(
@@ -112,8 +131,10 @@ impl<O: Observer> Stepper<'_, O> {
                     FOCUS,
                     self.observer,
                 )?;
-                self.replace(node, Focus::Value(result));
-                Ok(operation_rule(*operation))
+                Reduct {
+                    rule: operation_rule(*operation),
+                    term: Focus::Value(result),
+                }
             }
             // LET: let x = V in M ↪ M[x := V]
             Instr::Let { variable, body, .. } => {
@@ -121,11 +142,10 @@ impl<O: Observer> Stepper<'_, O> {
                     *variable,
                     self.operand(node, 0),
                     operand_place(node.first_operand),
-                    &mut self.runtime.heap,
+                    self.runtime,
                     self.observer,
                 );
-                self.replace_with_subterm(node, body, 0, environment);
-                Ok(&LET)
+                to_subterm(&LET, body, 0, environment)
             }
             // REC: let rec f = λ… in M ↪ M[f := its closure]
             Instr::Rec { functions, body } => {
@@ -135,14 +155,10 @@ impl<O: Observer> Stepper<'_, O> {
                     self.observer,
                     Environment::close,
                 );
-                self.replace_with_subterm(node, body, 0, environment);
-                Ok(&REC)
+                to_subterm(&REC, body, 0, environment)
             }
             // SEQ: V; M ↪ M
-            Instr::Sequence { rest, .. } => {
-                self.replace_with_subterm(node, rest, 0, node.environment);
-                Ok(&SEQUENCE)
-            }
+            Instr::Sequence { rest, .. } => to_subterm(&SEQUENCE, rest, 0, node.environment),
             // IF: if V then M else N ↪ M or N
             Instr::If {
                 test,
@@ -152,16 +168,18 @@ impl<O: Observer> Stepper<'_, O> {
             } => {
                 let holds = self.passes(self.operand(node, 0), *test)?;
                 let branch = if holds { then } else { otherwise };
-                self.replace_with_subterm(node, branch, u32::from(!holds), node.environment);
-                Ok(&BRANCH)
+                to_subterm(&BRANCH, branch, u32::from(!holds), node.environment)
             }
             Instr::Cast { .. } | Instr::Root { .. } => {
                 unreachable!("a cast joins the context, and a root is no subterm")
             }
-        }
+        };
+        self.state.operands.truncate(node.first_operand);
+        Ok(reduct)
     }
 
-    fn beta(&mut self, application: Node) -> Result<(), StepFailure> {
+    #[inline(always)]
+    fn beta(&mut self, application: Node) -> Result<Reduct, StepFailure> {
         let callee = self.operand(application, 0);
         let argument = self.operand(application, 1);
         self.runtime.require_function(callee)?;
@@ -171,19 +189,21 @@ impl<O: Observer> Stepper<'_, O> {
             self.code.assembly.routines[routine].parameters[0],
             argument,
             operand_place(application.first_operand + 1),
-            &mut self.runtime.heap,
+            self.runtime,
             self.observer,
         );
-        self.replace(application, Focus::on_body(self.code, routine, environment));
         self.state
             .calls
             .enter(application.site(), &self.state.context);
         self.runtime.counts.app += 1;
-        Ok(())
+        Ok(Reduct {
+            rule: &BETA,
+            term: Focus::on_body(self.code, routine, environment),
+        })
     }
 
     /// Builds the context `(W □⟨dom(c)⟩)⟨cod(c)⟩` from the outside in, with the argument in focus.
-    fn beta_cast(&mut self, application: Node) -> Result<(), StepFailure> {
+    fn beta_cast(&mut self, application: Node) -> Result<Reduct, StepFailure> {
         let callee = self.operand(application, 0);
         let argument = self.operand(application, 1);
         self.runtime.require_function(callee)?;
@@ -193,7 +213,7 @@ impl<O: Observer> Stepper<'_, O> {
             cast: split.whole,
             place: operand_place(application.first_operand),
         };
-        self.replace(application, Focus::Value(argument));
+        self.state.operands.truncate(application.first_operand);
 
         self.push_half(whole, split.codomain, Side::Result, application.site());
         self.state.operands.push(split.callee);
@@ -205,10 +225,14 @@ impl<O: Observer> Stepper<'_, O> {
         self.push_half(whole, split.domain, Side::Argument, application.site());
         self.observer
             .copied(operand_place(application.first_operand + 1), FOCUS);
-        Ok(())
+        Ok(Reduct {
+            rule: &BETA_CAST,
+            term: Focus::Value(argument),
+        })
     }
 
     /// Whether a conditional on `subject` takes its first branch.
+    #[inline(always)]
     fn passes(&mut self, subject: Value, test: Test) -> Result<bool, StepFailure> {
         match test {
             Test::True => self.runtime.is_true(subject),
@@ -221,30 +245,9 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// The value of one of the node's strict operands.
+    #[inline(always)]
     fn operand(&self, node: Node, index: usize) -> Value {
         self.state.operands[node.first_operand + index]
-    }
-
-    /// Puts `result` in the place of `node`, which is in focus.
-    fn replace(&mut self, node: Node, result: Focus) {
-        self.state.operands.truncate(node.first_operand);
-        self.state.focus = result;
-    }
-
-    fn replace_with_subterm(
-        &mut self,
-        node: Node,
-        subterm: &Subterm,
-        result_index: u32,
-        environment: Environment,
-    ) {
-        let result = Focus::Subterm {
-            result_index: Some(result_index),
-            subterm: subterm.clone(),
-            parent: node.address,
-            environment,
-        };
-        self.replace(node, result);
     }
 
     /// Puts `half` around the focus. It is one side of the cast `whole`, which the application at
@@ -259,6 +262,7 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// Puts `cast`, which comes from the node at `source`, around the focus.
+    #[inline(always)]
     fn push_cast(&mut self, cast: Value, site: Site) {
         self.state
             .context
@@ -267,6 +271,7 @@ impl<O: Observer> Stepper<'_, O> {
         self.state.cast_sources.push(CastSource { site, depth });
     }
 
+    #[inline(always)]
     fn pop_cast(&mut self) {
         self.state.context.pop();
         self.state.cast_sources.pop();
@@ -275,37 +280,29 @@ impl<O: Observer> Stepper<'_, O> {
 
 /// The search for the next redex.
 impl<O: Observer> Stepper<'_, O> {
-    fn redex(&self) -> Option<Redex> {
-        self.state.redex(self.runtime.casts.merging)
-    }
-
-    /// Moves the focus to the next redex, or ends the run if the term is a value. The search goes
-    /// on from the last redex, so its cost does not grow with the context. It fails at a free
-    /// variable.
-    pub fn refocus(&mut self) -> Result<(), StepFailure> {
-        while self.redex().is_none() {
-            match self.state.focus {
+    /// Searches from `focus` for the next redex, and leaves the focus there, or ends the run if the
+    /// term is a value. The search goes on from the last redex, so its cost does not grow with the
+    /// context. It fails at a free variable.
+    #[inline(always)]
+    pub fn refocus(&mut self, mut focus: Focus) -> Result<(), StepFailure> {
+        while !self.state.has_casts_to_merge(self.runtime.casts.merging) {
+            focus = match focus {
                 Focus::Subterm {
-                    subterm: Subterm::Atom(ref atom),
+                    subterm: Subterm::Atom(atom),
                     parent,
                     result_index,
                     environment,
                 } => {
                     if result_index.is_some() {
-                        self.state.passed = Some(Passed {
-                            point: CodePoint {
-                                address: parent,
-                                operand: result_index,
-                            },
-                            environment,
-                            depth: self.state.calls.depth(),
-                            call: self.state.calls.innermost(),
-                            context_depth: self.state.context.depth(),
-                        });
+                        self.note_passed(parent, result_index, environment);
                     }
-                    self.observer.see(|| Event::Within(parent.0));
-                    let value = environment.evaluate(atom, FOCUS, self.runtime, self.observer)?;
-                    self.state.focus = Focus::Value(value);
+                    match self.evaluate(atom, parent, environment) {
+                        Ok(value) => Focus::Value(value),
+                        Err(failure) => {
+                            self.state.focus = focus;
+                            return Err(failure);
+                        }
+                    }
                 }
                 Focus::Subterm {
                     subterm: Subterm::Node(address),
@@ -313,77 +310,127 @@ impl<O: Observer> Stepper<'_, O> {
                     result_index,
                     ..
                 } => self.descend(address, environment, result_index.is_some()),
+                Focus::Value(_) if self.state.context.top_cast().is_some() => break,
                 Focus::Value(value) => {
                     let Some(DumpEntry::Frame(node)) = self.state.context.pop() else {
                         self.runtime.ending = Some(Ending::Value(value));
                         break;
                     };
                     self.state.calls.popped(&self.state.context);
-                    self.state
-                        .delivered
-                        .get_or_insert(self.state.operands.len());
-                    let place = operand_place(self.state.operands.len());
-                    self.observer.copied(FOCUS, place);
-                    self.state.operands.push(value);
-                    self.focus_on_next_operand(node);
+                    self.deliver(value);
+                    self.next_operand(node, &self.code.instrs[node.address])
                 }
-                Focus::Ready(_) => unreachable!("a node that is ready is a redex"),
-            }
+                Focus::Ready(_) => break,
+            };
         }
+        self.state.focus = focus;
         Ok(())
     }
 
-    /// Moves the focus into the node at `address`.
-    fn descend(&mut self, address: Address, environment: Environment, is_result: bool) {
-        let code = self.code;
-        if let Instr::Cast { subject, cast } = &code.instrs[address] {
-            self.observer.see(|| Event::Within(address.0));
-            self.observer.see(|| {
-                Event::Load(PlacedCast {
-                    cast: cast.cast(),
-                    place: Place::Code,
-                })
-            });
-            self.push_cast(
-                *cast,
-                Site {
-                    address,
-                    environment,
-                },
-            );
-            self.state.focus = Focus::Subterm {
-                subterm: subject.clone(),
-                parent: address,
-                result_index: is_result.then_some(0),
-                environment,
-            };
-        } else {
-            self.focus_on_next_operand(Node {
+    /// Notes that the step passes through an atom that `parent` has reduced to.
+    #[inline(always)]
+    fn note_passed(
+        &mut self,
+        parent: Address,
+        result_index: Option<u32>,
+        environment: Environment,
+    ) {
+        self.state.passed = Some(Passed {
+            point: CodePoint {
+                address: parent,
+                operand: result_index,
+            },
+            environment,
+            depth: self.state.calls.depth(),
+            call: self.state.calls.innermost(),
+            context_depth: self.state.context.depth(),
+        });
+    }
+
+    /// The value of an atom in the node at `parent`. Its place is the focus.
+    #[inline(always)]
+    fn evaluate(
+        &mut self,
+        atom: AtomId,
+        parent: Address,
+        environment: Environment,
+    ) -> Result<Value, StepFailure> {
+        self.observer.see(|| Event::Within(parent.0));
+        environment.evaluate(&self.code.atoms[atom], FOCUS, self.runtime, self.observer)
+    }
+
+    /// Makes `value`, which is in focus, the next operand of the node around it.
+    #[inline(always)]
+    fn deliver(&mut self, value: Value) {
+        let index = self.state.operands.len();
+        self.state.delivered.get_or_insert(index);
+        self.observer.copied(FOCUS, operand_place(index));
+        self.state.operands.push(value);
+    }
+
+    /// The focus once it has moved into the node at `address`.
+    #[inline(always)]
+    fn descend(&mut self, address: Address, environment: Environment, is_result: bool) -> Focus {
+        let instr = &self.code.instrs[address];
+        let &Instr::Cast { subject, cast } = instr else {
+            let node = Node {
                 address,
                 environment,
                 first_operand: self.state.operands.len(),
                 is_revisited: false,
-            });
+            };
+            return self.next_operand(node, instr);
+        };
+
+        self.observer.see(|| Event::Within(address.0));
+        self.observer.see(|| {
+            Event::Load(PlacedCast {
+                cast: cast.cast(),
+                place: Place::Code,
+            })
+        });
+        self.push_cast(
+            cast,
+            Site {
+                address,
+                environment,
+            },
+        );
+        Focus::Subterm {
+            subterm: subject,
+            parent: address,
+            result_index: is_result.then_some(0),
+            environment,
         }
     }
 
-    /// Moves the focus to the first strict operand of `node` that is not yet a value, or to the
-    /// node itself if they all are.
-    fn focus_on_next_operand(&mut self, node: Node) {
+    /// The focus on the first strict operand of `node` that needs a search, or on the node itself
+    /// if none does. `instr` is the node's.
+    ///
+    /// An atom is evaluated on the spot, which spares the node a push on the context and a pop. An
+    /// observer is told of the push all the same.
+    #[inline(always)]
+    fn next_operand(&mut self, node: Node, instr: &Instr) -> Focus {
         let evaluated = self.state.operands.len() - node.first_operand;
-        let strict_operands = self.code.instrs[node.address].strict_operands();
+        for &operand in &instr.strict_operands()[evaluated..] {
+            if let Subterm::Atom(atom) = operand {
+                self.observer.made(Place::dump(self.state.context.depth()));
+                // A free variable is left for the search to fail at.
+                if let Ok(value) = self.evaluate(atom, node.address, node.environment) {
+                    self.deliver(value);
+                    continue;
+                }
+            }
 
-        if let Some(operand) = strict_operands.get(evaluated) {
             self.state.context.push_frame(node, self.observer);
-            self.state.focus = Focus::Subterm {
-                subterm: operand.clone(),
+            return Focus::Subterm {
+                subterm: operand,
                 parent: node.address,
                 result_index: None,
                 environment: node.environment,
             };
-        } else {
-            self.state.focus = Focus::Ready(node);
         }
+        Focus::Ready(node)
     }
 }
 
