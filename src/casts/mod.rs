@@ -44,7 +44,9 @@ mod engine;
 mod systems;
 
 pub use blame::{CheckInfo, Failure, Party};
-pub use engine::{CachedCast, Casts, Merging, Rejection, ScratchId, Specialization, ValueClass};
+pub use engine::{
+    CachedCast, Casts, MAX_SHORT_CHAIN, Merging, Rejection, ScratchId, Specialization, ValueClass,
+};
 pub use interface::{CastSystem, Validity};
 pub use notation::Style;
 pub use systems::{COERCIONS, ERASED, Family, SET_THEORETIC, SYSTEMS, System, THREESOMES, UNIONS};

@@ -1,8 +1,7 @@
 //! Applying a cast to a value: from the cache if it can be, and else by asking the system.
 //!
 //! The cast comes as an *operand*, a value that holds the cast and the number of casts that were
-//! merged into it. Under `--no-merge`, a cast on a function, a reference or a vector is added to
-//! the chain that it carries.
+//! merged into it.
 
 use std::rc::Rc;
 
@@ -120,9 +119,10 @@ impl Casts {
     ) -> Result<ShallowResult, Failure> {
         let cast = operand.cast();
         if self.merging == Merging::Off && value.keeps_casts() {
-            let chain = self.extend_chain(value, cast, heap)?;
-            let length = self.chains.top(chain).length;
-            return Ok(ShallowResult::unmerged(value.with_cast(chain, length)));
+            let chained = self.extend_chain(value, cast, heap);
+            return Ok(ShallowResult::unmerged(
+                chained.map_err(|failure| *failure)?,
+            ));
         }
 
         let carried_before = self.carried(value);
@@ -142,71 +142,16 @@ impl Casts {
                 let widened = number.map_or(value, Value::float);
                 ShallowResult::unmerged(widened.with_cast(carried, 0))
             }
-            Effect::Parts { casts, carried } => ShallowResult {
-                value: value.with_cast(carried, 0),
-                merged: false,
-                part_casts: Some(casts),
-            },
-        })
-    }
-
-    /// Without merging: the chain that `value` carries once `cast` is applied to it.
-    ///
-    /// Proxies pile up, but an injection still meets the projection after it, as it does in every
-    /// cast calculus. So an injection has a link of its own, which the next cast replaces.
-    fn extend_chain(
-        &mut self,
-        value: Value,
-        cast: CastId,
-        heap: &mut Heap,
-    ) -> Result<CastId, Failure> {
-        let mut chain = self.carried(value);
-        let top = self.chains.top(chain);
-
-        // An eager system fails as soon as the chain as a whole cannot succeed.
-        let merged = if self.system.get_mut().is_eager() {
-            self.carried_after(value.with_cast(top.merged, 0), cast, heap)?
-        } else {
-            CastId::NONE
-        };
-
-        let mut subject = value.bare();
-        if top.is_injection {
-            subject = value.with_cast(top.cast, 0);
-            chain = top.rest;
-        }
-        let carried = self.carried_after(subject, cast, heap)?;
-
-        let system = self.system.get_mut();
-        let factored = system.factor(carried);
-        if factored.proxy.is_some() {
-            let merged_proxy = if merged.is_some() {
-                system.factor(merged).proxy
-            } else {
-                CastId::NONE
-            };
-            chain = self.chains.push(chain, factored.proxy, merged_proxy);
-        }
-        if factored.injection.is_some() {
-            chain = self
-                .chains
-                .push_injection(chain, factored.injection, merged);
-        }
-        Ok(self.measure(chain))
-    }
-
-    /// What the system would have the function, reference or vector `value` carry after `cast`.
-    fn carried_after(
-        &mut self,
-        value: Value,
-        cast: CastId,
-        heap: &mut Heap,
-    ) -> Result<CastId, Failure> {
-        let (effect, _) = self.system.get_mut().apply(value, cast, heap)?;
-        Ok(match effect {
-            Effect::Carry(carried) => carried,
-            // Only ill-typed stored bytecode casts such a value as a number or a tuple.
-            Effect::Widen(_) | Effect::Parts { .. } => CastId::NONE,
+            Effect::Parts { casts, carried } => {
+                if validity <= Validity::SamePartClasses && self.learns {
+                    self.learn_part_casts(value, cast, &casts, carried, heap);
+                }
+                ShallowResult {
+                    value: value.with_cast(carried, 0),
+                    merged: false,
+                    part_casts: Some(casts),
+                }
+            }
         })
     }
 }

@@ -4,8 +4,13 @@
 //! last: the outermost one on a value. A chain has a [`CastId`], so a value carries one as it
 //! would a single cast. The id's highest bit tells a link from a system's own cast, which counts
 //! as a chain of one.
+//!
+//! A *short* chain is interned, so that caches and the JIT can tell it by its id. A long one is
+//! seldom made twice, and is not.
 
 use std::iter::successors;
+
+use rustc_hash::FxHashMap;
 
 use crate::runtime::CastId;
 
@@ -14,9 +19,11 @@ const LINK_BIT: u32 = 1 << (CastId::BITS - 1);
 /// How many ids the links may use, and the system too. Some are left over, since this is only
 /// checked now and then.
 pub const MAX_IDS: usize = (LINK_BIT - LINK_BIT / 8) as usize;
+/// The most casts that a short chain has.
+pub const MAX_SHORT_CHAIN: u32 = 8;
 
 /// The top of a chain.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Link {
     /// A cast of the system.
     pub cast: CastId,
@@ -39,15 +46,22 @@ pub struct Chains {
     links: Vec<Link>,
     /// The indices of the links that the last sweep freed, and that are not yet reused.
     free: Vec<u32>,
+    /// The id of each short chain.
+    short_chains: FxHashMap<Link, CastId>,
 }
 
 impl Chains {
+    /// The lowest id that is a link.
+    pub const FIRST_LINK: CastId = CastId(LINK_BIT);
+
     /// Whether `chain` is a link, and not a system's cast or `NONE`.
+    #[inline]
     pub fn is_link(chain: CastId) -> bool {
         link_index(chain).is_some()
     }
 
     /// The top of `chain`. That of `NONE` has no cast, and a length of zero.
+    #[inline(always)]
     pub fn top(&self, chain: CastId) -> Link {
         match link_index(chain) {
             Some(index) => self.links[index],
@@ -62,18 +76,20 @@ impl Chains {
     }
 
     /// The chain `rest` with `cast` on top. For `merged`, see [`Link::merged`].
+    #[inline(always)]
     pub fn push(&mut self, rest: CastId, cast: CastId, merged: CastId) -> CastId {
-        self.allocate(self.link_over(rest, cast, merged))
+        self.chain_with_top(self.link_over(rest, cast, merged))
     }
 
     /// [`Chains::push`], for an injection.
     pub fn push_injection(&mut self, rest: CastId, injection: CastId, merged: CastId) -> CastId {
-        self.allocate(Link {
+        self.chain_with_top(Link {
             is_injection: true,
             ..self.link_over(rest, injection, merged)
         })
     }
 
+    #[inline(always)]
     fn link_over(&self, rest: CastId, cast: CastId, merged: CastId) -> Link {
         Link {
             cast,
@@ -84,6 +100,26 @@ impl Chains {
         }
     }
 
+    #[inline(always)]
+    fn chain_with_top(&mut self, link: Link) -> CastId {
+        if link.length <= MAX_SHORT_CHAIN {
+            self.intern(link)
+        } else {
+            self.allocate(link)
+        }
+    }
+
+    #[inline(never)]
+    fn intern(&mut self, link: Link) -> CastId {
+        if let Some(&chain) = self.short_chains.get(&link) {
+            return chain;
+        }
+        let chain = self.allocate(link);
+        self.short_chains.insert(link, chain);
+        chain
+    }
+
+    #[inline(always)]
     fn allocate(&mut self, link: Link) -> CastId {
         if let Some(index) = self.free.pop() {
             self.links[index as usize] = link;
@@ -107,7 +143,7 @@ impl Chains {
     }
 
     pub fn bytes(&self) -> usize {
-        self.len() * size_of::<Link>()
+        self.len() * size_of::<Link>() + self.short_chains.len() * size_of::<(Link, CastId)>()
     }
 
     /// Frees the links that the chains `live` do not reach. Gives the system's casts that they do.
@@ -127,6 +163,9 @@ impl Chains {
                 system_casts.push(chain);
             }
         }
+
+        let is_marked = |chain| link_index(chain).is_some_and(|index| marked[index]);
+        self.short_chains.retain(|_, chain| is_marked(*chain));
 
         let indices = 0..self.links.len() as u32;
         self.free = indices.filter(|&index| !marked[index as usize]).collect();

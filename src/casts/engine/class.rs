@@ -39,6 +39,8 @@ pub struct CachedCast {
     pub merges: bool,
     /// Whether the cast stays on the value as a proxy, and so adds to its unmerged count.
     pub stacks: bool,
+    /// Under `--no-merge`, the length of the value's new chain, which is its unmerged count.
+    chain_length: u16,
 }
 
 // Both are operands of the JIT's operations, which are kept small.
@@ -52,6 +54,17 @@ impl CachedCast {
             header: value.with_cast(after, 0).header(),
             merges: value.keeps_casts() && before.is_some(),
             stacks: value.keeps_casts() && after.is_some(),
+            chain_length: 0,
+        }
+    }
+
+    /// The result of a cast that gives `result`, which carries a short chain.
+    pub(super) fn of_short_chain(result: Value) -> CachedCast {
+        CachedCast {
+            header: result.header(),
+            merges: false,
+            stacks: false,
+            chain_length: result.unmerged_count() as u16,
         }
     }
 
@@ -63,7 +76,7 @@ impl CachedCast {
             let before = value.unmerged_count().max(u32::from(self.merges));
             before.saturating_add(unmerged_count)
         } else {
-            0
+            self.chain_length.into()
         };
         self.header.on(value.bits, total)
     }

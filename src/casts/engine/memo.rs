@@ -5,8 +5,6 @@
 
 use crate::runtime::{CastId, Tag, Value};
 
-const SLOT_BITS: u32 = 9;
-const SLOT_COUNT: usize = 1 << SLOT_BITS;
 /// 2⁶⁴ over the golden ratio, for Fibonacci hashing.
 const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 
@@ -50,21 +48,22 @@ impl Key {
         }
     }
 
+    /// Its slot among `slot_count`, which is a power of two.
     #[inline(always)]
-    fn slot(self) -> usize {
+    fn slot(self, slot_count: usize) -> usize {
         // The shift puts the discriminator in bits that small ids and headers leave at zero.
         let mixed = self.packed ^ u64::from(self.discriminator) << 20;
-        (mixed.wrapping_mul(HASH_MULTIPLIER) >> (u64::BITS - SLOT_BITS)) as usize
+        (mixed.wrapping_mul(HASH_MULTIPLIER) >> (u64::BITS - slot_count.ilog2())) as usize
     }
 }
 
 /// A map from keys to results, which may forget any of them.
 #[derive(Clone)]
-pub struct Memo<T> {
+pub struct Memo<T, const SLOT_COUNT: usize = 512> {
     slots: Box<[(Key, T); SLOT_COUNT]>,
 }
 
-impl<T: Copy + Default> Default for Memo<T> {
+impl<T: Copy + Default, const SLOT_COUNT: usize> Default for Memo<T, SLOT_COUNT> {
     fn default() -> Self {
         Memo {
             slots: Box::new([Default::default(); SLOT_COUNT]),
@@ -72,15 +71,15 @@ impl<T: Copy + Default> Default for Memo<T> {
     }
 }
 
-impl<T: Copy + Default> Memo<T> {
+impl<T: Copy + Default, const SLOT_COUNT: usize> Memo<T, SLOT_COUNT> {
     #[inline(always)]
     pub fn get(&self, key: Key) -> Option<T> {
-        let (stored_key, result) = &self.slots[key.slot()];
+        let (stored_key, result) = &self.slots[key.slot(SLOT_COUNT)];
         (*stored_key == key).then_some(*result)
     }
 
     pub fn insert(&mut self, key: Key, result: T) {
-        self.slots[key.slot()] = (key, result);
+        self.slots[key.slot(SLOT_COUNT)] = (key, result);
     }
 
     pub fn clear(&mut self) {

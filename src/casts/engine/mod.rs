@@ -19,18 +19,23 @@ mod scratch;
 mod show;
 mod specialization;
 mod tuples;
+mod unmerged;
+mod unobserved;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 pub use self::apply::Rejection;
 use self::chains::Chains;
+pub use self::chains::MAX_SHORT_CHAIN;
 pub use self::class::{CachedCast, ValueClass};
 use self::memo::{Key, Memo};
 use self::proxies::UnarySplit;
 pub use self::scratch::ScratchId;
 use self::scratch::SharedScratch;
 pub use self::specialization::Specialization;
+use self::unmerged::CarriedCast;
+use self::unobserved::FlatPairCast;
 use super::shapes::SharedShapes;
 use super::{CastSystem, System};
 use crate::check::{SiteId, Symbols};
@@ -40,8 +45,12 @@ use crate::types::{TypeGraph, TypeId};
 
 /// The store is not swept before it holds this many casts.
 const MIN_SWEEP_THRESHOLD: usize = 1 << 13;
-/// About the size of the three caches together.
+/// So many links of chains count as one cast towards a sweep, as they take about as much memory.
+const LINKS_PER_CAST: usize = 16;
+/// About the size of the caches together.
 const MEMO_BYTES: usize = 48 << 10;
+/// The size of the caches that only some programs use.
+const SMALL_MEMO_SLOTS: usize = 128;
 
 /// Whether two casts in a row become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +81,8 @@ pub struct Casts {
     /// The set-theoretic types, which serve the program's type tests as well as its casts.
     pub shapes: SharedShapes,
     pub merging: Merging,
+    /// [`CastSystem::is_eager`].
+    is_eager: bool,
     pub counters: CastCounters,
     /// For each routine, the cast to its own annotated type, or `NONE`.
     pub annotations: Rc<[CastId]>,
@@ -83,6 +94,8 @@ pub struct Casts {
     merge_cache: Memo<CastId>,
     apply_cache: Memo<CachedCast>,
     split_cache: Memo<UnarySplit>,
+    pair_cache: Memo<FlatPairCast, SMALL_MEMO_SLOTS>,
+    carried_cache: Memo<CarriedCast, SMALL_MEMO_SLOTS>,
     /// The number of stored casts above which a sweep is due.
     sweep_threshold: usize,
     pub generation: Generation,
@@ -105,8 +118,10 @@ impl Clone for Generation {
 impl Casts {
     pub fn new(system: &System, merging: Merging) -> Self {
         let shapes = SharedShapes::default();
+        let system = (system.build)(&shapes);
         Casts {
-            system: RefCell::new((system.build)(&shapes)),
+            is_eager: system.is_eager(),
+            system: RefCell::new(system),
             chains: Chains::default(),
             shapes,
             merging,
@@ -117,6 +132,8 @@ impl Casts {
             merge_cache: Memo::default(),
             apply_cache: Memo::default(),
             split_cache: Memo::default(),
+            pair_cache: Memo::default(),
+            carried_cache: Memo::default(),
             sweep_threshold: MIN_SWEEP_THRESHOLD,
             generation: Generation::default(),
             scratch: SharedScratch::default(),
@@ -142,6 +159,7 @@ impl Casts {
     }
 
     /// The cast on `value`. A function that has never been cast carries its own annotation.
+    #[inline]
     pub fn carried(&self, value: Value) -> CastId {
         if !value.is_bare(Tag::Closure) {
             return value.cast();
@@ -155,10 +173,15 @@ impl Casts {
 impl Casts {
     /// One cast for `first` and then `second`. Without merging it is a chain that has `first` on
     /// top, and `first` must not be a chain itself.
+    #[inline(always)]
     pub fn sequence(&mut self, first: CastId, second: CastId) -> CastId {
-        if self.merging == Merging::Off {
-            return self.chains.push(second, first, CastId::NONE);
+        match self.merging {
+            Merging::On => self.merged(first, second),
+            Merging::Off => self.chains.push(second, first, CastId::NONE),
         }
+    }
+
+    fn merged(&mut self, first: CastId, second: CastId) -> CastId {
         let key = Key::of_casts(first, second);
         if let Some(merged) = self.merge_cache.get(key) {
             return merged;
@@ -172,6 +195,7 @@ impl Casts {
     }
 
     /// Merges two operands into one, which the machine will put at `to`.
+    #[inline(always)]
     pub fn merge(
         &mut self,
         (first, first_at): (Value, Place),
@@ -195,15 +219,24 @@ impl Casts {
 
     /// The casts of a [`Casts::sequence`], the last to apply first. A merged one is itself alone.
     pub fn unchained(&self, sequence: CastId) -> Vec<CastId> {
-        let mut casts: Vec<_> = self.chains.casts(sequence).collect();
+        let mut casts = Vec::with_capacity(self.chains.top(sequence).length as usize);
+        casts.extend(self.chains.casts(sequence));
         casts.reverse();
         casts
+    }
+
+    /// Whether `cast` is a system's own or a short chain, and so has the id of every cast that is
+    /// equal to it. Code is worth specialising only to those.
+    #[inline]
+    pub fn is_short(&self, cast: CastId) -> bool {
+        self.chains.top(cast).length <= MAX_SHORT_CHAIN
     }
 }
 
 /// Measuring.
 impl Casts {
     /// The number of checks or nodes in a system's cast, or of casts in a chain.
+    #[inline]
     pub fn size(&self, cast: CastId) -> usize {
         if Chains::is_link(cast) {
             self.chains.top(cast).length as usize
@@ -213,6 +246,7 @@ impl Casts {
     }
 
     /// Counts `cast` towards [`CastCounters::largest`], and gives it back.
+    #[inline]
     pub fn measure(&mut self, cast: CastId) -> CastId {
         if cast.is_some() {
             self.counters.largest = self.counters.largest.max(self.size(cast));
@@ -258,13 +292,15 @@ impl Casts {
         self.merge_cache.clear();
         self.apply_cache.clear();
         self.split_cache.clear();
+        self.pair_cache.clear();
+        self.carried_cache.clear();
         self.generation = Generation::default();
 
         self.sweep_threshold = MIN_SWEEP_THRESHOLD + 2 * self.stored_count() + values_scanned / 8;
     }
 
     fn stored_count(&self) -> usize {
-        self.system.borrow().footprint().entries + self.chains.len()
+        self.system.borrow().footprint().entries + self.chains.len() / LINKS_PER_CAST
     }
 }
 

@@ -17,6 +17,14 @@ pub(super) struct UnarySplit {
     result: CastId,
 }
 
+/// A call with one argument, once the callee's outermost cast has been split.
+pub struct UnaryCall {
+    /// The callee without that cast.
+    pub callee: Value,
+    pub argument_cast: Value,
+    pub result_cast: Value,
+}
+
 /// A value's outermost cast, taken off it.
 struct Unwrapped {
     operand: Value,
@@ -37,16 +45,48 @@ impl Casts {
         operands: &mut Vec<Value>,
     ) -> (Value, CastId, Validity) {
         let Unwrapped { operand, inner } = self.unwrap_outermost(callee);
-        let cast = operand.cast();
-        let operand_of = |part| Value::operand(part, operand.unmerged_count());
         operands.clear();
 
         if let [argument] = *arguments
-            && let Some(cached) = self.split_cache.get(Key::of_class(cast, argument))
+            && let Some(call) = self.cached_split(callee, argument)
         {
-            operands.extend([operand_of(cached.argument), operand_of(cached.result)]);
-            return (inner, cast, Validity::SameClass);
+            operands.extend([call.argument_cast, call.result_cast]);
+            return (inner, operand.cast(), Validity::SameClass);
         }
+        let validity = self.split_uncached(operand, arguments, heap, operands);
+        (inner, operand.cast(), validity)
+    }
+
+    /// [`Casts::split`] for one argument, if the answer is cached. `callee` must carry a cast.
+    #[inline(always)]
+    pub fn cached_split(&self, callee: Value, argument: Value) -> Option<UnaryCall> {
+        let Unwrapped { operand, inner } = self.unwrap_outermost(callee);
+        let key = self.split_key(operand.cast(), argument);
+        let cached = self.split_cache.get(key)?;
+        Some(UnaryCall {
+            callee: inner,
+            argument_cast: Value::operand(cached.argument, operand.unmerged_count()),
+            result_cast: Value::operand(cached.result, operand.unmerged_count()),
+        })
+    }
+
+    /// A system sees only the top of a chain, so the rest is no part of the key.
+    #[inline(always)]
+    fn split_key(&self, cast: CastId, argument: Value) -> Key {
+        let outermost = self.chains.top(argument.cast()).cast;
+        Key::of_class(cast, argument.with_cast(outermost, 0))
+    }
+
+    #[inline(never)]
+    fn split_uncached(
+        &mut self,
+        operand: Value,
+        arguments: &[Value],
+        heap: &mut Heap,
+        operands: &mut Vec<Value>,
+    ) -> Validity {
+        let cast = operand.cast();
+        let operand_of = |part| Value::operand(part, operand.unmerged_count());
 
         // A system may choose by the type of a function argument, which its annotation is part of.
         let annotated: Vec<_> = arguments
@@ -70,11 +110,12 @@ impl Casts {
                 result: split.result,
             };
             self.split_cache
-                .insert(Key::of_class(cast, argument), cached);
+                .insert(self.split_key(cast, argument), cached);
         }
-        (inner, cast, validity)
+        validity
     }
 
+    #[inline(always)]
     fn unwrap_outermost(&self, value: Value) -> Unwrapped {
         match self.merging {
             Merging::On => Unwrapped {
@@ -97,9 +138,23 @@ impl Casts {
         value.with_cast(top.cast, 0)
     }
 
-    /// The guard on a read from, or a write to, what carries `carried`, which is not a chain.
-    pub fn guard_of(&mut self, carried: CastId, side: Side) -> CastId {
-        self.system.get_mut().guard(carried, side)
+    /// The guards that a read from, or a write to, what carries `carried` goes through, in order.
+    pub fn guards(&mut self, carried: CastId, side: Side) -> Vec<CastId> {
+        let mut guards = Vec::new();
+        for proxy in self.proxies(carried, side) {
+            guards.push(self.system.get_mut().guard(proxy, side));
+        }
+        guards.retain(|guard| guard.is_some());
+        guards
+    }
+
+    /// A write goes in through the outermost proxy first, and a read comes out through it last.
+    fn proxies(&self, carried: CastId, side: Side) -> Vec<CastId> {
+        let mut proxies: Vec<_> = self.chains.casts(carried).collect();
+        if side == Side::Read {
+            proxies.reverse();
+        }
+        proxies
     }
 
     /// Passes `value`, which is being read from or written to `object`, through its guards.
@@ -111,14 +166,8 @@ impl Casts {
         heap: &mut Heap,
         observer: &mut impl Observer,
     ) -> Result<Value, Box<Rejection>> {
-        // A write goes in through the outermost proxy first, and a read comes out through it last.
-        let mut proxies: Vec<_> = self.chains.casts(object.cast()).collect();
-        if side == Side::Read {
-            proxies.reverse();
-        }
-
-        for proxy in proxies {
-            let guard = self.guard_of(proxy, side);
+        for proxy in self.proxies(object.cast(), side) {
+            let guard = self.system.get_mut().guard(proxy, side);
             if guard.is_none() {
                 continue;
             }

@@ -19,7 +19,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use self::checks::{Cast, Check, prune};
+use self::checks::{Cast, Check, concatenate, prune};
 use self::decompose::{DecompositionKey, Purpose};
 use super::interface::{Effect, Footprint, Split, sites_from};
 use super::notation::as_operand;
@@ -42,6 +42,7 @@ pub fn build(shapes: &SharedShapes) -> Box<dyn CastSystem> {
         casts: CastTable::default(),
         deciding_tests: FxHashMap::default(),
         decompositions: FxHashMap::default(),
+        merged_checks: Vec::new(),
     })
 }
 
@@ -54,6 +55,8 @@ struct Sets {
     deciding_tests: FxHashMap<(CastId, Purpose), Option<Rc<[TestId]>>>,
     /// A cache of the two casts that a cast decomposes into.
     decompositions: FxHashMap<DecompositionKey, Rc<[CastId]>>,
+    /// The checks of the last merge. It is kept for its buffer.
+    merged_checks: Vec<Check>,
 }
 
 impl Sets {
@@ -68,10 +71,7 @@ impl Sets {
         };
 
         checks.retain(|check| !shapes.is_trivial(check.ty));
-        self.casts.intern(Cast {
-            checks: prune(&checks),
-            intersection,
-        })
+        self.casts.intern(Cast::new(&prune(&checks), intersection))
     }
 
     /// Tests `value` against the checks of `cast`. Gives the first that it fails, or else which
@@ -159,11 +159,10 @@ impl CastSystem for Sets {
         let types = &mut self.shapes.borrow_mut().types;
         types.refuel();
 
-        let merged = Cast {
-            checks: prune(&[&first.checks[..], &second.checks[..]].concat()),
-            intersection: types.inter(first.intersection, second.intersection),
-        };
-        self.casts.intern(merged)
+        let intersection = types.inter(first.intersection, second.intersection);
+        concatenate(&first.checks, &second.checks, &mut self.merged_checks);
+        self.casts
+            .intern(Cast::new(&self.merged_checks, intersection))
     }
 
     fn apply(

@@ -152,10 +152,19 @@ impl StoredEntry<Caller> for PackedEntry {
 }
 
 impl VmDump {
+    /// The index of the topmost caller among the lowest `depth` entries.
+    pub fn top_caller_index(&self, depth: usize) -> Option<usize> {
+        PackedEntry::depth_of_top_caller(&self.entries[..depth]).checked_sub(1)
+    }
+
+    /// How many casts wait above the topmost caller.
+    pub fn casts_on_top(&self) -> usize {
+        self.depth() - PackedEntry::depth_of_top_caller(&self.entries)
+    }
+
     /// The topmost caller among the lowest `depth` entries.
     fn top_caller_within(&self, depth: usize) -> Option<Caller> {
-        let depth = PackedEntry::depth_of_top_caller(&self.entries[..depth]);
-        self.frame(depth.checked_sub(1)?)
+        self.frame(self.top_caller_index(depth)?)
     }
 
     /// The caller that owns the operand at `height` from the bottom of the stack, given that the

@@ -167,6 +167,12 @@ impl SetTypes {
 
         let product = self.sides_of(branch.literal);
         let inside = self.rectangle_intersection(rectangle, product);
+        // Sides with different kinds of value, such as the tags of two variants, are disjoint at a
+        // glance. Cutting by such a product would remove nothing, and yet make new types of the
+        // other sides: exponentially many, if those are recursive.
+        if inside.left == Ty::EMPTY || inside.right == Ty::EMPTY {
+            return deep(|| self.find_pair_within(branch.low, rectangle, searched));
+        }
         if let Some(pair) = deep(|| self.find_pair_within(branch.high, inside, searched)) {
             return Some(pair);
         }

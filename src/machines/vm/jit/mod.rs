@@ -54,9 +54,11 @@
 //! | `ids`, `operand`, `op`, `counts` | what a fragment is made of |
 //! | `snapshot` | snapshots, and restoring the machine from one |
 //! | `address_kind` | where fragments may start and end |
+//! | `staleness` | when to record everything anew |
 //! | `record/` | from each step to ops |
 //! | `builder/` | the fragment being recorded: its guards, its registers and its side exits |
 //! | `run/` | running ops |
+//! | `unmerged` | loops for the long runs of casts that `--no-merge` makes |
 
 mod address_kind;
 mod builder;
@@ -67,8 +69,10 @@ mod operand;
 mod record;
 mod run;
 mod snapshot;
+mod staleness;
 #[cfg(test)]
 mod tests;
+mod unmerged;
 
 use std::rc::Rc;
 
@@ -79,10 +83,12 @@ use self::op::Op;
 use self::record::{BeforeStep, Progress, Recorder};
 use self::run::{Compiled, ExitReason};
 use self::snapshot::SideExit;
+use self::staleness::Staleness;
 use super::caller::PackedEntry;
 use super::code::Code;
 use super::instr::Instr;
 use super::state::{Pending, State};
+use crate::casts::Merging;
 use crate::machines::dump::StoredEntry;
 use crate::machines::{Address, Rule, Runtime, StopConditions, Stops};
 use crate::runtime::Value;
@@ -144,6 +150,7 @@ pub struct Jit {
     max_snapshot_steps: u32,
     address_kinds: Table<Address, AddressKind>,
     recording: Option<Box<Builder>>,
+    staleness: Staleness,
 }
 
 /// A recording, held by the machine while the rules take the step that is to be added to it.
@@ -168,8 +175,17 @@ impl Jit {
         let steps_allowed = (until - runtime.counts.steps).min(MAX_STEPS_PER_RUN.into()) as u32;
         // Fragments test the number of waiting calls only at a return.
         let may_stop_anywhere = state.dump.caller_count() < stops.fewer_calls_than;
-        if steps_allowed <= self.max_snapshot_steps || may_stop_anywhere || !state.pending.is_none()
-        {
+        if steps_allowed <= self.max_snapshot_steps || may_stop_anywhere {
+            return;
+        }
+        if !state.pending.is_none() {
+            if runtime.casts.merging == Merging::Off
+                && self.recording.is_none()
+                && unmerged::can_run_under(&stops.conditions)
+            {
+                let steps = unmerged::run(steps_allowed, code, runtime, state);
+                runtime.finish_steps(steps, state, &mut ());
+            }
             return;
         }
         self.discard_if_stale(stops, code, runtime);
@@ -188,6 +204,7 @@ impl Jit {
         let compiled = Compiled {
             ops: &self.ops,
             links: &self.links,
+            staleness: &self.staleness,
             code,
             stops,
         };
@@ -196,7 +213,9 @@ impl Jit {
 
         let snapshot_steps = self.restore(departure.exit, code, runtime, state);
         runtime.finish_steps(counted_steps + snapshot_steps, state, &mut ());
-        if departure.reason == ExitReason::Unlinked {
+        if self.staleness.calls_for_renewal(self.ops.len()) {
+            self.dependencies = None;
+        } else if departure.reason == ExitReason::Unlinked {
             self.count_arrival(departure.exit, code, runtime);
         }
     }
@@ -223,6 +242,7 @@ impl Jit {
             links: vec![FragmentId::NONE; code.instrs.len()],
             hot_counters: vec![HotCounter::default(); code.instrs.len()],
             address_kinds: AddressKind::of_every_address(code),
+            staleness: std::mem::take(&mut self.staleness),
             ..Jit::default()
         };
     }
@@ -255,16 +275,10 @@ impl Jit {
     /// Turns the calls that compiled code has left on the dump into ordinary ones, and fills in
     /// their frames. They are all above the topmost ordinary one.
     fn restore_callers(&self, state: &mut State) {
-        let mut is_under_cast = false;
-        for entry in state.dump.entries.iter_mut().rev() {
-            // Skip a waiting cast. A second in a row ends the search, since compiled code never
-            // puts one cast on another, and so pushed nothing from there down.
-            if entry.cast().is_some() && !is_under_cast {
-                is_under_cast = true;
-                continue;
-            }
-            is_under_cast = false;
-
+        let mut depth = state.dump.depth();
+        while let Some(index) = state.dump.top_caller_index(depth) {
+            depth = index;
+            let entry = &mut state.dump.entries[index];
             let Some(compiled) = entry.compiled() else {
                 return;
             };

@@ -88,6 +88,8 @@ pub enum OpKind {
     Pair(Register, Register),
     Tuple(Box<[Register]>),
     Closure(RoutineId, Box<[Capture]>),
+    /// Counts the making of a closure that captures nothing, which is a constant.
+    CountClosure,
     /// The part with this index, of any tuple.
     Project(Register, u32),
     /// The same, where the tuple's header needs a guard anyway.
@@ -130,6 +132,8 @@ pub enum OpKind {
         added: UnmergedCount,
         calls: u32,
     },
+    /// cβ⋆ under `--no-merge`: these casts go on the dump in turn, whatever is on top of it.
+    StackWaitingCasts(Box<[CastId]>),
     /// R□: takes a cast off the dump. It must be this one, if one is given.
     PopWaitingCast(Option<CastId>),
 

@@ -50,18 +50,29 @@ fn files_in(folder: &str) -> Vec<PathBuf> {
     files
 }
 
-/// The repository's own programs, under each of three cast systems that accepts them.
+/// The repository's own programs, under several cast systems, with merging and without.
 fn written_cases() -> Vec<Case> {
     let folders = [
         ("benches/programs", "300"),
         ("examples", "2 1.5 2.5"),
         ("tests/hot", "2 1.5 2.5"),
     ];
+    let settings = [
+        ("sets", true),
+        ("lazy-d", true),
+        ("unions", true),
+        ("sets", false),
+        ("eager-ud", false),
+    ];
     let mut cases = Vec::new();
     for (folder, input) in folders {
         for file in files_in(folder) {
-            for casts in ["sets", "lazy-d", "unions"] {
-                if let Ok(program) = Program::open(&file, &with_casts(casts)) {
+            for (casts, merge) in settings {
+                let options = Options {
+                    merge,
+                    ..with_casts(casts)
+                };
+                if let Ok(program) = Program::open(&file, &options) {
                     cases.push(Case { program, input });
                 }
             }
@@ -191,7 +202,7 @@ fn generated_programs_leave_compiled_code_in_the_states_of_the_rules() {
             ..recipe
         };
         let options = Options {
-            merge: seed % 7 != 0,
+            merge: seed % 7 > 2,
             ..with_casts(casts)
         };
         let coverage = compare_with_rules(&Case::of_text(&recipe.program(seed), &options), seed);
@@ -215,6 +226,54 @@ fn written_programs_leave_compiled_code_in_the_states_of_the_rules() {
     assert!(
         well_covered > 20,
         "only {well_covered} programs ran compiled code for long"
+    );
+}
+
+#[test]
+fn chains_of_every_length_run_as_compiled_code() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/hot");
+    for (file, casts) in [
+        ("chains.grad", "sets"),
+        ("chains.grad", "lazy-d"),
+        ("chains.grad", "threesomes"),
+        ("chains.grift", "lazy-ud"),
+        ("chains.grift", "eager-d"),
+    ] {
+        let options = Options {
+            merge: false,
+            ..with_casts(casts)
+        };
+        let program = Program::open(&folder.join(file), &options).unwrap();
+        let coverage = compare_with_rules(&Case { program, input: "" }, 2);
+        assert!(
+            coverage.all_steps > 50_000 && coverage.compiled_steps > coverage.all_steps * 2 / 3,
+            "{file} under {casts}: {} of {} steps were compiled",
+            coverage.compiled_steps,
+            coverage.all_steps
+        );
+    }
+}
+
+#[test]
+fn code_is_recorded_anew_once_it_keeps_failing_its_guards() {
+    let text =
+        "let rec spin (n : Int) (x : ?) : ? = if n = 0 then x else spin (n - 1) (x as Int | Bool)
+        ;; let flag = spin 100 true in spin 40000 1";
+    let case = Case::of_text(text, &Options::default());
+    let mut with_jit = case.start();
+    while with_jit.ending().is_none() {
+        with_jit.run(with_jit.steps() + 10_000, &Stops::default());
+    }
+    // Once is enough, since the new code is for integers.
+    assert_eq!(as_vm(&*with_jit).jit.staleness.renewals, 1);
+
+    let mut by_rules = case.start();
+    while by_rules.ending().is_none() {
+        by_rules.step(None).unwrap();
+    }
+    assert_eq!(
+        describe(&case.program, &*with_jit),
+        describe(&case.program, &*by_rules)
     );
 }
 

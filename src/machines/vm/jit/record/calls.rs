@@ -14,13 +14,16 @@
 //! A call or a return ends the fragment, except for a tail call of a constant function. The rules
 //! for a function that carries a cast only rearrange the stack, and mostly need no op.
 //!
+//! Under `--no-merge`, casts form chains on functions and pile up on the dump. Only short chains and
+//! piles are recorded. The JIT's module `unmerged` has loops for the long ones.
+//!
 //! A slot's *home* is the register with the same index, and to *flush* is to emit the ops that put
 //! slots in their homes. A cast's *unmerged count* is how many casts were merged to make it.
 //!
 //! A method that gives `None` aborts the recording.
 
 use super::{Recorded, Recorder};
-use crate::casts::{Merging, Validity};
+use crate::casts::{MAX_SHORT_CHAIN, Merging, Validity};
 use crate::machines::vm::jit::counts::StepCounts;
 use crate::machines::vm::jit::ids::ExitId;
 use crate::machines::vm::jit::op::{CallSite, CallTarget, Link, OpKind, TailCall};
@@ -32,6 +35,9 @@ use crate::runtime::{Header, Tag, Value};
 /// A merge is deferred only for a cast whose unmerged count is below this, so that the sum of the
 /// counts in one fragment cannot overflow.
 const MAX_DEFERRED_COUNT: u32 = 1 << 16;
+/// A fragment this many side exits deep records only the first of the casts that a return finds.
+/// Otherwise each sequence of casts would come to have a fragment of its own.
+const MAX_RETURN_EXIT_DEPTH: u8 = 8;
 
 /// Whether a slot can stay out of its home register during a call: its value must depend only on
 /// that register, and on lower ones that already hold their own slots.
@@ -60,8 +66,6 @@ impl Recorder<'_> {
             CallInstr::Tap | CallInstr::TapAfterTca if is_plain => {
                 self.plain_tail_call(callee_slot)
             }
-            // Without merging, casts form chains, which only the rules deal with.
-            _ if self.runtime.casts.merging == Merging::Off => None,
             CallInstr::Tca(cast) if is_plain => self.cast_tail_call(callee_slot, cast),
             _ => self.call_through_cast(callee_slot, call),
         }
@@ -192,6 +196,9 @@ impl Recorder<'_> {
 
         let source = self.builder.snapshot.tail_cast?;
         let unmerged = source.count_of_known_cast();
+        if self.runtime.casts.merging == Merging::Off {
+            return self.stack_tail_casts(source);
+        }
         let merged = self.after.dump.top_cast()?.cast();
 
         if let Some(waiting) = &mut self.builder.snapshot.waiting_cast
@@ -220,6 +227,14 @@ impl Recorder<'_> {
         } else {
             self.generic_wait(source)?;
         }
+        self.builder.snapshot.tail_cast = None;
+        Some(Recorded::WaitingCast)
+    }
+
+    /// cβ⋆ without merging: each cast of the chain `tail_cast` goes to the dump.
+    fn stack_tail_casts(&mut self, tail_cast: Source) -> Option<Recorded> {
+        let casts = self.runtime.casts.unchained(tail_cast.header()?.cast());
+        self.builder.emit(OpKind::StackWaitingCasts(casts.into()));
         self.builder.snapshot.tail_cast = None;
         Some(Recorded::WaitingCast)
     }
@@ -265,6 +280,7 @@ impl Recorder<'_> {
                     .emit(OpKind::Return(register, self.counts_with_step()));
                 Some(Recorded::LastOp)
             }
+            Some(_) if self.is_within_long_return() => None,
             Some(waiting) => {
                 let header = if self.is_megamorphic() {
                     None
@@ -281,26 +297,36 @@ impl Recorder<'_> {
             }
         }
     }
+
+    /// Whether the return has applied one waiting cast, and is better off in a loop for the rest.
+    fn is_within_long_return(&self) -> bool {
+        let has_many_left = self.after.dump.casts_on_top() >= MAX_SHORT_CHAIN as usize;
+        matches!(self.before.pending, Pending::Ret)
+            && (has_many_left || self.builder.origin.depth >= MAX_RETURN_EXIT_DEPTH)
+    }
 }
 
 /// Calls of functions that carry a cast.
 impl Recorder<'_> {
-    /// β□, tβ□ and cβ□: the callee becomes bare, and the parts of its cast go under the values that
+    /// β□, tβ□ and cβ□: the callee loses a cast, and the parts of that go under the values that
     /// they are for. By β□, `f a b` becomes `result_cast f a_cast a b_cast b`. In a tail call the
     /// result's cast becomes the tail cast, or merges with it.
     fn call_through_cast(&mut self, callee_slot: usize, call: CallInstr) -> Option<Recorded> {
-        let mut argument_casts = self.split(callee_slot)?;
+        let (inner, mut argument_casts) = self.split(callee_slot)?;
         let result_cast = argument_casts.pop()?;
 
         let slots = &mut self.builder.snapshot.slots;
         slots[callee_slot] = match slots[callee_slot] {
-            Source::Constant(closure) => Source::Constant(closure.bare()),
+            Source::Constant(closure) => Source::Constant(Value {
+                head: inner.head,
+                ..closure
+            }),
             Source::Register {
                 register, header, ..
             } => Source::Register {
                 register,
                 header,
-                new_head: Some(self.before.frame[callee_slot].bare().head),
+                new_head: Some(inner.head),
             },
             Source::CastOperand(..) | Source::Flag(..) => return None,
         };
@@ -318,22 +344,30 @@ impl Recorder<'_> {
         Some(Recorded::Specialized)
     }
 
-    /// The parts of the callee's cast: one for each argument, and then one for the result.
-    fn split(&mut self, callee_slot: usize) -> Option<Vec<Source>> {
+    /// The callee without its outermost cast, and the parts of that cast: one for each argument,
+    /// and then one for the result.
+    fn split(&mut self, callee_slot: usize) -> Option<(Value, Vec<Source>)> {
         let frame = &self.before.frame;
+        if !self.runtime.casts.is_short(frame[callee_slot].cast()) {
+            return None;
+        }
         let mut parts = Vec::new();
-        let (_, _, validity) = self.runtime.casts.split(
+        let (inner, _, validity) = self.runtime.casts.split(
             frame[callee_slot],
             &frame[callee_slot + 1..],
             &mut self.runtime.heap,
             &mut parts,
         );
         // A megamorphic place is one where too many specialised fragments have failed their guards.
-        if validity == Validity::SameClass && !self.is_megamorphic() {
-            self.specialized_split(callee_slot, &parts)
+        let sources = if validity == Validity::SameClass && !self.is_megamorphic() {
+            self.specialized_split(callee_slot, &parts)?
+        } else if self.runtime.casts.merging == Merging::On {
+            self.generic_split(callee_slot, parts.len())?
         } else {
-            self.generic_split(callee_slot, parts.len())
-        }
+            // What is left of a chain is known only if the chain is.
+            return None;
+        };
+        Some((inner, sources))
     }
 
     /// The cast splits into `parts` whenever the arguments are of the classes that they are this
@@ -346,8 +380,11 @@ impl Recorder<'_> {
             self.assume_class(argument.source, self.runtime.casts.class_of(argument.value));
         }
 
-        // Each part has the unmerged count of the whole.
-        let unmerged = callee.unmerged_count()?;
+        // Each part has the unmerged count of the cast that was split.
+        let unmerged = match self.runtime.casts.merging {
+            Merging::On => callee.unmerged_count()?,
+            Merging::Off => UnmergedCount::exactly(1),
+        };
         let source = |part: &Value| match unmerged.known() {
             Some(_) => Source::Constant(*part),
             None => Source::CastOperand(part.cast(), unmerged),

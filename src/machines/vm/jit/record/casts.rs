@@ -50,11 +50,16 @@ impl Recorder<'_> {
     }
 
     /// A cast in the middle of a step that may still fail, and so one that must need no op.
-    pub(super) fn cast_within_step(&mut self, subject: Observed, cast: Observed) -> Option<Source> {
+    pub(super) fn cast_within_step(
+        &mut self,
+        subject: Observed,
+        cast: Observed,
+    ) -> Option<Observed> {
         match self.specialize(subject, cast)? {
-            Specialization::Cached(class, cached) => {
-                self.cast_in_snapshot(subject, cast, class, cached)
-            }
+            Specialization::Cached(class, cached) => Some(Observed {
+                source: self.cast_in_snapshot(subject, cast, class, cached)?,
+                value: cached.on(subject.value, cast.value.unmerged_count()),
+            }),
             Specialization::PairPasses(_) | Specialization::PairCopied(..) => None,
         }
     }

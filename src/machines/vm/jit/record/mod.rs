@@ -357,6 +357,10 @@ impl Recorder<'_> {
     }
 
     fn closure(&mut self, routine: RoutineId) -> Option<Source> {
+        if let Some(constant) = self.as_constant(Value::object(Tag::Closure, 0, routine.0)) {
+            self.builder.emit(OpKind::CountClosure);
+            return Some(constant);
+        }
         let mut captures = Vec::new();
         for &access in &self.code.callees[routine].captures {
             captures.push(self.capture(access)?);

@@ -2,12 +2,12 @@
 //! `letrec`. The last two are objects with one element.
 //!
 //! An object that has been cast carries that cast, and part of it applies to each value that is
-//! read or written. The guard on the object's header fixes which cast that is.
+//! read or written. The guard on the object's header fixes which cast that is. Under
+//! `--no-merge` it is a chain, and a part of each of its casts applies.
 //!
 //! A method that gives `None` aborts the recording.
 
 use super::{Observed, Recorded, Recorder};
-use crate::casts::Merging;
 use crate::machines::vm::jit::op::OpKind;
 use crate::machines::vm::jit::operand::{Element, Index, Register};
 use crate::machines::vm::jit::snapshot::Source;
@@ -58,14 +58,20 @@ impl Recorder<'_> {
         let element = self.element(object, index)?;
         self.builder.next_op_guards(&element.operands());
 
-        let Some(cast) = self.cast_on_access(object, Side::Read) else {
+        let casts = self.runtime.casts.guards(object.value.cast(), Side::Read);
+        if casts.is_empty() {
             let source = self.builder.compute(element.read_op(), None)?;
             self.push(source);
             return Some(Recorded::Specialized);
-        };
+        }
         let stored = Observed {
             source: self.builder.fetch(element.read_op(), None)?,
             value: self.runtime.heap.parts(object.value)[index.value.bits as usize],
+        };
+        let [cast] = casts[..] else {
+            let source = self.cast_by_each(stored, object, &casts)?;
+            self.push(source);
+            return Some(Recorded::Specialized);
         };
         let cast = part_of_cast_on(object, cast)?;
         let (source, recorded) = self.cast(stored, cast, self.after.top_value())?;
@@ -80,10 +86,8 @@ impl Recorder<'_> {
         value: Observed,
     ) -> Option<Recorded> {
         let element = self.element(object, index)?;
-        let stored = match self.cast_on_access(object, Side::Write) {
-            Some(cast) => self.cast_within_step(value, part_of_cast_on(object, cast)?)?,
-            None => value.source,
-        };
+        let casts = self.runtime.casts.guards(object.value.cast(), Side::Write);
+        let stored = self.cast_by_each(value, object, &casts)?;
         let register = self.builder.materialize(stored)?;
 
         self.guard_unwatched(element, register);
@@ -94,8 +98,7 @@ impl Recorder<'_> {
     }
 
     fn element(&mut self, object: Observed, index: Observed) -> Option<Element> {
-        // Without merging, the object may carry a chain of casts, which only the rules deal with.
-        if object.value.cast().is_some() && self.runtime.casts.merging == Merging::Off {
+        if !self.runtime.casts.is_short(object.value.cast()) {
             return None;
         }
         let index = match index.source {
@@ -106,13 +109,16 @@ impl Recorder<'_> {
         Some(Element { object, index })
     }
 
-    /// The cast on what is read from `object` or written to it. `None` means that there is none.
-    fn cast_on_access(&mut self, object: Observed, side: Side) -> Option<CastId> {
-        let carried = object.value.cast();
-        if !carried.is_some() {
-            return None;
+    /// Applies `casts`, which are parts of the cast on `object`, with no op.
+    fn cast_by_each(
+        &mut self,
+        mut subject: Observed,
+        object: Observed,
+        casts: &[CastId],
+    ) -> Option<Source> {
+        for &cast in casts {
+            subject = self.cast_within_step(subject, part_of_cast_on(object, cast)?)?;
         }
-        let cast = self.runtime.casts.guard_of(carried, side);
-        cast.is_some().then_some(cast)
+        Some(subject.source)
     }
 }

@@ -5,7 +5,7 @@
 
 use std::cell::Cell;
 
-use super::{Executor, Outcome, Transfer, guard, read_by_words};
+use super::{Executor, Outcome, Transfer, guard, leave_unless, read_by_words};
 use crate::casts::{CachedCast, ValueClass};
 use crate::machines::Runtime;
 use crate::machines::vm::jit::op::{Op, PairCast};
@@ -79,8 +79,7 @@ impl Executor<'_> {
         let second = second_cast.on(second, unmerged);
         self.runtime.casts.note_layers(first);
         self.runtime.casts.note_layers(second);
-        self.runtime.heap.cells.push(first);
-        self.runtime.heap.cells.push(second);
+        self.runtime.heap.cells.extend([first, second]);
         Ok(())
     }
 }
@@ -93,6 +92,23 @@ impl Executor<'_> {
         self.before_dump_push()?;
         let cast = self.cast_operand(cast, unmerged);
         self.state.dump.push_cast_unobserved(cast);
+        self.runtime.counts.tca += 1;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn stack_waiting_casts(&mut self, casts: &[CastId]) -> Outcome {
+        // Such a dump is often deeper than ever before, so this is no case for a cold path.
+        let depth = self.state.dump.depth();
+        let depths = depth..depth + casts.len();
+        let watched = &self.compiled.stops.conditions.dump_depths;
+        leave_unless(!watched.iter().any(|depth| depths.contains(depth)))?;
+        self.runtime.counts.max_dump = self.runtime.counts.max_dump.max(depths.end);
+
+        for &cast in casts {
+            let operand = Value::operand(cast, 1);
+            self.state.dump.push_cast_unobserved(operand);
+        }
         self.runtime.counts.tca += 1;
         Ok(())
     }
@@ -170,19 +186,7 @@ fn try_cast(subject: Value, cast: Value, runtime: &mut Runtime) -> Option<Value>
     if !cast.is(Tag::Cast) {
         return None;
     }
-    let counters = runtime.casts.counters;
-    let heap_length = runtime.heap.cells.len();
-    let result = runtime.casts.apply(
-        (subject, Place::InTransit),
-        (cast, Place::InTransit),
-        &mut runtime.heap,
-        &mut (),
-    );
-    if result.is_err() {
-        runtime.casts.counters = counters;
-        runtime.heap.cells.truncate(heap_length);
-    }
-    result.ok()
+    runtime.casts.try_apply(subject, cast, &mut runtime.heap)
 }
 
 #[inline(never)]

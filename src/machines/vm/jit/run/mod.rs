@@ -20,6 +20,7 @@ use super::counts::{EventCounts, StepCounts};
 use super::ids::{ExitId, FragmentId};
 use super::op::{Branch, Link, Op, OpKind};
 use super::operand::{Comparison, Guarded, Register};
+use super::staleness::Staleness;
 use crate::machines::vm::code::Code;
 use crate::machines::vm::state::{HEADROOM, State};
 use crate::machines::{Runtime, Stops};
@@ -33,6 +34,7 @@ pub struct Compiled<'a> {
     pub ops: &'a [Op],
     /// By [`ExitId`]: the fragment that starts there.
     pub links: &'a [FragmentId],
+    pub staleness: &'a Staleness,
     pub code: &'a Code,
     /// Where the debugger wants the run to stop.
     pub stops: &'a Stops,
@@ -130,7 +132,10 @@ impl Compiled<'_> {
                 match transfer {
                     Transfer::Fragment(next) => fragment = next,
                     Transfer::Exit(exit) => break exit,
-                    Transfer::GuardFailed => break last_op.exit,
+                    Transfer::GuardFailed => {
+                        self.staleness.count_failed_guard();
+                        break last_op.exit;
+                    }
                     Transfer::NeedsRules => return needs_rules(last_op.exit),
                 }
             };
@@ -286,6 +291,7 @@ impl<'a> Executor<'a> {
             OpKind::Pair(first, second) => self.pair(op, first, second)?,
             OpKind::Tuple(ref parts) => self.tuple(op, parts)?,
             OpKind::Closure(routine, ref captures) => self.closure(op, routine, captures)?,
+            OpKind::CountClosure => self.runtime.counts.closures += 1,
             OpKind::Project(tuple, index) => self.project_any(op, tuple, index)?,
             OpKind::ProjectGuarded(tuple, index) => {
                 self.project(op, self.guarded(tuple)?, index)?;
@@ -320,6 +326,7 @@ impl<'a> Executor<'a> {
             } => {
                 self.merge_waiting_cast(expected, merged, added, calls)?;
             }
+            OpKind::StackWaitingCasts(ref casts) => self.stack_waiting_casts(casts)?,
             OpKind::PopWaitingCast(expected) => self.pop_waiting_cast(op, expected)?,
 
             OpKind::GenericPrim(prim, operands) => self.generic_prim(op, prim, operands)?,
