@@ -68,7 +68,6 @@ mod cli;
 
 #[cfg(test)]
 #[path = "../tests/suite/generate.rs"]
-#[expect(dead_code, reason = "the suite uses the rest")]
 mod generate;
 
 pub use casts::Party;

@@ -22,6 +22,8 @@ mod library;
 mod reply;
 mod restart;
 mod save;
+#[cfg(test)]
+mod tests;
 pub mod text;
 
 use std::path::PathBuf;

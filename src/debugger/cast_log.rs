@@ -74,7 +74,7 @@ impl Debugger {
                         record,
                         address,
                         event,
-                        sites,
+                        sites: sites.map(|id| origins.sites(id).clone()),
                     });
                 }
             }

@@ -33,7 +33,7 @@ mod motion;
 mod panes;
 #[cfg(feature = "cli")]
 mod preview;
-mod provenance;
+pub mod provenance;
 mod record;
 mod samples;
 mod stack;
@@ -65,7 +65,6 @@ use self::motion::Journey;
 pub use self::motion::{Direction, Motion, Returned};
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use self::panes::{Fold, PaneRow, Unfolded};
-pub use self::provenance::Origins;
 pub use self::record::{HeapMoves, Record, located};
 pub use self::samples::Sample;
 pub use self::state::{CodeView, OutcomeView, StateView};

@@ -15,6 +15,7 @@ use std::rc::Rc;
 use super::checkpoints::Checkpoints;
 use super::record::{HeapMoves, Record};
 use super::samples::Samples;
+use crate::machines::event_log::EventLog;
 use crate::machines::{Ending, Machine, Pause, StepEffects, Stops};
 use crate::program::{Host, InputSupply, Pacer, Program, Progress};
 use crate::runtime::IoLog;
@@ -222,7 +223,7 @@ impl Timeline {
             }
 
             self.recent.clear();
-            let pause = self.machine.run(slice_end, stops);
+            let pause = self.machine.run_by(self.pacer.deadline(), slice_end, stops);
             self.note_position();
             self.checkpoints.offer(&mut *self.machine);
 
@@ -260,7 +261,39 @@ impl Timeline {
         let is_far = target - self.checkpoint_before(target) > CHECKPOINT_LEAD;
         self.jump(target, host)?;
         if is_far {
-            self.checkpoints.take(&mut *self.machine);
+            self.take_checkpoint();
+        }
+        Ok(())
+    }
+
+    pub fn take_checkpoint(&mut self) {
+        self.checkpoints.take(&mut *self.machine);
+    }
+
+    /// Runs forwards and adds the steps to `log`, until step `to`, or the end, or until the log
+    /// holds more than `max_bytes`.
+    pub fn log_to(
+        &mut self,
+        to: u64,
+        log: &mut EventLog,
+        max_bytes: usize,
+        host: &mut dyn Host,
+    ) -> Result<(), Interruption> {
+        self.recent.clear();
+        while self.step() < to && !self.is_at_end() && log.bytes() <= max_bytes {
+            let start = self.step();
+            let slice_end = to.min(start + self.pacer.allowance());
+            let ran = log.run(
+                &mut *self.machine,
+                slice_end,
+                max_bytes,
+                self.pacer.deadline(),
+            );
+            self.note_position();
+            if ran.is_err() {
+                self.read_input(host)?;
+            }
+            self.pace(self.step() - start, to, host)?;
         }
         Ok(())
     }

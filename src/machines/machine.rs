@@ -3,12 +3,14 @@
 use std::any::Any;
 use std::ops::Range;
 
+use super::event_log::EventLog;
 use super::{
     Activation, Address, Assembly, CallStackEntry, CodePoint, Content, Ending, Frame, MachineKind,
     Rule, Runtime, StepEffects, Stops, Window,
 };
 use crate::check::VarId;
 use crate::runtime::{Log, Place, Value};
+use crate::support::Deadline;
 
 /// The next step reads, and there is nothing to read yet. The machine has not moved.
 #[derive(Debug)]
@@ -17,7 +19,7 @@ pub struct NeedsInput;
 /// Why [`Machine::run`] came back.
 #[derive(Clone, Copy, Debug)]
 pub enum Pause {
-    /// It got to the step that it was to run until.
+    /// It got to the step that it was to run until, or its time ran out.
     Arrived,
     Ended,
     NeedsInput,
@@ -74,8 +76,17 @@ pub trait Machine: Any + Checkpoint {
     /// be among them, and no state that it asks about may be passed through.
     fn run_compiled(&mut self, _until: u64, _stops: &Stops) {}
 
-    /// The one loop behind `run`, the debugger and replay.
+    /// The same, and the steps go into `log`.
+    fn run_compiled_into(&mut self, _log: &mut EventLog, _until: u64, _stops: &Stops) {}
+
+    /// Runs to step `until`, to the end, or to one of `stops`.
     fn run(&mut self, until: u64, stops: &Stops) -> Pause {
+        self.run_by(Deadline::NEVER, until, stops)
+    }
+
+    /// The same, but it comes back early if `deadline` passes. It is the one loop behind `run`, the
+    /// debugger and replay.
+    fn run_by(&mut self, mut deadline: Deadline, until: u64, stops: &Stops) -> Pause {
         let has_stops = stops.any();
         let is_at_stop = |machine: &Self| {
             let is_running = machine.runtime().ending.is_none();
@@ -88,7 +99,7 @@ pub trait Machine: Any + Checkpoint {
             if self.runtime().ending.is_some() {
                 return Pause::Ended;
             }
-            if steps >= until {
+            if steps >= until || deadline.poll() {
                 return Pause::Arrived;
             }
 

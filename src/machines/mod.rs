@@ -25,6 +25,7 @@ mod dump;
 mod ecd;
 mod emitter;
 mod environment;
+pub mod event_log;
 mod machine;
 mod origins;
 mod runtime;

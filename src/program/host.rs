@@ -26,11 +26,12 @@ pub struct Unattended;
 
 impl Host for Unattended {}
 
-/// How far a run has got.
+/// How far a run, or a question to the debugger, has got.
 #[derive(Clone, Copy)]
 pub struct Progress {
+    /// The steps that it has covered. For a run, that is the step that it is at.
     pub step: u64,
-    /// The step that it is heading for, if that is known.
+    /// The steps that there are to cover, if that is known.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub goal: Option<u64>,
 }

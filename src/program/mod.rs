@@ -19,6 +19,7 @@ mod blame;
 mod choice;
 mod describe;
 mod error;
+mod gauge;
 mod host;
 mod listing;
 mod load;
@@ -36,6 +37,7 @@ use std::rc::Rc;
 pub use self::choice::choose;
 pub use self::describe::Describer;
 pub use self::error::Error;
+pub use self::gauge::Gauge;
 pub use self::host::{Host, InputSupply, Progress, Unattended};
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub(crate) use self::load::{language_of, read_source};

@@ -23,7 +23,7 @@ impl Program {
         loop {
             let slice_start = machine.steps();
             let slice_end = max_steps.min(slice_start + pacer.allowance());
-            let pause = machine.run(slice_end, &no_stops);
+            let pause = machine.run_by(pacer.deadline(), slice_end, &no_stops);
             pacer.spend(machine.steps() - slice_start);
             host.drain(&mut io_log.borrow_mut());
 

@@ -111,6 +111,26 @@ pub enum Event {
     Relocate { from: u32, to: u32, length: u32 },
 }
 
+impl Event {
+    /// Every place that it names, but for the addresses of a collection.
+    pub fn places_mut(&mut self) -> Vec<&mut Place> {
+        match self {
+            Event::Within(_) | Event::Collecting | Event::Relocate { .. } => Vec::new(),
+            Event::Copy { from, to } => vec![from, to],
+            Event::Make(at) => vec![at],
+            Event::Load(cast) | Event::Wait(cast) => vec![&mut cast.place],
+            Event::Apply { at, cast, .. } => vec![at, &mut cast.place],
+            Event::Merge {
+                first,
+                second,
+                result,
+                ..
+            } => vec![&mut first.place, &mut second.place, &mut result.place],
+            Event::Split { whole, part, .. } => vec![&mut whole.place, &mut part.place],
+        }
+    }
+}
+
 /// Whoever is told of a step's events.
 pub trait Observer {
     /// Whether events go anywhere.
@@ -120,6 +140,12 @@ pub trait Observer {
     /// collection, and the filling of a new vector. One step can have millions of those.
     fn follows_heap(&self) -> bool {
         false
+    }
+
+    /// The events so far, if it keeps them and follows the heap.
+    #[inline(always)]
+    fn all_events(&self) -> Option<&[Event]> {
+        None
     }
 
     /// Reports an event, which is built only if the observer is present.
@@ -167,6 +193,11 @@ impl Observer for Log<'_> {
 
     fn follows_heap(&self) -> bool {
         self.as_ref().is_some_and(|journal| journal.follows_heap)
+    }
+
+    fn all_events(&self) -> Option<&[Event]> {
+        let journal = self.as_ref().filter(|journal| journal.follows_heap)?;
+        Some(&journal.events)
     }
 
     fn see(&mut self, event: impl FnOnce() -> Event) {

@@ -5,6 +5,7 @@
 //!   items share one id. Trees and graphs are stored as tables of nodes that hold ids.
 //! - A [`Symbol`] is an interned name.
 //! - [`deep`] lets a recursion go as deep as its input.
+//! - A [`Deadline`] is a time limit for an inner loop.
 //! - [`Fnv`] is the hash that stored files use.
 //! - [`grouped`], [`counted`], [`shortened`] and [`closest`] help to word messages.
 //!
@@ -18,12 +19,14 @@
 //! words[WordId(1)]         "blame"
 //! ```
 
+mod deadline;
 mod fnv;
 mod stack;
 mod symbol;
 mod table;
 mod wording;
 
+pub use deadline::Deadline;
 pub use fnv::Fnv;
 pub use stack::deep;
 pub use symbol::Symbol;

@@ -4,14 +4,15 @@
 //! which, and whatever the cast does counts towards each of their sites.
 
 use crate::check::SiteId;
-use crate::debugger::{Origins, located};
+use crate::debugger::located;
+use crate::debugger::provenance::{Origins, SitesId};
 use crate::machines::{Address, Assembly};
 use crate::program::Program;
 use crate::runtime::{Event, Place, Side};
 use crate::support::Table;
 
 /// What one site cost.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Cost {
     /// How often its cast was applied to a value.
     pub applied: u64,
@@ -29,7 +30,7 @@ pub struct CostCounter<'a> {
     /// The steps that were charged to at least one site.
     pub cast_steps: u64,
     assembly: &'a Assembly,
-    origins: Origins,
+    pub origins: Origins,
     /// The sites that caused the step in hand. It is a field only so that its memory is reused.
     causes: Vec<SiteId>,
 }
@@ -46,12 +47,14 @@ impl<'a> CostCounter<'a> {
         }
     }
 
-    /// Counts the events of one step, which began at `address`.
-    pub fn count_step(&mut self, address: Address, events: &[Event]) {
+    /// Counts the events of one step, which began at `address`, as if it were taken `times` times.
+    pub fn count_step(&mut self, address: Address, events: &[Event], times: u64) {
         self.causes.clear();
         for (address, event) in located(address, events) {
-            let [first, second] = self.origins.see(event, address, self.assembly);
-            self.count_event(event, &first, &second);
+            let sources = self.origins.see(event, address, self.assembly);
+            if sources != [SitesId::EMPTY; 2] && is_charged(&event) {
+                self.count_event(event, sources, times);
+            }
         }
 
         // A read or a write through a cast is a step that the program would take without it too.
@@ -61,55 +64,59 @@ impl<'a> CostCounter<'a> {
         self.causes.sort();
         self.causes.dedup();
         for &site in &self.causes {
-            self.costs[site].steps += 1;
+            self.costs[site].steps += times;
         }
-        self.cast_steps += 1;
+        self.cast_steps += times;
     }
 
-    /// `first` and `second` are the sites behind the casts that go into the event, in the order in
-    /// which those apply. For an application they are what the value carried, and the new cast.
-    fn count_event(&mut self, event: Event, first: &[SiteId], second: &[SiteId]) {
+    /// `sources` are the sites behind the casts that go into the event, in the order in which those
+    /// apply. For an application they are what the value carried, and the new cast.
+    fn count_event(&mut self, event: Event, sources: [SitesId; 2], times: u64) {
+        let [first, second] = sources.map(|id| &self.origins.sites(id)[..]);
+        if let Event::Apply { merged: true, .. } | Event::Merge { merged: true, .. } = event {
+            // A site that is behind both casts counts once.
+            let only_second = second.iter().filter(|site| !first.contains(site));
+            for &site in first.iter().chain(only_second) {
+                self.costs[site].merged += times;
+            }
+        }
         match event {
-            Event::Apply { merged, .. } => {
-                if merged {
-                    self.count_merge(first, second);
-                }
+            Event::Apply { .. } => {
                 for &site in second {
-                    self.costs[site].applied += 1;
+                    self.costs[site].applied += times;
                 }
                 self.causes.extend_from_slice(second);
             }
-            Event::Merge { merged: true, .. } => self.count_merge(first, second),
             Event::Split { side, .. } => {
                 // A call splits a cast for its arguments and for its result, and counts once.
                 if matches!(side, Side::Result | Side::Read | Side::Write) {
                     for &site in first {
-                        self.costs[site].split += 1;
+                        self.costs[site].split += times;
                     }
                 }
                 self.causes.extend_from_slice(first);
             }
             // A cast enters the state from the code, or comes off the dump where it waited.
-            Event::Load(_)
-            | Event::Copy {
-                from: Place::Dump(_),
-                ..
-            } => self.causes.extend_from_slice(first),
+            Event::Load(_) | Event::Copy { .. } => self.causes.extend_from_slice(first),
             _ => {}
         }
     }
+}
 
-    /// A site that is behind both casts counts once.
-    fn count_merge(&mut self, first: &[SiteId], second: &[SiteId]) {
-        for &site in first {
-            self.costs[site].merged += 1;
-        }
-        for &site in second {
-            if !first.contains(&site) {
-                self.costs[site].merged += 1;
+/// Whether the event costs something to the sites behind its casts. Other events only move them.
+#[inline]
+pub fn is_charged(event: &Event) -> bool {
+    matches!(
+        event,
+        Event::Apply { .. }
+            | Event::Merge { merged: true, .. }
+            | Event::Split { .. }
+            | Event::Load(_)
+            | Event::Copy {
+                from: Place::Dump(_),
+                ..
             }
-        }
-    }
+    )
 }
 
 /// Whether the event reads or writes a reference or a vector that carries a cast.

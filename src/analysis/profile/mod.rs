@@ -1,20 +1,32 @@
-//! What each cast of a program costs, found by running it one step at a time.
+//! What each cast of a program costs, found from the events of a run.
 //!
-//! A *site* is a cast as it stands in the program. [`costs`] charges each step's work to sites.
+//! A *site* is a cast as it stands in the program. [`costs`] charges each step's work to sites, and
+//! [`summaries`] does so for many steps of compiled code at once.
 
 mod costs;
 mod present;
+mod summaries;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 use std::cmp::Reverse;
 use std::rc::Rc;
 
 use self::costs::{Cost, CostCounter};
+use self::summaries::Summaries;
 use crate::check::{Reason, SiteId};
-use crate::machines::Machine;
+use crate::machines::event_log::{Entry, EventLog};
+use crate::machines::{Address, Machine};
 use crate::program::{Describer, Host, Pacer, Program, Progress, Report};
-use crate::runtime::{IoLog, Journal};
+use crate::runtime::IoLog;
 use crate::support::Table;
+
+/// The log is read and emptied when it gets to this size, so that it stays in the processor's cache.
+const MAX_LOG_BYTES: usize = 256 << 10;
+/// Past these numbers, all that is kept about compiled code is dropped.
+const MAX_SEGMENTS: usize = 1 << 18;
+const MAX_SUMMARIES: usize = 1 << 17;
 
 /// The cost of each cast site in one run.
 pub struct Profile {
@@ -40,23 +52,23 @@ impl Profile {
         let mut machine = program.start(io_log);
         let mut counter = CostCounter::new(program);
         let mut pacer = Pacer::default();
-        let mut journal = Journal {
-            events: Vec::new(),
-            follows_heap: true,
-        };
+        let mut log = EventLog::default();
+        let mut summaries = Summaries::default();
 
         while machine.ending().is_none() && machine.steps() < max_steps {
-            let address = machine.location().address;
-            journal.events.clear();
-            let needs_input = machine.step(Some(&mut journal)).is_err();
-            if needs_input && !host.read().add_to_log(io_log) {
+            let start = machine.steps();
+            let slice_end = max_steps.min(start + pacer.allowance());
+            let ran = log.run(&mut *machine, slice_end, MAX_LOG_BYTES, pacer.deadline());
+            count_entries(&log, &mut summaries, &mut counter);
+            log.clear_entries();
+            machine.tidy();
+            limit_memory(&mut log, &mut summaries, &mut counter);
+
+            if ran.is_err() && !host.read().add_to_log(io_log) {
                 break;
             }
-            counter.count_step(address, &journal.events);
-
-            if pacer.spend(1) {
+            if pacer.spend(machine.steps() - start) {
                 io_log.borrow_mut().drain_output();
-                machine.tidy();
                 let progress = Progress {
                     step: machine.steps(),
                     goal: None,
@@ -66,6 +78,7 @@ impl Profile {
                 }
             }
         }
+        summaries.charge(&mut counter);
 
         Profile {
             program: program.clone(),
@@ -73,6 +86,32 @@ impl Profile {
             cast_steps: counter.cast_steps,
             report: Report::of(program, &*machine, String::new()),
         }
+    }
+}
+
+fn count_entries(log: &EventLog, summaries: &mut Summaries, counter: &mut CostCounter) {
+    for entry in &log.entries {
+        match entry {
+            Entry::Segment(run) => summaries.count_segment(run, log, counter),
+            Entry::Step { address, events } => counter.count_step(*address, log.events(events), 1),
+            // A collection costs no site anything, so its address does not matter.
+            Entry::Collection(events) => {
+                counter.count_step(Address::default(), log.events(events), 1);
+            }
+        }
+    }
+}
+
+/// Drops what has piled up, so that a run of any length is profiled in bounded memory. The log must
+/// have no entries.
+fn limit_memory(log: &mut EventLog, summaries: &mut Summaries, counter: &mut CostCounter) {
+    if log.segments.len() > MAX_SEGMENTS {
+        summaries.charge(counter);
+        log.clear();
+    }
+    if summaries.count > MAX_SUMMARIES || counter.origins.wants_tidying() {
+        summaries.charge(counter);
+        counter.origins.tidy();
     }
 }
 

@@ -67,6 +67,9 @@ impl CastUses {
             }
             if pacer.spend(1) {
                 self.machine.tidy();
+                if self.origins.wants_tidying() {
+                    self.origins.tidy();
+                }
                 let progress = Progress {
                     step: record.step,
                     goal: None,
@@ -84,11 +87,14 @@ impl CastUses {
         let mut is_use = false;
         for (address, event) in record.located() {
             let [first, second] = self.origins.see(event, address, &self.program.assembly);
-            let is_ours = |sites: &[SiteId]| sites.iter().any(|site| self.sites.contains(site));
+            let is_ours = |id| {
+                let mut sites = self.origins.sites(id).iter();
+                sites.any(|site| self.sites.contains(site))
+            };
             is_use |= match event {
-                Event::Apply { merged, .. } => is_ours(&second) || merged && is_ours(&first),
-                Event::Merge { merged, .. } => merged && (is_ours(&first) || is_ours(&second)),
-                Event::Split { .. } => is_ours(&first),
+                Event::Apply { merged, .. } => is_ours(second) || merged && is_ours(first),
+                Event::Merge { merged, .. } => merged && (is_ours(first) || is_ours(second)),
+                Event::Split { .. } => is_ours(first),
                 _ => false,
             };
         }

@@ -17,7 +17,7 @@ use super::stop::MotionReport;
 use super::{DebugError, Debugger, Interruption, Moment, Phase, Request, StopReason};
 use crate::check::FunctionId;
 use crate::machines::{CallKind, StepEffects, Stops};
-use crate::program::{Host, Unattended};
+use crate::program::{Gauge, Host, Unattended};
 
 /// Which way a motion goes through the run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,9 +148,17 @@ impl Debugger {
                 } else {
                     Direction::Forward
                 };
-                (self.reach_step(*step, host), direction)
+                let goal = self.timeline.end.map_or(*step, |end| end.min(*step));
+                let mut gauge = Gauge::forwards(Some(goal), host);
+                (self.reach_step(*step, &mut gauge), direction)
             }
-            Journey::Repeating(repetition) => (self.repeat(repetition, host), repetition.direction),
+            Journey::Repeating(repetition) => {
+                let mut gauge = match repetition.direction {
+                    Direction::Forward => Gauge::forwards(self.timeline.end, host),
+                    Direction::Backward => Gauge::backwards(start.step, 1, host),
+                };
+                (self.repeat(repetition, &mut gauge), repetition.direction)
+            }
         };
 
         self.selection = None;

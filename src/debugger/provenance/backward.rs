@@ -1,32 +1,22 @@
 //! Provenance read backwards: following one value, cast or check to where it came from.
 //!
-//! The follower keeps the places at which its subjects are. It runs the stretch of steps before the
-//! cursor again with an observer, and undoes their flows, last first: a flow into one of its places
-//! moves the subject to the flow's source. It goes on with the stretch before that, until every
-//! subject has reached the step that made it. What happens on the way is noted as *hops*.
-//!
-//! A place in the heap is an address, and addresses depend on when the collector has run, which
-//! differs from one execution of a stretch to the next. But straight after a collection they depend
-//! on the state alone. So there is one at each end of every stretch, where two executions meet.
+//! The follower keeps the places at which its *subjects* are. It is given the events of the run,
+//! last first, and undoes their flows: a flow into one of its places moves the subject to the flow's
+//! source, until it reaches the step that made it. What happens on the way is noted as *hops*.
 
 use rustc_hash::FxHashMap;
 
-use super::flow::{Flow, Operation, Source, Transfer};
+use super::flow::{Flow, Operation, Relocation, Source, Transfer};
 use crate::casts::{Casts, Party};
 use crate::check::SiteId;
-use crate::debugger::record::{HeapMoves, Record};
-use crate::debugger::timeline::{Interruption, Timeline};
-use crate::machines::{Address, Machine};
-use crate::program::Host;
-use crate::runtime::{Event, Journal, Place, PlacedCast, Side, Value};
+use crate::machines::Address;
+use crate::runtime::{Event, Place, PlacedCast, Side, Value};
 
-const MIN_STRETCH: u64 = 1 << 15;
-const MAX_STRETCH: u64 = 1 << 20;
 /// A cast without labels can stem from any number of others. No more are followed at once.
 const MAX_FOLLOWED: usize = 64;
 
 /// What is being followed.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
     Value,
     /// All that went into a cast.
@@ -102,17 +92,31 @@ pub struct Hop {
     pub count: u64,
     /// The value that was cast, the first time.
     pub value: Option<Value>,
+    /// Set while `value` is only like the real one: the index of the event of the first step that
+    /// has it.
+    pub(super) event_with_value: Option<usize>,
 }
 
+/// What the values in some events are.
 #[derive(Clone, Copy, PartialEq)]
-struct Followed {
-    subject: Subject,
-    place: Place,
+pub(super) enum Values {
+    Actual,
+    /// The events are from another run of the same compiled code, so a value is only one of the
+    /// same class.
+    OfClass,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Followed {
+    pub subject: Subject,
+    pub place: Place,
 }
 
 #[derive(Default)]
 pub struct Follower {
-    followed: Vec<Followed>,
+    pub(super) followed: Vec<Followed>,
+    /// The most that it has followed at once.
+    pub(super) peak: usize,
     /// Those that the collection being undone has already put back. They are kept apart until it is
     /// wholly undone, since an old address may be another object's new one.
     put_back: Vec<Followed>,
@@ -120,13 +124,17 @@ pub struct Follower {
     /// The step being undone, and its instruction.
     step: u64,
     address: Address,
+    /// The index of the event being undone, unless its values are the actual ones.
+    inexact_event: Option<usize>,
 }
 
 impl Follower {
+    #[inline]
     pub fn follow(&mut self, subject: Subject, place: Place) {
         let followed = Followed { subject, place };
         if self.followed.len() < MAX_FOLLOWED && !self.followed.contains(&followed) {
             self.followed.push(followed);
+            self.peak = self.peak.max(self.followed.len());
         }
     }
 
@@ -151,37 +159,19 @@ impl Follower {
         chosen
     }
 
-    /// Goes back from the cursor of `timeline`, in a side run, and gives the hops, earliest first.
-    /// `start` says what to follow, given that run's own machine at the cursor's step.
-    pub fn run(
-        timeline: &Timeline,
-        host: &mut dyn Host,
-        start: impl FnOnce(&dyn Machine) -> Follower,
-    ) -> Result<Vec<Hop>, Interruption> {
-        // Each stretch costs a copy of the state, so it must be long enough to pay for one.
-        let state_bytes = timeline.machine.checkpoint_bytes() as u64;
-        let stretch = (state_bytes / 256).clamp(MIN_STRETCH, MAX_STRETCH);
-        let mut last = timeline.step();
-        let timeline = &mut timeline.fork();
-
-        let mut records = stretch_before(last, stretch, timeline, host)?;
-        let mut follower = start(&*timeline.machine);
-        loop {
-            for record in records.iter().rev() {
-                follower.undo_step(record, &timeline.machine.runtime().casts);
-            }
-            last = last.saturating_sub(stretch);
-            if last == 0 || follower.followed.is_empty() {
-                return Ok(follower.into_hops());
-            }
-            records = stretch_before(last, stretch, timeline, host)?;
-            if let Some(record) = records.last_mut() {
-                record.events.extend(collect(&mut *timeline.machine));
-            }
-        }
+    /// Whether so many more subjects could be followed.
+    pub(super) fn has_room_for(&self, subjects: usize) -> bool {
+        self.followed.len() + subjects < MAX_FOLLOWED
     }
 
-    fn into_hops(self) -> Vec<Hop> {
+    /// Whether a subject is in the heap.
+    pub(super) fn follows_cell(&self) -> bool {
+        let mut places = self.followed.iter().map(|followed| followed.place);
+        places.any(|place| matches!(place, Place::Heap(_)))
+    }
+
+    /// Earliest first.
+    pub(super) fn into_hops(self) -> Vec<Hop> {
         let mut hops: Vec<Hop> = self.hops.into_values().collect();
         hops.sort_by_key(|hop| {
             let is_merge = hop.happening == Happening::Merged;
@@ -190,26 +180,66 @@ impl Follower {
         hops
     }
 
-    fn undo_step(&mut self, record: &Record, casts: &Casts) {
-        self.step = record.step;
-        let events: Vec<_> = record.located().collect();
-        for (address, event) in events.into_iter().rev() {
-            self.address = address;
+    /// Undoes the step with this number, which began at `address`.
+    pub(super) fn undo_step(
+        &mut self,
+        step: u64,
+        address: Address,
+        events: &[Event],
+        values: Values,
+        casts: &Casts,
+    ) {
+        for (index, &event) in events.iter().enumerate().rev() {
             match Flow::of(event) {
-                Some(Flow::Transfer(transfer)) => self.undo_transfer(&transfer, casts),
-                Some(Flow::Relocation(relocation)) => {
-                    self.followed.retain(|followed| {
-                        let before = relocation.place_before(followed.place);
-                        if let Some(place) = before {
-                            self.put_back.push(Followed { place, ..*followed });
-                        }
-                        before.is_none()
-                    });
+                Some(Flow::Transfer(transfer)) if self.has_subject_at(transfer.to) => {
+                    self.step = step;
+                    self.address = instruction_after(address, &events[..index]);
+                    self.inexact_event = (values == Values::OfClass).then_some(index);
+                    self.undo_transfer(&transfer, casts);
                 }
-                Some(Flow::Collection) => self.followed.append(&mut self.put_back),
-                None => {}
+                Some(Flow::Relocation(relocation)) => self.undo_relocation(relocation),
+                Some(Flow::Collection) => self.reach_start_of_collection(),
+                Some(Flow::Transfer(_)) | None => {}
             }
         }
+    }
+
+    /// Undoes a collection that came between two steps.
+    pub(super) fn undo_collection(&mut self, events: &[Event]) {
+        if !self.follows_cell() {
+            return;
+        }
+        for &event in events.iter().rev() {
+            match Flow::of(event) {
+                Some(Flow::Relocation(relocation)) => self.undo_relocation(relocation),
+                Some(Flow::Collection) => self.reach_start_of_collection(),
+                Some(Flow::Transfer(_)) | None => {}
+            }
+        }
+    }
+
+    /// A cell that no relocation has put back was allocated later, with no event, as the links of
+    /// an environment are. Before the collection its address is another cell's.
+    fn reach_start_of_collection(&mut self) {
+        self.followed
+            .retain(|followed| !matches!(followed.place, Place::Heap(_)));
+        self.followed.append(&mut self.put_back);
+    }
+
+    #[inline]
+    fn has_subject_at(&self, place: Place) -> bool {
+        self.followed.iter().any(|followed| followed.place == place)
+    }
+
+    #[inline]
+    fn undo_relocation(&mut self, relocation: Relocation) {
+        self.followed.retain(|followed| {
+            let before = relocation.place_before(followed.place);
+            if let Some(place) = before {
+                self.put_back.push(Followed { place, ..*followed });
+            }
+            before.is_none()
+        });
     }
 
     fn undo_transfer(&mut self, transfer: &Transfer, casts: &Casts) {
@@ -261,65 +291,43 @@ impl Follower {
     }
 
     fn note(&mut self, happening: Happening, value: Option<Value>) {
-        let step = self.step;
-        let address = self.address;
-        let hop = self.hops.entry((happening, address)).or_insert(Hop {
+        let is_counted = self
+            .hops
+            .get(&(happening, self.address))
+            .is_some_and(|hop| hop.first_step == self.step);
+        self.add_hop(Hop {
             happening,
-            address,
-            first_step: step,
-            last_step: step,
-            count: 1,
+            address: self.address,
+            first_step: self.step,
+            last_step: self.step,
+            count: u64::from(!is_counted),
             value,
+            event_with_value: value.and(self.inexact_event),
         });
-        if step < hop.first_step {
-            hop.count += 1;
-            hop.first_step = step;
-        }
-        hop.value = value;
+    }
+
+    /// Joins `more` to the hop of the same happening and instruction.
+    pub(super) fn add_hop(&mut self, more: Hop) {
+        let key = (more.happening, more.address);
+        let hop = self.hops.entry(key).or_insert(Hop { count: 0, ..more });
+        let earlier = if more.first_step <= hop.first_step {
+            more
+        } else {
+            *hop
+        };
+        *hop = Hop {
+            last_step: hop.last_step.max(more.last_step),
+            count: hop.count + more.count,
+            ..earlier
+        };
     }
 }
 
-/// The records of the `length` steps up to `last`, run from a freshly collected heap.
-fn stretch_before(
-    last: u64,
-    length: u64,
-    timeline: &mut Timeline,
-    host: &mut dyn Host,
-) -> Result<Vec<Record>, Interruption> {
-    let first = last.saturating_sub(length);
-    if first - timeline.checkpoint_before(first) > 16 * length {
-        // One long run from the far checkpoint then serves the next few stretches too.
-        timeline.jump_and_checkpoint(first - 8 * length, host)?;
-    }
-    timeline.jump_and_checkpoint(first, host)?;
-    timeline.machine.collect_garbage(None);
-    timeline.records_to(last, HeapMoves::Recorded, host)
-}
-
-/// Collects now, and gives the events of that.
-fn collect(machine: &mut dyn Machine) -> Vec<Event> {
-    let mut journal = Journal {
-        events: Vec::new(),
-        follows_heap: true,
-    };
-    machine.collect_garbage(Some(&mut journal));
-    journal.events
-}
-
-/// Where `other` has what `machine` has at `place`. The two must be at the same step of one run.
-pub fn same_place(place: Place, machine: &dyn Machine, other: &dyn Machine) -> Option<Place> {
-    if !matches!(place, Place::Heap(_)) {
-        return Some(place);
-    }
-    let relocations = |machine: &dyn Machine| {
-        let events = collect(&mut *machine.checkpoint());
-        events
-            .into_iter()
-            .filter_map(|event| match Flow::of(event) {
-                Some(Flow::Relocation(relocation)) => Some(relocation),
-                _ => None,
-            })
-    };
-    let collected = relocations(machine).find_map(|relocation| relocation.place_after(place))?;
-    relocations(other).find_map(|relocation| relocation.place_before(collected))
+/// The instruction that a step which began at `address` has got to, after these of its events.
+fn instruction_after(address: Address, events: &[Event]) -> Address {
+    let moved_to = events.iter().rev().find_map(|event| match *event {
+        Event::Within(other) => Some(Address(other)),
+        _ => None,
+    });
+    moved_to.unwrap_or(address)
 }

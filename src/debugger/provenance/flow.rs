@@ -80,14 +80,9 @@ pub struct Relocation {
 }
 
 impl Relocation {
-    /// Each cell's place before and after.
-    pub fn cells(self) -> impl Iterator<Item = (Place, Place)> {
-        (0..self.length).map(move |offset| {
-            (
-                Place::Heap(self.from + offset),
-                Place::Heap(self.to + offset),
-            )
-        })
+    /// Each cell's address before and after.
+    pub fn cells(self) -> impl Iterator<Item = (u32, u32)> {
+        (0..self.length).map(move |offset| (self.from + offset, self.to + offset))
     }
 
     /// Where the cell at `place` goes, if it is in this object.
@@ -112,6 +107,7 @@ impl Relocation {
 
 impl Flow {
     /// `None` for an event that moves nothing.
+    #[inline(always)]
     pub fn of(event: Event) -> Option<Flow> {
         let transfer = |operation, to, sources| {
             Some(Flow::Transfer(Transfer {

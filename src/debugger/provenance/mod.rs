@@ -7,11 +7,33 @@
 //!
 //! - [`Origins`] reads it forwards, for every cast at once. It serves the Casts pane and `profile`.
 //! - [`Follower`] reads it backwards, from one value or check. It serves `why`.
+//!
+//! A long run is read from an event log, in which compiled code has one entry for many steps. In
+//! both directions, the effect of such a [`Block`] of steps is worked out once, by the same code
+//! that reads single steps, and is then reused.
+//!
+//! | file | job |
+//! |---|---|
+//! | `forward`, `site_sets`, `place_map` | [`Origins`], and how it is stored |
+//! | `backward` | [`Follower`] |
+//! | `walk` | takes a follower back through a run, a stretch at a time |
+//! | `blocks`, `summaries` | cutting compiled code into blocks; following subjects through one |
 
 mod backward;
+mod blocks;
 mod flow;
 mod forward;
+mod place_map;
+mod site_sets;
+mod summaries;
+#[cfg(test)]
+pub mod tests;
+mod walk;
 
-pub use self::backward::{Follower, Happening, Hop, Subject, same_place};
-pub use self::flow::Flow;
-pub use self::forward::{Origins, Sites};
+pub use self::backward::{Follower, Happening, Hop, Subject};
+pub use self::blocks::{Block, BlockTable};
+pub use self::flow::{Flow, Source};
+pub use self::forward::Origins;
+pub use self::place_map::PlaceMap;
+pub use self::site_sets::{Sites, SitesId};
+pub use self::walk::{Stretching, same_place, walk_back};

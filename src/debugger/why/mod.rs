@@ -7,11 +7,11 @@
 mod failure;
 mod history;
 
-use super::provenance::{Follower, Happening, Hop, Subject, same_place};
+use super::provenance::{Follower, Happening, Hop, Stretching, Subject, same_place, walk_back};
 use super::{DebugError, Debugger, Interruption, PaneRow, Unfolded};
 use crate::casts::Rejection;
 use crate::machines::{Ending, Machine, PaneRole};
-use crate::program::Host;
+use crate::program::{Gauge, Host};
 use crate::runtime::{Place, PlacedCast, Value};
 use crate::source::{Position, Span};
 use crate::support::{counted, grouped};
@@ -147,9 +147,8 @@ impl Debugger {
             },
             None => Subject::Cast,
         };
-        let hops = Follower::run(&self.timeline, host, |machine| {
-            follower_of_failed_cast(subject, machine)
-        })?;
+        let follow = |machine: &dyn Machine| follower_of_failed_cast(subject, machine);
+        let hops = self.hops(follow, &mut Gauge::backwards(self.step(), 1, host))?;
         let (made, hops): (Vec<Hop>, Vec<Hop>) = hops
             .into_iter()
             .partition(|hop| hop.happening == Happening::Made);
@@ -183,6 +182,18 @@ impl Debugger {
         Ok(Explanation { findings, culprit })
     }
 
+    /// What happened before the cursor to the subjects that `follow` finds in a side run.
+    fn hops(
+        &self,
+        follow: impl FnOnce(&dyn Machine) -> Follower,
+        gauge: &mut Gauge,
+    ) -> Result<Vec<Hop>, Interruption> {
+        let stretching = Stretching::suiting(&*self.timeline.machine);
+        let hops = walk_back(&self.timeline, stretching, gauge, follow)?;
+        gauge.end_pass();
+        Ok(hops)
+    }
+
     /// Follows, in the side run of `machine`, what the user's run has at `place`.
     fn follower_at(&self, subject: Subject, place: Place, machine: &dyn Machine) -> Follower {
         let mut follower = Follower::default();
@@ -201,9 +212,10 @@ impl Debugger {
             }
         }
         let mut findings = self.failure();
+        let mut gauge = Gauge::backwards(self.step(), operands.len() as u64, host);
         for (text, place) in operands {
             let follow = |machine: &dyn Machine| self.follower_at(Subject::Value, place, machine);
-            for hop in Follower::run(&self.timeline, host, follow)? {
+            for hop in self.hops(follow, &mut gauge)? {
                 findings.push(self.where_made(&text, &hop));
             }
         }
@@ -241,7 +253,7 @@ impl Debugger {
         }
 
         let follow = |machine: &dyn Machine| self.follower_at(Subject::Cast, place, machine);
-        let hops = Follower::run(&self.timeline, host, follow)?;
+        let hops = self.hops(follow, &mut Gauge::backwards(self.step(), 1, host))?;
         let culprit = if hops.is_empty() { 0 } else { findings.len() };
         findings.extend(self.history(&hops, Subject::Cast));
         Ok(Explanation { findings, culprit })
@@ -258,7 +270,7 @@ fn offending_value(rejection: &Rejection, machine: &dyn Machine) -> (Value, Plac
 }
 
 /// Follows the check that has failed in `machine`, and the value that it refused.
-fn follower_of_failed_cast(check: Subject, machine: &dyn Machine) -> Follower {
+pub(super) fn follower_of_failed_cast(check: Subject, machine: &dyn Machine) -> Follower {
     let mut follower = Follower::default();
     if let Some(Ending::Blame(rejection)) = machine.ending() {
         let carried = PlacedCast {

@@ -57,6 +57,7 @@ pub use self::probe::{Probe, ProbeResult};
 use self::state::State;
 use self::step::Stepper;
 use self::view::Environment;
+use super::event_log::EventLog;
 use super::runtime::Roots;
 use super::{
     Activation, Address, Assembly, BadCode, CallStackEntry, Content, Depths, Ending, Frame,
@@ -143,6 +144,7 @@ impl Vm {
     /// Takes one step by the rules, and lets the JIT record it if it is recording.
     fn step_with(&mut self, observer: &mut impl Observer) -> Result<&'static Rule, NeedsInput> {
         let to_record = self.jit.before_step(&self.code, &self.runtime, &self.state);
+        let earlier_events = observer.all_events().map_or(0, <[_]>::len);
         let rule = Stepper {
             code: &self.code,
             runtime: &mut self.runtime,
@@ -151,12 +153,32 @@ impl Vm {
         }
         .step()?;
         if let Some(step) = to_record {
-            self.jit
-                .after_step(step, rule, &self.code, &mut self.runtime, &self.state);
+            let events = observer.all_events().map(|all| &all[earlier_events..]);
+            self.jit.after_step(
+                step,
+                rule,
+                events,
+                &self.code,
+                &mut self.runtime,
+                &self.state,
+            );
         }
         self.runtime.finish_step(&mut self.state, observer);
         self.notice_halt();
         Ok(rule)
+    }
+
+    #[inline]
+    fn run_jit(&mut self, until: u64, stops: &Stops, log: Option<&mut EventLog>) {
+        self.jit.run_compiled(
+            until,
+            stops,
+            log,
+            &self.code,
+            &mut self.runtime,
+            &mut self.state,
+        );
+        self.notice_halt();
     }
 
     fn environment(&self, frame: Frame) -> Environment<'_> {
@@ -193,9 +215,11 @@ impl Machine for Vm {
     }
 
     fn run_compiled(&mut self, until: u64, stops: &Stops) {
-        self.jit
-            .run_compiled(until, stops, &self.code, &mut self.runtime, &mut self.state);
-        self.notice_halt();
+        self.run_jit(until, stops, None);
+    }
+
+    fn run_compiled_into(&mut self, log: &mut EventLog, until: u64, stops: &Stops) {
+        self.run_jit(until, stops, Some(log));
     }
 
     fn tidy(&mut self) {

@@ -129,11 +129,11 @@ pub fn progress(canvas: &mut Canvas, Progress { step, goal }: Progress) {
     let share = match goal {
         Some(goal) if goal >= step.max(1) => {
             let percent = u128::from(step) * 100 / u128::from(goal);
-            format!(" of {} ({percent}%)", grouped(goal))
+            format!(" of {} steps ({percent}%)", grouped(goal))
         }
-        _ => String::new(),
+        _ => " steps".to_owned(),
     };
-    let text = format!(" running: step {}{share}; Esc interrupts", grouped(step));
+    let text = format!(" running: {}{share}; Esc interrupts", grouped(step));
 
     let area = canvas.area();
     let width = usize::from(area.width);

@@ -59,11 +59,13 @@
 //! | `builder/` | the fragment being recorded: its guards, its registers and its side exits |
 //! | `run/` | running ops |
 //! | `unmerged` | loops for the long runs of casts that `--no-merge` makes |
+//! | `logging/` | code that also logs where values and casts go, for `why` and `profile` |
 
 mod address_kind;
 mod builder;
 mod counts;
 pub mod ids;
+mod logging;
 mod op;
 mod operand;
 mod record;
@@ -79,6 +81,7 @@ use std::rc::Rc;
 use self::address_kind::AddressKind;
 use self::builder::Builder;
 use self::ids::{ExitId, FragmentId};
+use self::logging::{Logging, ObservedStep, Origin};
 use self::op::Op;
 use self::record::{BeforeStep, Progress, Recorder};
 use self::run::{Compiled, ExitReason};
@@ -90,8 +93,9 @@ use super::instr::Instr;
 use super::state::{Pending, State};
 use crate::casts::Merging;
 use crate::machines::dump::StoredEntry;
+use crate::machines::event_log::EventLog;
 use crate::machines::{Address, Rule, Runtime, StopConditions, Stops};
-use crate::runtime::Value;
+use crate::runtime::{Event, Value};
 use crate::support::{Id, Table};
 
 /// Compiled code gives control back after this many steps at the latest, for memory to be measured.
@@ -151,12 +155,15 @@ pub struct Jit {
     address_kinds: Table<Address, AddressKind>,
     recording: Option<Box<Builder>>,
     staleness: Staleness,
+    /// Set if the code writes an event log.
+    logging: Option<Logging>,
 }
 
 /// A recording, held by the machine while the rules take the step that is to be added to it.
 pub struct StepToRecord {
     builder: Box<Builder>,
     before: BeforeStep,
+    origin: Origin,
 }
 
 /// Running compiled code.
@@ -168,6 +175,7 @@ impl Jit {
         &mut self,
         until: u64,
         stops: &Stops,
+        mut log: Option<&mut EventLog>,
         code: &Code,
         runtime: &mut Runtime,
         state: &mut State,
@@ -181,6 +189,7 @@ impl Jit {
         if !state.pending.is_none() {
             if runtime.casts.merging == Merging::Off
                 && self.recording.is_none()
+                && log.is_none()
                 && unmerged::can_run_under(&stops.conditions)
             {
                 let steps = unmerged::run(steps_allowed, code, runtime, state);
@@ -188,7 +197,15 @@ impl Jit {
             }
             return;
         }
+        if !Logging::suits(self.logging.as_ref(), log.as_deref()) {
+            self.dependencies = None;
+        }
         self.discard_if_stale(stops, code, runtime);
+        if let Some(log) = &log {
+            let first_side_exit = ExitId::at(self.address_kinds.len());
+            self.logging
+                .get_or_insert_with(|| Logging::new(log, first_side_exit));
+        }
         if self.recording.is_some() {
             return;
         }
@@ -209,10 +226,23 @@ impl Jit {
             stops,
         };
         let fuel = steps_allowed - self.max_snapshot_steps;
-        let (departure, counted_steps) = compiled.run(here, fuel, runtime, state);
+        let mut writer = match (&self.logging, &mut log) {
+            (Some(logging), Some(log)) => Some(logging.writer(log)),
+            _ => None,
+        };
+        let (departure, counted_steps) = compiled.run(here, fuel, writer.as_mut(), runtime, state);
 
         let snapshot_steps = self.restore(departure.exit, code, runtime, state);
-        runtime.finish_steps(counted_steps + snapshot_steps, state, &mut ());
+        if let Some(writer) = writer
+            && snapshot_steps > 0
+        {
+            writer.leave_by(departure.exit);
+        }
+        let steps = counted_steps + snapshot_steps;
+        match log {
+            Some(log) => runtime.finish_steps(steps, state, &mut Some(&mut log.journal)),
+            None => runtime.finish_steps(steps, state, &mut ()),
+        }
         if self.staleness.calls_for_renewal(self.ops.len()) {
             self.dependencies = None;
         } else if departure.reason == ExitReason::Unlinked {
@@ -309,6 +339,9 @@ impl Jit {
         let next_exit = ExitId::at(self.links.len());
         let builder = Builder::new(exit, origin, next_exit, runtime.counts.steps);
         self.recording = Some(Box::new(builder));
+        if let Some(logging) = &mut self.logging {
+            logging.start_path(exit);
+        }
     }
 
     /// To be called before each step by the rules. If it gives something, that is for
@@ -337,14 +370,17 @@ impl Jit {
         Some(StepToRecord {
             builder,
             before: BeforeStep::capture(code, runtime, state),
+            origin: Origin::capture(&runtime.heap, state),
         })
     }
 
-    /// Adds the step that has just been taken, by `rule`, to the recording.
+    /// Adds the step that has just been taken, by `rule`, to the recording. Code that logs needs
+    /// the step's `events`, and a recording of such code is dropped without them.
     pub fn after_step(
         &mut self,
         step: StepToRecord,
         rule: &Rule,
+        events: Option<&[Event]>,
         code: &Code,
         runtime: &mut Runtime,
         state: &State,
@@ -352,12 +388,32 @@ impl Jit {
         let StepToRecord {
             mut builder,
             before,
+            origin,
         } = step;
         let Some(dependencies) = &self.dependencies else {
             return;
         };
         if runtime.ending.is_some() {
             return;
+        }
+
+        let mut can_be_recorded = true;
+        if let Some(logging) = &mut self.logging {
+            let Some(events) = events else {
+                return;
+            };
+            let step = ObservedStep {
+                address: before.location.address,
+                instr: code.instrs[before.location.address],
+                pending: before.pending,
+                frame: &before.frame,
+                origin,
+                events,
+                heap: &runtime.heap,
+                after: state,
+            };
+            can_be_recorded =
+                before.has_whole_frame() && logging.add_step(&step, &mut builder).is_some();
         }
 
         let recorder = Recorder {
@@ -368,8 +424,14 @@ impl Jit {
             runtime,
             conditions: &dependencies.conditions,
             address_kinds: &self.address_kinds,
+            is_logging: self.logging.is_some(),
         };
-        match recorder.record(rule) {
+        let progress = if can_be_recorded {
+            recorder.record(rule)
+        } else {
+            Progress::Aborted
+        };
+        match progress {
             Progress::Recording => self.recording = Some(builder),
             Progress::Complete => self.link(*builder),
             Progress::Aborted => {
@@ -390,6 +452,9 @@ impl Jit {
         self.hot_counters[start] = HotCounter::RETIRED;
         if !builder.makes_progress() {
             return;
+        }
+        if let Some(logging) = &mut self.logging {
+            logging.add_segments(&builder);
         }
         self.links[start] = FragmentId::at(self.ops.len());
         self.ops.append(&mut builder.ops);

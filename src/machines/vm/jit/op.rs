@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use super::counts::StepCounts;
 use super::ids::{ExitId, FragmentId};
+use super::logging::AddressSource;
 use super::operand::{Condition, Element, Guarded, Interval, Register, UnmergedCount};
 use crate::casts::{CachedCast, ValueClass};
 use crate::machines::{Countdown, Predicate};
@@ -165,6 +166,8 @@ pub enum OpKind {
     Filter(Box<CompiledFilter>),
     /// Comes before a write, while any cell is watched.
     GuardUnwatched(WatchedWrite),
+    /// In code that writes an event log: adds the address with this number in its segment.
+    LogAddress(u32, AddressSource),
 
     // The ops that end a fragment.
     /// β⋆ with a constant callee, which captures nothing.

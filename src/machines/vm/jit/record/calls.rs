@@ -244,7 +244,7 @@ impl Recorder<'_> {
         self.flush_waiting_cast();
         let register = self.builder.materialize(cast)?;
         // The debugger is to stop at every merge, and would miss one that the op made.
-        if self.conditions.merges {
+        if self.conditions.merges || self.is_logging {
             return None;
         }
         self.builder.emit(OpKind::GenericWait(register));
@@ -394,6 +394,9 @@ impl Recorder<'_> {
 
     /// Splits the cast at run time, by an op that puts the parts in registers in a row.
     fn generic_split(&mut self, callee_slot: usize, part_count: usize) -> Option<Vec<Source>> {
+        if self.is_logging {
+            return None;
+        }
         self.builder.flush_all()?;
         let first = self.builder.scratch_registers(part_count)?;
         let kind = OpKind::GenericSplit {
@@ -426,7 +429,7 @@ impl Recorder<'_> {
         }
 
         // The debugger is to stop at every merge, and would miss one that the op made.
-        if self.conditions.merges {
+        if self.conditions.merges || self.is_logging {
             return None;
         }
         let first = self.builder.materialize(result_cast)?;

@@ -78,7 +78,7 @@ impl Recorder<'_> {
             cast: self.builder.materialize(cast.source)?,
         };
         // On another run the op might merge, and the debugger would miss it.
-        if self.conditions.merges {
+        if self.conditions.merges || self.is_logging {
             return None;
         }
         self.builder.compute(kind, None)

@@ -47,10 +47,10 @@ const MAX_VERSIONS: u8 = 12;
 
 /// What the recorder needs of the state before a step, which the step may overwrite.
 pub struct BeforeStep {
-    location: Location,
-    pending: Pending,
+    pub location: Location,
+    pub pending: Pending,
     /// The slots of the frame. One that is too large to compile is cut short.
-    frame: Vec<Value>,
+    pub frame: Vec<Value>,
     operands_below: usize,
     /// The cast on top of the dump.
     waiting_cast: Option<Value>,
@@ -68,6 +68,10 @@ impl BeforeStep {
             waiting_cast: state.dump.top_cast(),
             event_totals: EventCounts::totals(runtime),
         }
+    }
+
+    pub fn has_whole_frame(&self) -> bool {
+        self.frame.len() <= MAX_FRAME_SLOTS
     }
 }
 
@@ -113,6 +117,9 @@ pub struct Recorder<'a> {
     /// What the debugger is to stop for.
     pub conditions: &'a StopConditions,
     pub address_kinds: &'a Table<Address, AddressKind>,
+    /// Whether the fragment is to write an event log. Then each step must have the same events on
+    /// every run, which rules out the generic ops on casts.
+    pub is_logging: bool,
 }
 
 /// What is done for every step.
@@ -137,7 +144,7 @@ impl Recorder<'_> {
     }
 
     fn exceeds_limits(&self) -> bool {
-        self.before.frame.len() > MAX_FRAME_SLOTS
+        !self.before.has_whole_frame()
             || self.after.frame_slots().len() > MAX_FRAME_SLOTS
             || self.uncounted_steps() + 1 >= MAX_FRAGMENT_STEPS
             || self.builder.origin.failed_versions > MAX_VERSIONS
@@ -146,7 +153,7 @@ impl Recorder<'_> {
     /// Whether so many specialised fragments from this state have failed that generic ops are
     /// better.
     fn is_megamorphic(&self) -> bool {
-        self.builder.origin.failed_versions >= MAX_SPECIALIZED_VERSIONS
+        !self.is_logging && self.builder.origin.failed_versions >= MAX_SPECIALIZED_VERSIONS
     }
 
     fn uncounted_steps(&self) -> u32 {

@@ -18,6 +18,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 
 use super::counts::{EventCounts, StepCounts};
 use super::ids::{ExitId, FragmentId};
+use super::logging::{AddressSource, SegmentWriter};
 use super::op::{Branch, Link, Op, OpKind};
 use super::operand::{Comparison, Guarded, Register};
 use super::staleness::Staleness;
@@ -74,6 +75,7 @@ impl Compiled<'_> {
         &self,
         start: ExitId,
         fuel: u32,
+        writer: Option<&mut SegmentWriter>,
         runtime: &mut Runtime,
         state: &mut State,
     ) -> (Departure, u32) {
@@ -85,7 +87,11 @@ impl Compiled<'_> {
         // As cells, the slots can be seen both as a whole and as the current frame's registers.
         let mut slots = std::mem::take(&mut state.slots);
         let cells = Cell::from_mut(&mut slots[..]).as_slice_of_cells();
-        let departure = self.dispatch(start, cells, &mut meter, runtime, state);
+        let departure = if writer.is_some() {
+            self.dispatch::<true>(start, cells, &mut meter, writer, runtime, state)
+        } else {
+            self.dispatch::<false>(start, cells, &mut meter, None, runtime, state)
+        };
         state.slots = slots;
 
         meter.events.add_to(runtime);
@@ -93,13 +99,15 @@ impl Compiled<'_> {
     }
 
     /// The dispatch loop. It is a function of its own, with each mutable thing a parameter, because
-    /// that tells the optimiser that they do not overlap.
+    /// that tells the optimiser that they do not overlap. It is compiled twice, so that a run that
+    /// writes no event log never tests for one.
     #[inline(never)]
-    fn dispatch(
+    fn dispatch<const LOGS: bool>(
         &self,
         start: ExitId,
         slots: &[Cell<Value>],
         meter: &mut Meter,
+        writer: Option<&mut SegmentWriter>,
         runtime: &mut Runtime,
         state: &mut State,
     ) -> Departure {
@@ -110,6 +118,10 @@ impl Compiled<'_> {
         let Ok(registers) = registers_at(slots, state.frame.base) else {
             return needs_rules(start);
         };
+        let mut writer = if LOGS { writer } else { None };
+        if let Some(writer) = &mut writer {
+            writer.start_segment(state, meter.fuel);
+        }
         let mut executor = Executor {
             compiled: self,
             slots,
@@ -128,7 +140,10 @@ impl Compiled<'_> {
                 return Departure { exit, reason };
             }
             exit = loop {
-                let (last_op, transfer) = executor.run_fragment(fragment);
+                let (last_op, transfer) = executor.run_fragment(fragment, &mut writer);
+                if let Some(writer) = &mut writer {
+                    writer.after_transfer(last_op.exit, executor.state, executor.meter.fuel);
+                }
                 match transfer {
                     Transfer::Fragment(next) => fragment = next,
                     Transfer::Exit(exit) => break exit,
@@ -233,11 +248,15 @@ struct Executor<'a> {
 impl<'a> Executor<'a> {
     /// Runs ops until one transfers control. Gives that op, and where control goes.
     #[inline(always)]
-    fn run_fragment(&mut self, fragment: FragmentId) -> (&'a Op, Transfer) {
+    fn run_fragment(
+        &mut self,
+        fragment: FragmentId,
+        writer: &mut Option<&mut SegmentWriter>,
+    ) -> (&'a Op, Transfer) {
         // One check, in place of the two that slicing and the first turn of the loop would make.
         assert!(self.compiled.has_fragment(fragment));
         for op in &self.compiled.ops[fragment.index()..] {
-            if let Err(transfer) = self.execute(op) {
+            if let Err(transfer) = self.execute(op, writer) {
                 return (op, transfer);
             }
         }
@@ -246,7 +265,7 @@ impl<'a> Executor<'a> {
 
     /// One arm for each op.
     #[inline(always)]
-    fn execute(&mut self, op: &Op) -> Outcome {
+    fn execute(&mut self, op: &Op, writer: &mut Option<&mut SegmentWriter>) -> Outcome {
         match op.kind {
             OpKind::Constant(value) => self.set(op, value),
             OpKind::Move(from) => self.set(op, self.copy(from)),
@@ -341,6 +360,7 @@ impl<'a> Executor<'a> {
             OpKind::CountHit(ref countdown, steps) => self.count_hit(countdown, steps)?,
             OpKind::Filter(ref filter) => self.filter(filter)?,
             OpKind::GuardUnwatched(ref write) => self.guard_unwatched(write)?,
+            OpKind::LogAddress(number, source) => self.log_address(number, source, writer),
 
             OpKind::CallKnown(ref target, ref site) => self.call_known(target, site)?,
             OpKind::Call {
@@ -396,6 +416,22 @@ impl Executor<'_> {
     #[inline(always)]
     fn set_bits(&self, op: &Op, bits: u64) {
         self.set(op, op.result_header.on(bits, 0));
+    }
+}
+
+/// The event log.
+impl Executor<'_> {
+    #[inline(always)]
+    fn log_address(
+        &self,
+        number: u32,
+        source: AddressSource,
+        writer: &mut Option<&mut SegmentWriter>,
+    ) {
+        if let Some(writer) = writer {
+            let address = source.evaluate(&self.runtime.heap, |register| self.get(register));
+            writer.log_address(number, address);
+        }
     }
 }
 
