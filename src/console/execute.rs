@@ -9,8 +9,8 @@ use crate::analysis::{Axis, Comparison, Profile, same_input};
 use crate::debugger::DebugError;
 use crate::program::{Host, Stats};
 
-/// How far `profile` follows a run that does not end.
-const MAX_PROFILED_STEPS: u64 = 50_000_000;
+/// How far `profile` follows a run that does not end, unless the debugger has been further.
+const MAX_PROFILED_STEPS: u64 = 1_000_000_000;
 
 impl Console {
     pub(crate) fn respond(
@@ -129,7 +129,8 @@ impl Console {
 
     fn profile(&mut self, host: &mut dyn Host) -> Reply {
         let input = same_input(&self.debugger.timeline.io_log);
-        let profile = Profile::of(&self.debugger.program, &input, MAX_PROFILED_STEPS, host);
+        let max_steps = MAX_PROFILED_STEPS.max(self.debugger.timeline.frontier);
+        let profile = Profile::of(&self.debugger.program, &input, max_steps, host);
         let profile = Rc::new(profile);
         self.profile = Some(profile.clone());
         Reply::Profile(profile)

@@ -31,6 +31,7 @@ pub fn write_trace(program: &Program, path: &Path, text: &str) -> Result<(), Sav
 }
 
 /// Writes a configuration of `program`. `is_replaceable` is asked about the text that is there.
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub fn write_configuration(
     program: &Program,
     path: &Path,

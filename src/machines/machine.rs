@@ -80,6 +80,7 @@ pub trait Machine: Any + Checkpoint {
     fn run_compiled_into(&mut self, _log: &mut EventLog, _until: u64, _stops: &Stops) {}
 
     /// Runs to step `until`, to the end, or to one of `stops`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     fn run(&mut self, until: u64, stops: &Stops) -> Pause {
         self.run_by(Deadline::NEVER, until, stops)
     }

@@ -3,7 +3,7 @@
 //! Traces do not store this. It is made again from the source that they hold.
 
 use super::Address;
-use crate::check::TermId;
+use crate::check::{SiteId, TermId};
 use crate::runtime::RoutineId;
 
 /// A place in the code at which a run can be.
@@ -11,7 +11,8 @@ use crate::runtime::RoutineId;
 pub struct CodePoint {
     pub address: Address,
     /// Set for a constant, a variable or a function that the instruction reduces to, and that the
-    /// machine evaluates without a step of its own. It is 1 for a second branch, and otherwise 0.
+    /// machine evaluates without a step of its own. It is 1 for a second branch or for an operand
+    /// under casts, and otherwise 0.
     pub operand: Option<u32>,
 }
 
@@ -43,16 +44,45 @@ pub enum Purpose {
 pub struct TermUse {
     pub term: TermId,
     pub purpose: Purpose,
+    /// The term whose variables are in scope there. That is `term`, except for a cast and
+    /// for the turn of a loop.
+    pub in_scope_of: TermId,
+}
+
+impl TermUse {
+    pub fn new(term: TermId, purpose: Purpose) -> TermUse {
+        TermUse {
+            term,
+            purpose,
+            in_scope_of: term,
+        }
+    }
 }
 
 pub fn evaluates(term: TermId) -> TermUse {
-    let purpose = Purpose::Evaluates;
-    TermUse { term, purpose }
+    TermUse::new(term, Purpose::Evaluates)
 }
 
 pub fn delivers(term: TermId) -> TermUse {
-    let purpose = Purpose::Delivers;
-    TermUse { term, purpose }
+    TermUse::new(term, Purpose::Delivers)
+}
+
+/// A cast that a compiler carries into the `let`s and branches of its operand.
+#[derive(Clone, Copy)]
+pub struct EnclosingCast {
+    pub term: TermId,
+    pub site: SiteId,
+}
+
+impl EnclosingCast {
+    /// The code runs as often as `inner` does, but stands where the cast is written, outside any
+    /// `let` between the two.
+    pub fn applied_to(self, inner: TermId) -> TermUse {
+        TermUse {
+            in_scope_of: self.term,
+            ..delivers(inner)
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +92,7 @@ pub struct Origin {
     pub point: CodePoint,
     pub term: TermId,
     pub purpose: Purpose,
+    pub in_scope_of: TermId,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -83,6 +114,7 @@ impl Origins {
             point,
             term: origin.term,
             purpose: origin.purpose,
+            in_scope_of: origin.in_scope_of,
         });
     }
 }

@@ -74,7 +74,10 @@ impl SourceMap {
                 Some(_) => program[origin.term].span,
                 None => assembly.instructions[point.address].span,
             };
-            let spot = spot_of(origin.term, origin.purpose, span, program, &outline);
+            let spot = Spot {
+                scope: outline.contexts[origin.in_scope_of].scope,
+                ..spot_of(origin.term, origin.purpose, span, program, &outline)
+            };
             if point.operand.is_some() {
                 map.operands.insert(point, spot);
             } else {

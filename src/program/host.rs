@@ -32,7 +32,6 @@ pub struct Progress {
     /// The steps that it has covered. For a run, that is the step that it is at.
     pub step: u64,
     /// The steps that there are to cover, if that is known.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub goal: Option<u64>,
 }
 

@@ -46,6 +46,7 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String, FileError> {
 
 /// Reads a file of at most `max_bytes` as a program's input, which may be empty and may hold any
 /// character. The path `-` is standard input.
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub fn read_input(path: &Path, max_bytes: u64) -> Result<String, FileError> {
     Ok(decode_input(&read_bytes(path, max_bytes)?))
 }

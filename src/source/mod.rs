@@ -37,7 +37,10 @@ mod write;
 pub use ascii::ascii;
 pub use delimited::{nested_comment_length, quoted_length};
 pub use diagnostic::{Diagnostic, ErrorKind};
-pub use file::{FileError, read_input, read_text};
+#[cfg(feature = "cli")]
+pub use file::read_input;
+pub use file::{FileError, read_text};
+#[cfg(feature = "cli")]
 pub use input::InputLines;
 pub use render::Paint;
 pub use ron_text::parse_ron;

@@ -17,7 +17,7 @@ use super::type_ahead::{TypeAhead, is_interrupt};
 use crate::program::{Host, InputSupply, Progress};
 
 /// A motion that takes longer shows its progress, this often, and can be interrupted.
-const PROGRESS_INTERVAL: Duration = Duration::from_millis(60);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(40);
 
 /// The open screen, and the events that it has sent.
 pub struct TerminalHost {

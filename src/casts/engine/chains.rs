@@ -47,7 +47,7 @@ pub struct Chains {
     /// The indices of the links that the last sweep freed, and that are not yet reused.
     free: Vec<u32>,
     /// The id of each short chain.
-    short_chains: FxHashMap<Link, CastId>,
+    short_ids: FxHashMap<Link, CastId>,
 }
 
 impl Chains {
@@ -111,11 +111,11 @@ impl Chains {
 
     #[inline(never)]
     fn intern(&mut self, link: Link) -> CastId {
-        if let Some(&chain) = self.short_chains.get(&link) {
+        if let Some(&chain) = self.short_ids.get(&link) {
             return chain;
         }
         let chain = self.allocate(link);
-        self.short_chains.insert(link, chain);
+        self.short_ids.insert(link, chain);
         chain
     }
 
@@ -143,7 +143,7 @@ impl Chains {
     }
 
     pub fn bytes(&self) -> usize {
-        self.len() * size_of::<Link>() + self.short_chains.len() * size_of::<(Link, CastId)>()
+        self.len() * size_of::<Link>() + self.short_ids.len() * size_of::<(Link, CastId)>()
     }
 
     /// Frees the links that the chains `live` do not reach. Gives the system's casts that they do.
@@ -165,7 +165,7 @@ impl Chains {
         }
 
         let is_marked = |chain| link_index(chain).is_some_and(|index| marked[index]);
-        self.short_chains.retain(|_, chain| is_marked(*chain));
+        self.short_ids.retain(|_, chain| is_marked(*chain));
 
         let indices = 0..self.links.len() as u32;
         self.free = indices.filter(|&index| !marked[index as usize]).collect();

@@ -14,7 +14,7 @@ use super::code::Opcode;
 use crate::check::{CastProgram, Function, SiteId, TermId, TermKind, VarId, Variable};
 use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
-use crate::machines::origins::{TermUse, delivers, evaluates};
+use crate::machines::origins::{EnclosingCast, TermUse, delivers, evaluates};
 use crate::machines::{Address, Assembly, Operand, Routine};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Id, Symbol, deep};
@@ -120,7 +120,7 @@ impl Compiler<'_> {
     /// Emits statements that return the value of `term` through `casts`, the casts around it,
     /// outermost first. They move into the branches of a conditional, so that they hide no tail
     /// call.
-    fn tail(&mut self, term: TermId, casts: &mut Vec<SiteId>) {
+    fn tail(&mut self, term: TermId, casts: &mut Vec<EnclosingCast>) {
         deep(|| {
             let program = self.program;
             let term = self.emit_leading_bindings(term);
@@ -134,7 +134,7 @@ impl Compiler<'_> {
                         Opcode::CastTailCall
                     };
                     let mut operands = self.atoms(&[*callee, arguments[0]]);
-                    operands.extend(casts.iter().rev().map(|&site| Operand::Site(site)));
+                    operands.extend(casts.iter().rev().map(|cast| Operand::Site(cast.site)));
                     self.emitter.emit(opcode, operands, span, evaluates(term));
                 }
                 &TermKind::If {
@@ -149,15 +149,15 @@ impl Compiler<'_> {
                     self.tail(otherwise, casts);
                 }
                 &TermKind::Cast(subject, site) => {
-                    casts.push(site);
+                    casts.push(EnclosingCast { term, site });
                     self.tail(subject, casts);
                     casts.pop();
                 }
                 _ => {
                     let mut result = self.atom(term);
-                    for &site in casts.iter().rev() {
+                    for cast in casts.iter().rev() {
                         let temporary = self.new_temporary(span);
-                        self.emit_cast(temporary, result, site, delivers(term));
+                        self.emit_cast(temporary, result, cast.site, cast.applied_to(term));
                         result = Operand::Name(temporary);
                     }
                     self.emitter

@@ -41,7 +41,7 @@ pub fn compile(program: &mut CastProgram, variant: Variant) -> Result<Assembly, 
         program,
         types,
         emitter: Emitter::new(main),
-        routine_of: None,
+        called_function: None,
     };
     compiler.term(program.root, 0, Position::Tail);
     Ok(compiler.emitter.finish())
@@ -68,8 +68,8 @@ struct Compiler<'a> {
     program: &'a CastProgram,
     types: FxHashMap<TermId, TypeId>,
     emitter: Emitter<Opcode>,
-    /// The term whose routine was begun last.
-    routine_of: Option<TermId>,
+    /// The function whose routine was begun last, if only a call runs that routine.
+    called_function: Option<TermId>,
 }
 
 impl Compiler<'_> {
@@ -94,8 +94,9 @@ impl Compiler<'_> {
                 self.term(body, waiting, position);
             }
             TermKind::LetRec(bindings, body) => {
-                let operands =
-                    recursive_operands(program, bindings, |_, function| self.routine(function));
+                let operands = recursive_operands(program, bindings, |_, function| {
+                    self.closure_routine(function)
+                });
                 let (first_variable, _) = bindings[0];
                 let span = program.symbols.variables[first_variable].span;
                 self.emitter
@@ -154,7 +155,7 @@ impl Compiler<'_> {
             }
             // (val)
             TermKind::Function(_) => {
-                let routine = self.routine(term);
+                let routine = self.closure_routine(term);
                 self.emitter
                     .emit(Opcode::MkCls, vec![routine], span, evaluates(term));
             }
@@ -229,6 +230,12 @@ impl Compiler<'_> {
         );
     }
 
+    /// The routine of a closure that `MkCls` or `Rec` makes, without running any of it.
+    fn closure_routine(&mut self, function: TermId) -> Operand {
+        self.called_function = Some(function);
+        self.routine(function)
+    }
+
     /// Compiles `term` to a routine of its own: the code of a closure, or of a `Reduce`.
     fn routine(&mut self, term: TermId) -> Operand {
         let ty = self.types[&term];
@@ -248,7 +255,6 @@ impl Compiler<'_> {
             captures: CAPTURES.to_vec(),
             ..Routine::default()
         });
-        self.routine_of = Some(term);
         self.term(term, waiting, Position::Tail);
         self.emitter.end_routine();
         Operand::Routine(routine)
@@ -276,15 +282,13 @@ impl Compiler<'_> {
             .emit(opcode, vec![Operand::Binds(variable)], span, origin);
     }
 
-    /// A Krivine routine starts with its function's `Grab`. Any other stands where the function does.
+    /// A closure's routine starts with its function's `Grab`. Any other stands where the function does.
     fn emit_grab(&mut self, function: TermId, parameter: VarId) {
         let mut origin = evaluates(function);
-        if self.variant == Variant::Krivine {
-            if self.routine_of == Some(function) {
-                origin.purpose = Purpose::BindsParameter;
-            } else {
-                self.emitter.note_inlined(function);
-            }
+        if self.called_function == Some(function) {
+            origin.purpose = Purpose::BindsParameter;
+        } else if self.variant == Variant::Krivine {
+            self.emitter.note_inlined(function);
         }
         self.emit_binder(Opcode::Grab, parameter, origin);
     }

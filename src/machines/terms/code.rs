@@ -14,7 +14,7 @@ use crate::check::{Symbols, VarId};
 use crate::machines::assembly::Mnemonic;
 use crate::machines::environment::{Atom, RecursiveFunction};
 use crate::machines::runtime::Operation;
-use crate::machines::{Address, Assembly, BadCode, Instruction, Operand, Runtime};
+use crate::machines::{Address, Assembly, BadCode, CodePoint, Instruction, Operand, Runtime};
 use crate::runtime::{RoutineId, TestId, Value};
 use crate::support::{Table, index_type};
 use crate::types::TypeId;
@@ -289,5 +289,14 @@ impl Subterm {
             Operand::Target(address) => Some(Subterm::Node(*address)),
             _ => Some(Subterm::Atom(atoms.push(Atom::decode(operand)?))),
         }
+    }
+}
+
+/// The point at which a strict operand starts, if it is an atom under casts. `outermost` is the node
+/// of the last of them. It is a state of its own, since a step never goes past a cast.
+pub fn start_of_cast_operand(outermost: Address) -> CodePoint {
+    CodePoint {
+        address: outermost,
+        operand: Some(1),
     }
 }

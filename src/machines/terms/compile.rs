@@ -11,7 +11,7 @@
 //!                                 3  term  *1
 //! ```
 
-use super::code::Opcode;
+use super::code::{Opcode, start_of_cast_operand};
 use crate::check::{CastProgram, Condition, Function, TermId, TermKind};
 use crate::machines::assembly::Mnemonic;
 use crate::machines::emitter::{Emitter, recursive_operands};
@@ -69,6 +69,33 @@ impl Compiler<'_> {
         })
     }
 
+    /// A subterm whose value its node needs. A cast on an atom may fail before any node has run, so
+    /// it gets a point at which a line or a function's body can be entered.
+    fn strict_operand(&mut self, term: TermId) -> Operand {
+        let operand = self.subterm(term);
+        if let Operand::Target(outermost) = operand
+            && let Some((atom, _)) = self.atom_under_casts(term)
+        {
+            self.emitter
+                .note(start_of_cast_operand(outermost), evaluates(atom));
+        }
+        operand
+    }
+
+    /// The atom that `term` is, if it is one, and the number of casts around it.
+    fn atom_under_casts(&self, mut term: TermId) -> Option<(TermId, u32)> {
+        let mut casts = 0;
+        while let TermKind::Cast(inner, _) = self.program[term].kind {
+            term = inner;
+            casts += 1;
+        }
+        let is_atom = matches!(
+            self.program[term].kind,
+            TermKind::Literal(_) | TermKind::Variable(_) | TermKind::Function(_)
+        );
+        is_atom.then_some((term, casts))
+    }
+
     /// Emits the nodes of a term that is not an atom, and gives the address of its own. One arm
     /// for each form.
     fn node(&mut self, term: TermId) -> Address {
@@ -91,7 +118,7 @@ impl Compiler<'_> {
                     .emit(Opcode::Cast, operands, span, awaits(term))
             }
             &TermKind::Let(variable, value, body) => {
-                let operands = vec![self.subterm(value), Operand::Binds(variable)];
+                let operands = vec![self.strict_operand(value), Operand::Binds(variable)];
                 let span = program.symbols.variables[variable].span;
                 self.node_before(term, Opcode::Let, operands, span, &[body])
             }
@@ -104,7 +131,7 @@ impl Compiler<'_> {
                 self.node_before(term, Opcode::Rec, operands, span, &[*body])
             }
             &TermKind::Sequence(first, rest) => {
-                let operands = vec![self.subterm(first)];
+                let operands = vec![self.strict_operand(first)];
                 self.node_before(term, Opcode::Seq, operands, program[first].span, &[rest])
             }
             &TermKind::If {
@@ -113,7 +140,7 @@ impl Compiler<'_> {
                 then,
                 otherwise,
             } => {
-                let mut operands = vec![self.subterm(subject)];
+                let mut operands = vec![self.strict_operand(subject)];
                 let opcode = match test {
                     Condition::True => Opcode::If,
                     Condition::Zero => Opcode::IfZero,
@@ -146,7 +173,7 @@ impl Compiler<'_> {
     ) -> Address {
         let operands = subterms
             .iter()
-            .map(|&operand| self.subterm(operand))
+            .map(|&operand| self.strict_operand(operand))
             .collect();
         let span = self.program[term].span;
         self.emitter.emit(mnemonic, operands, span, evaluates(term))
@@ -173,18 +200,9 @@ impl Compiler<'_> {
     /// Gives a point to an atom that `parent` reduces to, since no node of its own has one. `operand`
     /// is what `result` was compiled to.
     fn note_result(&mut self, parent: Address, index: u32, result: TermId, operand: &Operand) {
-        let mut atom = result;
-        let mut casts = 0;
-        while let TermKind::Cast(inner, _) = self.program[atom].kind {
-            atom = inner;
-            casts += 1;
-        }
-        if !matches!(
-            self.program[atom].kind,
-            TermKind::Literal(_) | TermKind::Variable(_) | TermKind::Function(_)
-        ) {
+        let Some((atom, casts)) = self.atom_under_casts(result) else {
             return;
-        }
+        };
         let point = match operand {
             // The nodes of casts around an atom follow one another, innermost first.
             Operand::Target(outermost) => CodePoint {
@@ -201,6 +219,5 @@ impl Compiler<'_> {
 }
 
 fn awaits(term: TermId) -> TermUse {
-    let purpose = Purpose::Awaits;
-    TermUse { term, purpose }
+    TermUse::new(term, Purpose::Awaits)
 }

@@ -28,7 +28,7 @@ use std::rc::Rc;
 
 use strum::VariantNames;
 
-use self::code::{Code, Instr, Opcode};
+use self::code::{Code, Instr, Opcode, Subterm, start_of_cast_operand};
 use self::print::Printer;
 use self::state::{Focus, Passed, Redex, State};
 use self::step::Stepper;
@@ -190,7 +190,10 @@ impl Machine for Terms {
                 address,
                 opcode: Opcode::Cast.into(),
                 is_fresh: matches!(instr, Instr::Cast { .. }),
-                point: None,
+                point: match self.state.entered_operand {
+                    Some(Subterm::Node(outermost)) => Some(start_of_cast_operand(outermost)),
+                    _ => None,
+                },
                 call: None,
             }
         }

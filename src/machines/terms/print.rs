@@ -177,7 +177,7 @@ impl Printer<'_> {
                 subterm,
                 environment,
                 ..
-            } => self.subterm(subterm, *environment, MAX_DEPTH + 1),
+            } => self.subterm(*subterm, *environment, MAX_DEPTH + 1),
             Focus::Ready(node) => {
                 let given = print_values(&self.state.operands[node.first_operand..]);
                 self.node(node.address, node.environment, given, MAX_DEPTH)
@@ -185,11 +185,11 @@ impl Printer<'_> {
         }
     }
 
-    fn subterm(&self, subterm: &Subterm, environment: Environment, depth: usize) -> Printed {
+    fn subterm(&self, subterm: Subterm, environment: Environment, depth: usize) -> Printed {
         match subterm {
-            Subterm::Atom(atom) => self.atom(&self.code.atoms[*atom], environment),
+            Subterm::Atom(atom) => self.atom(&self.code.atoms[atom], environment),
             Subterm::Node(_) if depth == 0 => Printed::folded(),
-            Subterm::Node(address) => self.node(*address, environment, Vec::new(), depth - 1),
+            Subterm::Node(address) => self.node(address, environment, Vec::new(), depth - 1),
         }
     }
 
@@ -215,7 +215,7 @@ impl Printer<'_> {
         given: Vec<Printed>,
         depth: usize,
     ) -> Printed {
-        let print = |subterm: &Subterm| self.subterm(subterm, environment, depth);
+        let print = |subterm: &Subterm| self.subterm(*subterm, environment, depth);
         let instr = &self.code.instrs[address];
 
         let mut strict = given;

@@ -117,6 +117,8 @@ pub struct State {
     pub passed: Option<Passed>,
     /// The index of the operand that the last step gave to a node of the context.
     pub delivered: Option<usize>,
+    /// The last strict operand into which the last step has moved the focus.
+    pub entered_operand: Option<Subterm>,
 }
 
 /// The node that put a cast into the context.
@@ -163,6 +165,7 @@ impl State {
             calls: CallStack::default(),
             passed: None,
             delivered: None,
+            entered_operand: None,
         }
     }
 

@@ -64,6 +64,7 @@ impl<O: Observer> Stepper<'_, O> {
 
         self.state.passed = None;
         self.state.delivered = None;
+        self.state.entered_operand = None;
         let mut merged_cast = None;
         let Reduct { rule, term } = match redex {
             // CCAST: M⟨c⟩⟨d⟩ ↪ M⟨c merged with d⟩
@@ -423,6 +424,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
 
             self.state.context.push_frame(node, self.observer);
+            self.state.entered_operand = Some(operand);
             return Focus::Subterm {
                 subterm: operand,
                 parent: node.address,

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashMap;
 
 use super::opcode::{Opcode, Operation};
-use crate::check::{CastProgram, Condition, Function, Loop, SiteId, TermId, TermKind, VarId};
-use crate::machines::origins::{Origins, TermUse, delivers, evaluates};
+use crate::check::{CastProgram, Condition, Function, Loop, TermId, TermKind, VarId};
+use crate::machines::origins::{EnclosingCast, Origins, TermUse, delivers, evaluates};
 use crate::machines::{Address, Assembly, Instruction, Operand, Routine};
 use crate::runtime::RoutineId;
 use crate::source::Span;
@@ -264,12 +264,13 @@ impl Compiler<'_> {
             &TermKind::Let(variable, value, body) => {
                 self.bind(variable, value, term);
                 self.value(body);
-                self.end_scopes(1, term);
+                self.emit_after_last(Opcode::End, body);
             }
             TermKind::LetRec(bindings, body) => {
                 self.bind_recursive(bindings, term);
                 self.value(*body);
-                self.end_scopes(bindings.len(), term);
+                self.emit_after_last(Opcode::End, *body);
+                self.end_scopes(bindings.len() - 1, term);
             }
             &TermKind::If {
                 test,
@@ -289,19 +290,21 @@ impl Compiler<'_> {
                 self.effect(first);
                 self.value(rest);
             }
-            &TermKind::Cast(inner, site) => self.under_casts(inner, &[site]),
+            &TermKind::Cast(inner, site) => {
+                self.under_casts(inner, &[EnclosingCast { term, site }]);
+            }
             TermKind::Repeat(repeat) => self.repeat(repeat, term),
         }
     }
 
     /// `T`: returns the term's value through `casts`, which are outermost first.
-    fn tail(&mut self, term: TermId, casts: &mut Vec<SiteId>) {
+    fn tail(&mut self, term: TermId, casts: &mut Vec<EnclosingCast>) {
         let slots = self.current.slots;
         deep(|| self.tail_by_kind(term, casts));
         self.current.slots = slots;
     }
 
-    fn tail_by_kind(&mut self, term: TermId, casts: &mut Vec<SiteId>) {
+    fn tail_by_kind(&mut self, term: TermId, casts: &mut Vec<EnclosingCast>) {
         let program = self.program;
         let span = program[term].span;
         match &program[term].kind {
@@ -335,7 +338,7 @@ impl Compiler<'_> {
                 self.tail(rest, casts);
             }
             &TermKind::Cast(inner, site) => {
-                casts.push(site);
+                casts.push(EnclosingCast { term, site });
                 self.tail(inner, casts);
                 casts.pop();
             }
@@ -347,21 +350,21 @@ impl Compiler<'_> {
     }
 
     /// `push ⟨τ⟩; C[term]; cast`, for each of `casts`, which are outermost first.
-    fn under_casts(&mut self, term: TermId, casts: &[SiteId]) {
-        for &site in casts {
+    fn under_casts(&mut self, term: TermId, casts: &[EnclosingCast]) {
+        for cast in casts {
             self.emit_push(
-                Operand::Site(site),
+                Operand::Site(cast.site),
                 self.program[term].span,
                 evaluates(term),
             );
         }
         self.value(term);
-        for &site in casts.iter().rev() {
+        for cast in casts.iter().rev() {
             self.emit(
                 Opcode::Cast,
                 vec![],
-                self.program.symbols.sites[site].span,
-                delivers(term),
+                self.program.symbols.sites[cast.site].span,
+                cast.applied_to(term),
             );
         }
     }
@@ -372,7 +375,7 @@ impl Compiler<'_> {
         opcode: Opcode,
         callee: TermId,
         arguments: &[TermId],
-        casts: &[SiteId],
+        casts: &[EnclosingCast],
         term: TermId,
     ) {
         self.value(callee);
@@ -382,7 +385,7 @@ impl Compiler<'_> {
         if arguments.len() != 1 {
             operands.push(Operand::Count(arguments.len() as u32));
         }
-        operands.extend(casts.iter().rev().map(|&site| Operand::Site(site)));
+        operands.extend(casts.iter().rev().map(|cast| Operand::Site(cast.site)));
         self.emit(opcode, operands, self.program[term].span, evaluates(term));
     }
 
@@ -406,14 +409,13 @@ impl Compiler<'_> {
         self.bind(repeat.accumulator, repeat.initial, term);
 
         let span = self.span_of(repeat.index);
-        let head = self.emit(Opcode::Loop, vec![], span, delivers(term));
+        let each_turn = TermUse {
+            in_scope_of: repeat.body,
+            ..delivers(term)
+        };
+        let head = self.emit(Opcode::Loop, vec![], span, each_turn);
         self.value(repeat.body);
-        self.emit(
-            Opcode::Next,
-            vec![Operand::Target(head)],
-            span,
-            delivers(term),
-        );
+        self.emit(Opcode::Next, vec![Operand::Target(head)], span, each_turn);
         self.patch_jump(head);
 
         self.push_variable(repeat.accumulator, span, delivers(term));
@@ -457,6 +459,7 @@ impl Compiler<'_> {
         );
     }
 
+    /// Drops variables that are already out of scope for the debugger, as `binding` is over.
     fn end_scopes(&mut self, variables: usize, binding: TermId) {
         for _ in 0..variables {
             self.emit_after_last(Opcode::End, binding);

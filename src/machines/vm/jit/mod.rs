@@ -58,6 +58,7 @@
 //! | `record/` | from each step to ops |
 //! | `builder/` | the fragment being recorded: its guards, its registers and its side exits |
 //! | `run/` | running ops |
+//! | `staleness` | when to record everything anew |
 //! | `unmerged` | loops for the long runs of casts that `--no-merge` makes |
 //! | `logging/` | code that also logs where values and casts go, for `why` and `profile` |
 
@@ -91,7 +92,6 @@ use super::caller::PackedEntry;
 use super::code::Code;
 use super::instr::Instr;
 use super::state::{Pending, State};
-use crate::casts::Merging;
 use crate::machines::dump::StoredEntry;
 use crate::machines::event_log::EventLog;
 use crate::machines::{Address, Rule, Runtime, StopConditions, Stops};
@@ -126,7 +126,7 @@ impl HotCounter {
 struct Dependencies {
     /// Ops hold cast ids, which last only as long as this generation of the cast store.
     cast_generation: Rc<()>,
-    /// The debugger's breakpoints, which compiled code must not run past.
+    /// The debugger's breakpoints and watches, which are compiled into the code.
     conditions: Rc<StopConditions>,
 }
 
@@ -175,7 +175,7 @@ impl Jit {
         &mut self,
         until: u64,
         stops: &Stops,
-        mut log: Option<&mut EventLog>,
+        log: Option<&mut EventLog>,
         code: &Code,
         runtime: &mut Runtime,
         state: &mut State,
@@ -187,37 +187,38 @@ impl Jit {
             return;
         }
         if !state.pending.is_none() {
-            if runtime.casts.merging == Merging::Off
-                && self.recording.is_none()
-                && log.is_none()
-                && unmerged::can_run_under(&stops.conditions)
-            {
-                let steps = unmerged::run(steps_allowed, code, runtime, state);
-                runtime.finish_steps(steps, state, &mut ());
+            let is_unobserved = self.recording.is_none() && log.is_none();
+            if is_unobserved && unmerged::can_run(runtime, &stops.conditions) {
+                let taken = unmerged::run(steps_allowed, code, runtime, state);
+                runtime.finish_steps(taken, state, &mut ());
             }
             return;
         }
-        if !Logging::suits(self.logging.as_ref(), log.as_deref()) {
-            self.dependencies = None;
-        }
-        self.discard_if_stale(stops, code, runtime);
-        if let Some(log) = &log {
-            let first_side_exit = ExitId::at(self.address_kinds.len());
-            self.logging
-                .get_or_insert_with(|| Logging::new(log, first_side_exit));
-        }
+
+        self.discard_if_stale(stops, log.as_deref(), code, runtime);
         if self.recording.is_some() {
             return;
         }
-
         let here = ExitId::of(state.pc);
-        if self.links[here.index()] == FragmentId::NONE {
-            if self.address_kinds[state.pc].has_hot_counter() {
-                self.count_arrival(here, code, runtime);
-            }
-            return;
+        if self.links[here.index()] != FragmentId::NONE {
+            let fuel = steps_allowed - self.max_snapshot_steps;
+            self.run_fragments(fuel, stops, log, code, runtime, state);
+        } else if self.address_kinds[state.pc].has_hot_counter() {
+            self.count_arrival(here, code, runtime);
         }
+    }
 
+    /// Runs from the machine's address, which has a fragment, and hands the state back to the rules.
+    /// The steps that it takes are at most `fuel`, and those of one snapshot.
+    fn run_fragments(
+        &mut self,
+        fuel: u32,
+        stops: &Stops,
+        mut log: Option<&mut EventLog>,
+        code: &Code,
+        runtime: &mut Runtime,
+        state: &mut State,
+    ) {
         let compiled = Compiled {
             ops: &self.ops,
             links: &self.links,
@@ -225,11 +226,11 @@ impl Jit {
             code,
             stops,
         };
-        let fuel = steps_allowed - self.max_snapshot_steps;
         let mut writer = match (&self.logging, &mut log) {
             (Some(logging), Some(log)) => Some(logging.writer(log)),
             _ => None,
         };
+        let here = ExitId::of(state.pc);
         let (departure, counted_steps) = compiled.run(here, fuel, writer.as_mut(), runtime, state);
 
         let snapshot_steps = self.restore(departure.exit, code, runtime, state);
@@ -238,10 +239,10 @@ impl Jit {
         {
             writer.leave_by(departure.exit);
         }
-        let steps = counted_steps + snapshot_steps;
+        let taken = counted_steps + snapshot_steps;
         match log {
-            Some(log) => runtime.finish_steps(steps, state, &mut Some(&mut log.journal)),
-            None => runtime.finish_steps(steps, state, &mut ()),
+            Some(log) => runtime.finish_steps(taken, state, &mut Some(&mut log.journal)),
+            None => runtime.finish_steps(taken, state, &mut ()),
         }
         if self.staleness.calls_for_renewal(self.ops.len()) {
             self.dependencies = None;
@@ -250,9 +251,17 @@ impl Jit {
         }
     }
 
-    /// Starts again with no compiled code, unless the [`Dependencies`] still hold.
-    fn discard_if_stale(&mut self, stops: &Stops, code: &Code, runtime: &Runtime) {
+    /// Starts again with no compiled code, unless the [`Dependencies`] still hold, and the code
+    /// writes to just this `log`.
+    fn discard_if_stale(
+        &mut self,
+        stops: &Stops,
+        log: Option<&EventLog>,
+        code: &Code,
+        runtime: &Runtime,
+    ) {
         if let Some(dependencies) = &mut self.dependencies
+            && Logging::suits(self.logging.as_ref(), log)
             && dependencies.has_current_casts(runtime)
         {
             if Rc::ptr_eq(&dependencies.conditions, &stops.conditions) {
@@ -272,6 +281,7 @@ impl Jit {
             links: vec![FragmentId::NONE; code.instrs.len()],
             hot_counters: vec![HotCounter::default(); code.instrs.len()],
             address_kinds: AddressKind::of_every_address(code),
+            logging: log.map(|log| Logging::new(log, ExitId::at(code.instrs.len()))),
             staleness: std::mem::take(&mut self.staleness),
             ..Jit::default()
         };

@@ -243,7 +243,7 @@ fn chains_of_every_length_run_as_compiled_code() {
             merge: false,
             ..with_casts(casts)
         };
-        let program = Program::open(&folder.join(file), &options).unwrap();
+        let program = Program::open(folder.join(file), &options).unwrap();
         let coverage = compare_with_rules(&Case { program, input: "" }, 2);
         assert!(
             coverage.all_steps > 50_000 && coverage.compiled_steps > coverage.all_steps * 2 / 3,

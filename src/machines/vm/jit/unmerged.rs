@@ -13,17 +13,22 @@
 //!
 //! A loop stops before a cast that fails, and after a step that makes a collection due.
 
-use crate::casts::Casts;
+use crate::casts::{Casts, Merging};
 use crate::machines::vm::code::Code;
 use crate::machines::vm::state::{CallInstr, Pending, State};
 use crate::machines::{Runtime, StopConditions};
 use crate::runtime::{CastId, Place, Value};
 use crate::support::Id;
 
-/// Whether the loops pass nothing that `conditions` ask about. They reach no new address, merge
-/// nothing, write to no cell and put nothing on the dump.
-pub fn can_run_under(conditions: &StopConditions) -> bool {
-    conditions.opcodes.is_empty() && conditions.rules.is_empty()
+/// Whether merging is off, and the loops pass nothing that `conditions` ask about. They reach no new
+/// address, merge nothing, write to no cell and put nothing on the dump.
+pub fn can_run(runtime: &Runtime, conditions: &StopConditions) -> bool {
+    let asks_about_opcodes = |conditions: &StopConditions| !conditions.opcodes.is_empty();
+    let mut filters = conditions.filters.iter();
+    runtime.casts.merging == Merging::Off
+        && conditions.rules.is_empty()
+        && !asks_about_opcodes(conditions)
+        && !filters.any(|filter| asks_about_opcodes(&filter.place))
 }
 
 /// Takes at most `fuel` steps of the pending instructions, and gives how many it took.

@@ -264,6 +264,7 @@ impl<'a> Executor<'a> {
     }
 
     /// One arm for each op.
+    #[expect(clippy::too_many_lines, reason = "one `match` is one jump table")]
     #[inline(always)]
     fn execute(&mut self, op: &Op, writer: &mut Option<&mut SegmentWriter>) -> Outcome {
         match op.kind {
