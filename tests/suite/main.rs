@@ -21,6 +21,7 @@ mod cases;
 mod cast_chains;
 mod command_line;
 mod commands;
+mod debugging;
 mod errors;
 mod files;
 mod fuzz;
