@@ -8,6 +8,7 @@ pub fn report() {
     println!("| program | against | time |\n|---|---|--:|");
     report_set_theoretic_casts();
     report_lattice();
+    report_twelve_tail_casts();
     report_untyped_grift();
 }
 
@@ -20,6 +21,7 @@ fn report_set_theoretic_casts() {
     for (program, size) in [
         ("odd_even.grad", 10_000_000),
         ("odd_even.grad", 200_000_000),
+        ("odd_even.gcl", 10_000_000),
         ("polyadhoc.grad", 100_000_000),
         ("cast_acc.grad", 10_000_000),
     ] {
@@ -33,7 +35,7 @@ fn report_set_theoretic_casts() {
 /// Over every mix of typed and untyped definitions.
 fn report_lattice() {
     let mut command = castscope("lattice", "sieve.grad", "sets");
-    let json = output_at_size(command.arg("--json"), 700);
+    let json = output_at_size(command.arg("--json"), 1_500);
     let lattice: serde_json::Value = serde_json::from_str(&json).expect("the lattice is JSON");
 
     for figure in ["mean", "worst"] {
@@ -42,6 +44,19 @@ fn report_lattice() {
             .expect("the lattice has its figures");
         println!("| `sieve.grad` over its lattice, `sets`, {figure} | no casts | {overhead:.2}× |");
     }
+}
+
+/// Most of its calls merge a cast with one that no call before has merged it with.
+fn report_twelve_tail_casts() {
+    let with_casts = castscope("run", "twelve_casts.grad", "sets");
+    let without_casts = castscope("run", "twelve_casts.grad", "erased");
+    let calls = 3_000_000;
+    let times = time_commands(&mut [with_casts, without_casts], calls);
+    let ratio = times[0] / times[1];
+    let nanoseconds = times[0] * 1e9 / calls as f64;
+    println!(
+        "| `twelve_casts.grad`, `sets`, at {nanoseconds:.0} ns a call | no casts | {ratio:.2}× |"
+    );
 }
 
 fn report_untyped_grift() {

@@ -3,7 +3,9 @@
 
 mod casts;
 mod debugger;
+mod machines;
 mod peers;
+mod questions;
 mod scaling;
 mod screen;
 mod table;
@@ -11,12 +13,14 @@ mod timing;
 mod types;
 
 /// Each table's name, and the function that measures and prints it.
-const TABLES: [(&str, fn()); 5] = [
+const TABLES: [(&str, fn()); 7] = [
     ("peers", peers::report),
     ("casts", casts::report),
+    ("machines", machines::report),
     ("scaling", scaling::report),
     ("types", types::report),
     ("debugger", debugger::report),
+    ("questions", questions::report),
 ];
 
 fn main() {

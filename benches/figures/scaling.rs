@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::timing::time_sources;
+use castscope::{Options, Program};
+
+use crate::timing::{best_times, time_sources};
 
 pub fn report() {
     println!("| work | from | ten times that takes |\n|---|--:|--:|");
@@ -10,6 +12,25 @@ pub fn report() {
     report_growth("live pairs", live_pairs, 1_000_000);
     report_growth("source lines", source_lines, 2_000);
     report_growth("distinct casts", distinct_casts, 2_000);
+    for machine in ["ecd", "terms"] {
+        report_names_in_scope(machine, 2_000);
+    }
+}
+
+/// Each function of [`source_lines`] looks up the one before it, and the loop looks past them all.
+fn report_names_in_scope(machine: &str, count: usize) {
+    let mut options = Options::default();
+    options.machine = Some(machine.to_owned());
+    let mut programs = [count, count * 10].map(|count| {
+        let looping = "let rec go (n : Int) : Int = if n = 0 then 0 else go (f0 n - 1)";
+        let source = format!("{} ;; {looping} ;; go {}", source_lines(count), count * 100);
+        Program::load("generated.grad", &source, &options).expect("it loads")
+    });
+    let times = best_times(&mut programs, |program| {
+        program.run("");
+    });
+    let ratio = times[1] / times[0];
+    println!("| names in scope and their uses, on `{machine}` | {count} | {ratio:.1}× |");
 }
 
 fn report_growth(name: &str, source: fn(usize) -> String, count: usize) {

@@ -15,6 +15,14 @@ const ROWS: u16 = 45;
 /// Its dump grows by one frame every four steps.
 const DEEP_RECURSION: &str = "let rec f (n : Int) : Int = 1 + f n ;; f 0";
 
+/// It fails after some 10⁹ steps, on a value from the start, with 10⁶ pairs alive.
+const LONG_FAILURE: &str = "\
+let rec build (n : Int) (list : Any) : Any = if n = 0 then list else build (n - 1) (n, list)
+let rec spin (n : Int) (pair : ? * Any) : ? = if n = 0 then fst pair else spin (n - 1) (fst pair, snd pair)
+;; spin 50000000 (true, build 1000000 ()) + 1";
+/// What the screen shows while a long question is under way.
+const PROGRESS_HINT: &str = "Esc interrupts";
+
 /// The user's side of a pseudo-terminal.
 struct Terminal {
     keyboard: Box<dyn Write + Send>,
@@ -33,8 +41,18 @@ impl Terminal {
         }
     }
 
+    fn press(&mut self, keys: &str) {
+        self.keyboard
+            .write_all(keys.as_bytes())
+            .expect("the keys go in");
+    }
+
     fn wait_for(&mut self, text: &str) {
-        while !self.emulator.screen().contents().contains(text) {
+        self.wait_until(|screen| screen.contains(text));
+    }
+
+    fn wait_until(&mut self, is_shown: impl Fn(&str) -> bool) {
+        while !is_shown(&self.emulator.screen().contents()) {
             let count = self
                 .output
                 .read(&mut self.buffer)
@@ -46,9 +64,7 @@ impl Terminal {
     /// Types `keys`, and returns the seconds until `text` is on the screen.
     fn time_keys(&mut self, keys: &str, text: &str) -> f64 {
         seconds(|| {
-            self.keyboard
-                .write_all(keys.as_bytes())
-                .expect("the keys go in");
+            self.press(keys);
             self.wait_for(text);
         })
     }
@@ -58,7 +74,9 @@ pub fn report() {
     let folder = tempfile::tempdir().expect("a scratch folder");
     let program = folder.path().join("deep.grad");
     fs::write(&program, DEEP_RECURSION).expect("it is written");
+    fs::write(folder.path().join("long.grad"), LONG_FAILURE).expect("it is written");
     let mut command = CommandBuilder::new(BINARY);
+    command.cwd(folder.path());
     command.arg(program);
     command.env("XDG_STATE_HOME", folder.path());
 
@@ -91,6 +109,10 @@ pub fn report() {
             &format!("{ticks} ticks"),
         );
     }
+    print_row(
+        "`Esc` to the end of a long question, the slowest of 12",
+        &milliseconds(slowest_interrupt(&mut terminal)),
+    );
     debugger.kill().expect("it ends");
 }
 
@@ -104,6 +126,27 @@ fn slowest_key(terminal: &mut Terminal) -> f64 {
     }
     for step in (100..149).rev() {
         slowest = slowest.max(terminal.time_keys("S", &format!("step 4,000,{step}")));
+    }
+    slowest
+}
+
+/// Asks three long questions about [`LONG_FAILURE`], and interrupts each at several times.
+fn slowest_interrupt(terminal: &mut Terminal) -> f64 {
+    terminal.time_keys(":open long.grad\r", "long.grad  sets");
+    let mut slowest: f64 = 0.0;
+    for (start, question) in [("0", "continue"), ("0", "profile"), ("end", "why")] {
+        for delay in [0, 15, 30, 45] {
+            terminal.time_keys(&format!(":goto {start}\r:mark here\r"), "mark here at");
+            terminal.time_keys(&format!(":{question}\r"), PROGRESS_HINT);
+            thread::sleep(Duration::from_millis(delay));
+            slowest = slowest.max(seconds(|| {
+                terminal.press("\x1b");
+                terminal.wait_until(|screen| !screen.contains(PROGRESS_HINT));
+            }));
+            // This closes the panel that the question may have opened.
+            terminal.press("\x1b");
+            thread::sleep(Duration::from_millis(100));
+        }
     }
     slowest
 }

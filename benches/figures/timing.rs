@@ -35,6 +35,17 @@ pub fn best_times<Job>(jobs: &mut [Job], mut run: impl FnMut(&mut Job)) -> Vec<f
     best_times
 }
 
+/// The least of each time that `round` takes.
+pub fn best_of_rounds<const N: usize>(mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let mut best_times = [f64::INFINITY; N];
+    for _ in 0..ROUNDS {
+        for (best, time) in best_times.iter_mut().zip(round()) {
+            *best = best.min(time);
+        }
+    }
+    best_times
+}
+
 /// Times loading and running `.grad` programs, each of which must give a value.
 pub fn time_sources(sources: &mut [String]) -> Vec<f64> {
     best_times(sources, |source| {
@@ -55,14 +66,16 @@ pub fn castscope(subcommand: &str, program: &str, casts: &str) -> Command {
     command
 }
 
-/// What a benchmark prints. Each one reads the size of its problem from standard input.
+/// What a benchmark prints. Each one reads the size of its problem from standard input, except
+/// in `.gcl`, which has no input.
 pub fn output_at_size(command: &mut Command, size: u64) -> String {
     let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
         .expect("the command starts");
-    writeln!(child.stdin.take().expect("it has a pipe"), "{size}").expect("it reads its size");
+    // This fails only if the program has already ended, which its status then tells of.
+    let _ = writeln!(child.stdin.take().expect("it has a pipe"), "{size}");
 
     let output = child.wait_with_output().expect("it ends");
     assert!(output.status.success(), "{command:?} fails");

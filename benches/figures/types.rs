@@ -1,7 +1,9 @@
 //! The time to check and run programs whose set-theoretic types invite exponential work.
 
+use castscope::{Options, Program};
+
 use crate::table::{milliseconds, print_row};
-use crate::timing::time_sources;
+use crate::timing::{best_times, time_sources};
 
 pub fn report() {
     let cases = [
@@ -16,7 +18,7 @@ pub fn report() {
         ("30 differences of nested pairs", pair_differences()),
         (
             "two families of 20 mutually recursive aliases",
-            recursive_aliases(),
+            recursive_aliases("let f (x : T0) : U0 = x ;; f ()"),
         ),
     ];
     let (names, mut sources): (Vec<_>, Vec<_>) = cases.into_iter().unzip();
@@ -25,6 +27,15 @@ pub fn report() {
     for (name, time) in names.into_iter().zip(time_sources(&mut sources)) {
         print_row(name, &milliseconds(time));
     }
+
+    let ill_typed = recursive_aliases("let f (x : U0) : T0 = x ;; f ()");
+    let times = best_times(&mut [ill_typed], |source| {
+        assert!(Program::load("generated.grad", source, &Options::default()).is_err());
+    });
+    print_row(
+        "a type error between those families",
+        &milliseconds(times[0]),
+    );
 }
 
 /// `part(0)` to `part(count - 1)`, with `separator` between them.
@@ -61,7 +72,7 @@ fn pair_differences() -> String {
 }
 
 /// Each `T` is a subtype of the `U` with its number, which takes coinduction to show.
-fn recursive_aliases() -> String {
+fn recursive_aliases(program: &str) -> String {
     let aliases = joined(20, "\n", |index| {
         let near = (index + 1) % 20;
         let far = (index + 7) % 20;
@@ -70,5 +81,5 @@ fn recursive_aliases() -> String {
              type U{index} = Unit | Int * U{near} | Bool * U{far}"
         )
     });
-    format!("{aliases}\nlet f (x : T0) : U0 = x ;; f ()")
+    format!("{aliases}\n{program}")
 }
