@@ -52,7 +52,8 @@ impl<Opcode: FromStr + Into<&'static str>> Emitter<Opcode> {
 
     /// Notes that a function is compiled where it is applied.
     pub fn note_inlined(&mut self, function: TermId) {
-        self.origins.inlined.push(function);
+        let routine = self.unfinished.last().unwrap_or(&MAIN_ROUTINE);
+        self.origins.inlined.push((*routine, function));
     }
 
     fn next_address(&mut self) -> Address {

@@ -99,8 +99,9 @@ pub struct Origin {
 pub struct Origins {
     /// Code that one call runs is listed in the order in which it runs.
     pub code: Vec<Origin>,
-    /// The function terms that are applied where they stand, and compiled there with no call.
-    pub inlined: Vec<TermId>,
+    /// The function terms that are applied where they stand, and compiled there with no call, each
+    /// with the routine that it is compiled into.
+    pub inlined: Vec<(RoutineId, TermId)>,
 }
 
 impl Origins {

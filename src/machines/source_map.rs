@@ -24,6 +24,7 @@ use crate::support::{Symbol, Table};
 pub struct Spot {
     pub span: Span,
     pub function: FunctionId,
+    pub routine: RoutineId,
     pub scope: ScopeId,
     pub purpose: Purpose,
     /// Whether its term is a call.
@@ -75,6 +76,7 @@ impl SourceMap {
                 None => assembly.instructions[point.address].span,
             };
             let spot = Spot {
+                routine: origin.routine,
                 scope: outline.contexts[origin.in_scope_of].scope,
                 ..spot_of(origin.term, origin.purpose, span, program, &outline)
             };
@@ -121,6 +123,7 @@ impl SourceMap {
                 let address = map.instructions.push(Spot {
                     span: instruction.span,
                     function,
+                    routine: id,
                     ..Spot::default()
                 });
                 let line = source.line_of(instruction.span);
@@ -180,7 +183,10 @@ impl SourceMap {
     /// `spot`, and where each call waits that has been compiled in place around it.
     pub fn with_inline_callers(&self, spot: Spot) -> impl Iterator<Item = Spot> {
         std::iter::successors(Some(spot), |spot| {
-            self.functions[spot.function].inline_caller
+            // A function that is given only some of its arguments in place takes the rest in a
+            // routine of its own, by a real call.
+            let caller = self.functions[spot.function].inline_caller;
+            caller.filter(|caller| caller.routine == spot.routine)
         })
     }
 }
@@ -207,6 +213,7 @@ fn spot_of(
     Spot {
         span,
         function: called.unwrap_or(context.function),
+        routine: RoutineId::default(),
         scope: context.scope,
         purpose,
         is_call: matches!(program[term].kind, TermKind::Call(..)),
@@ -230,7 +237,7 @@ fn mapped_functions(
         });
     }
     // An enclosing function is listed before those in it.
-    for &term in &assembly.origins.inlined {
+    for &(routine, term) in &assembly.origins.inlined {
         let context = outline.contexts[term];
         let Some(function) = context.defines.filter(|&own| own != context.function) else {
             continue;
@@ -240,7 +247,8 @@ fn mapped_functions(
             functions[context.function].inline_caller
         } else {
             let span = program[term].span;
-            Some(spot_of(term, Purpose::Evaluates, span, program, outline))
+            let caller = spot_of(term, Purpose::Evaluates, span, program, outline);
+            Some(Spot { routine, ..caller })
         };
     }
     functions

@@ -166,7 +166,7 @@ impl Writer {
             line,
             points: BTreeSet::from([self.point]),
             binder_lines: Vec::new(),
-            cast_line: line,
+            suffix_line: line,
         }
     }
 
@@ -239,16 +239,17 @@ impl Writer {
     }
 
     /// If the `piece` of a template that comes next has the index of a vector, notes its point.
-    fn note_index(&self, piece: &str, place: &mut Place) {
+    fn note_index(&mut self, piece: &str, place: &mut Place) {
         if let Some(offset) = piece.find(['0', '1']) {
             let (line, column) = self.point;
             place.points.insert((line, column + offset));
+            place.suffix_line = self.start().line;
         }
     }
 
     /// The cursor is after a cast's operand, and its two types come next.
     fn note_cast_types(&mut self, place: &mut Place) {
-        place.cast_line = self.start().line;
+        place.suffix_line = self.start().line;
         let before_each = match self.dialect {
             Dialect::Grift => [" ", " Dyn) "],
             _ => [" as ", " as ? as "],

@@ -204,6 +204,13 @@ impl<'a> Interpreter<'a> {
                 let mut operands = Vec::new();
                 for index in 0..term.parts.len() {
                     operands.push(self.operand(term, index, scope)?);
+                    let has_index = matches!(
+                        primitive,
+                        Primitive::ReadElement(_) | Primitive::WriteElement(_)
+                    );
+                    if has_index && index == 0 {
+                        self.visit(term.place.suffix_line, Work::Statement);
+                    }
                 }
                 self.primitive(primitive, &operands, term)?
             }
@@ -212,7 +219,7 @@ impl<'a> Interpreter<'a> {
             Form::Repeat { .. } => return self.repeat(term, scope),
             Form::Cast(_) => {
                 // No cast fails. Its line is visited first, since a tail call does not come back.
-                self.visit(term.place.cast_line, Work::Minor);
+                self.visit(term.place.suffix_line, Work::Minor);
                 return self.evaluate(term.body(), &context.nested());
             }
             Form::If => {

@@ -101,8 +101,8 @@ pub struct Place {
     pub points: BTreeSet<Point>,
     /// For a `let`, the line of each name that it binds.
     pub binder_lines: Vec<usize>,
-    /// For a cast, the line of its types.
-    pub cast_line: usize,
+    /// The line of a cast's types, or of the index of a vector's element, which are no terms.
+    pub suffix_line: usize,
 }
 
 #[derive(Clone, Debug)]

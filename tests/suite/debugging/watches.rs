@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::TestCaseResult;
 
 use super::history::{CallId, CellId, Event, History, Time, Value};
-use super::reference::pure_primitive;
+use super::reference::{Order, pure_primitive};
 use super::sample::SAMPLES_WITH_CELLS;
 use super::subject::{Subject, check_law, command, frames};
 use super::term::{Form, NAMES, Name, Primitive, Term};
@@ -176,7 +176,11 @@ pub fn set_watch(subject: &Subject) -> Result<Option<SetWatch>, TestCaseError> {
         let Some(call) = rng.choice(1..history.calls.len()) else {
             break;
         };
-        let frame = rng.usize(..history.stack(call).len());
+        // With a spine, a caller may wait at the application or at the function that it applies.
+        let frame = match subject.order {
+            Order::FunctionFirst => rng.usize(..history.stack(call).len()),
+            Order::ArgumentFirst => 0,
+        };
         let name = NAMES[rng.usize(..NAMES.len())];
         let (event, now) = frame_events(history, call, frame);
         let Some(variable) = event.look_up(name, now) else {
