@@ -77,7 +77,7 @@ pub struct Call<'a> {
 pub struct Visits {
     /// One for each call or turn of a loop that evaluates anything on the line.
     pub count: usize,
-    /// How many of them start with a binding, a cast or a loop's next turn, which `over` passes.
+    /// How often a call comes to it for a binding, a cast or a loop's next turn, which `over` passes.
     pub minor: usize,
 }
 

@@ -84,14 +84,18 @@ fn counters(console: &mut Console) -> Result<Vec<String>, TestCaseError> {
     Ok(counters.map(str::to_owned).collect())
 }
 
-/// The program under a limit on memory that it fits in, but not in half of.
+/// Memory is measured at intervals, so a run can be over its limit by a few types and not be stopped.
+const UNMEASURED_BYTES: usize = 24 << 10;
+
+/// The program under a limit on memory that it fits in, with little to spare.
 pub fn with_tight_memory(name: &str, source: &str, setting: &str) -> Program {
     let mut options: Options = options(setting);
     options.max_memory = 1 << 10;
     loop {
         let program = Program::load(name, source, &options).unwrap();
         if program.run("").outcome.name() != "limit" {
-            return program;
+            options.max_memory += UNMEASURED_BYTES;
+            return Program::load(name, source, &options).unwrap();
         }
         options.max_memory *= 2;
     }

@@ -62,6 +62,7 @@ struct Frame {
     replaced: Vec<CallId>,
     /// The lines that it has visited, or in a loop those that this turn has.
     visited: BTreeSet<usize>,
+    latest_line: Option<usize>,
     /// The line of the loop that it is in.
     loop_line: Option<usize>,
 }
@@ -72,6 +73,7 @@ impl Frame {
             call,
             replaced: Vec::new(),
             visited: BTreeSet::new(),
+            latest_line: None,
             loop_line: None,
         }
     }
@@ -156,9 +158,10 @@ impl<'a> Interpreter<'a> {
     fn visit(&mut self, line: usize, work: Work) {
         let is_minor = work == Work::Minor || self.frame().loop_line == Some(line);
         if self.frame().visited.insert(line) {
-            let visits = self.history.visits.entry(line).or_default();
-            visits.count += 1;
-            visits.minor += usize::from(is_minor);
+            self.history.visits.entry(line).or_default().count += 1;
+        }
+        if self.frame().latest_line.replace(line) != Some(line) && is_minor {
+            self.history.visits.entry(line).or_default().minor += 1;
         }
     }
 
@@ -280,6 +283,7 @@ impl<'a> Interpreter<'a> {
         let outer_loop_line = self.frame().loop_line.replace(term.place.line);
         for turn in 0..=turns {
             self.frame().visited.clear();
+            self.frame().latest_line = None;
             let inner = extended(
                 scope,
                 term.bound_names(),
