@@ -16,7 +16,7 @@ use super::theme::Appearance;
 use super::type_ahead::{TypeAhead, is_interrupt};
 use crate::program::{Host, InputSupply, Progress};
 
-/// A motion that takes longer shows its progress, this often, and can be interrupted.
+/// A motion that takes longer can be interrupted, and shows its progress this often.
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(40);
 
 /// The open screen, and the events that it has sent.
@@ -27,6 +27,7 @@ pub struct TerminalHost {
     type_ahead: TypeAhead,
     /// When the command began, or last showed its progress.
     last_progress: Instant,
+    shows_progress: bool,
     /// Stays set until the next command, so that a command of several runs stops them all.
     is_interrupted: bool,
 }
@@ -38,6 +39,7 @@ impl TerminalHost {
             appearance: appearance.clone(),
             type_ahead: TypeAhead::default(),
             last_progress: Instant::now(),
+            shows_progress: false,
             is_interrupted: false,
         })
     }
@@ -81,6 +83,7 @@ impl TerminalHost {
     /// Makes ready for a command that may take long.
     pub fn begin_command(&mut self, appearance: &Appearance) {
         self.last_progress = Instant::now();
+        self.shows_progress = false;
         self.is_interrupted = false;
         self.appearance.clone_from(appearance);
     }
@@ -112,7 +115,15 @@ impl TerminalHost {
     }
 
     fn poll_and_show(&mut self, progress: Progress) -> io::Result<()> {
-        self.poll_events()?;
+        let is_due = self.last_progress.elapsed() > PROGRESS_INTERVAL;
+        self.shows_progress |= is_due;
+        if self.shows_progress {
+            self.poll_events()?;
+        }
+        if !is_due {
+            return Ok(());
+        }
+        self.last_progress = Instant::now();
         self.screen.draw_over(|buffer| {
             draw::progress(&mut Canvas::new(buffer, &self.appearance), progress);
         })
@@ -121,11 +132,8 @@ impl TerminalHost {
 
 impl Host for TerminalHost {
     fn proceed(&mut self, progress: Progress) -> bool {
-        if !self.is_interrupted && self.last_progress.elapsed() > PROGRESS_INTERVAL {
-            if self.poll_and_show(progress).is_err() {
-                self.is_interrupted = true;
-            }
-            self.last_progress = Instant::now();
+        if !self.is_interrupted && self.poll_and_show(progress).is_err() {
+            self.is_interrupted = true;
         }
         !self.is_interrupted
     }
