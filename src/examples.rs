@@ -30,6 +30,7 @@ static EXAMPLES: &[Example] = examples![
     "accumulate.grad",
     "higher_order.grad",
     "far_failure.grad",
+    "wrong_order.grad",
     "overload.grad",
     "sieve.grad",
     "tail_casts.gcl",

@@ -54,6 +54,7 @@ mod program;
 mod debugger;
 
 mod analysis;
+mod suspects;
 mod trace;
 
 mod examples;
@@ -81,4 +82,5 @@ pub use debugger::{
 };
 pub use program::{Blame, Error, Options, Outcome, Program, Report, Stats, ValueKind};
 pub use source::Position;
+pub use suspects::Suspect;
 pub use syntax::Language;

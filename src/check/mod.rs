@@ -35,6 +35,7 @@ mod show_casts;
 mod simple;
 mod symbols;
 mod term;
+mod type_sources;
 mod untyped;
 
 pub use builder::UNBOUND;
@@ -47,6 +48,7 @@ pub use scopes::{Binder, ScopeId, Scopes};
 pub use show_casts::show_casts;
 pub use symbols::{CastNode, Reason, SiteId, Surroundings, Symbols, VarId, Variable};
 pub use term::{CastProgram, Condition, Function, Loop, TermId, TermKind};
+pub use type_sources::{Step, TypeSources};
 
 use self::builder::Builder;
 use crate::source::Diagnostic;

@@ -19,6 +19,7 @@ Examples:
   castscope                                 pick a built-in example
   castscope odd_even -b op:tca              debug one, and stop at each cast tail call
   castscope run odd_even --stats            run to the end, and print the counters
+  castscope why far_failure                 explain a failure, and look for the mistake
   castscope debug far_failure -x continue -x why --batch
   castscope compare through_dynamic         every cast system, side by side
   castscope record sieve -o run.ron         save a run; `castscope run.ron` opens it
@@ -58,6 +59,15 @@ pub enum Subcommand {
         /// Print the run's counters, to standard error
         #[arg(long)]
         stats: bool,
+    },
+    /// Run a program or a trace to its failure, and look for the mistake
+    Why {
+        #[command(flatten)]
+        program: ProgramArguments,
+        /// The steps that the experiments may take together [default: 24 times those to the failure,
+        /// and at least 80,000,000]
+        #[arg(long, value_name = "STEPS", value_parser = parse_count)]
+        budget: Option<u64>,
     },
     /// Check a program, and print its type
     Check {
@@ -284,6 +294,7 @@ impl Subcommand {
     pub fn prints_json_object(&self) -> bool {
         match self {
             Subcommand::Run { program, .. }
+            | Subcommand::Why { program, .. }
             | Subcommand::Compare { program, .. }
             | Subcommand::Profile { program }
             | Subcommand::Lattice { program, .. } => program.json,

@@ -21,13 +21,18 @@ pub fn debug(
     let Some(file) = file else {
         return debug_picked_example(script, shared);
     };
-    if shared.lang.is_none() && is_named_like_trace(file) {
-        return replay(file, script, shared);
-    }
+    let debugger = open_debugger(file, shared)?;
+    let is_reloadable = file.is_file() && !is_trace(file, shared);
+    let path = is_reloadable.then(|| file.to_owned());
+    run_script(Console::new(debugger, path), script, shared)
+}
 
-    let debugger = Debugger::new(shared.load(file)?, shared.io_log()?);
-    let reloadable = file.is_file().then(|| file.to_owned());
-    run_script(Console::new(debugger, reloadable), script, shared)
+/// A program at step 0, or a trace as it was saved.
+pub fn open_debugger(file: &Path, shared: &SharedOptions) -> Result<Debugger, Error> {
+    if is_trace(file, shared) {
+        return Ok(traces::open(file, shared)?.debugger);
+    }
+    Ok(Debugger::new(shared.load(file)?, shared.io_log()?))
 }
 
 pub fn replay(file: &Path, script: &Script, shared: &SharedOptions) -> Result<Status, Error> {
@@ -35,9 +40,10 @@ pub fn replay(file: &Path, script: &Script, shared: &SharedOptions) -> Result<St
     run_script(Console::new(debugger, None), script, shared)
 }
 
-fn is_named_like_trace(file: &Path) -> bool {
-    file.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+fn is_trace(file: &Path, shared: &SharedOptions) -> bool {
+    let extension = file.extension();
+    shared.lang.is_none()
+        && extension.is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
 
 fn debug_picked_example(script: &Script, shared: &SharedOptions) -> Result<Status, Error> {

@@ -1,6 +1,7 @@
 //! The [`Host`] of a run without the screen: it gives the program standard input, and shows its
 //! output or its progress.
 
+use std::io::IsTerminal;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -15,6 +16,9 @@ use crate::runtime::IoLog;
 
 /// A run that ends sooner shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_millis(700);
+
+/// Standard input may never end, so no more than this is read before the program asks.
+const MAX_READ_AHEAD: usize = 16 << 20;
 
 /// What becomes of the program's output.
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +109,20 @@ impl Host for StdioHost {
             Some(line) => InputSupply::Text(line),
             None => InputSupply::End,
         }
+    }
+
+    fn read_ahead(&mut self) -> InputSupply {
+        if std::io::stdin().is_terminal() {
+            return InputSupply::Later;
+        }
+        let mut rest = String::new();
+        while let Some(line) = read_line() {
+            rest.push_str(&line);
+            if rest.len() > MAX_READ_AHEAD {
+                return InputSupply::Text(rest);
+            }
+        }
+        InputSupply::Rest(rest)
     }
 
     fn drain(&mut self, io_log: &mut IoLog) {

@@ -32,6 +32,7 @@ mod traces;
 mod type_queries;
 mod usage;
 mod values;
+mod why;
 
 use std::process::ExitCode;
 
@@ -81,6 +82,7 @@ fn dispatch(subcommand: Subcommand, shared: &SharedOptions) -> Result<Status, Er
     match subcommand {
         Subcommand::Debug { file, script } => debugging::debug(file.as_deref(), &script, shared),
         Subcommand::Run { program, stats } => running::run(&program, stats, shared),
+        Subcommand::Why { program, budget } => why::explain(&program, budget, shared),
         Subcommand::Check { file, show_casts } if show_casts => running::show_casts(&file, shared),
         Subcommand::Check { file, .. } => running::check(&file, shared),
         Subcommand::Disasm { file } => running::disassemble(&file, shared),

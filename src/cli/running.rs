@@ -6,7 +6,7 @@ use super::arguments::{Format, ProgramArguments, SharedOptions};
 use super::host::StdioHost;
 use super::status::Status;
 use super::streams::{print, print_diagnostic, print_line};
-use crate::program::Error;
+use crate::program::{Error, Outcome};
 
 pub fn run(
     arguments: &ProgramArguments,
@@ -25,7 +25,14 @@ pub fn run(
 
     let report = program.run_in(&io_log, &mut StdioHost::printing_output());
     match &report.diagnostic {
-        Some(diagnostic) => print_diagnostic(&diagnostic.render(&program.source, shared.paint())),
+        Some(diagnostic) => {
+            let mut diagnostic = diagnostic.clone();
+            if !matches!(report.outcome, Outcome::Limit { .. }) {
+                diagnostic = diagnostic
+                    .note("`castscope why`, in the place of `run`, looks for the mistake");
+            }
+            print_diagnostic(&diagnostic.render(&program.source, shared.paint()));
+        }
         None => print_line(report.outcome.text()),
     }
     if wants_stats {

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use super::CommandError;
 use super::help::CommandHelp;
-use crate::debugger::{DebugError, Direction, Motion, Number, Request, parse_count, parse_index};
+use crate::debugger::{
+    DebugError, Direction, Finding, Motion, Number, Request, parse_count, parse_index,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
@@ -31,6 +33,16 @@ pub enum Command {
     Watch(String),
     /// About an entry of the backtrace, or else about the failure.
     Why(Option<usize>),
+    Origin(String),
+    /// Of the operand on this line of the last explanation.
+    OriginOfOperand(usize),
+    /// With a budget of steps for the experiments, if it is not the usual one.
+    Suspects(Option<u64>),
+    /// A line of the last explanation, or else all that are folded.
+    Unfold(Option<usize>),
+    /// To a finding that has no number. It cannot be typed.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Visit(Box<Finding>),
     /// To a line of the last explanation, or else to its culprit.
     Jump(Option<usize>),
     Frame(usize),
@@ -123,6 +135,13 @@ impl Command {
             "print" => Command::Print(owned),
             "watch" => Command::Watch(owned),
             "why" => Command::Why(optional_index(arguments)?),
+            "origin" => match arguments.strip_prefix('#').map(parse_index) {
+                Some(Ok(number)) => Command::OriginOfOperand(number),
+                _ => Command::Origin(owned),
+            },
+            "suspects" if arguments.is_empty() => Command::Suspects(None),
+            "suspects" => Command::Suspects(Some(parse_count(arguments)?)),
+            "unfold" => Command::Unfold(optional_index(arguments)?),
             "jump" => Command::Jump(optional_index(arguments)?),
             "frame" => Command::Frame(parse_index(arguments)?),
             "up" => Command::Up(optional_index(arguments)?.unwrap_or(1)),

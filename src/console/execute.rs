@@ -6,8 +6,9 @@ use super::help::{COMMANDS, CommandHelp};
 use super::reply::Mark;
 use super::{Command, CommandError, Console, Reply, Target};
 use crate::analysis::{Axis, Comparison, Profile, same_input};
-use crate::debugger::DebugError;
+use crate::debugger::{DebugError, Finding};
 use crate::program::{Host, Stats};
+use crate::suspects::{self, Suspect};
 
 /// How far `profile` follows a run that does not end, unless the debugger has been further.
 const MAX_PROFILED_STEPS: u64 = 1_000_000_000;
@@ -35,9 +36,9 @@ impl Console {
             Command::Goto(target) => self.go_to_target(&target, host)?,
             Command::Jump(number) => {
                 let finding = debugger.finding_numbered(number)?;
-                debugger.go_to(finding.step, host);
-                Reply::Jumped(Box::new(debugger.stop(host)), finding)
+                self.visit(finding, host)
             }
+            Command::Visit(finding) => self.visit(*finding, host),
             Command::Mark(name) => {
                 let step = debugger.step();
                 debugger.marks.insert(name.clone(), step);
@@ -68,6 +69,12 @@ impl Console {
                 Err(error) => return Err(DebugError::from(error).into()),
             },
             Command::Why(number) => self.explain(number, host)?,
+            Command::Origin(expression) => Reply::Explained(debugger.origin(&expression, host)?),
+            Command::OriginOfOperand(line) => {
+                Reply::Explained(debugger.origin_of_operand(line, host)?)
+            }
+            Command::Unfold(line) => Reply::Explained(debugger.unfold_findings(line)?),
+            Command::Suspects(budget) => Reply::Suspects(self.find_suspects(budget, host)?),
             Command::Frame(number) => Reply::FrameSelected(debugger.select_frame(number)?),
             Command::Up(count) => Reply::FrameSelected(debugger.select_caller(count)?),
             Command::Down(count) => Reply::FrameSelected(debugger.select_callee(count)?),
@@ -99,6 +106,26 @@ impl Console {
         };
         self.debugger.go_to(step, host);
         Ok(Reply::Stopped(Box::new(self.debugger.stop(host))))
+    }
+
+    fn visit(&mut self, finding: Finding, host: &mut dyn Host) -> Reply {
+        self.debugger.go_to(finding.step, host);
+        Reply::Jumped(Box::new(self.debugger.stop(host)), finding)
+    }
+
+    /// A run has one failure, so its suspects are kept, and are there at any step afterwards.
+    pub(super) fn find_suspects(
+        &mut self,
+        budget: Option<u64>,
+        host: &mut dyn Host,
+    ) -> Result<Rc<[Suspect]>, DebugError> {
+        let found = match self.suspects.clone() {
+            Some(known) if budget.is_none() => known,
+            _ => suspects::investigate(&self.debugger, budget, host)?.into(),
+        };
+        self.debugger.set_explanation(suspects::explanation(&found));
+        self.suspects = Some(found.clone());
+        Ok(found)
     }
 
     fn list_marks(&self) -> Reply {

@@ -172,6 +172,15 @@ pub const COMMANDS: &[CommandHelp] = &[
         "[N]",
         "explain the failure, the selected cast, or frame N's cast",
     ),
+    command("origin", "EXPR", "follow a value back to where it was made").and(
+        "It lists each call, return, pair, closure, cell and cast that the value went through. \
+         `origin #N` follows the operand on line N of the last answer.",
+    ),
+    command("suspects", "[STEPS]", "rank the places that may hold the mistake behind the failure").and(
+        "Small edits are tried, on the same input and in at most STEPS steps together. A suspect is \
+         confirmed if the program ends in a value with its fix. No file is changed.",
+    ),
+    command("unfold", "[N]", "show the folded lines of the last explanation"),
     command(
         "jump",
         "[N]",

@@ -5,9 +5,11 @@ use serde_json::{Map, Value as Json, json};
 use super::help::CommandHelp;
 use super::{CommandError, Reply, text};
 use crate::debugger::{
-    BreakpointInfo, Finding, LogEntry, SourcePlace, StackEntry, StateView, Stop, StopReason,
-    WatchValue,
+    BreakpointInfo, Explanation, Finding, LogEntry, SourcePlace, StackEntry, StateView, Stop,
+    StopReason, WatchValue,
 };
+use crate::program::Report;
+use crate::suspects::Suspect;
 
 /// The object for one command. `step` is the cursor after it, and `output` what the program has
 /// newly printed.
@@ -26,6 +28,14 @@ pub fn response(
         Ok(reply) => extend(&mut object, fields(reply)),
         Err(error) => object["error"] = json!(error.to_string()),
     }
+    object
+}
+
+/// The object of `castscope why`: that of `run`, with the findings and the suspects.
+pub fn diagnosis(report: &Report, explanation: &Explanation, suspects: &[Suspect]) -> Json {
+    let mut object = report.json();
+    object["findings"] = list(&explanation.findings, finding);
+    object["suspects"] = list(suspects, suspect);
     object
 }
 
@@ -57,6 +67,7 @@ fn fields(reply: &Reply) -> Json {
         Reply::Explained(explanation) => {
             json!({ "findings": list(&explanation.findings, finding) })
         }
+        Reply::Suspects(suspects) => json!({ "suspects": list(suspects, suspect) }),
         Reply::State(view) => state(view),
         Reply::Stats {
             stats,
@@ -177,12 +188,29 @@ fn stack_entry(entry: &StackEntry) -> Json {
 }
 
 fn finding(finding: &Finding) -> Json {
-    json!({
+    let mut object = json!({
         "kind": finding.kind,
         "text": finding.text,
         "step": finding.step,
         "line": finding.position.map(|position| position.line),
         "column": finding.position.map(|position| position.column),
+    });
+    if !finding.folded.is_empty() {
+        object["folded"] = list(&finding.folded, self::finding);
+    }
+    object
+}
+
+fn suspect(suspect: &Suspect) -> Json {
+    json!({
+        "line": suspect.position.line,
+        "column": suspect.position.column,
+        "end_line": suspect.end.line,
+        "end_column": suspect.end.column,
+        "step": suspect.step,
+        "text": suspect.text,
+        "fix": suspect.fix,
+        "confirmed": suspect.confirmed,
     })
 }
 

@@ -10,6 +10,7 @@ use crate::debugger::{
 use crate::program::{Error, Program, Report, Unattended};
 use crate::runtime::IoLog;
 use crate::source::Source;
+use crate::suspects::Suspect;
 use crate::trace::{Extent, record, replay};
 
 impl Program {
@@ -75,5 +76,16 @@ impl Console {
     /// Explains the failure at which the run is paused, or else the cast on top of the dump.
     pub fn why(&mut self) -> Result<Vec<Finding>, Error> {
         Ok(self.debugger.why(None, &mut Unattended)?.findings)
+    }
+
+    /// Follows the value of an expression in the selected frame back to where it was made.
+    pub fn origin(&mut self, expression: &str) -> Result<Vec<Finding>, Error> {
+        Ok(self.debugger.origin(expression, &mut Unattended)?.findings)
+    }
+
+    /// At most five places that may hold the mistake behind the failure at which the run is paused,
+    /// the best first. It runs edited copies of the program, on all cores.
+    pub fn suspects(&mut self) -> Result<Vec<Suspect>, Error> {
+        Ok(self.find_suspects(None, &mut Unattended)?.to_vec())
     }
 }

@@ -40,6 +40,7 @@ pub use self::save::{check_trace_path, write_configuration, write_trace};
 use crate::analysis::Profile;
 use crate::debugger::Debugger;
 use crate::program::Host;
+use crate::suspects::Suspect;
 
 /// A run under the debugger. It takes the commands of the `:` prompt as text, through
 /// [`Console::execute`], and the commonest of them as typed calls.
@@ -49,6 +50,8 @@ pub struct Console {
     pub(crate) path: Option<PathBuf>,
     /// The result of the last `profile`.
     pub(crate) profile: Option<Rc<Profile>>,
+    /// Those of the run's failure, once they have been looked for.
+    pub(crate) suspects: Option<Rc<[Suspect]>>,
     /// How many bytes of the program's output have been handed out.
     output_taken: usize,
 }
@@ -59,6 +62,7 @@ impl Console {
             debugger,
             path,
             profile: None,
+            suspects: None,
             output_taken: 0,
         }
     }

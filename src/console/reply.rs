@@ -11,6 +11,7 @@ use crate::debugger::{
     SelectedFrame, StateView, Stop, WatchValue,
 };
 use crate::program::Stats;
+use crate::suspects::Suspect;
 
 pub enum Reply {
     /// A motion has ended.
@@ -24,6 +25,8 @@ pub enum Reply {
     Backtrace(Backtrace),
     FrameSelected(SelectedFrame),
     Explained(Explanation),
+    /// The best first.
+    Suspects(Rc<[Suspect]>),
     State(Box<StateView>),
     Stats {
         stats: Stats,

@@ -5,11 +5,12 @@ use std::fmt::Write;
 use super::Reply;
 use super::help::CommandHelp;
 use crate::debugger::{
-    Backtrace, BreakpointInfo, CastLogEntry, CodeView, Finding, LogEntry, MergeOperand, Notice,
-    Number, OutcomeView, PaneRow, Returned, SourcePlace, StackEntry, StateView, Stop, StopReason,
-    WatchValue,
+    Backtrace, BreakpointInfo, CastLogEntry, CodeView, Finding, FindingKind, LogEntry,
+    MergeOperand, Notice, Number, OutcomeView, PaneRow, Returned, SourcePlace, StackEntry,
+    StateView, Stop, StopReason, WatchValue,
 };
 use crate::support::{counted, grouped};
+use crate::suspects;
 
 /// How many sites are named for one operand of a merge.
 const MAX_SITES: usize = 4;
@@ -35,6 +36,7 @@ pub fn lines(reply: &Reply) -> Vec<String> {
         Reply::Backtrace(backtrace) => backtrace_lines(backtrace),
         Reply::FrameSelected(frame) => vec![format!("#{} {}", frame.number, place(&frame.place))],
         Reply::Explained(explanation) => finding_lines(&explanation.findings),
+        Reply::Suspects(found) => finding_lines(&suspects::explanation(found).findings),
         Reply::State(state) => state_lines(state),
         Reply::Stats {
             stats,
@@ -295,7 +297,10 @@ pub fn sites(operand: &MergeOperand) -> String {
 pub fn finding_lines(findings: &[Finding]) -> Vec<String> {
     (1..)
         .zip(findings)
-        .map(|(number, finding)| format!("{number:>2}. {}", finding.text))
+        .map(|(number, finding)| match finding.kind {
+            FindingKind::Omitted => format!("{number:>2}. {}; `unfold` shows them", finding.text),
+            _ => format!("{number:>2}. {}", finding.text),
+        })
         .collect()
 }
 

@@ -55,6 +55,20 @@ pub enum DebugError {
     NothingToExplain,
     #[error("`jump` goes to a line that `why` has printed, and there is no such line")]
     NoSuchFinding,
+    #[error("no such line of the last answer is folded")]
+    NothingFolded,
+    #[error("line {0} of the last answer is no operand that `origin` has listed")]
+    NotAnOperand(usize),
+    #[error(
+        "watch {0} may mean other variables than its names do here; `origin EXPR` takes this frame's"
+    )]
+    WatchOfOtherCall(Number),
+    #[error("the selected row holds no value")]
+    NoValueSelected,
+    #[error("the run is not at a failed cast or a run-time error; `continue` goes to one")]
+    NoFailure,
+    #[error("the source in this trace does not parse, so there is no text to try changes on")]
+    SourceDoesNotParse,
     #[error("interrupted")]
     Interrupted,
 }

@@ -141,7 +141,7 @@ impl Debugger {
     }
 
     /// The calls of the backtrace, innermost first.
-    fn calls(&self) -> impl Iterator<Item = Selection> {
+    pub(super) fn calls(&self) -> impl Iterator<Item = Selection> {
         let items = self.stack().items().enumerate();
         items.filter_map(|(number, item)| match item {
             StackItem::Call(frame) => Some(Selection { number, frame }),

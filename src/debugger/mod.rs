@@ -74,7 +74,7 @@ use self::timeline::Timeline;
 pub use self::timeline::{Interruption, RECENT};
 use self::watches::Watch;
 pub use self::watches::{Anchor, Owner, WatchRequest, WatchValue, WatchedVariable};
-pub use self::why::{Explanation, Finding, FindingKind};
+pub use self::why::{Evidence, Explanation, Finding, FindingKind, Offender, Question, Sighting};
 use crate::machines::StepEffects;
 use crate::program::{Describer, Host, Program};
 use crate::runtime::IoLog;

@@ -1,7 +1,7 @@
 //! One step of a run, with every move of a value or a cast that it made.
 
 use crate::machines::{Address, Machine, NeedsInput, Rule};
-use crate::runtime::{Event, Journal};
+use crate::runtime::{Event, Journal, Value};
 
 /// Whether a record includes the moves of which one step can make as many as the heap has cells:
 /// those of the collector, and the filling of a new vector.
@@ -20,6 +20,8 @@ pub struct Record {
     /// Whether the step started on that instruction, rather than carried on with it.
     pub is_fresh: bool,
     pub events: Vec<Event>,
+    /// The values of the operands of its [`Event::Compute`], as they were before the step.
+    pub operands: [Option<Value>; 2],
 }
 
 impl Record {
@@ -27,8 +29,8 @@ impl Record {
     pub fn of_step(machine: &mut dyn Machine, heap_moves: HeapMoves) -> Result<Record, NeedsInput> {
         let location = machine.location();
         let mut journal = Journal {
-            events: Vec::new(),
             follows_heap: heap_moves == HeapMoves::Recorded,
+            ..Journal::default()
         };
         let rule = machine.step(Some(&mut journal))?;
         Ok(Record {
@@ -37,6 +39,7 @@ impl Record {
             address: location.address,
             is_fresh: location.is_fresh,
             events: journal.events,
+            operands: journal.operands,
         })
     }
 

@@ -70,11 +70,11 @@ impl CallStack {
         });
     }
 
-    /// Notes that a frame has been taken off the dump.
+    /// Notes that a frame has been taken off the dump. Gives whether a call has thereby returned.
     #[inline(always)]
-    pub fn popped<F: Copy>(&mut self, dump: &Dump<F>) {
+    pub fn popped<F: Copy>(&mut self, dump: &Dump<F>) -> bool {
         let has_returned = |call: &mut OpenCall| dump.caller_count() < call.frames_below;
-        self.calls.pop_if(has_returned);
+        self.calls.pop_if(has_returned).is_some()
     }
 
     /// Notes that all but the first `depth` calls have returned.

@@ -9,7 +9,7 @@ use super::{
     Rule, Runtime, StepEffects, Stops, Window,
 };
 use crate::check::VarId;
-use crate::runtime::{Log, Place, Value};
+use crate::runtime::{Event, Log, Place, Value};
 use crate::support::Deadline;
 
 /// The next step reads, and there is nothing to read yet. The machine has not moved.
@@ -173,6 +173,11 @@ pub trait Machine: Any + Checkpoint {
     /// The call that runs.
     fn activation(&self) -> Activation;
 
+    /// What it has done to reach its state at step 0, if that already holds values of the program's.
+    fn initial_events(&self) -> &[Event] {
+        &[]
+    }
+
     /// The call in which the last step evaluated a constant, a variable or a function that was the
     /// whole of a body or a branch, if the machine has no state of its own for that.
     fn passed(&self) -> Option<Activation> {
@@ -186,8 +191,13 @@ pub trait Machine: Any + Checkpoint {
     /// The main program, while a call of it is under way. It waits even for a tail call.
     fn waiting_main(&self) -> Option<Activation>;
 
-    /// The value of a variable that is in scope in `frame`, unless the machine does not hold it.
-    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value>;
+    /// The value and the place of a variable that is in scope in `frame`, unless the machine does
+    /// not hold it.
+    fn binding(&self, frame: Frame, variable: VarId) -> Option<(Value, Place)>;
+
+    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+        self.binding(frame, variable).map(|(value, _)| value)
+    }
 
     /// In the first state after a call has returned, its result.
     fn returned_value(&self) -> Option<Value>;

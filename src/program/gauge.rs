@@ -74,6 +74,10 @@ impl Host for Gauge<'_> {
         self.host.read()
     }
 
+    fn read_ahead(&mut self) -> InputSupply {
+        self.host.read_ahead()
+    }
+
     fn drain(&mut self, io_log: &mut IoLog) {
         self.host.drain(io_log);
     }

@@ -17,6 +17,11 @@ pub trait Host {
         InputSupply::End
     }
 
+    /// Gives the rest of the input, or much of it, if that can be had without asking anyone for it.
+    fn read_ahead(&mut self) -> InputSupply {
+        InputSupply::Later
+    }
+
     /// Lets the host take new output away, rather than leave it for the report.
     fn drain(&mut self, _io_log: &mut IoLog) {}
 }
@@ -40,6 +45,9 @@ pub enum InputSupply {
     /// More input.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Text(String),
+    /// The last of the input.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Rest(String),
     /// The input has ended.
     End,
     /// Nothing yet. The run pauses.
@@ -51,6 +59,11 @@ impl InputSupply {
     pub fn add_to_log(self, io_log: &RefCell<IoLog>) -> bool {
         match self {
             InputSupply::Text(text) => io_log.borrow_mut().input.push_str(&text),
+            InputSupply::Rest(text) => {
+                let mut io_log = io_log.borrow_mut();
+                io_log.input.push_str(&text);
+                io_log.input_ended = true;
+            }
             InputSupply::End => io_log.borrow_mut().input_ended = true,
             InputSupply::Later => return false,
         }

@@ -65,6 +65,7 @@ impl Program {
             options,
             initial: initial.into(),
             source_map: Rc::default(),
+            syntax: Rc::default(),
         })
     }
 

@@ -50,6 +50,7 @@ use crate::casts::{Style, System};
 use crate::check::Symbols;
 use crate::machines::{Assembly, MACHINES, Machine, MachineKind, SourceMap};
 use crate::source::{Position, Source, Span};
+use crate::syntax::Index;
 use crate::types::Notation;
 
 /// A checked and compiled program. Cloning one is cheap.
@@ -66,6 +67,7 @@ pub struct Program {
     /// The machine at step 0, of which every run is a copy.
     initial: Rc<dyn Machine>,
     source_map: Rc<OnceCell<SourceMap>>,
+    syntax: Rc<OnceCell<Option<Index>>>,
 }
 
 impl Program {

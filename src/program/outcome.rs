@@ -121,7 +121,7 @@ impl Blame {
 }
 
 impl ValueKind {
-    pub(super) fn of(value: Value) -> ValueKind {
+    pub(crate) fn of(value: Value) -> ValueKind {
         match value.tag() {
             Tag::Int | Tag::Big => ValueKind::Int,
             Tag::Float => ValueKind::Float,

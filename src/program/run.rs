@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::{Host, Pacer, Program, Progress, Report, Unattended};
 use crate::machines::{Machine, Pause, Stops};
 use crate::runtime::{Io, IoLog};
+use crate::support::Deadline;
 
 impl Program {
     /// Runs to the end, or to a limit. `input` is all that the program can read.
@@ -15,15 +16,27 @@ impl Program {
 
     /// Runs to the end, to a limit, or until the host interrupts or has no input yet.
     pub(crate) fn run_in(&self, io_log: &Rc<RefCell<IoLog>>, host: &mut dyn Host) -> Report {
+        let no_stops = Stops::default();
+        self.run_with(io_log, host, |machine, deadline, until| {
+            machine.run_by(deadline, until, &no_stops)
+        })
+    }
+
+    /// The same, with `run_slice` to take the machine up to a step, as [`Machine::run_by`] does.
+    pub(crate) fn run_with(
+        &self,
+        io_log: &Rc<RefCell<IoLog>>,
+        host: &mut dyn Host,
+        mut run_slice: impl FnMut(&mut dyn Machine, Deadline, u64) -> Pause,
+    ) -> Report {
         let mut machine = self.start(io_log);
         let mut pacer = Pacer::default();
-        let no_stops = Stops::default();
         let max_steps = self.options.max_steps.unwrap_or(u64::MAX);
 
         loop {
             let slice_start = machine.steps();
             let slice_end = max_steps.min(slice_start + pacer.allowance());
-            let pause = machine.run_by(pacer.deadline(), slice_end, &no_stops);
+            let pause = run_slice(&mut *machine, pacer.deadline(), slice_end);
             pacer.spend(machine.steps() - slice_start);
             host.drain(&mut io_log.borrow_mut());
 

@@ -1,11 +1,12 @@
-//! A program's source map. It is made when the debugger first asks, so a plain run does not pay for
-//! it.
+//! A program's source map and the index of its syntax. Each is made when the debugger first asks, so
+//! a plain run does not pay for them.
 
 use std::rc::Rc;
 
 use super::Program;
 use super::load::compile_again;
 use crate::machines::{Assembly, Operand, SourceMap};
+use crate::syntax::{Index, parse};
 
 impl Program {
     pub(crate) fn source_map(&self) -> &SourceMap {
@@ -18,6 +19,16 @@ impl Program {
                 _ => SourceMap::without_source(&self.assembly, &self.source),
             }
         })
+    }
+
+    /// `None` if the source does not parse, as that of an edited trace may not.
+    pub(crate) fn syntax(&self) -> Option<&Index> {
+        let index = || {
+            parse(&self.source, self.symbols.language)
+                .ok()
+                .map(Index::of)
+        };
+        self.syntax.get_or_init(index).as_ref()
     }
 
     /// The same program with other code, which must take the same steps at the same addresses.

@@ -45,7 +45,7 @@ pub use generations::Scope;
 pub use heap::{CellId, Heap};
 pub use integers::SmallOp;
 pub use io::{Io, IoLog};
-pub use observer::{Event, Journal, Log, Observer, Place, PlacedCast, Side};
+pub use observer::{Event, Journal, Log, Observer, Passage, Place, PlacedCast, Side};
 pub use pages::{Page, SavedHeap};
 pub use prims::{cell_index, primitive, small_equal};
 pub use show::{LONGEST_VALUE, ValuePrinter};

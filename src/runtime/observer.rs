@@ -4,13 +4,14 @@
 //! a cast came from. Pushing a variable and casting it reports something like this:
 //!
 //! ```text
-//! Copy { from: Slot(2), to: Slot(5) }
+//! Pass { from: Slot(2), to: Slot(5), passage: Variable(x), .. }
 //! Apply { at: Slot(5), cast: PlacedCast { place: Code, .. }, .. }
 //! ```
 //!
 //! A plain run has `()` as its observer, and pays nothing for the reports.
 
 use super::{CastId, Value};
+use crate::check::VarId;
 
 /// Somewhere that a value or a cast can be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,6 +65,24 @@ pub enum Side {
     Read,
 }
 
+/// What the program does with a value, as opposed to where the machine keeps it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Passage {
+    /// It is read as this variable.
+    Variable(VarId),
+    /// It is the argument with this index of the call that the instruction makes.
+    IntoCall(u32),
+    /// It is an argument, and the instruction stands for that argument and not for its call.
+    AsArgument,
+    Return,
+    /// It becomes the part with this index of a new tuple.
+    IntoTuple(u32),
+    OutOfTuple,
+    /// It goes into a reference or a vector.
+    IntoCell,
+    OutOfCell,
+}
+
 /// One thing that happened within a step.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
@@ -71,8 +90,21 @@ pub enum Event {
     Within(u32),
     /// What is at `from` is also at `to`.
     Copy { from: Place, to: Place },
+    /// The same, for a copy that is something which the program does.
+    Pass {
+        from: Place,
+        to: Place,
+        passage: Passage,
+        /// Where the function, tuple, reference or vector is that the value passes through, if known.
+        through: Option<Place>,
+    },
     /// A new value is at this place.
     Make(Place),
+    /// The same, for the result of a primitive on these operands.
+    Compute {
+        to: Place,
+        operands: [Option<Place>; 2],
+    },
     /// A cast of the program enters the state.
     Load(PlacedCast),
     /// A cast is applied to a value, which stays where it is.
@@ -117,7 +149,11 @@ impl Event {
         match self {
             Event::Within(_) | Event::Collecting | Event::Relocate { .. } => Vec::new(),
             Event::Copy { from, to } => vec![from, to],
+            Event::Pass {
+                from, to, through, ..
+            } => [from, to].into_iter().chain(through).collect(),
             Event::Make(at) => vec![at],
+            Event::Compute { to, operands } => operands.iter_mut().flatten().chain([to]).collect(),
             Event::Load(cast) | Event::Wait(cast) => vec![&mut cast.place],
             Event::Apply { at, cast, .. } => vec![at, &mut cast.place],
             Event::Merge {
@@ -157,6 +193,31 @@ pub trait Observer {
         self.see(|| Event::Copy { from, to });
     }
 
+    /// Reports an [`Event::Pass`].
+    #[inline(always)]
+    fn passed(&mut self, from: Place, to: Place, passage: Passage, through: Option<Place>) {
+        self.see(|| Event::Pass {
+            from,
+            to,
+            passage,
+            through,
+        });
+    }
+
+    /// Reports an [`Event::Compute`]. `place_of` gives the place of the operand with an index.
+    #[inline(always)]
+    fn computed(&mut self, to: Place, operands: &[Value], place_of: impl Fn(usize) -> Place) {
+        self.see_operands(operands);
+        self.see(|| Event::Compute {
+            to,
+            operands: [0, 1].map(|index| (index < operands.len()).then(|| place_of(index))),
+        });
+    }
+
+    /// Takes the values that go with the next [`Event::Compute`].
+    #[inline(always)]
+    fn see_operands(&mut self, _operands: &[Value]) {}
+
     /// Reports an [`Event::Make`].
     #[inline(always)]
     fn made(&mut self, at: Place) {
@@ -181,6 +242,17 @@ pub struct Journal {
     pub events: Vec<Event>,
     /// See [`Observer::follows_heap`].
     pub follows_heap: bool,
+    /// The values of the operands of the last [`Event::Compute`].
+    pub operands: [Option<Value>; 2],
+}
+
+impl Journal {
+    pub fn following_heap() -> Journal {
+        Journal {
+            follows_heap: true,
+            ..Journal::default()
+        }
+    }
 }
 
 /// A journal, if one is being kept.
@@ -198,6 +270,12 @@ impl Observer for Log<'_> {
     fn all_events(&self) -> Option<&[Event]> {
         let journal = self.as_ref().filter(|journal| journal.follows_heap)?;
         Some(&journal.events)
+    }
+
+    fn see_operands(&mut self, operands: &[Value]) {
+        if let Some(journal) = self {
+            journal.operands = [0, 1].map(|index| operands.get(index).copied());
+        }
     }
 
     fn see(&mut self, event: impl FnOnce() -> Event) {

@@ -30,6 +30,8 @@ mod input;
 mod render;
 mod ron_text;
 mod span;
+#[cfg(feature = "cli")]
+mod suggestion;
 mod text;
 mod visible;
 mod write;
@@ -45,6 +47,8 @@ pub use input::InputLines;
 pub use render::Paint;
 pub use ron_text::parse_ron;
 pub use span::{Position, Span};
+#[cfg(feature = "cli")]
+pub use suggestion::Suggestion;
 pub use text::{MAX_SOURCE_BYTES, Source};
 #[cfg(feature = "cli")]
 pub use visible::{visible, visible_lines};

@@ -15,6 +15,15 @@ pub enum Paint {
     Coloured,
 }
 
+impl Paint {
+    pub(super) fn renderer(self) -> Renderer {
+        match self {
+            Paint::Plain => Renderer::plain(),
+            Paint::Coloured => Renderer::styled(),
+        }
+    }
+}
+
 impl Diagnostic {
     /// The diagnostic as text that is safe to print. Labels outside `source` are left out.
     pub fn render(&self, source: &Source, paint: Paint) -> String {
@@ -26,12 +35,7 @@ impl Diagnostic {
         for note in &self.notes {
             group = group.element(Level::NOTE.message(visible(note)));
         }
-
-        let renderer = match paint {
-            Paint::Plain => Renderer::plain(),
-            Paint::Coloured => Renderer::styled(),
-        };
-        renderer.render(&[group])
+        paint.renderer().render(&[group])
     }
 }
 
@@ -59,24 +63,25 @@ fn snippet<'a>(source: &Source, labels: &[Label]) -> Option<Snippet<'a, Annotati
 }
 
 /// `span`, widened to the start of its first line and the end of its last.
-fn whole_lines(source: &Source, span: Span) -> Span {
-    let end = Span {
-        start: span.end,
-        end: span.end,
-    };
+pub(super) fn whole_lines(source: &Source, span: Span) -> Span {
+    let end = span.after();
     let first_line = source.line_span(source.line_of(span));
     let last_line = source.line_span(source.line_of(end));
     // The span itself may take in the text's final line break, which belongs to no line's span.
     first_line.to(last_line).to(end)
 }
 
-/// The underline for `label`, with offsets that count from the start of the `quoted` text.
+/// `span`, with offsets that count from the start of the `quoted` text.
+pub(super) fn relative_to(quoted: Span, span: Span) -> Span {
+    Span {
+        start: span.start - quoted.start,
+        end: span.end - quoted.start,
+    }
+}
+
+/// The underline for `label`, within the `quoted` text.
 fn annotation<'a>(label: &Label, kind: AnnotationKind, quoted: Span) -> Annotation<'a> {
-    let relative = Span {
-        start: label.span.start - quoted.start,
-        end: label.span.end - quoted.start,
-    };
-    let underline = kind.span(relative.range());
+    let underline = kind.span(relative_to(quoted, label.span).range());
     if label.text.is_empty() {
         underline
     } else {
@@ -86,6 +91,6 @@ fn annotation<'a>(label: &Label, kind: AnnotationKind, quoted: Span) -> Annotati
 
 /// The renderer shows C0 controls itself, but passes C1 controls on to the terminal. Their stand-in
 /// takes two bytes as they do, so spans stay right.
-fn without_c1_controls(text: &str) -> String {
+pub(super) fn without_c1_controls(text: &str) -> String {
     text.replace(|character| matches!(character, '\u{80}'..='\u{9f}'), "¿")
 }

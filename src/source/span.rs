@@ -26,6 +26,23 @@ impl Span {
         }
     }
 
+    /// Whether all of `other` lies within it.
+    pub fn contains(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
+    pub fn overlaps(self, other: Span) -> bool {
+        self.start < other.end && other.start < self.end
+    }
+
+    /// The empty span just after it.
+    pub fn after(self) -> Span {
+        Span {
+            start: self.end,
+            end: self.end,
+        }
+    }
+
     /// The span as a range, for slicing the text.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize

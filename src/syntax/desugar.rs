@@ -62,11 +62,19 @@ impl Ast {
     }
 
     pub(super) fn add_type(&mut self, kind: TypeKind, span: Span) -> TypeExprId {
-        self.types.push(TypeExpr { kind, span })
+        let origin = Origin::Written;
+        self.types.push(TypeExpr { kind, span, origin })
     }
 
+    /// Adds a type that the sugar at `span` implies.
+    pub(super) fn implied_type(&mut self, kind: TypeKind, span: Span) -> TypeExprId {
+        let origin = Origin::Sugar;
+        self.types.push(TypeExpr { kind, span, origin })
+    }
+
+    /// The same for a base type.
     pub(super) fn base_type(&mut self, base: Base, span: Span) -> TypeExprId {
-        self.add_type(TypeKind::Leaf(Node::Base(base)), span)
+        self.implied_type(TypeKind::Leaf(Node::Base(base)), span)
     }
 
     pub(super) fn compound_type(

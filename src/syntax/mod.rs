@@ -20,6 +20,7 @@
 mod ast;
 mod desugar;
 mod grift;
+mod index;
 mod language;
 mod literal;
 mod malformed_number;
@@ -32,6 +33,7 @@ mod type_expr;
 pub use ast::{
     Ast, Binder, Binding, Definition, Erasure, ExprId, ExprKind, Lambda, Origin, Repeat, Test,
 };
+pub use index::{Application, Declaration, DeclaredAs, Index};
 pub use language::Language;
 pub use literal::{Literal, parse_float, parse_integer};
 pub use malformed_number::MalformedNumbers;

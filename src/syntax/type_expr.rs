@@ -1,5 +1,6 @@
 //! Types as a program writes them. The checker resolves their names, into the type graph.
 
+use super::Origin;
 use crate::source::Span;
 use crate::support::{Symbol, index_type};
 use crate::types::Node;
@@ -14,6 +15,8 @@ index_type!(
 pub struct TypeExpr {
     pub kind: TypeKind,
     pub span: Span,
+    /// Sugar can imply a type, as `&&` does `Bool`.
+    pub origin: Origin,
 }
 
 /// The forms of a written type.
@@ -27,6 +30,17 @@ pub enum TypeKind {
     Rec(Symbol, TypeExprId),
     /// A constructor or a connective, and its parts.
     Compound(TypeConstructor, Vec<TypeExprId>),
+}
+
+impl TypeKind {
+    /// The types that are written directly inside this one.
+    pub fn parts(&self) -> &[TypeExprId] {
+        match self {
+            TypeKind::Leaf(_) => &[],
+            TypeKind::Name(_, parts) | TypeKind::Compound(_, parts) => parts,
+            TypeKind::Rec(_, body) => std::slice::from_ref(body),
+        }
+    }
 }
 
 /// What makes one type of others.

@@ -17,6 +17,9 @@ use crate::examples::Example;
 /// How often an idle debugger looks whether the program's file has changed.
 const FILE_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
+/// How often it looks whether the suspects are ready, while they are being looked for.
+const SUSPECTS_CHECK_INTERVAL: Duration = Duration::from_millis(25);
+
 /// The terminal could not be set up, read or written.
 #[derive(Debug, Error)]
 #[error("cannot use the terminal: {0}")]
@@ -71,7 +74,7 @@ pub fn debug(
         let event = if app.is_playing {
             host.next_event(Some(last_animated + app.step_interval))?
         } else {
-            event_or_file_change(&mut app, &mut host)?
+            event_or_news(&mut app, &mut host)?
         };
 
         host.begin_command(&app.appearance);
@@ -87,10 +90,18 @@ pub fn debug(
     Ok(())
 }
 
-/// Waits for an event. Gives `None` if the program's file changes first.
-fn event_or_file_change(app: &mut App, host: &mut TerminalHost) -> io::Result<Option<Event>> {
+/// Waits for an event. Gives `None` if the program's file changes first, or suspects are found.
+fn event_or_news(app: &mut App, host: &mut TerminalHost) -> io::Result<Option<Event>> {
     loop {
-        let event = host.next_event(Some(Instant::now() + FILE_CHECK_INTERVAL))?;
+        if app.attend_to_suspects() {
+            return Ok(None);
+        }
+        let interval = if app.is_investigating() {
+            SUSPECTS_CHECK_INTERVAL
+        } else {
+            FILE_CHECK_INTERVAL
+        };
+        let event = host.next_event(Some(Instant::now() + interval))?;
         if event.is_some() || app.file_monitor.check(&app.console) {
             return Ok(event);
         }

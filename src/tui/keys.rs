@@ -17,6 +17,9 @@ pub enum Action {
     Slower,
     ToggleBreakpoint,
     Why,
+    Suspects,
+    /// Follows back the selected value.
+    Origin,
     Reload,
     Edit,
     /// Runs to the selected line or instruction.
@@ -153,6 +156,16 @@ pub const BINDINGS: &[Binding] = &[
         label: "w",
         help: "why: explain the failure, or the selected cast",
         keys: &[key('w', Action::Why)],
+    },
+    Binding {
+        label: "W",
+        help: "suspects: the places that may hold the mistake",
+        keys: &[key('W', Action::Suspects)],
+    },
+    Binding {
+        label: "i",
+        help: "origin: where the selected value is from",
+        keys: &[key('i', Action::Origin)],
     },
     Binding {
         label: "r",

@@ -4,7 +4,7 @@
 use super::keys::BINDINGS;
 use crate::analysis::{Comparison, Profile};
 use crate::console::{COMMANDS, Command, Restart, text};
-use crate::debugger::{Explanation, Finding};
+use crate::debugger::{Explanation, Finding, FindingKind, Question};
 use crate::program::Program;
 use crate::source::Span;
 
@@ -27,18 +27,35 @@ pub struct PanelLine {
     pub text: String,
 }
 
+/// What becomes of an item that is wider than the panel.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overflow {
+    Cut,
+    Wrap,
+}
+
+/// What is still to be added to a panel.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Awaits {
+    Nothing,
+    /// The best suspect of the failure that the panel explains.
+    Suspect,
+    /// The same, for a panel that has opened unasked. The suspect is then what `Enter` goes to.
+    SuspectToSelect,
+}
+
 /// A titled list of items.
 pub struct Panel {
     pub title: String,
     pub items: Vec<Item>,
     /// The item that is selected when the panel opens.
     pub first_selected: usize,
-    /// Whether long items wrap. Otherwise they are cut off.
-    pub wraps: bool,
+    pub overflow: Overflow,
     /// Whether it stays open when the run moves to another step.
     pub survives_motion: bool,
     /// Whether it takes the whole screen while it has the focus.
     pub is_full_screen: bool,
+    pub awaits: Awaits,
     /// The items, laid out for the width of the last frame.
     pub lines: Vec<PanelLine>,
 }
@@ -54,9 +71,10 @@ impl Panel {
             title: title.to_owned(),
             items: items.collect(),
             first_selected: 0,
-            wraps: false,
+            overflow: Overflow::Cut,
             survives_motion: false,
             is_full_screen: false,
+            awaits: Awaits::Nothing,
             lines: Vec::new(),
         }
     }
@@ -64,14 +82,16 @@ impl Panel {
     /// A reply or an error. A single line wraps, but several may be a table, and do not.
     pub fn text(title: &str, lines: Vec<String>) -> Panel {
         let mut panel = Panel::new(&format!("{title} (Esc closes)"), lines);
-        panel.wraps = panel.items.len() == 1;
+        if panel.items.len() == 1 {
+            panel.overflow = Overflow::Wrap;
+        }
         panel
     }
 
     /// Sentences, each of which wraps.
     pub fn notes(title: &str, lines: Vec<String>) -> Panel {
         Panel {
-            wraps: true,
+            overflow: Overflow::Wrap,
             ..Panel::text(title, lines)
         }
     }
@@ -86,23 +106,51 @@ impl Panel {
 
     fn findings(title: &str, findings: &[Finding]) -> Panel {
         let mut panel = Panel::new(title, text::finding_lines(findings));
-        panel.wraps = true;
+        panel.overflow = Overflow::Wrap;
+        let first_kind = findings.first().map(|finding| finding.kind);
+        if matches!(first_kind, Some(FindingKind::Mismatch | FindingKind::Error)) {
+            panel.awaits = Awaits::Suspect;
+        }
         for (item, finding) in panel.items.iter_mut().zip(findings) {
             item.span = finding.span;
         }
         panel
     }
 
-    /// The answer to `why`, in which each finding leads to its step.
+    /// The answer to `why`, `origin` or `suspects`. A finding leads to its step, unless it stands
+    /// for more.
     pub fn explanation(explanation: &Explanation) -> Panel {
-        let title = "Why (Enter goes there, Esc closes)";
-        let mut panel = Panel::findings(title, &explanation.findings);
+        let question = match explanation.question {
+            Question::Why => "Why",
+            Question::Origin => "Origin",
+            Question::Suspects => "Suspects",
+        };
+        let title = format!("{question} (Enter goes there, Esc closes)");
+        let mut panel = Panel::findings(&title, &explanation.findings);
         panel.first_selected = explanation.culprit;
         panel.survives_motion = true;
-        for (index, item) in panel.items.iter_mut().enumerate() {
-            item.command = Some(Command::Jump(Some(index + 1)));
+        for (number, (item, finding)) in
+            (1..).zip(panel.items.iter_mut().zip(&explanation.findings))
+        {
+            item.command = Some(match finding.kind {
+                FindingKind::Omitted => Command::Unfold(Some(number)),
+                FindingKind::Operand => Command::OriginOfOperand(number),
+                _ => Command::Jump(Some(number)),
+            });
         }
         panel
+    }
+
+    /// Puts the finding about the best suspect before all the others.
+    pub fn lead_with(&mut self, suspect: Finding) {
+        let item = Item {
+            text: format!(" ✗  {} (W lists all)", suspect.text),
+            span: suspect.span,
+            command: Some(Command::Visit(Box::new(suspect))),
+        };
+        self.items.insert(0, item);
+        self.awaits = Awaits::Nothing;
+        self.survives_motion = true;
     }
 
     /// What is known of a failure without replaying the run for its history.
@@ -114,7 +162,7 @@ impl Panel {
     pub fn comparison(comparison: &Comparison) -> Panel {
         let mut panel = Panel::new("Compare (Enter switches, Esc closes)", comparison.lines());
         panel.first_selected = FIRST_TABLE_ROW;
-        panel.wraps = true;
+        panel.overflow = Overflow::Wrap;
         panel.is_full_screen = true;
 
         let items = &mut panel.items[FIRST_TABLE_ROW..];
@@ -160,7 +208,7 @@ impl Panel {
         }
 
         let mut panel = Panel::new("Help (Esc closes)", lines);
-        panel.wraps = true;
+        panel.overflow = Overflow::Wrap;
         panel.is_full_screen = true;
         panel
     }

@@ -2,6 +2,8 @@
 
 use thiserror::Error;
 
+use crate::support::shortened;
+
 #[derive(Clone, Debug, PartialEq, Error)]
 pub enum EvaluationError {
     /// The program has no variable of this name anywhere.
@@ -27,6 +29,8 @@ pub enum EvaluationError {
     NoValueYet(String),
     #[error("keeping this variable alive takes more memory than the run may have")]
     TooMuchToKeep,
+    #[error("the expression itself makes {}, so the run has no origin for it; ask about a variable in it", shortened(.0, 60))]
+    NewValue(String),
     #[error("interrupted")]
     Interrupted,
 }

@@ -23,12 +23,13 @@ pub use self::expression::Expression;
 use self::expression::ExpressionChecker;
 pub use self::run::{Evaluated, Evaluation, PrintedValue, Probes};
 use super::Phase;
+use super::provenance::Past;
 use super::stack::{SourceFrame, Stack};
 use super::timeline::{Timeline, WithoutInput};
 use crate::check::{FunctionId, ScopeId, Scopes, VarId};
 use crate::machines::{Frame, Machine, Predicate};
 use crate::program::{Host, Program};
-use crate::runtime::{IoLog, Value};
+use crate::runtime::{IoLog, Place, Value};
 
 /// How many checked expressions are kept.
 const MAX_CACHED: usize = 256;
@@ -73,9 +74,26 @@ pub struct Context<'a> {
 
 /// The values of some variables, and the run in whose heap they are.
 pub struct Found<'a> {
-    pub values: Vec<Value>,
+    /// Each with its place.
+    pub bindings: Vec<(Value, Place)>,
+    /// Whether that is a capturing run, and not the user's.
+    is_in_capturing_run: bool,
     pub machine: &'a mut dyn Machine,
     pub probes: &'a mut Probes,
+}
+
+impl Found<'_> {
+    pub fn values(&self) -> Vec<Value> {
+        run::values_of(&self.bindings)
+    }
+}
+
+/// A value that a run holds.
+pub struct Located {
+    pub shown: String,
+    pub place: Place,
+    /// Whether `place` is in the [capturing run](Evaluator::capturing_run), and not the user's.
+    pub is_in_capturing_run: bool,
 }
 
 /// A second run, whose closures capture more variables than they use.
@@ -163,9 +181,38 @@ impl Evaluator {
         let scope = NameScope::of(self.stack(&context), context.frame);
         let expression = self.check_in(text, scope)?;
         let found = self.find(&expression.variables, context, host)?;
-        found
+        let values = found.values();
+        found.probes.evaluate(&expression, &values, found.machine)
+    }
+
+    /// Evaluates an expression that takes its value out of the run, as `fst !r` does.
+    pub fn locate(
+        &mut self,
+        text: &str,
+        context: Context,
+        host: &mut dyn Host,
+    ) -> Result<Located, EvaluationError> {
+        let scope = NameScope::of(self.stack(&context), context.frame);
+        let expression = self.check_in(text, scope)?;
+        let found = self.find(&expression.variables, context, host)?;
+        let (shown, place) = found
             .probes
-            .evaluate(&expression, &found.values, found.machine)
+            .locate(&expression, &found.bindings, found.machine)?;
+        Ok(Located {
+            shown,
+            place,
+            is_in_capturing_run: found.is_in_capturing_run,
+        })
+    }
+
+    /// The run that has last been used for a variable which the user's does not hold, up to its cursor.
+    pub fn capturing_run(&self) -> Option<Past<'_>> {
+        let run = self.capturing_run.as_ref()?;
+        Some(Past {
+            program: &run.probes.program,
+            timeline: &run.timeline,
+            last: run.timeline.step(),
+        })
     }
 
     fn stack<'a>(&'a self, context: &'a Context) -> Stack<'a> {
@@ -187,9 +234,10 @@ impl Evaluator {
         let Context { machine, frame, .. } = context;
         let frames = [frame.activation.frame, main.activation.frame];
         let missing = match self.look_up(variables, frames, machine) {
-            Ok(values) => {
+            Ok(bindings) => {
                 return Ok(Found {
-                    values,
+                    bindings,
+                    is_in_capturing_run: false,
                     machine,
                     probes: &mut self.probes,
                 });
@@ -200,15 +248,16 @@ impl Evaluator {
         let mut run = self.take_capturing_run(&missing, machine)?;
         let step = machine.steps();
         let arrived = run.timeline.jump(step, &mut WithoutInput(host));
-        let values = self.look_up(variables, frames, &*run.timeline.machine);
-        let values = values.map_err(|missing| self.not_yet_defined(missing[0]));
+        let bindings = self.look_up(variables, frames, &*run.timeline.machine);
+        let bindings = bindings.map_err(|missing| self.not_yet_defined(missing[0]));
         let run = self.capturing_run.insert(run);
         arrived.map_err(|_| EvaluationError::Interrupted)?;
         if run.timeline.step() < step {
             return Err(EvaluationError::TooMuchToKeep);
         }
         Ok(Found {
-            values: values?,
+            bindings: bindings?,
+            is_in_capturing_run: true,
             machine: &mut *run.timeline.machine,
             probes: &mut run.probes,
         })
@@ -221,9 +270,9 @@ impl Evaluator {
         variables: &[VarId],
         [selected, main]: [Frame; 2],
         machine: &dyn Machine,
-    ) -> Result<Vec<Value>, Vec<VarId>> {
+    ) -> Result<Vec<(Value, Place)>, Vec<VarId>> {
         let scopes = &self.program.source_map().scopes;
-        let mut values = Vec::new();
+        let mut bindings = Vec::new();
         let mut missing = Vec::new();
         for &variable in variables {
             let frame = if scopes.is_top_level(variable) {
@@ -231,13 +280,13 @@ impl Evaluator {
             } else {
                 selected
             };
-            match machine.variable(frame, variable) {
-                Some(value) => values.push(value),
+            match machine.binding(frame, variable) {
+                Some(binding) => bindings.push(binding),
                 None => missing.push(variable),
             }
         }
         if missing.is_empty() {
-            Ok(values)
+            Ok(bindings)
         } else {
             Err(missing)
         }

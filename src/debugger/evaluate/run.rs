@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use super::{EvaluationError, Expression};
+use crate::debugger::provenance::{Flow, Operation};
 use crate::machines::{Ending, Machine, Probe, ProbeResult, Runtime, truth};
 use crate::program::Program;
-use crate::runtime::{CellId, Tag, Value, ValuePrinter};
+use crate::runtime::{CellId, Event, Journal, Place, Tag, Value, ValuePrinter};
 
 /// How much of a value `print` shows, in characters.
 const MAX_PRINTED: usize = 2_000;
@@ -91,6 +92,54 @@ impl Probes {
         })
     }
 
+    /// Evaluates, and gives the value's text and the place in the run that it was taken from.
+    /// `bindings` are those of the expression's variables.
+    pub fn locate(
+        &mut self,
+        expression: &Rc<Expression>,
+        bindings: &[(Value, Place)],
+        machine: &mut dyn Machine,
+    ) -> Result<(String, Place), EvaluationError> {
+        let shown = self
+            .evaluate(expression, &values_of(bindings), machine)?
+            .value
+            .text;
+
+        // A `letrec` variable that is not a function lives in a cell.
+        let heap = &machine.runtime().heap;
+        let mut bindings = bindings.to_vec();
+        for binding in bindings.iter_mut().filter(|(value, _)| value.is(Tag::Cell)) {
+            let address = heap.contents(binding.0).start;
+            *binding = (heap.cells[address], Place::heap(address));
+        }
+
+        let mut journal = Journal::following_heap();
+        let observer = &mut Some(&mut journal);
+        let probe = self.probe(expression);
+        let result = probe.evaluate(
+            machine,
+            &values_of(&bindings),
+            observer,
+            |runtime, result| {
+                value_of(result.ending, runtime).map(|_| (result.first_argument, result.result))
+            },
+        );
+        let (first_argument, result) = result?;
+
+        let place = match source_of(result, &journal.events) {
+            Some(Place::Slot(slot)) if slot >= first_argument => {
+                let binding = bindings.get((slot - first_argument) as usize);
+                binding.map(|&(_, place)| place)
+            }
+            // A cell of the heap, or a top-level definition.
+            other => other,
+        };
+        match place {
+            Some(place) => Ok((shown, place)),
+            None => Err(EvaluationError::NewValue(shown)),
+        }
+    }
+
     /// Evaluates, and lets `look` see the result before all that it did is undone.
     pub fn evaluate_and<R>(
         &mut self,
@@ -121,16 +170,42 @@ impl Probes {
         }
 
         let probe = self.probe(expression);
-        probe.evaluate(machine, &arguments, |runtime, result: ProbeResult| {
-            cells_read.extend(result.cells_touched);
-            look(Evaluated {
-                value: value_of(result.ending, runtime),
-                runtime,
-                cells_read,
-                has_effects: runtime.heap.has_effects_since_lent(),
-            })
-        })
+        probe.evaluate(
+            machine,
+            &arguments,
+            &mut (),
+            |runtime, result: ProbeResult| {
+                cells_read.extend(result.cells_touched);
+                look(Evaluated {
+                    value: value_of(result.ending, runtime),
+                    runtime,
+                    cells_read,
+                    has_effects: runtime.heap.has_effects_since_lent(),
+                })
+            },
+        )
     }
+}
+
+pub fn values_of(bindings: &[(Value, Place)]) -> Vec<Value> {
+    bindings.iter().map(|&(value, _)| value).collect()
+}
+
+/// Where the value that is at `place` after `events` was before them. `None` if they make it.
+fn source_of(mut place: Place, events: &[Event]) -> Option<Place> {
+    for &event in events.iter().rev() {
+        let Some(Flow::Transfer(transfer)) = Flow::of(event) else {
+            continue;
+        };
+        match transfer.operation {
+            Operation::Copy | Operation::Pass { .. } if transfer.to == place => {
+                place = transfer.sources[0]?.place()?;
+            }
+            Operation::Make { .. } if transfer.to == place => return None,
+            _ => {}
+        }
+    }
+    Some(place)
 }
 
 fn value_of(ending: Ending, runtime: &Runtime) -> Result<Value, EvaluationError> {

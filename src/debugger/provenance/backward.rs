@@ -4,98 +4,23 @@
 //! last first, and undoes their flows: a flow into one of its places moves the subject to the flow's
 //! source, until it reaches the step that made it. What happens on the way is noted as *hops*.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::flow::{Flow, Operation, Relocation, Source, Transfer};
-use crate::casts::{Casts, Party};
-use crate::check::SiteId;
-use crate::machines::Address;
-use crate::runtime::{Event, Place, PlacedCast, Side, Value};
+use super::hop::{Happening, Hop, MetCast};
+use super::subject::{Subject, Trail};
+use crate::casts::Casts;
+use crate::debugger::Record;
+use crate::machines::{Address, Machine};
+use crate::runtime::{CastId, Event, Place, PlacedCast, Value};
 
 /// A cast without labels can stem from any number of others. No more are followed at once.
 const MAX_FOLLOWED: usize = 64;
-
-/// What is being followed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Subject {
-    Value,
-    /// All that went into a cast.
-    Cast,
-    /// One check of a cast, known by its blame label.
-    Check {
-        site: SiteId,
-        party: Option<Party>,
-        /// An argument meets the checks of a function's cast in reverse order. This is set while
-        /// that has happened an odd number of times, so that of two copies the later one failed.
-        is_reversed: bool,
-    },
-}
-
-impl Subject {
-    /// What it was in the whole cast, before this `side` was split off.
-    fn before_split(self, side: Side) -> Subject {
-        match (self, side) {
-            (
-                Subject::Check {
-                    site,
-                    party,
-                    is_reversed,
-                },
-                Side::Argument | Side::Write,
-            ) => Subject::Check {
-                site,
-                party: party.map(Party::other),
-                is_reversed: !is_reversed,
-            },
-            _ => self,
-        }
-    }
-
-    /// Which of two casts that were put together it comes from.
-    fn comes_from(self, sources: [Source; 2], casts: &Casts) -> [bool; 2] {
-        let [first, second] = sources.map(Source::cast);
-        let Subject::Check {
-            site,
-            party,
-            is_reversed,
-        } = self
-        else {
-            return [first.is_some(), true];
-        };
-        let [in_first, in_second] = [first, second]
-            .map(|cast| cast.is_some() && casts.sites(cast).contains(&(site, party)));
-        let comes_later = !first.is_some() || in_second && (is_reversed || !in_first);
-        [!comes_later, comes_later]
-    }
-}
-
-/// What happened to a subject.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Happening {
-    Made,
-    Applied,
-    /// A function's first cast brought its own annotation into force.
-    AnnotationApplied,
-    Waited,
-    Merged,
-    Split(Side),
-}
-
-/// All the times that one thing happened at one instruction.
-#[derive(Clone, Copy, Debug)]
-pub struct Hop {
-    pub happening: Happening,
-    pub address: Address,
-    pub first_step: u64,
-    pub last_step: u64,
-    /// The number of steps in which it happened.
-    pub count: u64,
-    /// The value that was cast, the first time.
-    pub value: Option<Value>,
-    /// Set while `value` is only like the real one: the index of the event of the first step that
-    /// has it.
-    pub(super) event_with_value: Option<usize>,
-}
+/// How many leads a lead starts. They go on from a part to its whole, and from a curried function
+/// to the one that returned it.
+const MAX_FURTHER_LEADS: u8 = 3;
 
 /// What the values in some events are.
 #[derive(Clone, Copy, PartialEq)]
@@ -120,7 +45,7 @@ pub struct Follower {
     /// Those that the collection being undone has already put back. They are kept apart until it is
     /// wholly undone, since an old address may be another object's new one.
     put_back: Vec<Followed>,
-    hops: FxHashMap<(Happening, Address), Hop>,
+    hops: FxHashMap<(Trail, Happening, Address), Hop>,
     /// The step being undone, and its instruction.
     step: u64,
     address: Address,
@@ -174,10 +99,37 @@ impl Follower {
     pub(super) fn into_hops(self) -> Vec<Hop> {
         let mut hops: Vec<Hop> = self.hops.into_values().collect();
         hops.sort_by_key(|hop| {
-            let is_merge = hop.happening == Happening::Merged;
-            (hop.first_step, is_merge, hop.address)
+            let within_step = hop.happening.order_within_step();
+            (hop.first_step, within_step, hop.address, hop.trail)
         });
         hops
+    }
+
+    /// Puts into words the casts that values have met, while their ids are still good.
+    pub(super) fn show_casts(&mut self, show: impl Fn(CastId) -> String) {
+        for hop in self.hops.values_mut() {
+            if let Some(MetCast::Id(cast)) = hop.met {
+                hop.met = Some(MetCast::Shown(show(cast).into()));
+            }
+        }
+    }
+
+    /// Undoes the first `events` of the step that `record` is of, in the run of `machine`.
+    pub fn undo_events(&mut self, record: &Record, events: &[Event], machine: &dyn Machine) {
+        let casts = &machine.runtime().casts;
+        self.undo_step(record.step, record.address, events, Values::Actual, casts);
+    }
+
+    /// Undoes what `machine` did before its first step.
+    pub(super) fn undo_start(&mut self, machine: &dyn Machine) {
+        let events = machine.initial_events();
+        self.undo_step(
+            0,
+            Address::default(),
+            events,
+            Values::Actual,
+            &machine.runtime().casts,
+        );
     }
 
     /// Undoes the step with this number, which began at `address`.
@@ -243,45 +195,92 @@ impl Follower {
     }
 
     fn undo_transfer(&mut self, transfer: &Transfer, casts: &Casts) {
-        let moves_values = matches!(transfer.operation, Operation::Copy | Operation::Make);
         let arrived: Vec<Followed> = self
             .followed
-            .extract_if(.., |followed| {
-                followed.place == transfer.to
-                    && (moves_values || followed.subject != Subject::Value)
-            })
+            .extract_if(.., |followed| followed.place == transfer.to)
             .collect();
         for Followed { subject, .. } in arrived {
-            self.undo_for(subject, transfer, casts);
+            match subject {
+                Subject::Value { .. } => self.undo_for_value(subject, transfer),
+                _ => self.undo_for_cast(subject, transfer, casts),
+            }
         }
     }
 
-    /// Takes `subject`, which `transfer` delivered, back to where it was before.
-    fn undo_for(&mut self, subject: Subject, transfer: &Transfer, casts: &Casts) {
+    /// Takes a value, which `transfer` delivered, back to where it was before.
+    fn undo_for_value(&mut self, subject: Subject, transfer: &Transfer) {
+        let from = transfer.sources[0].and_then(Source::place);
+        match (transfer.operation, from) {
+            (Operation::Copy, Some(from)) => self.follow(subject, from),
+            (Operation::Pass { passage, through }, Some(from)) => {
+                self.note(subject, Happening::Passed(passage), None, None);
+                match through.zip(subject.with_lead(Trail::Holder, MAX_FURTHER_LEADS)) {
+                    Some((holder, (subject, lead))) => {
+                        self.follow(subject, from);
+                        self.follow(lead, holder);
+                    }
+                    None => self.follow(subject, from),
+                }
+            }
+            (Operation::Make { operands }, _) => {
+                self.note(subject, Happening::Made, None, None);
+                if let Some((_, lead)) = subject.with_lead(Trail::Operand, MAX_FURTHER_LEADS) {
+                    for operand in operands.into_iter().flatten() {
+                        self.follow(lead, operand);
+                    }
+                }
+            }
+            (Operation::Apply { .. }, _) => {
+                let cast = transfer.sources[1].map(Source::cast);
+                self.note(
+                    subject,
+                    Happening::Met,
+                    None,
+                    cast.filter(|cast| cast.is_some()),
+                );
+                self.follow(subject, transfer.to);
+            }
+            // The other operations move only casts.
+            _ => self.follow(subject, transfer.to),
+        }
+    }
+
+    /// The same for a cast or a check.
+    fn undo_for_cast(&mut self, subject: Subject, transfer: &Transfer, casts: &Casts) {
         let from = transfer.sources[0].and_then(Source::place);
         match (transfer.operation, from, transfer.sources) {
-            (Operation::Copy, Some(from), _) => self.follow(subject, from),
-            (Operation::Make, ..) if subject == Subject::Value => self.note(Happening::Made, None),
+            (Operation::Copy | Operation::Pass { .. }, Some(from), _) => self.follow(subject, from),
             (Operation::Wait, Some(from), _) => {
-                self.note(Happening::Waited, None);
+                self.note(subject, Happening::Waited, None, None);
                 self.follow(subject, from);
             }
             (Operation::Split(side), Some(from), _) => {
-                self.note(Happening::Split(side), None);
+                self.note(subject, Happening::Split(side), None, None);
                 self.follow(subject.before_split(side), from);
             }
             (Operation::Merge, _, [Some(first), Some(second)]) => {
-                self.note(Happening::Merged, None);
+                self.note(subject, Happening::Merged, None, None);
                 self.follow_sources(subject, [first, second], casts);
             }
             (Operation::Apply { value, merged, .. }, _, [Some(earlier), Some(applied)]) => {
-                let [_, is_applied] = self.follow_sources(subject, [earlier, applied], casts);
+                let [is_earlier, is_applied] =
+                    self.follow_sources(subject, [earlier, applied], casts);
+                let is_annotation = matches!(earlier, Source::Annotation { .. });
                 if is_applied {
-                    self.note(Happening::Applied, Some(value));
-                } else if matches!(earlier, Source::Annotation { .. }) {
-                    self.note(Happening::AnnotationApplied, Some(value));
+                    self.note(subject, Happening::Applied, Some(value), None);
+                } else if is_annotation {
+                    self.note(subject, Happening::AnnotationApplied, Some(value), None);
                 } else if merged {
-                    self.note(Happening::Merged, Some(value));
+                    self.note(subject, Happening::Merged, Some(value), None);
+                }
+
+                let starts_here = is_annotation || !is_earlier;
+                if starts_here {
+                    let carrier = Subject::Value {
+                        trail: Trail::Carrier,
+                        leads: 0,
+                    };
+                    self.follow(carrier, transfer.to);
                 }
             }
             // The subject starts here. Where a cast is loaded says nothing that where it is applied
@@ -290,12 +289,20 @@ impl Follower {
         }
     }
 
-    fn note(&mut self, happening: Happening, value: Option<Value>) {
+    fn note(
+        &mut self,
+        subject: Subject,
+        happening: Happening,
+        value: Option<Value>,
+        met: Option<CastId>,
+    ) {
+        let trail = subject.trail();
         let is_counted = self
             .hops
-            .get(&(happening, self.address))
+            .get(&(trail, happening, self.address))
             .is_some_and(|hop| hop.first_step == self.step);
         self.add_hop(Hop {
+            trail,
             happening,
             address: self.address,
             first_step: self.step,
@@ -303,23 +310,27 @@ impl Follower {
             count: u64::from(!is_counted),
             value,
             event_with_value: value.and(self.inexact_event),
+            met: met.map(MetCast::Id),
         });
     }
 
     /// Joins `more` to the hop of the same happening and instruction.
     pub(super) fn add_hop(&mut self, more: Hop) {
-        let key = (more.happening, more.address);
-        let hop = self.hops.entry(key).or_insert(Hop { count: 0, ..more });
-        let earlier = if more.first_step <= hop.first_step {
-            more
-        } else {
-            *hop
-        };
-        *hop = Hop {
-            last_step: hop.last_step.max(more.last_step),
-            count: hop.count + more.count,
-            ..earlier
-        };
+        match self.hops.entry((more.trail, more.happening, more.address)) {
+            Entry::Vacant(entry) => {
+                entry.insert(more);
+            }
+            Entry::Occupied(entry) => {
+                let hop = entry.into_mut();
+                let last_step = hop.last_step.max(more.last_step);
+                let count = hop.count + more.count;
+                if more.first_step <= hop.first_step {
+                    *hop = more;
+                }
+                hop.last_step = last_step;
+                hop.count = count;
+            }
+        }
     }
 }
 

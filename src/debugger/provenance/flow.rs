@@ -1,6 +1,6 @@
 //! What an event of a step means for provenance: what flows where.
 
-use crate::runtime::{CastId, Event, Place, PlacedCast, RoutineId, Side, Tag, Value};
+use crate::runtime::{CastId, Event, Passage, Place, PlacedCast, RoutineId, Side, Tag, Value};
 
 pub enum Flow {
     /// One place receives something.
@@ -22,8 +22,13 @@ pub struct Transfer {
 pub enum Operation {
     /// A value or a cast moves as it is.
     Copy,
-    /// A new value is made.
-    Make,
+    /// The same, as something that the program does. See [`Event::Pass`].
+    Pass {
+        passage: Passage,
+        through: Option<Place>,
+    },
+    /// A new value is made, by a primitive if it has operands. No cast passes from those to it.
+    Make { operands: [Option<Place>; 2] },
     /// A cast of the program enters the state.
     Load,
     /// A cast starts to wait on the dump.
@@ -125,7 +130,25 @@ impl Flow {
             Event::Copy { from, to } => {
                 transfer(Operation::Copy, to, [Some(Source::Place(from)), None])
             }
-            Event::Make(to) => transfer(Operation::Make, to, [None, None]),
+            Event::Pass {
+                from,
+                to,
+                passage,
+                through,
+            } => {
+                let sources = [Some(Source::Place(from)), None];
+                transfer(Operation::Pass { passage, through }, to, sources)
+            }
+            Event::Make(to) => transfer(
+                Operation::Make {
+                    operands: [None; 2],
+                },
+                to,
+                [None; 2],
+            ),
+            Event::Compute { to, operands } => {
+                transfer(Operation::Make { operands }, to, [None; 2])
+            }
             Event::Load(cast) => {
                 let sources = [Some(Source::Instruction), None];
                 transfer(Operation::Load, cast.place, sources)

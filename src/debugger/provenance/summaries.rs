@@ -7,8 +7,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::backward::{Followed, Follower, Hop, Values};
+use super::backward::{Followed, Follower, Values};
 use super::blocks::{Block, BlockTable};
+use super::hop::Hop;
 use crate::casts::Casts;
 use crate::machines::event_log::relative::{Bindings, FRAME_SLOTS, index_in_frame};
 use crate::machines::event_log::{EventLog, SegmentRun};

@@ -5,8 +5,9 @@ use std::path::Path;
 use proptest::prop_assert_eq;
 
 use super::backward::Values;
+use super::walk::Stretching;
 pub use super::walk::collect;
-use super::{Follower, Hop, Stretching, Subject, same_place, walk_back};
+use super::{Follower, Hop, Subject, same_place};
 use crate::debugger::timeline::Timeline;
 use crate::debugger::why::follower_of_failed_cast;
 use crate::debugger::{Debugger, HeapMoves};
@@ -84,7 +85,7 @@ pub fn on_every_machine(source: &str, casts: &str, max_steps: u64) -> Vec<Progra
     programs
 }
 
-/// The hops of [`walk_back`], from a record of every step.
+/// The hops of the walk, from a record of every step.
 fn reference_walk(timeline: &Timeline, start: impl FnOnce(&dyn Machine) -> Follower) -> Vec<Hop> {
     let mut last = timeline.step();
     let timeline = &mut timeline.fork();
@@ -106,6 +107,7 @@ fn reference_walk(timeline: &Timeline, start: impl FnOnce(&dyn Machine) -> Follo
         }
         last = last.saturating_sub(REFERENCE_STRETCH);
         if last == 0 || follower.followed.is_empty() {
+            follower.undo_start(&*timeline.machine);
             return follower.into_hops();
         }
         records = records_before(last, timeline);
@@ -136,7 +138,11 @@ impl Question {
                 party: check.party,
                 is_reversed: false,
             });
-            return follower_of_failed_cast(subject, machine);
+            let value = Subject::Value {
+                trail: super::Trail::Value,
+                leads: 3,
+            };
+            return follower_of_failed_cast(subject, value, machine);
         };
 
         let mut collected = machine.checkpoint();
@@ -161,8 +167,8 @@ fn described(hops: &[Hop], debugger: &Debugger) -> Vec<String> {
             .map(|value| debugger.describer().past_value(value));
         let steps = hop.first_step..=hop.last_step;
         lines.push(format!(
-            "{:?} at {:?}, {} times in {steps:?}, on {value:?}",
-            hop.happening, hop.address, hop.count
+            "{:?} {:?} at {:?}, {} times in {steps:?}, on {value:?}",
+            hop.trail, hop.happening, hop.address, hop.count
         ));
     }
     lines
@@ -183,7 +189,7 @@ fn answers(program: &Program, rng: &mut fastrand::Rng) -> Answers {
     let end = debugger.step();
     let questions = [
         (end, Question::Failure),
-        (rng.u64(..=end), Question::Everything(Subject::Value, 12)),
+        (rng.u64(..=end), Question::Everything(Subject::VALUE, 12)),
         // Thirty of each kind of place are more than can be followed at once.
         (
             rng.u64(..=end),
@@ -199,7 +205,10 @@ fn answers(program: &Program, rng: &mut fastrand::Rng) -> Answers {
             log_bytes: 1 << rng.u32(14..22),
         };
         let start = |machine: &dyn Machine| question.follower(machine);
-        let walked = walk_back(&debugger.timeline, stretching, &mut Unattended, start).unwrap();
+        let walked = debugger
+            .past()
+            .walk_back_in(stretching, &mut Unattended, start)
+            .unwrap();
         let expected = reference_walk(&debugger.timeline, start);
 
         let name = format!("{question:?} at step {step}, with {stretching:?}");

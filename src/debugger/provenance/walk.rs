@@ -10,14 +10,15 @@
 //! differs from one execution of a stretch to the next. But straight after a collection they depend
 //! on the state alone. So there is one at each end of every stretch, where two executions meet.
 
-use super::backward::{Follower, Hop, Values};
+use super::backward::{Follower, Values};
 use super::flow::Flow;
+use super::hop::Hop;
 use super::summaries::Summaries;
 use crate::debugger::record::HeapMoves;
 use crate::debugger::timeline::{Interruption, Timeline};
 use crate::machines::Machine;
 use crate::machines::event_log::{Entry, EventLog};
-use crate::program::{Host, Pacer, Progress};
+use crate::program::{Describer, Host, Pacer, Program, Progress};
 use crate::runtime::{Event, Journal, Place};
 
 /// A stretch is at most this many times as long as the one after it.
@@ -56,41 +57,66 @@ struct Walk<'a> {
     host: &'a mut dyn Host,
 }
 
-/// Goes back from the cursor of `timeline`, in a side run, and gives the hops, earliest first.
-/// `start` says what to follow, given that run's own machine at the cursor's step.
-pub fn walk_back(
-    timeline: &Timeline,
-    stretching: Stretching,
-    host: &mut dyn Host,
-    start: impl FnOnce(&dyn Machine) -> Follower,
-) -> Result<Vec<Hop>, Interruption> {
-    let mut walk = Walk {
-        timeline: timeline.fork(),
-        stretching,
-        log: EventLog::default(),
-        host,
-    };
-    let mut last = timeline.step();
-    let mut first = walk.log_stretch(last, stretching.first_length)?;
-    let mut follower = start(&*walk.timeline.machine);
-    loop {
-        walk.undo_stretch(&mut follower, last)?;
-        if first == 0 || follower.followed.is_empty() {
-            break;
-        }
-        let length = walk.next_length(last - first);
-        last = first;
-        first = walk.log_stretch(last, length)?;
-        if follower.follows_cell() {
-            walk.log.collect_garbage(&mut *walk.timeline.machine);
-        }
+/// The steps of a run up to and including `last`.
+#[derive(Clone, Copy)]
+pub struct Past<'a> {
+    pub program: &'a Program,
+    pub timeline: &'a Timeline,
+    pub last: u64,
+}
+
+impl Past<'_> {
+    /// Goes back through it in a side run, and gives the hops, earliest first. `start` says what to
+    /// follow, given that run's own machine after the last step.
+    pub fn walk_back(
+        self,
+        host: &mut dyn Host,
+        start: impl FnOnce(&dyn Machine) -> Follower,
+    ) -> Result<Vec<Hop>, Interruption> {
+        self.walk_back_in(Stretching::suiting(&*self.timeline.machine), host, start)
     }
 
-    let mut hops = follower.into_hops();
-    for hop in &mut hops {
-        walk.fetch_value(hop)?;
+    pub(super) fn walk_back_in(
+        self,
+        stretching: Stretching,
+        host: &mut dyn Host,
+        start: impl FnOnce(&dyn Machine) -> Follower,
+    ) -> Result<Vec<Hop>, Interruption> {
+        let mut walk = Walk {
+            timeline: self.timeline.fork(),
+            stretching,
+            log: EventLog::default(),
+            host,
+        };
+        let mut last = self.last;
+        let mut first = walk.log_stretch(last, stretching.first_length)?;
+        let mut follower = start(&*walk.timeline.machine);
+        loop {
+            walk.undo_stretch(&mut follower, last)?;
+            let describer = Describer {
+                program: self.program,
+                machine: &*walk.timeline.machine,
+            };
+            follower.show_casts(|cast| describer.cast(cast));
+            if first == 0 || follower.followed.is_empty() {
+                break;
+            }
+
+            let length = walk.next_length(last - first);
+            last = first;
+            first = walk.log_stretch(last, length)?;
+            if follower.follows_cell() {
+                walk.log.collect_garbage(&mut *walk.timeline.machine);
+            }
+        }
+
+        follower.undo_start(&*walk.timeline.machine);
+        let mut hops = follower.into_hops();
+        for hop in &mut hops {
+            walk.fetch_value(hop)?;
+        }
+        Ok(hops)
     }
-    Ok(hops)
 }
 
 impl Walk<'_> {
@@ -209,10 +235,7 @@ pub fn same_place(place: Place, machine: &dyn Machine, other: &dyn Machine) -> O
 
 /// Collects now, and gives the events of that.
 pub fn collect(machine: &mut dyn Machine) -> Vec<Event> {
-    let mut journal = Journal {
-        events: Vec::new(),
-        follows_heap: true,
-    };
+    let mut journal = Journal::following_heap();
     machine.collect_garbage(Some(&mut journal));
     journal.events
 }

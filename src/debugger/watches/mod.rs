@@ -217,6 +217,21 @@ impl Debugger {
         self.watches[index].value_at(step, around)
     }
 
+    /// Whether the names of a watch stand, in the selected frame, for the values that it has fixed.
+    /// For local ones that is known only where it was set.
+    pub(super) fn has_variables_of_watch(&self, number: Number) -> bool {
+        let Some(watch) = self.watches.iter().find(|watch| watch.number == number) else {
+            return false;
+        };
+        let request = &watch.request;
+        let here = Anchor::Frame {
+            moment: self.moment(),
+            number: self.selected_number(),
+        };
+        self.watched_variables(&request.expression) == request.variables
+            && (!request.has_locals() || request.anchor == here)
+    }
+
     pub(super) fn has_enabled_watch(&self) -> bool {
         self.watches.iter().any(|watch| watch.request.enabled)
     }

@@ -167,7 +167,7 @@ impl Tracker {
         let program = &locals.probes.program;
         let later = locals.machine.runtime();
         let mut machine = program.start(&later.io.io_log);
-        machine.runtime_mut().pin(&locals.values, later);
+        machine.runtime_mut().pin(&locals.values(), later);
         Tracker {
             expression,
             probes: Probes::new(program),

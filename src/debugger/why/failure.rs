@@ -7,6 +7,7 @@ use crate::check::{CastNode, Reason};
 use crate::debugger::Debugger;
 use crate::machines::Ending;
 use crate::source::Span;
+use crate::syntax::{ExprId, ExprKind};
 
 impl Debugger {
     /// Empty unless the run has failed at the cursor.
@@ -74,10 +75,26 @@ impl Debugger {
         self.finding(FindingKind::Blame, text, Some(cast.span))
     }
 
+    /// Whether the text at `wanted` is a call, which asks only that its callee be a function, and
+    /// the check that has failed is a later one, on an argument or the result.
+    fn is_innocent_call(&self, wanted: Span, cast: &CastNode) -> bool {
+        let Some(syntax) = self.program.syntax() else {
+            return false;
+        };
+        let is_call_of_cast = |&expr: &ExprId| match syntax.ast[expr].kind {
+            ExprKind::Call(callee, _) => syntax.ast[callee].span == cast.span,
+            _ => false,
+        };
+        self.failing_span() != cast.span && syntax.at(wanted).iter().any(is_call_of_cast)
+    }
+
     /// `wanted` is the text that asks for the cast's target type, and `given` the text that its
     /// source type comes from. Either may be missing from the program.
     fn why_inserted(&self, cast: &CastNode, wanted: Span, given: Option<Span>) -> Option<Finding> {
         let wanted = Some(wanted).filter(|span| span.start < span.end);
+        if wanted.is_some_and(|wanted| self.is_innocent_call(wanted, cast)) {
+            return None;
+        }
         let span = wanted.or(given)?;
         let mut reasons = Vec::new();
         if let Some(wanted) = wanted {

@@ -1,13 +1,14 @@
-//! The history of a check, a cast or a value in words: a finding for each hop that following it
+//! The history of a check or a cast in words: a finding for each hop that following it
 //! back has found.
 
-use super::{Finding, FindingKind};
+use super::{Finding, FindingKind, folded};
 use crate::debugger::Debugger;
 use crate::debugger::provenance::{Happening, Hop, Subject};
 use crate::runtime::Side;
-use crate::support::{counted, grouped};
+use crate::source::Span;
+use crate::support::grouped;
 
-/// How many hops are listed. Those in the middle are left out first.
+/// How many hops are listed. Those in the middle are folded first.
 const MAX_HOPS: usize = 14;
 
 /// What the sentence about a hop calls the thing that it happened to.
@@ -32,33 +33,43 @@ impl Noun {
 }
 
 impl Debugger {
-    pub(super) fn history(&self, hops: &[Hop], subject: Subject) -> Vec<Finding> {
+    pub(super) fn history(&self, hops: &[&Hop], subject: Subject) -> Vec<Finding> {
         let mut findings = Vec::new();
         for hop in hops {
             let noun = match subject {
                 Subject::Check { .. } if findings.is_empty() => Noun::BlamedCast,
                 Subject::Check { .. } => Noun::ItsCheck,
-                Subject::Cast | Subject::Value => Noun::SomeCast,
+                Subject::Cast | Subject::Value { .. } => Noun::SomeCast,
             };
-            findings.push(self.hop_finding(hop, noun));
+            findings.push(self.cast_finding(hop, noun));
         }
-        if findings.len() > MAX_HOPS {
-            // One line stands for them, so one more has to go.
-            let omitted = findings.len() - MAX_HOPS + 1;
-            let middle = MAX_HOPS / 2;
-            let gap = Finding {
-                kind: FindingKind::Omitted,
-                text: format!("… and {}", counted(omitted as u64, "more place")),
-                ..findings[middle].clone()
-            };
-            findings.splice(middle..middle + omitted, [gap]);
-        }
-        findings
+        folded(findings, MAX_HOPS)
     }
 
-    fn hop_finding(&self, hop: &Hop, noun: Noun) -> Finding {
-        let span = self.program.assembly.instructions[hop.address].span;
+    fn cast_finding(&self, hop: &Hop, noun: Noun) -> Finding {
+        let span = self.span_of(hop);
+        let kind = match hop.happening {
+            Happening::Waited => FindingKind::Waited,
+            Happening::Merged => FindingKind::Merged,
+            Happening::Split(_) => FindingKind::Split,
+            _ => FindingKind::Applied,
+        };
         let what = self.what_happened(hop, noun, &self.quoted(span));
+        self.hop_finding(hop, kind, &what, span)
+    }
+
+    pub(super) fn span_of(&self, hop: &Hop) -> Span {
+        self.program.assembly.instructions[hop.address].span
+    }
+
+    /// The finding that `what` happened, at the steps of `hop`.
+    pub(super) fn hop_finding(
+        &self,
+        hop: &Hop,
+        kind: FindingKind,
+        what: &str,
+        span: Span,
+    ) -> Finding {
         let first = grouped(hop.first_step);
         let text = if hop.count == 1 {
             format!("step {first}: {what}")
@@ -66,13 +77,6 @@ impl Debugger {
             let count = grouped(hop.count);
             let last = grouped(hop.last_step);
             format!("step {first}: {what}; {count} times, the last at step {last}")
-        };
-        let kind = match hop.happening {
-            Happening::Made => FindingKind::Made,
-            Happening::Applied | Happening::AnnotationApplied => FindingKind::Applied,
-            Happening::Waited => FindingKind::Waited,
-            Happening::Merged => FindingKind::Merged,
-            Happening::Split(_) => FindingKind::Split,
         };
         Finding {
             step: hop.first_step,
@@ -112,25 +116,6 @@ impl Debugger {
                 format!("the cast was applied to the tail call {place}, to wait on the dump")
             }
             _ => format!("{cast} went to wait on the dump, at the tail call {place}"),
-        }
-    }
-
-    /// The finding that `value` was made by `hop`.
-    pub(super) fn where_made(&self, value: &str, hop: &Hop) -> Finding {
-        let instruction = &self.program.assembly.instructions[hop.address];
-        let by = if instruction.holds_operands() {
-            "near"
-        } else {
-            "by"
-        };
-        let text = format!(
-            "{value} was made at step {}, {by} {}",
-            grouped(hop.first_step),
-            self.quoted(instruction.span)
-        );
-        Finding {
-            step: hop.first_step,
-            ..self.finding(FindingKind::Made, text, Some(instruction.span))
         }
     }
 }

@@ -1,82 +1,41 @@
 //! `why`: the explanation of a failure or of a cast.
 //!
-//! An explanation is a list of findings, each a sentence with a step and a place to go to. It has
-//! two parts. What the failing state says by itself is in [`failure`]. The history of the check and
-//! of the value comes from following them back through the run, and is worded in [`history`].
+//! An explanation is a list of findings, each a sentence with a step and a place to go to.
+//!
+//! | file | gives |
+//! |---|---|
+//! | `failure` | what the failing state says by itself |
+//! | `history` | the history of a check or a cast, from following it back through the run |
+//! | `trail` | the history of a value, which is all of `origin` |
+//! | `annotation` | the annotation that asked for the type |
+//! | `evidence` | the same facts as data, for `suspects` |
 
+mod annotation;
+mod evidence;
+mod expressions;
 mod failure;
+mod finding;
 mod history;
+mod trail;
 
-use super::provenance::{Follower, Happening, Hop, Stretching, Subject, same_place, walk_back};
+pub use self::evidence::{Evidence, Offender, Sighting};
+use self::finding::folded;
+pub use self::finding::{Explanation, Finding, FindingKind, Question};
+use super::provenance::{Follower, Hop, Past, Subject, Trail, same_place};
 use super::{DebugError, Debugger, Interruption, PaneRow, Unfolded};
 use crate::casts::Rejection;
 use crate::machines::{Ending, Machine, PaneRole};
 use crate::program::{Gauge, Host};
 use crate::runtime::{Place, PlacedCast, Value};
-use crate::source::{Position, Span};
+use crate::source::Span;
 use crate::support::{counted, grouped};
 
 /// How much of an expression or a value a finding quotes, in characters.
 const MAX_QUOTED: usize = 48;
 /// How many checks of one cast are listed.
 const MAX_CHECKS: usize = 24;
-
-/// One line of an explanation.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Finding {
-    /// What it is about.
-    pub kind: FindingKind,
-    /// The finding, as a sentence.
-    pub text: String,
-    /// The step that shows it.
-    pub step: u64,
-    /// The place in the source that it is about, if there is one.
-    pub position: Option<Position>,
-    pub(crate) span: Option<Span>,
-}
-
-/// What a [`Finding`] is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum FindingKind {
-    /// The value, or the part of it, that does not fit a type.
-    Mismatch,
-    /// The cast that is blamed.
-    Blame,
-    /// The annotation for which the blamed cast was inserted.
-    Annotation,
-    /// Whether the value or its context is at fault.
-    Party,
-    /// A run-time error, or a limit.
-    Error,
-    /// The cast that is being explained.
-    Cast,
-    /// One check inside that cast.
-    Check,
-    /// A cast was applied to a value.
-    Applied,
-    /// A cast began to wait for a result.
-    Waited,
-    /// A cast merged with another.
-    Merged,
-    /// A call, a read or a write took a part of a cast.
-    Split,
-    /// Findings that are left out, since there are too many.
-    Omitted,
-    /// The step at which the check failed.
-    Failed,
-    /// The step at which a value was made.
-    Made,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Explanation {
-    pub findings: Vec<Finding>,
-    /// The index of the finding that most deserves a look.
-    pub culprit: usize,
-}
+/// How many lines a value's trail has in `why`, after the one that says where it was made.
+const MAX_TRAIL_LINES: usize = 4;
 
 impl Debugger {
     /// Explains the cast at `selected`; else the failure; else the topmost cast on the dump.
@@ -116,19 +75,39 @@ impl Debugger {
         finding.cloned().ok_or(DebugError::NoSuchFinding)
     }
 
+    /// Shows the lines that line `number` of the last explanation stands for, or all that are folded.
+    pub fn unfold_findings(&mut self, number: Option<usize>) -> Result<Explanation, DebugError> {
+        if !self.explanation.unfold(number) {
+            return Err(DebugError::NothingFolded);
+        }
+        Ok(self.explanation.clone())
+    }
+
+    /// Makes `explanation` the one whose lines `jump` goes to.
+    pub fn set_explanation(&mut self, explanation: Explanation) {
+        self.explanation = explanation;
+    }
+
     /// A finding about the cursor's step.
-    fn finding(&self, kind: FindingKind, text: impl Into<String>, span: Option<Span>) -> Finding {
+    pub fn finding(
+        &self,
+        kind: FindingKind,
+        text: impl Into<String>,
+        span: Option<Span>,
+    ) -> Finding {
         Finding {
             kind,
             text: text.into(),
             step: self.step(),
             position: span.map(|span| self.program.position(span)),
             span,
+            folded: Vec::new(),
+            operand: None,
         }
     }
 
     /// `` `f x` at 3:5 ``.
-    fn quoted(&self, span: Span) -> String {
+    pub fn quoted(&self, span: Span) -> String {
         let excerpt = self.program.source.excerpt(span, MAX_QUOTED);
         format!("`{excerpt}` at {}", self.program.position(span))
     }
@@ -139,22 +118,15 @@ impl Debugger {
         host: &mut dyn Host,
     ) -> Result<Explanation, Interruption> {
         let check = &rejection.failure.check;
-        let subject = match check.site {
-            Some(site) => Subject::Check {
-                site,
-                party: check.party,
-                is_reversed: false,
-            },
-            None => Subject::Cast,
-        };
-        let follow = |machine: &dyn Machine| follower_of_failed_cast(subject, machine);
-        let hops = self.hops(follow, &mut Gauge::backwards(self.step(), 1, host))?;
-        let (made, hops): (Vec<Hop>, Vec<Hop>) = hops
-            .into_iter()
-            .partition(|hop| hop.happening == Happening::Made);
+        let subject = failed_check(rejection);
+        let follow =
+            |machine: &dyn Machine| follower_of_failed_cast(subject, Subject::VALUE, machine);
+        let all_hops = self.hops(follow, &mut Gauge::backwards(self.step(), 1, host))?;
+        let hops = on_trail(Trail::Cast, &all_hops);
         let (offender, _) = offending_value(rejection, &*self.timeline.machine);
         let offender = self.describer().plain_value(offender, MAX_QUOTED);
         let mut findings = self.failure();
+        self.name_annotation(rejection, &all_hops, &mut findings);
 
         // What is said of the blamed cast leads to the step at which it was applied.
         let failing_span = self.failing_span();
@@ -178,8 +150,8 @@ impl Debugger {
             findings[culprit].span = Some(blamed);
             findings[culprit].position = Some(self.program.position(blamed));
         }
-        findings.extend(made.iter().map(|hop| self.where_made(&offender, hop)));
-        Ok(Explanation { findings, culprit })
+        findings.extend(self.short_trail(&offender, &all_hops));
+        Ok(Explanation::of(Question::Why, findings, culprit))
     }
 
     /// What happened before the cursor to the subjects that `follow` finds in a side run.
@@ -188,10 +160,25 @@ impl Debugger {
         follow: impl FnOnce(&dyn Machine) -> Follower,
         gauge: &mut Gauge,
     ) -> Result<Vec<Hop>, Interruption> {
-        let stretching = Stretching::suiting(&*self.timeline.machine);
-        let hops = walk_back(&self.timeline, stretching, gauge, follow)?;
+        let hops = self.past().walk_back(gauge, follow)?;
         gauge.end_pass();
         Ok(hops)
+    }
+
+    /// The user's run, up to the cursor.
+    pub(super) fn past(&self) -> Past<'_> {
+        Past {
+            program: &self.program,
+            timeline: &self.timeline,
+            last: self.step(),
+        }
+    }
+
+    /// Where `value` was made, and the first and the last few things that happened to it.
+    fn short_trail(&self, value: &str, hops: &[Hop]) -> Vec<Finding> {
+        let mut findings = self.where_made(value, hops);
+        findings.extend(folded(self.passages(hops), MAX_TRAIL_LINES));
+        findings
     }
 
     /// Follows, in the side run of `machine`, what the user's run has at `place`.
@@ -214,15 +201,11 @@ impl Debugger {
         let mut findings = self.failure();
         let mut gauge = Gauge::backwards(self.step(), operands.len() as u64, host);
         for (text, place) in operands {
-            let follow = |machine: &dyn Machine| self.follower_at(Subject::Value, place, machine);
-            for hop in self.hops(follow, &mut gauge)? {
-                findings.push(self.where_made(&text, &hop));
-            }
+            let follow = |machine: &dyn Machine| self.follower_at(Subject::VALUE, place, machine);
+            let hops = self.hops(follow, &mut gauge)?;
+            findings.extend(self.short_trail(&text, &hops));
         }
-        Ok(Explanation {
-            findings,
-            culprit: 0,
-        })
+        Ok(Explanation::of(Question::Why, findings, 0))
     }
 
     /// Lists the checks in the cast that `value` is or carries, and how they got there.
@@ -254,9 +237,27 @@ impl Debugger {
 
         let follow = |machine: &dyn Machine| self.follower_at(Subject::Cast, place, machine);
         let hops = self.hops(follow, &mut Gauge::backwards(self.step(), 1, host))?;
+        let hops = on_trail(Trail::Cast, &hops);
         let culprit = if hops.is_empty() { 0 } else { findings.len() };
         findings.extend(self.history(&hops, Subject::Cast));
-        Ok(Explanation { findings, culprit })
+        Ok(Explanation::of(Question::Why, findings, culprit))
+    }
+}
+
+fn on_trail(trail: Trail, hops: &[Hop]) -> Vec<&Hop> {
+    hops.iter().filter(|hop| hop.trail == trail).collect()
+}
+
+/// The check that has failed, or under a system without blame the whole cast.
+fn failed_check(rejection: &Rejection) -> Subject {
+    let check = &rejection.failure.check;
+    match check.site {
+        Some(site) => Subject::Check {
+            site,
+            party: check.party,
+            is_reversed: false,
+        },
+        None => Subject::Cast,
     }
 }
 
@@ -269,8 +270,12 @@ fn offending_value(rejection: &Rejection, machine: &dyn Machine) -> (Value, Plac
     }
 }
 
-/// Follows the check that has failed in `machine`, and the value that it refused.
-pub(super) fn follower_of_failed_cast(check: Subject, machine: &dyn Machine) -> Follower {
+/// Follows the `check` that has failed in `machine`, and as `value` the value that it refused.
+pub(super) fn follower_of_failed_cast(
+    check: Subject,
+    value: Subject,
+    machine: &dyn Machine,
+) -> Follower {
     let mut follower = Follower::default();
     if let Some(Ending::Blame(rejection)) = machine.ending() {
         let carried = PlacedCast {
@@ -279,7 +284,14 @@ pub(super) fn follower_of_failed_cast(check: Subject, machine: &dyn Machine) -> 
         };
         follower.follow_among(check, [carried, rejection.cast], &machine.runtime().casts);
         let (_, place) = offending_value(rejection, machine);
-        follower.follow(Subject::Value, place);
+        follower.follow(value, place);
+        if place != rejection.value_at {
+            let container = Subject::Value {
+                trail: Trail::Carrier,
+                leads: 0,
+            };
+            follower.follow(container, rejection.value_at);
+        }
     }
     follower
 }

@@ -10,7 +10,7 @@ use crate::machines::dump::DumpEntry;
 use crate::machines::environment::{Atom, Environment};
 use crate::machines::runtime::{Operation, StepFailure};
 use crate::machines::{Ending, Rule, Runtime};
-use crate::runtime::{Event, Observer, Place, PlacedCast, Side, Value};
+use crate::runtime::{Event, Observer, Passage, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
     CALL "call" "call" "a call. The rest of the caller waits on the dump, under the identity cast.";
@@ -205,6 +205,8 @@ impl<O: Observer> Stepper<'_, O> {
         let routine = &self.code.assembly.routines[callee.routine()];
         let parameter = routine.parameters[0];
         self.state.calls.enter(self.state.site(), &self.state.dump);
+        self.observer
+            .passed(ARGUMENT, ARGUMENT, Passage::IntoCall(0), Some(CALLEE));
         let captured = Environment::of_closure(callee, &self.runtime.heap);
 
         self.state.environment =
@@ -254,6 +256,7 @@ impl<O: Observer> Stepper<'_, O> {
         }
 
         self.state.control = Control::Statement;
+        self.observer.passed(RESULT, RESULT, Passage::Return, None);
         if let Some(DumpEntry::Frame(caller)) = self.state.dump.pop() {
             self.state.calls.popped(&self.state.dump);
             self.state.environment = caller.environment;

@@ -16,7 +16,7 @@ pub use self::links::{Binding, Environment};
 use super::runtime::StepFailure;
 use super::{Content, Operand, Row, Runtime, Window};
 use crate::check::VarId;
-use crate::runtime::{Heap, Observer, Place, RoutineId, Trap, Value};
+use crate::runtime::{Heap, Observer, Passage, Place, RoutineId, Trap, Value};
 use crate::syntax::Literal;
 
 /// An expression that gives its value without taking a step.
@@ -176,7 +176,7 @@ impl Environment {
                 let Some(binding) = self.find(*variable, runtime) else {
                     return Err(unbound_variable());
                 };
-                observer.copied(binding.place, to);
+                observer.passed(binding.place, to, Passage::Variable(*variable), None);
                 Ok(binding.value)
             }
         }

@@ -84,10 +84,7 @@ impl Default for EventLog {
     fn default() -> Self {
         EventLog {
             entries: Vec::new(),
-            journal: Journal {
-                events: Vec::new(),
-                follows_heap: true,
-            },
+            journal: Journal::following_heap(),
             addresses: Vec::new(),
             segments: Table::default(),
             identity: Rc::default(),

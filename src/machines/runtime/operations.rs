@@ -6,7 +6,7 @@
 
 use super::{Runtime, StepFailure};
 use crate::runtime::{
-    Observer, Place, Side, SmallOp, Tag, Trap, Value, cell_index, primitive, small_equal,
+    Observer, Passage, Place, Side, SmallOp, Tag, Trap, Value, cell_index, primitive, small_equal,
 };
 use crate::syntax::{Language, Prim};
 
@@ -83,14 +83,14 @@ impl Runtime {
         if let (Operation::Prim(prim), &[a, b]) = (operation, operands)
             && let Some(result) = on_small_operands(prim, a, b)
         {
-            observer.made(to);
+            observer.computed(to, operands, place_of);
             return Ok(result);
         }
         match operation {
             Operation::Prim(prim) => self.prim(prim, operands, place_of, to, observer),
             Operation::Pair => Ok(self.tuple(operands, place_of, to, observer)),
-            Operation::First => self.project(operands[0], 0, to, observer),
-            Operation::Second => self.project(operands[0], 1, to, observer),
+            Operation::First => self.project((operands[0], place_of(0)), 0, to, observer),
+            Operation::Second => self.project((operands[0], place_of(0)), 1, to, observer),
         }
     }
 
@@ -104,7 +104,13 @@ impl Runtime {
     ) -> Value {
         let tuple = self.heap.tuple(parts.iter().copied());
         for index in 0..parts.len() {
-            observer.copied(place_of(index), Place::heap(tuple.address() + index));
+            let part = Place::heap(tuple.address() + index);
+            observer.passed(
+                place_of(index),
+                part,
+                Passage::IntoTuple(index as u32),
+                None,
+            );
         }
         observer.made(to);
         tuple
@@ -113,14 +119,15 @@ impl Runtime {
     /// The part of `tuple` with this index.
     pub fn project(
         &self,
-        tuple: Value,
+        (tuple, tuple_at): (Value, Place),
         index: u32,
         to: Place,
         observer: &mut impl Observer,
     ) -> Result<Value, StepFailure> {
         let index = index as usize;
         if tuple.is_tuple() && index < tuple.length() {
-            observer.copied(Place::heap(tuple.address() + index), to);
+            let part = Place::heap(tuple.address() + index);
+            observer.passed(part, to, Passage::OutOfTuple, Some(tuple_at));
             return Ok(self.heap.parts(tuple)[index]);
         }
 
@@ -156,10 +163,10 @@ impl Runtime {
                 if matches!(prim, Prim::NewRef | Prim::NewVector) && observer.follows_heap() {
                     let initial_value = place_of(operands.len() - 1);
                     for cell in self.heap.contents(value) {
-                        observer.copied(initial_value, Place::heap(cell));
+                        observer.passed(initial_value, Place::heap(cell), Passage::IntoCell, None);
                     }
                 }
-                observer.made(to);
+                observer.computed(to, operands, place_of);
                 Ok(value)
             }
         }
@@ -192,7 +199,13 @@ impl Runtime {
             return Err(Trap::Error(message).into());
         }
 
-        observer.copied(Place::heap(address), Place::InTransit);
+        let cell = Place::heap(address);
+        observer.passed(
+            cell,
+            Place::InTransit,
+            Passage::OutOfCell,
+            Some(place_of(0)),
+        );
         let value = self.casts.guard(
             (object, place_of(0)),
             Side::Read,
@@ -228,7 +241,8 @@ impl Runtime {
 
         self.changed_cell = self.touched_cell.filter(|_| !held.is_same(value));
         self.heap.write(address, value);
-        observer.copied(Place::InTransit, Place::heap(address));
+        let cell = Place::heap(address);
+        observer.passed(Place::InTransit, cell, Passage::IntoCell, Some(place_of(0)));
         Ok(())
     }
 }

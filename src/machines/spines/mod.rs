@@ -208,9 +208,10 @@ impl Machine for Spines {
         self.state.calls.main()
     }
 
-    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+    fn binding(&self, frame: Frame, variable: VarId) -> Option<(Value, Place)> {
         let environment = self.state.environment_of(frame);
-        Some(environment.find(variable, &self.runtime)?.value)
+        let binding = environment.find(variable, &self.runtime)?;
+        Some((binding.value, binding.place))
     }
 
     fn waiting(&self, _above: Frame) -> Box<dyn Iterator<Item = CallStackEntry> + '_> {

@@ -13,7 +13,7 @@ use crate::machines::dump::DumpEntry;
 use crate::machines::environment::{Atom, Environment, RecursiveFunction};
 use crate::machines::runtime::{Operation, StepFailure};
 use crate::machines::{Address, Ending, Rule, Runtime};
-use crate::runtime::{Observer, Place, RoutineId, Value};
+use crate::runtime::{Observer, Passage, Place, RoutineId, Value};
 
 crate::machines::rules! {
     unlisted
@@ -104,9 +104,7 @@ impl<O: Observer> Stepper<'_, O> {
             }
             // Push: S, v·L ⟶ v·S, L
             Instr::Push => {
-                let (value, from) = self.state.locals.pop();
-                self.observer.copied(from, self.state.spine.next_place());
-                self.state.spine.push(value);
+                self.push_argument();
                 self.advance();
                 &PUSH
             }
@@ -293,6 +291,13 @@ impl<O: Observer> Stepper<'_, O> {
         self.state.pc = Address(start.as_int() as u32);
     }
 
+    fn push_argument(&mut self) {
+        let (value, from) = self.state.locals.pop();
+        let to = self.state.spine.next_place();
+        self.observer.passed(from, to, Passage::AsArgument, None);
+        self.state.spine.push(value);
+    }
+
     /// Installs the closure on top of the local stack in the place of the current call.
     fn tail_install(&mut self) {
         let (closure, _) = self.state.locals.pop();
@@ -305,7 +310,10 @@ impl<O: Observer> Stepper<'_, O> {
     fn return_to_caller(&mut self) {
         let state = &mut *self.state;
         if let Some(DumpEntry::Frame(caller)) = state.dump.pop() {
-            state.calls.popped(&state.dump);
+            if state.calls.popped(&state.dump) {
+                let result = local_place(state.locals.values.len() - 1);
+                self.observer.passed(result, result, Passage::Return, None);
+            }
             state.environment = caller.environment;
             state.pc = caller.call.next();
             state.locals.base = caller.locals_base;

@@ -39,7 +39,7 @@ use super::{
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
-use crate::runtime::{Log, Observer, Place, Value};
+use crate::runtime::{Event, Journal, Log, Observer, Place, Value};
 use crate::syntax::Language;
 
 pub static KIND: MachineKind = MachineKind {
@@ -72,6 +72,8 @@ struct Terms {
     code: Rc<Code>,
     runtime: Runtime,
     state: State,
+    /// Those of the search for the first redex.
+    initial_events: Rc<[Event]>,
 }
 
 fn load(
@@ -83,11 +85,12 @@ fn load(
     let mut state = State::initial(&code);
 
     let program = state.focus;
+    let mut journal = Journal::default();
     let mut stepper = Stepper {
         code: &code,
         runtime: &mut runtime,
         state: &mut state,
-        observer: &mut (),
+        observer: &mut Some(&mut journal),
     };
     if stepper.refocus(program).is_err() {
         return BadCode::at(state.site.address, "the term is not closed");
@@ -98,6 +101,7 @@ fn load(
         code: Rc::new(code),
         runtime,
         state,
+        initial_events: journal.events.into(),
     }))
 }
 
@@ -222,9 +226,10 @@ impl Machine for Terms {
         self.state.calls.main()
     }
 
-    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+    fn binding(&self, frame: Frame, variable: VarId) -> Option<(Value, Place)> {
         let environment = self.state.environment_of(frame);
-        Some(environment.find(variable, &self.runtime)?.value)
+        let binding = environment.find(variable, &self.runtime)?;
+        Some((binding.value, binding.place))
     }
 
     fn activation(&self) -> Activation {
@@ -234,6 +239,10 @@ impl Machine for Terms {
             Some(passed) if self.runtime.ending.is_some() => passed,
             _ => running,
         }
+    }
+
+    fn initial_events(&self) -> &[Event] {
+        &self.initial_events
     }
 
     fn passed(&self) -> Option<Activation> {

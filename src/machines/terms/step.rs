@@ -14,7 +14,7 @@ use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
 use crate::machines::runtime::{Operation, StepFailure};
 use crate::machines::{Address, CodePoint, Ending, Rule, Runtime};
-use crate::runtime::{Event, Observer, Place, PlacedCast, Side, Value};
+use crate::runtime::{Event, Observer, Passage, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
     BETA "BETA" "beta" "a function is applied: its body, with the argument for the parameter.";
@@ -185,11 +185,20 @@ impl<O: Observer> Stepper<'_, O> {
         let argument = self.operand(application, 1);
         self.runtime.require_function(callee)?;
 
+        let [callee_at, argument_at] =
+            [0, 1].map(|index| operand_place(application.first_operand + index));
+        self.observer.passed(
+            argument_at,
+            argument_at,
+            Passage::IntoCall(0),
+            Some(callee_at),
+        );
+
         let routine = callee.routine();
         let environment = Environment::of_closure(callee, &self.runtime.heap).bind(
             self.code.assembly.routines[routine].parameters[0],
             argument,
-            operand_place(application.first_operand + 1),
+            argument_at,
             self.runtime,
             self.observer,
         );
@@ -317,7 +326,9 @@ impl<O: Observer> Stepper<'_, O> {
                         self.runtime.ending = Some(Ending::Value(value));
                         break;
                     };
-                    self.state.calls.popped(&self.state.context);
+                    if self.state.calls.popped(&self.state.context) {
+                        self.observer.passed(FOCUS, FOCUS, Passage::Return, None);
+                    }
                     self.deliver(value);
                     self.next_operand(node, &self.code.instrs[node.address])
                 }

@@ -267,7 +267,7 @@ impl Machine for Vm {
         view::caller_at(&self.state, 0, 0)
     }
 
-    fn variable(&self, frame: Frame, variable: VarId) -> Option<Value> {
+    fn binding(&self, frame: Frame, variable: VarId) -> Option<(Value, Place)> {
         self.environment(frame).find(variable)
     }
 

@@ -13,12 +13,14 @@ use super::step::Stepper;
 use crate::casts::ScratchId;
 use crate::check::{CastProgram, SiteId, VarId};
 use crate::machines::{Assembly, Ending, Instruction, Machine, MachineKind, Routine, Runtime};
-use crate::runtime::{CastId, CellId, RoutineId, Value};
+use crate::runtime::{CastId, CellId, Observer, Place, RoutineId, Value};
 use crate::source::Span;
 use crate::support::{Table, grouped};
 
 /// An expression that takes more steps is taken to loop.
 const MAX_STEPS: u64 = 2_000_000;
+/// The same while an observer keeps its events.
+const MAX_OBSERVED_STEPS: u64 = 200_000;
 /// The most that an expression may allocate and print, together.
 const MAX_BYTES: usize = 256 << 20;
 
@@ -47,6 +49,10 @@ pub struct ProbeResult {
     pub ending: Ending,
     /// The mutable cells that the expression read or wrote.
     pub cells_touched: Vec<CellId>,
+    /// The slot of the first argument, and the slot that the value is in at the end. They are
+    /// numbered as in the events.
+    pub first_argument: u32,
+    pub result: Place,
 }
 
 impl Probe {
@@ -78,6 +84,7 @@ impl Probe {
         &mut self,
         host: &mut dyn Machine,
         arguments: &[Value],
+        observer: &mut impl Observer,
         look: impl FnOnce(&Runtime, ProbeResult) -> R,
     ) -> R {
         let globals = host.globals().to_vec();
@@ -100,7 +107,7 @@ impl Probe {
         let test_cache = std::mem::take(&mut runtime.heap.test_cache);
         let scratch = runtime.casts.enter_scratch();
 
-        let result = self.run(runtime, scratch, globals, arguments);
+        let result = self.run(runtime, scratch, globals, arguments, observer);
         let seen = look(runtime, result);
 
         runtime.casts.leave_scratch();
@@ -123,7 +130,10 @@ impl Probe {
         scratch: ScratchId,
         globals: Vec<Value>,
         arguments: &[Value],
+        observer: &mut impl Observer,
     ) -> ProbeResult {
+        // Slot 0 of the frame is for the function's own closure, which the expression never reads.
+        let first_argument = globals.len() as u32 + 1;
         if self
             .loaded
             .as_ref()
@@ -135,21 +145,30 @@ impl Probe {
             return ProbeResult {
                 ending: Ending::Error("the expression cannot be compiled".to_owned()),
                 cells_touched: Vec::new(),
+                first_argument,
+                result: Place::InTransit,
             };
         };
         runtime.casts.annotations = loaded.annotations.clone();
 
-        // Slot 0 is for the function's own closure, which the expression never reads.
         let frame = [&[Value::UNIT], arguments].concat();
         let mut state = State::new(globals, &frame, loaded.code.callees[self.routine].entry);
         let mut cells_touched = Vec::new();
-        let mut ending = run_within_limits(&loaded.code, runtime, &mut state, &mut cells_touched);
+        let mut ending = run_within_limits(
+            &loaded.code,
+            runtime,
+            &mut state,
+            &mut cells_touched,
+            observer,
+        );
         if runtime.casts.shapes.borrow().types.exhausted() {
             ending = Ending::Limit("gave up: its types are too costly to work with".to_owned());
         }
         ProbeResult {
             ending,
             cells_touched,
+            first_argument,
+            result: Place::slot(state.top - 1),
         }
     }
 
@@ -202,15 +221,21 @@ fn run_within_limits(
     runtime: &mut Runtime,
     state: &mut State,
     cells_touched: &mut Vec<CellId>,
+    observer: &mut impl Observer,
 ) -> Ending {
     let heap_before = runtime.heap.bytes();
+    let max_steps = if observer.is_present() {
+        MAX_OBSERVED_STEPS
+    } else {
+        MAX_STEPS
+    };
     let mut stepper = Stepper {
         code,
         runtime,
         state,
-        observer: &mut (),
+        observer,
     };
-    for _ in 0..MAX_STEPS {
+    for _ in 0..max_steps {
         let needs_input = stepper.step().is_err();
         if let Some(cell) = stepper.runtime.touched_cell.take() {
             cells_touched.push(cell);
@@ -223,5 +248,5 @@ fn run_within_limits(
             return Ending::Limit("gave up: the expression takes too much memory".to_owned());
         }
     }
-    Ending::Limit(format!("gave up after {} steps", grouped(MAX_STEPS)))
+    Ending::Limit(format!("gave up after {} steps", grouped(max_steps)))
 }

@@ -14,7 +14,9 @@ use super::state::{CallInstr, Pending, State};
 use crate::machines::dump::DumpEntry;
 use crate::machines::runtime::StepFailure;
 use crate::machines::{Address, Depths, Ending, NeedsInput, Operand, Rule, Runtime};
-use crate::runtime::{Event, Observer, Place, PlacedCast, RoutineId, Side, Tag, Trap, Value};
+use crate::runtime::{
+    Event, Observer, Passage, Place, PlacedCast, RoutineId, Side, Tag, Trap, Value,
+};
 use crate::support::counted;
 use crate::syntax::Prim;
 
@@ -214,7 +216,11 @@ impl<O: Observer> Stepper<'_, O> {
             // R⋆: the result takes the callee's slot, and the caller goes on.
             Some(DumpEntry::Frame(caller)) => {
                 let callee_slot = self.state.frame.base;
-                self.copy_top_to(callee_slot);
+                let result = Place::slot(self.state.top - 1);
+                let target = Place::slot(callee_slot);
+                self.observer
+                    .passed(result, target, Passage::Return, Some(target));
+                self.state.slots[callee_slot] = self.state.top_value();
                 self.state.top = callee_slot + 1;
 
                 let (pc, pending) = caller.resumption();
@@ -288,6 +294,14 @@ impl<O: Observer> Stepper<'_, O> {
     /// Moves the callee and its arguments to the base of the frame, and starts its code.
     fn enter(&mut self, callee_slot: usize) {
         let routine = self.state.slots[callee_slot].routine();
+        if self.observer.is_present() {
+            let callee = Some(Place::slot(callee_slot));
+            for (index, slot) in (0..).zip(callee_slot + 1..self.state.top) {
+                let argument = Place::slot(slot);
+                self.observer
+                    .passed(argument, argument, Passage::IntoCall(index), callee);
+            }
+        }
         self.slide_down(callee_slot, self.state.frame.base);
         self.jump(self.code.callees[routine].entry);
     }
@@ -345,7 +359,19 @@ impl<O: Observer> Stepper<'_, O> {
 
     fn push_variable(&mut self, access: Access) -> &'static Rule {
         let (value, from) = self.variable(access);
-        self.observer.copied(from, Place::slot(self.state.top));
+        let to = Place::slot(self.state.top);
+        self.observer.see(|| {
+            let operands = &self.code.assembly.instructions[self.state.pc].operands;
+            match operands.first().and_then(Operand::variable) {
+                Some(variable) => Event::Pass {
+                    from,
+                    to,
+                    passage: Passage::Variable(variable),
+                    through: None,
+                },
+                None => Event::Copy { from, to },
+            }
+        });
         self.push(value);
         &rules::PUSH
     }
@@ -396,7 +422,9 @@ impl<O: Observer> Stepper<'_, O> {
         let slot = self.state.top - 1;
         let tuple = self.state.slots[slot];
         let place = Place::slot(slot);
-        self.state.slots[slot] = self.runtime.project(tuple, index, place, self.observer)?;
+        self.state.slots[slot] =
+            self.runtime
+                .project((tuple, place), index, place, self.observer)?;
         Ok(&rules::PROJECT)
     }
 
@@ -456,7 +484,7 @@ impl<O: Observer> Stepper<'_, O> {
         self.state.slots[index_slot] = self.runtime.prim(
             Prim::Succ,
             &self.state.slots[index_slot..=index_slot],
-            |_| Place::InTransit,
+            |_| Place::slot(index_slot),
             Place::slot(index_slot),
             self.observer,
         )?;

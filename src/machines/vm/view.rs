@@ -230,14 +230,16 @@ impl<'a> Environment<'a> {
     }
 
     /// `None` for a variable that the closure has not captured, or a definition still to come.
-    pub fn find(&self, variable: VarId) -> Option<Value> {
+    pub fn find(&self, variable: VarId) -> Option<(Value, Place)> {
+        let in_slot = |slot: usize| (self.slots[slot], Place::slot(slot));
         Some(match self.code.access(variable, self.pc)? {
-            Access::Local(slot) => self.slots[self.base + slot as usize],
+            Access::Local(slot) => in_slot(self.base + slot as usize),
             Access::Captured(index) => {
-                self.heap.cells[self.slots[self.base].address() + index as usize]
+                let address = self.slots[self.base].address() + index as usize;
+                (self.heap.cells[address], Place::heap(address))
             }
             Access::Global(index) if self.slots[index as usize].is(Tag::Unset) => return None,
-            Access::Global(index) => self.slots[index as usize],
+            Access::Global(index) => in_slot(index as usize),
         })
     }
 

@@ -217,10 +217,7 @@ fn empty_heap() -> Heap {
 
 /// Collects, and gives the events of it.
 fn collect(heap: &mut Heap, roots: &mut [Value]) -> Vec<Event> {
-    let mut journal = Journal {
-        events: Vec::new(),
-        follows_heap: true,
-    };
+    let mut journal = Journal::following_heap();
     heap.collect(&mut Some(&mut journal), |collection| {
         for root in roots {
             collection.keep(root);

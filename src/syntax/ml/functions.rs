@@ -157,9 +157,9 @@ impl Parser<'_> {
     /// `Unit -> Any`, the type of an unannotated `.gcl` function of `()`.
     fn thunk_type(&mut self, span: Span) -> TypeExprId {
         let unit = self.ast.base_type(Base::Unit, span);
-        let any = self.ast.add_type(TypeKind::Leaf(Node::Any), span);
-        self.ast
-            .compound_type(TypeConstructor::Function, vec![unit, any], span)
+        let any = self.ast.implied_type(TypeKind::Leaf(Node::Any), span);
+        let thunk = TypeKind::Compound(TypeConstructor::Function, vec![unit, any]);
+        self.ast.implied_type(thunk, span)
     }
 
     /// Gives a `.gcl` function the type `ty`, intersected with any that it has.
@@ -167,8 +167,8 @@ impl Parser<'_> {
         let own_type = match self.ast.lambda(function).and_then(|lambda| lambda.own_type) {
             Some(earlier) => {
                 let span = self.ast[ty].span;
-                self.ast
-                    .compound_type(TypeConstructor::Intersection, vec![ty, earlier], span)
+                let both = TypeKind::Compound(TypeConstructor::Intersection, vec![ty, earlier]);
+                self.ast.implied_type(both, span)
             }
             None => ty,
         };

@@ -12,7 +12,7 @@ use super::{Parser, Token};
 use crate::source::Span;
 use crate::support::{Symbol, deep, shortened};
 use crate::syntax::desugar::Item;
-use crate::syntax::{Binder, Binding, ExprKind, Parsed, TypeConstructor};
+use crate::syntax::{Binder, Binding, ExprKind, Parsed, TypeConstructor, TypeKind};
 use crate::types::Base;
 
 /// The name of the variable that the pattern `()` binds.
@@ -102,8 +102,8 @@ impl Parser<'_> {
         if let Some(first_type) = first.binder.ty
             && let Some(second_type) = second.binder.ty
         {
-            let parts = vec![first_type, second_type];
-            binder.ty = Some(self.ast.compound_type(TypeConstructor::Tuple, parts, span));
+            let pair = TypeKind::Compound(TypeConstructor::Tuple, vec![first_type, second_type]);
+            binder.ty = Some(self.ast.implied_type(pair, span));
         }
         Ok(Pattern {
             binder,

@@ -2,6 +2,7 @@
 //! a change to the breakpoints.
 
 use super::App;
+use super::suspects::Search;
 use crate::console::text;
 use crate::debugger::{Notice, Stop, StopReason};
 use crate::program::{Host, Unattended};
@@ -11,7 +12,7 @@ use crate::tui::file_monitor::FileMonitor;
 use crate::tui::highlight::Highlighter;
 use crate::tui::inlay_hints::InlayHints;
 use crate::tui::layout::PaneId;
-use crate::tui::panel::Panel;
+use crate::tui::panel::{Awaits, Panel};
 use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::saved_breakpoints::BreakpointFile;
 
@@ -31,6 +32,7 @@ impl App {
         self.focus = PaneId::Source;
         self.panel = None;
         self.is_playing = false;
+        self.search = Search::default();
         self.reload_errors.clear();
         self.file_monitor = FileMonitor::default();
         self.remarks = text::status(&self.debugger().stop_reason)
@@ -77,6 +79,11 @@ impl App {
             self.explain(host);
         } else {
             self.open_panel(Panel::untraced_failure(&findings));
+        }
+        if let Some(panel) = &mut self.panel
+            && panel.awaits == Awaits::Suspect
+        {
+            panel.awaits = Awaits::SuspectToSelect;
         }
     }
 

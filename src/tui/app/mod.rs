@@ -1,16 +1,18 @@
 //! The state of the screen: everything that a frame is drawn from.
 //!
 //! [`replies`] carries out commands and presents what they answer. [`follow`] keeps the panes in
-//! line with the run.
+//! line with the run, and [`suspects`] adds the best suspect of a failure.
 
 mod follow;
 mod replies;
+mod suspects;
 
 use std::time::Duration;
 
 use ratatui::layout::Rect;
 use rustc_hash::FxHashMap;
 
+use self::suspects::Search;
 use super::cast_rows::CastRow;
 use super::file_monitor::FileMonitor;
 use super::highlight::Highlighter;
@@ -93,6 +95,7 @@ pub struct App {
     pub is_playing: bool,
     pub step_interval: Duration,
 
+    search: Search,
     /// Where changes to the breakpoints are saved, if anywhere.
     breakpoint_file: Option<BreakpointFile>,
 }
@@ -126,6 +129,7 @@ impl App {
             message: None,
             is_playing: false,
             step_interval: DEFAULT_STEP_INTERVAL,
+            search: Search::default(),
             breakpoint_file: None,
         };
         app.after_start();

@@ -2,10 +2,13 @@
 
 use super::{App, ReloadError};
 use crate::console::{Command, Reply, Restart, ScreenCommand, text};
-use crate::debugger::{Direction, Motion, StopReason};
+use crate::debugger::{DebugError, Direction, Explanation, Motion, StopReason};
 use crate::program::{Error, Host};
 use crate::source::Paint;
+use crate::suspects;
+use crate::tui::layout::PaneId;
 use crate::tui::panel::Panel;
+use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::theme::Theme;
 
 /// A one-line reply that is shorter goes in the footer, however narrow the screen is.
@@ -41,7 +44,34 @@ impl App {
             }
         }
 
-        match self.console.debugger.why(cast, host) {
+        let explained = self.console.debugger.why(cast, host);
+        self.present_explanation(explained);
+    }
+
+    /// Follows back the value of the selected watch, or of the selected row of a machine's pane. With
+    /// neither, it asks for an expression.
+    pub fn follow_selected_value(&mut self, host: &mut dyn Host) {
+        let selected = self.viewport(self.focus).selected;
+        if self.focus == PaneId::Watches
+            && let Some(watch) = self.watches.get(selected)
+        {
+            let explained = self.console.debugger.origin_of_watch(watch.number, host);
+            self.present_explanation(explained);
+        } else if let Some(row) = self.selected_machine_row() {
+            let explained = match row.row.content.value().zip(row.row.place) {
+                Some((value, place)) => self.console.debugger.origin_at(value, place, host),
+                None => Err(DebugError::NoValueSelected),
+            };
+            self.present_explanation(explained);
+        } else {
+            let mut prompt = Prompt::new(Purpose::Command);
+            prompt.paste("origin ");
+            self.prompt = Some(prompt);
+        }
+    }
+
+    fn present_explanation(&mut self, explained: Result<Explanation, DebugError>) {
+        match explained {
             Ok(explanation) => self.open_panel(Panel::explanation(&explanation)),
             Err(error) => self.show_error(error.to_string()),
         }
@@ -66,6 +96,9 @@ impl App {
                 self.mark(finding.span);
             }
             Reply::Explained(explanation) => self.open_panel(Panel::explanation(&explanation)),
+            Reply::Suspects(found) => {
+                self.open_panel(Panel::explanation(&suspects::explanation(&found)));
+            }
             Reply::Comparison(comparison) => self.open_panel(Panel::comparison(&comparison)),
             Reply::Profile(profile) => {
                 self.open_panel(Panel::profile(&profile, &self.debugger().program));

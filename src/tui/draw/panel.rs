@@ -6,7 +6,7 @@ use ratatui::layout::Rect;
 use crate::tui::app::App;
 use crate::tui::canvas::Canvas;
 use crate::tui::layout::PaneId;
-use crate::tui::panel::{Panel, PanelLine};
+use crate::tui::panel::{Overflow, Panel, PanelLine};
 use crate::tui::text::Text;
 
 /// How far the later lines of a wrapped item are indented.
@@ -19,7 +19,7 @@ pub fn lay_out(panel: &mut Panel, canvas: &Canvas) {
 
     panel.lines.clear();
     for (index, item) in panel.items.iter().enumerate() {
-        let texts = if panel.wraps {
+        let texts = if panel.overflow == Overflow::Wrap {
             canvas.wrap(&item.text, width, HANGING_INDENT)
         } else {
             vec![item.text.clone()]

@@ -55,6 +55,12 @@ pub fn draw(app: &mut App, canvas: &mut Canvas, area: Rect) {
         let text_area = without_left_columns(area, gutter_width);
 
         let mut text = source_line::visible_part(app, canvas, line, text_area.width.into());
+        if app
+            .best_suspect()
+            .is_some_and(|suspect| suspect.position.line == line)
+        {
+            text = text.and(Role::Error, "  ✗ suspect");
+        }
         for error in &app.reload_errors {
             if error.line == line {
                 text = text.and(Role::Error, format!("  ✗ {}", error.message));

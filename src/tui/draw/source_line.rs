@@ -20,7 +20,7 @@ const MAX_BYTES_PER_COLUMN: usize = 16;
 /// measuring the text before it.
 const MAX_MEASURED_BYTES_PER_COLUMN: usize = 8;
 
-/// The part of the current span, or of the marked one, that lies on the line.
+/// The part of the current span, of the marked one or of the best suspect that lies on the line.
 struct Highlight {
     range: Range<usize>,
     role: Role,
@@ -119,6 +119,9 @@ fn highlights(app: &App, line_start: usize, text: &str) -> Vec<Highlight> {
     };
 
     let mut highlights = vec![highlight(app.debugger().span(), Role::Current)];
+    if let Some(suspect) = app.best_suspect() {
+        highlights.push(highlight(suspect.span, Role::Error));
+    }
     if let Some(marked) = app.marked {
         highlights.push(highlight(marked, Role::Marked));
     }

@@ -40,6 +40,8 @@ impl App {
             }
             Action::Quit => self.should_quit = true,
             Action::Why => self.explain(host),
+            Action::Suspects => self.execute(Command::Suspects(None), host),
+            Action::Origin => self.follow_selected_value(host),
             Action::Faster => self.set_step_interval(self.step_interval / 2),
             Action::Slower => self.set_step_interval(self.step_interval * 2),
             Action::ToggleBreakpoint => self.toggle_breakpoint(host),

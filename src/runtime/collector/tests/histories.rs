@@ -273,10 +273,7 @@ fn old_pages_and_test_results_outlast_a_minor_collection() {
 #[test]
 fn an_observer_that_follows_the_heap_hears_of_old_objects_too() {
     let (mut heap, mut list) = heap_with_old_list();
-    let mut journal = Journal {
-        events: Vec::new(),
-        follows_heap: true,
-    };
+    let mut journal = Journal::following_heap();
     heap.collect_as_scheduled(&mut Some(&mut journal), |collection| {
         collection.keep(&mut list);
     });
