@@ -10,7 +10,7 @@ pub fn report() {
         ("fib.grad", 32),
         ("odd_even.grad", 5_000_000),
         ("sieve.grad", 1_000),
-        ("trees.grad", 40),
+        ("cast_acc.grad", 2_000_000),
     ] {
         report_machines(file, size);
     }

@@ -4,6 +4,7 @@
 mod casts;
 mod debugger;
 mod machines;
+mod mistakes;
 mod peers;
 mod questions;
 mod scaling;
@@ -13,7 +14,7 @@ mod timing;
 mod types;
 
 /// Each table's name, and the function that measures and prints it.
-const TABLES: [(&str, fn()); 7] = [
+const TABLES: [(&str, fn()); 8] = [
     ("peers", peers::report),
     ("casts", casts::report),
     ("machines", machines::report),
@@ -21,6 +22,7 @@ const TABLES: [(&str, fn()); 7] = [
     ("types", types::report),
     ("debugger", debugger::report),
     ("questions", questions::report),
+    ("mistakes", mistakes::report),
 ];
 
 fn main() {

@@ -2,6 +2,7 @@
 
 use castscope::{Console, Options, Program};
 
+use crate::table::milliseconds;
 use crate::timing::{bench_path, best_of_rounds, seconds};
 
 /// No run is shorter, so that the time to start and to warm the JIT does not count.
@@ -20,6 +21,26 @@ const NBODY: Subject = ("programs/nbody.grift", 100_000);
 const SIEVE: Subject = ("programs/sieve.grad", 3_000);
 const CAST_ACC: Subject = ("programs/cast_acc.grad", 20_000_000);
 
+/// Programs that fail at the end of a long run, each with `script`.
+const fn at_failures(script: &str) -> [(Subject, &str); 5] {
+    [
+        (("failures/early_cast.grad", 36), script),
+        (("failures/held_in_list.grad", 20_000_000), script),
+        (("failures/passed_function.grad", 10_000_000), script),
+        (("failures/swapped_in_cells.grift", 10_000_000), script),
+        (("failures/tail_casts.grad", 30_000_000), script),
+    ]
+}
+
+/// Sizes at which those programs fail after about a million steps.
+const SHORT_FAILURES: [Subject; 5] = [
+    ("failures/early_cast.grad", 23),
+    ("failures/held_in_list.grad", 50_000),
+    ("failures/passed_function.grad", 26_000),
+    ("failures/swapped_in_cells.grift", 31_000),
+    ("failures/tail_casts.grad", 71_000),
+];
+
 /// One row of the table.
 struct Question {
     name: &'static str,
@@ -28,22 +49,14 @@ struct Question {
     scripts: &'static [(Subject, &'static str)],
 }
 
-const QUESTIONS: [Question; 10] = [
+const QUESTIONS: [Question; 11] = [
     Question {
         name: "`why` at a failure, beyond reaching it",
-        scripts: &[
-            (("failures/early_cast.grad", 36), "continue | why"),
-            (("failures/held_in_list.grad", 20_000_000), "continue | why"),
-            (
-                ("failures/passed_function.grad", 10_000_000),
-                "continue | why",
-            ),
-            (
-                ("failures/swapped_in_cells.grift", 10_000_000),
-                "continue | why",
-            ),
-            (("failures/tail_casts.grad", 30_000_000), "continue | why"),
-        ],
+        scripts: &at_failures("continue | why"),
+    },
+    Question {
+        name: "`suspects` at a failure, beyond reaching it",
+        scripts: &at_failures("continue | suspects"),
     },
     Question {
         name: "a condition on the hottest function",
@@ -128,6 +141,19 @@ pub fn report() {
             figures.push(format!("`{program}` {:.1}×", slowdown(subject, script)));
         }
         println!("| {name} | {} |", figures.join(", "));
+    }
+
+    println!("\n| failure | steps | `suspects` |\n|---|--:|--:|");
+    for (file, size) in SHORT_FAILURES {
+        let program = Program::open(bench_path(file), &Options::default()).expect("it loads");
+        let mut steps = 0;
+        let [time] = best_of_rounds(|| {
+            let mut console = program.debug(&size.to_string());
+            give(&mut console, "continue");
+            steps = console.step();
+            [seconds(|| give(&mut console, "suspects"))]
+        });
+        println!("| `{file}` | {steps} | {} |", milliseconds(time));
     }
 }
 
