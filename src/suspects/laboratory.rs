@@ -12,7 +12,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::edit::{self, Edit};
-use super::trial::{Ending, Silent, Trial};
+use super::trial::{Silent, Trial, TrialEnd};
 use crate::debugger::{DebugError, Debugger};
 use crate::program::{Host, Options, Program, Progress};
 use crate::runtime::IoLog;
@@ -171,7 +171,7 @@ impl<'a> Laboratory<'a> {
         max_steps: u64,
     ) -> Result<Vec<Trial>, DebugError> {
         let mut trials = self.run_in_parallel(experiments, max_steps)?;
-        let wants_input = |trial: &Trial| trial.ending == Ending::NeedsInput;
+        let wants_input = |trial: &Trial| trial.ending == TrialEnd::NeedsInput;
         if trials.iter().any(wants_input) && self.host.read_ahead().add_to_log(self.io_log) {
             self.setup.input.clone_from(&self.io_log.borrow().input);
             self.setup.input_ended = self.io_log.borrow().input_ended;
@@ -179,7 +179,7 @@ impl<'a> Laboratory<'a> {
         }
         for trial in &trials {
             let steps = match self.time_limit(max_steps) {
-                Some(time) if trial.ending == Ending::TooSlow => {
+                Some(time) if trial.ending == TrialEnd::TooSlow => {
                     time.as_nanos() as u64 / NANOSECONDS_PER_STEP
                 }
                 _ => trial.steps,

@@ -7,8 +7,8 @@
 use std::cmp::Reverse;
 
 use super::Suspect;
-use super::candidates::{Candidate, Case, Kind};
-use super::trial::{Ending, Trial};
+use super::candidates::{Candidate, Case, Target};
+use super::trial::{Trial, TrialEnd};
 use crate::source::Span;
 use crate::support::{grouped, shortened};
 
@@ -84,7 +84,7 @@ impl Standings {
 
     fn is_outlasted(&self, unfinished: &Trial) -> bool {
         self.surviving().any(|other| {
-            other.ending == Ending::Value
+            other.ending == TrialEnd::Value
                 && other.coverage >= unfinished.coverage
                 && unfinished.steps > other.steps.saturating_mul(MAX_OVERRUN)
         })
@@ -95,19 +95,21 @@ impl Standings {
             return Verdict::NoHelp;
         };
         // Annotations decide where a run fails, and not which way it goes.
-        let can_loop = tried.candidate.kind != Kind::Annotation;
+        let can_loop = tried.candidate.target != Target::Annotation;
         let has_new_code = trial.coverage > self.unedited.coverage + 3 * OWN_PLACES;
         match trial.ending {
-            Ending::Value => Verdict::Confirmed,
-            Ending::Refused => Verdict::NoHelp,
+            TrialEnd::Value => Verdict::Confirmed,
+            TrialEnd::Refused => Verdict::NoHelp,
             _ if self.is_sooner_than_failure(trial) => Verdict::NoHelp,
-            Ending::TooSlow if can_loop => Verdict::SeemsToLoop,
-            Ending::Unfinished if can_loop && self.is_outlasted(trial) => Verdict::SeemsToLoop,
-            Ending::Unfinished | Ending::TooSlow | Ending::NeedsInput => Verdict::StillRunning,
-            Ending::Failed if has_new_code || trial.steps / 2 > self.unedited.steps => {
+            TrialEnd::TooSlow if can_loop => Verdict::SeemsToLoop,
+            TrialEnd::Unfinished if can_loop && self.is_outlasted(trial) => Verdict::SeemsToLoop,
+            TrialEnd::Unfinished | TrialEnd::TooSlow | TrialEnd::NeedsInput => {
+                Verdict::StillRunning
+            }
+            TrialEnd::Failed if has_new_code || trial.steps / 2 > self.unedited.steps => {
                 Verdict::Further
             }
-            Ending::Failed => Verdict::NoHelp,
+            TrialEnd::Failed => Verdict::NoHelp,
         }
     }
 
@@ -191,11 +193,11 @@ impl Standings {
     fn result_of(&self, trial: &Trial) -> String {
         let steps = grouped(trial.steps);
         match trial.ending {
-            Ending::Value if self.skips_code(trial) => {
+            TrialEnd::Value if self.skips_code(trial) => {
                 "the program ends in a value, but skips code that it ran before".to_owned()
             }
-            Ending::Value => "the program ends in a value".to_owned(),
-            Ending::Unfinished | Ending::TooSlow | Ending::NeedsInput => {
+            TrialEnd::Value => "the program ends in a value".to_owned(),
+            TrialEnd::Unfinished | TrialEnd::TooSlow | TrialEnd::NeedsInput => {
                 format!("the run has not failed by step {steps}")
             }
             _ => format!("the run gets further, and fails at step {steps}"),

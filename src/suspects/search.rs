@@ -9,10 +9,10 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::bisection::Bisection;
-use super::candidates::{self, Candidate, Case, Kind};
+use super::candidates::{self, Candidate, Case, Target};
 use super::laboratory::Laboratory;
 use super::ranking::{CONFIRMED, Standings, Tried, Verdict};
-use super::trial::{Ending, Trial};
+use super::trial::{Trial, TrialEnd};
 use crate::debugger::DebugError;
 
 /// How many experiments run together.
@@ -138,7 +138,7 @@ impl Search<'_, '_> {
 
     fn bisect_annotations(&mut self) -> Result<(), DebugError> {
         let has_helped =
-            |tried: &Tried| tried.candidate.kind == Kind::Annotation && tried.has_not_failed();
+            |tried: &Tried| tried.candidate.target == Target::Annotation && tried.has_not_failed();
         // Loosening an annotation removes checks, so it cannot help with another kind of failure.
         if self.case.evidence.expected.is_none() || self.standings.tried.iter().any(has_helped) {
             return Ok(());
@@ -193,7 +193,7 @@ impl Search<'_, '_> {
         indices.retain(|&index| {
             let tried = &all[index];
             let ending = tried.trial.as_ref().map(|trial| &trial.ending);
-            ending == Some(&Ending::Unfinished)
+            ending == Some(&TrialEnd::Unfinished)
                 && tried.candidate.merit >= least_merit
                 && match self.standings.verdict(tried) {
                     Verdict::SeemsToLoop => tried.steps() < self.laboratory.budget / LOOP_SHARE,

@@ -14,14 +14,14 @@ use crate::support::{Deadline, Id};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trial {
-    pub ending: Ending,
+    pub ending: TrialEnd,
     pub steps: u64,
     /// At how many places of the source it has run an instruction.
     pub coverage: usize,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Ending {
+pub enum TrialEnd {
     Value,
     /// It was still running at its limit on steps.
     Unfinished,
@@ -47,11 +47,11 @@ impl Trial {
         let steps = report.stats.steps;
         let is_out_of_steps = program.options.max_steps.is_some_and(|max| steps >= max);
         let ending = match report.outcome {
-            Outcome::Value { .. } => Ending::Value,
-            Outcome::Limit { .. } if host.has_wanted_input => Ending::NeedsInput,
-            Outcome::Limit { .. } if is_out_of_steps => Ending::Unfinished,
-            Outcome::Limit { .. } if host.is_late() => Ending::TooSlow,
-            _ => Ending::Failed,
+            Outcome::Value { .. } => TrialEnd::Value,
+            Outcome::Limit { .. } if host.has_wanted_input => TrialEnd::NeedsInput,
+            Outcome::Limit { .. } if is_out_of_steps => TrialEnd::Unfinished,
+            Outcome::Limit { .. } if host.is_late() => TrialEnd::TooSlow,
+            _ => TrialEnd::Failed,
         };
         // A cast starts where its operand does, so an edit that only adds casts adds no places.
         let reached = instructions
@@ -67,7 +67,7 @@ impl Trial {
     }
 
     pub fn has_not_failed(&self) -> bool {
-        !matches!(self.ending, Ending::Failed | Ending::Refused)
+        !matches!(self.ending, TrialEnd::Failed | TrialEnd::Refused)
     }
 }
 

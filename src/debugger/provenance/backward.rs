@@ -214,10 +214,10 @@ impl Follower {
             (Operation::Copy, Some(from)) => self.follow(subject, from),
             (Operation::Pass { passage, through }, Some(from)) => {
                 self.note(subject, Happening::Passed(passage), None, None);
-                match through.zip(subject.with_lead(Trail::Holder, MAX_FURTHER_LEADS)) {
-                    Some((holder, (subject, lead))) => {
+                match through.zip(subject.with_lead(Trail::Intermediary, MAX_FURTHER_LEADS)) {
+                    Some((intermediary, (subject, lead))) => {
                         self.follow(subject, from);
-                        self.follow(lead, holder);
+                        self.follow(lead, intermediary);
                     }
                     None => self.follow(subject, from),
                 }

@@ -36,7 +36,7 @@ pub enum Trail {
     /// The function, reference, vector or tuple that the cast was applied to.
     Carrier,
     /// A function, tuple, reference or vector that another subject has passed through.
-    Holder,
+    Intermediary,
     /// An operand of the primitive that made another subject.
     Operand,
 }

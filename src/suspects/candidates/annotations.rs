@@ -1,6 +1,6 @@
 //! Edits of the part of an annotation that has refused the offender.
 
-use super::{Candidate, Case, Kind, spelling};
+use super::{Candidate, Case, Target, spelling};
 use crate::check::Feature;
 use crate::suspects::edit::Edit;
 use crate::syntax::{TypeExprId, TypeKind};
@@ -31,7 +31,7 @@ pub fn for_annotation(ty: TypeExprId, case: Case) -> Vec<Candidate> {
     };
     let is_alias = matches!(ast[ty].kind, TypeKind::Name(..));
     let candidate = |fix: Option<String>, fault: &str, merit| Candidate {
-        kind: Kind::Annotation,
+        target: Target::Annotation,
         span,
         fix,
         claim: format!("the annotation {quoted} refuses {}{fault}", offender.text),

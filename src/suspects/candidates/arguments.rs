@@ -165,7 +165,7 @@ impl<'a> ShortCall<'a> {
         let as_callee = |sighting: &'a Sighting| {
             let application = syntax.application(syntax.parent(sighting.expr)?)?;
             let is_callee = !application.arguments.contains(&sighting.expr);
-            let is_earlier = sighting.trail == Trail::Holder && sighting.step <= making.step;
+            let is_earlier = sighting.trail == Trail::Intermediary && sighting.step <= making.step;
             (is_callee && is_earlier).then_some((sighting, application))
         };
         let as_result =

@@ -49,14 +49,15 @@ pub struct Case<'a> {
     pub evidence: &'a Evidence,
 }
 
+/// What a candidate would change.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum Target {
     Annotation,
     Expression,
 }
 
 pub struct Candidate {
-    pub kind: Kind,
+    pub target: Target,
     pub span: Span,
     /// The new text. A place can be suspect without one.
     pub fix: Option<String>,
@@ -214,7 +215,7 @@ fn proposals_at(sighting: &Sighting, case: Case) -> Vec<Proposal> {
 impl Proposal {
     fn into_candidate(self, step: u64, further_merit: i32) -> Candidate {
         Candidate {
-            kind: Kind::Expression,
+            target: Target::Expression,
             span: self.edit.span,
             fix: Some(self.edit.text),
             claim: self.claim,
@@ -232,7 +233,7 @@ fn candidate(
 ) -> Candidate {
     let mut merit = match sighting.trail {
         Trail::Value | Trail::Cast => 0,
-        Trail::Carrier | Trail::Holder => ONE_STEP_REMOVED,
+        Trail::Carrier | Trail::Intermediary => ONE_STEP_REMOVED,
         Trail::Operand if is_about_magnitude(case) => ONE_STEP_REMOVED,
         Trail::Operand => 2 * REMOTE,
     };

@@ -1,7 +1,7 @@
 //! Places that are suspect even if no edit of them helps. They rank below every fix that works.
 
 use super::arguments::ShortCall;
-use super::{Anomaly, Candidate, Case, Kind, constants};
+use super::{Anomaly, Candidate, Case, Target, constants};
 use crate::debugger::Sighting;
 use crate::debugger::provenance::Trail;
 use crate::source::Span;
@@ -79,7 +79,7 @@ pub(super) fn all(anomaly: Option<&Anomaly>, case: Case) -> Vec<Candidate> {
 
 fn place(span: Span, claim: String, step: u64, merit: i32) -> Candidate {
     Candidate {
-        kind: Kind::Expression,
+        target: Target::Expression,
         span,
         fix: None,
         claim,
