@@ -107,6 +107,20 @@ fn screens() {
 }
 
 #[test]
+fn origin_follows_the_selected_value_and_asks_for_an_expression_on_a_term() {
+    for (machine, expected) in [("vm", "was made at step"), ("terms", ":origin")] {
+        let mut harness = Harness::example("wrong_order.grad", machine, Size::new(160, 45));
+        harness.type_keys("c");
+        for code in [KeyCode::Esc, KeyCode::Tab, KeyCode::Tab] {
+            harness.press(code);
+        }
+        harness.type_keys("i");
+        let screen = text_of(&harness.draw());
+        assert!(screen.contains(expected), "{screen}");
+    }
+}
+
+#[test]
 fn the_highlight_is_on_the_right_columns() {
     let long = format!("(* {} *)", "x".repeat(10_000));
     for before in ["\t", "(* 漢字 *)", "(* e\u{301} 👩‍🔬 *)\t", &long] {

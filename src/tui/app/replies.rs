@@ -4,6 +4,7 @@ use super::{App, ReloadError};
 use crate::console::{Command, Reply, Restart, ScreenCommand, text};
 use crate::debugger::{DebugError, Direction, Explanation, Motion, StopReason};
 use crate::program::{Error, Host};
+use crate::runtime::Place;
 use crate::source::Paint;
 use crate::suspects;
 use crate::tui::layout::PaneId;
@@ -49,7 +50,7 @@ impl App {
     }
 
     /// Follows back the value of the selected watch, or of the selected row of a machine's pane. With
-    /// neither, it asks for an expression.
+    /// neither, or on a row that is a whole term, it asks for an expression.
     pub fn follow_selected_value(&mut self, host: &mut dyn Host) {
         let selected = self.viewport(self.focus).selected;
         if self.focus == PaneId::Watches
@@ -57,7 +58,9 @@ impl App {
         {
             let explained = self.console.debugger.origin_of_watch(watch.number, host);
             self.present_explanation(explained);
-        } else if let Some(row) = self.selected_machine_row() {
+        } else if let Some(row) = self.selected_machine_row()
+            && row.row.place != Some(Place::Code)
+        {
             let explained = match row.row.content.value().zip(row.row.place) {
                 Some((value, place)) => self.console.debugger.origin_at(value, place, host),
                 None => Err(DebugError::NoValueSelected),
