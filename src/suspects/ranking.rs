@@ -2,7 +2,8 @@
 //!
 //! A candidate's score is its merit, plus what its trial has shown. Nearly any failure can be made
 //! to go away by not running the code that fails, so a trial counts for less if it reaches less of
-//! the program than another has.
+//! the program than another has. That is counted in places: the source positions at which the
+//! instructions that have run start.
 
 use std::cmp::Reverse;
 
@@ -101,6 +102,7 @@ impl Standings {
             TrialEnd::Value => Verdict::Confirmed,
             TrialEnd::Refused => Verdict::NoHelp,
             _ if self.is_sooner_than_failure(trial) => Verdict::NoHelp,
+            // Steps get that slow where an integer or a vector grows without end.
             TrialEnd::TooSlow if can_loop => Verdict::SeemsToLoop,
             TrialEnd::Unfinished if can_loop && self.is_outlasted(trial) => Verdict::SeemsToLoop,
             TrialEnd::Unfinished | TrialEnd::TooSlow | TrialEnd::NeedsInput => {
@@ -145,7 +147,7 @@ impl Standings {
 
     /// The best few, of which no two overlap.
     pub fn suspects(&self, case: Case) -> Vec<Suspect> {
-        // An edit that has not helped says nothing against its place. A candidate with no edit
+        // An edit that has not helped is no evidence of a mistake. A candidate with no edit
         // stands on its merit.
         let mut remaining: Vec<(&Tried, i32)> = Vec::new();
         for tried in &self.tried {

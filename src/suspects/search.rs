@@ -1,7 +1,8 @@
 //! Which candidates are tried, in which order, and for how long.
 //!
-//! Each is first run a little past the failure, those of most merit first. The annotations are
-//! bisected if the one that the run points to has not helped. What is left of the budget then goes
+//! Each is first run a little past the failure, those of most merit first. If no edit of the
+//! annotation behind the failed check has helped, ever smaller sets of annotations are loosened to
+//! `?`. What is left of the budget then goes
 //! to the best of those that were still running.
 
 use std::cmp::Reverse;
@@ -139,7 +140,7 @@ impl Search<'_, '_> {
     fn bisect_annotations(&mut self) -> Result<(), DebugError> {
         let has_helped =
             |tried: &Tried| tried.candidate.target == Target::Annotation && tried.has_not_failed();
-        // Loosening an annotation removes checks, so it cannot help with another kind of failure.
+        // Loosening an annotation removes checks, so it can help only where a cast has failed.
         if self.case.evidence.expected.is_none() || self.standings.tried.iter().any(has_helped) {
             return Ok(());
         }
@@ -162,7 +163,8 @@ impl Search<'_, '_> {
             let Some(reached) = chosen.iter().map(|&index| tried[index].steps()).max() else {
                 return Ok(());
             };
-            // The last round is worth more to the best one alone than shared.
+            // Fewer trials get all the steps that they want, rather than all getting too few. If two
+            // more such rounds would not be covered, this one takes the rest of the budget.
             let wanted = reached.saturating_mul(PROLONGATION_FACTOR);
             let count = self.laboratory.affordable(wanted).clamp(1, chosen.len());
             let chosen = &chosen[..count];

@@ -140,6 +140,7 @@ impl Coercions {
     /// The error of applying `Fail ℓ` to a value.
     fn failure(&self, mismatch: Mismatch) -> Failure {
         let mut failure = Failure::of(self.check_info(mismatch.site, mismatch.expected));
+        // Eager checking has lifted the failure out of a part, whose types these are.
         if mismatch.is_lifted {
             let found = self.types.brief(mismatch.found, self.notation);
             let expected = &failure.check.expected;
@@ -234,6 +235,7 @@ impl CastSystem for Coercions {
     }
 
     fn guard(&mut self, cast: CastId, side: Side) -> CastId {
+        // The parts of a coercion on a reference or a vector are those for a write and for a read.
         let parts = &self.store[cast].parts;
         let guard = match side {
             Side::Read => parts.get(1),

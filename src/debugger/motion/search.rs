@@ -4,6 +4,10 @@
 //! is a *candidate*, which is then judged exactly: against the motion's own destination, and against
 //! the breakpoints. A search backwards runs ever longer stretches before the cursor forwards, and
 //! takes the last moment in the first stretch that has one. So both directions judge alike.
+//!
+//! A *side run* is a second run of the program, which a watch or a `cast:` breakpoint needs to see
+//! what the debugger's own does not keep. A moment is a step, or the *passing* phase within one, in
+//! which a machine with large steps evaluates a whole body such as `x` and returns it.
 
 use std::rc::Rc;
 

@@ -3,6 +3,8 @@
 //! The follower keeps the places at which its *subjects* are. It is given the events of the run,
 //! last first, and undoes their flows: a flow into one of its places moves the subject to the flow's
 //! source, until it reaches the step that made it. What happens on the way is noted as *hops*.
+//! A *lead* is a further value that is followed, because a subject has passed through it or is
+//! computed from it.
 
 use std::collections::hash_map::Entry;
 
@@ -283,8 +285,7 @@ impl Follower {
                     self.follow(carrier, transfer.to);
                 }
             }
-            // The subject starts here. Where a cast is loaded says nothing that where it is applied
-            // does not.
+            // The subject starts here. Loading a cast gets no hop, since applying it has one.
             _ => {}
         }
     }

@@ -20,13 +20,14 @@ pub enum Subject {
     Check {
         site: SiteId,
         party: Option<Party>,
-        /// An argument meets the checks of a function's cast in reverse order. This is set while
-        /// that has happened an odd number of times, so that of two copies the later one failed.
+        /// An argument meets the checks of a function's cast in reverse order. This is set after an
+        /// odd number of such reversals. If two merged casts both have the check, it is then the
+        /// later one's that failed.
         is_reversed: bool,
     },
 }
 
-/// Whose history a hop is part of.
+/// Whose history a *hop*, one event on the way back, is part of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Trail {
     /// A cast or a check.

@@ -1,6 +1,7 @@
-//! Which expressions of the source a hop is about.
+//! Which expressions of the source a *hop*, one event in a value's history, is about.
 //!
-//! On `ecd` and `terms` an instruction holds its operands, so a hop's address alone does not say.
+//! On the machines `ecd` and `terms`, variables and constants are operands within an instruction, so
+//! a hop's address alone does not say.
 
 use crate::check::VarId;
 use crate::debugger::Debugger;
@@ -57,8 +58,8 @@ impl Debugger {
         constants.first().copied().filter(|_| constants.len() == 1)
     }
 
-    /// The expressions that the instruction of `hop` may hold as operands: the parts of its own, and
-    /// those that the source map has at its address, such as the branches of a conditional.
+    /// The expressions that the instruction of `hop` may hold as operands: the parts of its own
+    /// expression, and those that the source map has at its address, such as the branches of a conditional.
     fn held_operands(&self, hop: &Hop, syntax: &Index) -> impl Iterator<Item = ExprId> {
         let here = syntax.at(self.span_of(hop));
         let is_part = |&expr: &ExprId| {

@@ -1,4 +1,7 @@
 //! One more argument or one fewer, for a call that has not as many as its function has parameters.
+//!
+//! Each function gives the edits that it proposes. The *offender* is the value that did not fit, and
+//! a *sighting* is an expression whose value was the offender, or a function that it went through.
 
 use super::{Case, Proposal, spelling, variables};
 use crate::debugger::Sighting;
@@ -65,8 +68,8 @@ pub(super) fn for_callee(expr: ExprId, case: Case) -> Vec<Proposal> {
     }
 }
 
-/// If `expr` is the function of a later parameter, then some call has stopped short of that one. It
-/// may be any call of the function by name, with so many arguments.
+/// `fun a b -> e` is two nested functions. If `expr` is an inner one, then some call has stopped short
+/// of its parameter. That may be any call of the function by name, with so many arguments.
 pub(super) fn missing_for_closure(expr: ExprId, case: Case) -> Vec<Proposal> {
     let syntax = case.syntax;
     let Some(lambda) = syntax
@@ -160,8 +163,8 @@ impl<'a> ShortCall<'a> {
             return None;
         }
 
-        // The function that returned the offender was called just before. A tail call shows only in
-        // that way, since the offender never comes back to it.
+        // The function that returned the offender was called just before. That is the only trace
+        // of a tail call, since no result comes back to its place.
         let as_callee = |sighting: &'a Sighting| {
             let application = syntax.application(syntax.parent(sighting.expr)?)?;
             let is_callee = !application.arguments.contains(&sighting.expr);

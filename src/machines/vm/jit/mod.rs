@@ -58,7 +58,6 @@
 //! | `record/` | from each step to ops |
 //! | `builder/` | the fragment being recorded: its guards, its registers and its side exits |
 //! | `run/` | running ops |
-//! | `staleness` | when to record everything anew |
 //! | `unmerged` | loops for the long runs of casts that `--no-merge` makes |
 //! | `logging/` | code that also logs where values and casts go, for `why` and `profile` |
 
@@ -181,7 +180,8 @@ impl Jit {
         state: &mut State,
     ) {
         let steps_allowed = (until - runtime.counts.steps).min(MAX_STEPS_PER_RUN.into()) as u32;
-        // Fragments test the number of waiting calls only at a return.
+        // `finish` and `over` stop where few enough calls wait. Fragments test that only at a
+        // return, so they cannot run where it holds already.
         let may_stop_anywhere = state.dump.caller_count() < stops.fewer_calls_than;
         if steps_allowed <= self.max_snapshot_steps || may_stop_anywhere {
             return;
@@ -312,8 +312,8 @@ impl Jit {
         steps
     }
 
-    /// Turns the calls that compiled code has left on the dump into ordinary ones, and fills in
-    /// their frames. They are all above the topmost ordinary one.
+    /// A call in compiled code leaves a caller that names a side exit, and not an address. This turns
+    /// those into ordinary ones, and fills in their frames. They are all above the topmost ordinary one.
     fn restore_callers(&self, state: &mut State) {
         let mut depth = state.dump.depth();
         while let Some(index) = state.dump.top_caller_index(depth) {

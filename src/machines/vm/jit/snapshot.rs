@@ -123,6 +123,7 @@ impl Source {
 
     /// The unmerged count, if this is a cast operand and the fragment knows which cast it is.
     pub fn count_of_known_cast(self) -> Option<UnmergedCount> {
+        // Any value with this header has its tag, so the rest of the value may be zeros.
         let is_cast = self.header()?.on(0, 0).is(Tag::Cast);
         if is_cast { self.unmerged_count() } else { None }
     }
@@ -177,7 +178,8 @@ impl WaitingCast {
 #[derive(Clone)]
 pub struct Snapshot {
     pub pc: Address,
-    /// The instructions that earlier steps have put in front of the code.
+    /// What is left of an instruction that takes several steps, such as the call that follows the
+    /// cast on its argument.
     pub pending: Pending,
     /// One for each slot of the frame.
     pub slots: Vec<Source>,
