@@ -47,6 +47,18 @@ static EXAMPLES: &[Example] = examples![
     "stream.grift",
     "average.grift",
     "spines.grad",
+    "consistent.grad",
+    "int_or_bool.grad",
+    "forty_two.grad",
+    "three_arrows.grad",
+    "polyadhoc.grad",
+    "through_arrow.grad",
+    "two_failures.grad",
+    "late_failure.grad",
+    "even_dynamic.grad",
+    "continuation.grad",
+    "partial.grad",
+    "union_branches.grad",
 ];
 
 impl Example {
@@ -60,7 +72,6 @@ impl Example {
     }
 
     /// The error for a name that no example has.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn unknown(name: &str) -> Error {
         let error =
             Diagnostic::unplaced(ErrorKind::Static, format!("there is no example `{name}`"));

@@ -95,14 +95,20 @@ pub fn report() {
         .expect("the debugger starts");
     terminal.wait_for("Dump");
     let first_frame = started.elapsed().as_secs_f64();
-    let slowest_key = slowest_key(&mut terminal);
+    let slowest_alone = slowest_key(&mut terminal);
 
     println!("| **the screen, {COLUMNS}×{ROWS}** | |");
     print_row("start to first frame", &milliseconds(first_frame));
     print_row(
         "a key to its frame at a dump of 10⁶, the slowest of 98",
-        &milliseconds(slowest_key),
+        &milliseconds(slowest_alone),
     );
+    terminal.time_keys(":versus no-merge\r", "sets, unmerged");
+    print_row(
+        "the same, with a second run",
+        &milliseconds(slowest_key(&mut terminal)),
+    );
+    terminal.time_keys(":versus off\r:mark alone\r", "mark alone at");
     if let Some(ticks) = debugger.process_id().and_then(ticks_in_two_seconds) {
         print_row(
             "processor time in two idle seconds",

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::{CheckInfo, Failure, Party, Style};
 use crate::check::{CastNode, SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Side, Value};
+use crate::types::sets::Ty;
 
 /// One representation of casts, with a store in which it keeps them.
 ///
@@ -60,6 +61,11 @@ pub trait CastSystem: CloneSystem {
 
     /// The cast in its paper's notation.
     fn show(&mut self, cast: CastId, style: Style) -> String;
+
+    /// The type that [`CastSystem::show`] spells, if it is a set-theoretic one.
+    fn shown_type(&mut self, _cast: CastId) -> Option<Ty> {
+        None
+    }
 
     /// The checks that the cast makes, in order.
     fn checks(&mut self, cast: CastId, style: Style) -> Vec<CheckInfo>;

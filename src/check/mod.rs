@@ -43,7 +43,7 @@ pub use features::{Feature, features};
 pub use number_errors::{malformed_number_behind, with_malformed_numbers};
 pub use outline::{FunctionId, LineEntry, Outline, RegionId, TermContext};
 #[cfg(feature = "cli")]
-pub use query::answer;
+pub use query::{Diagrams, answer};
 pub use scopes::{Binder, ScopeId, Scopes};
 pub use show_casts::show_casts;
 pub use symbols::{CastNode, Reason, SiteId, Surroundings, Symbols, VarId, Variable};

@@ -44,6 +44,8 @@ pub struct SourceFunction {
     pub name: Symbol,
     /// The region of its body, past all its parameters.
     pub body: RegionId,
+    /// Those of all its curried function terms.
+    pub parameters: Vec<VarId>,
 }
 
 /// Where a term stands in the program.
@@ -83,6 +85,7 @@ impl Outline {
         let main = SourceFunction {
             name: Symbol::new("main"),
             body: RegionId::default(),
+            parameters: Vec::new(),
         };
         let outline = Outline {
             contexts: program
@@ -298,10 +301,11 @@ impl<'a> Walk<'a> {
         let anonymous = || Symbol::new(&format!("fun{}", self.function_terms));
         let name = function.name.unwrap_or_else(anonymous);
         let region = self.new_region();
-        let id = self
-            .outline
-            .functions
-            .push(SourceFunction { name, body: region });
+        let id = self.outline.functions.push(SourceFunction {
+            name,
+            body: region,
+            parameters: Vec::new(),
+        });
         self.outline.contexts[first].defines = Some(id);
 
         // The terms that take the later parameters belong to the function, and enter no line.
@@ -328,6 +332,9 @@ impl<'a> Walk<'a> {
 
     fn with_parameters(&mut self, mut context: TermContext, function: &Function) -> TermContext {
         for &parameter in &function.parameters {
+            self.outline.functions[context.function]
+                .parameters
+                .push(parameter);
             context = self.binding(context, parameter, Level::Nested);
         }
         context

@@ -22,10 +22,19 @@ pub struct Answer {
     pub text: String,
     /// After a `false`, a value that is on one side and not on the other.
     pub reason: Option<String>,
+    /// If they are wanted, each type of the query and the lines of its diagram.
+    pub diagrams: Vec<(String, Vec<String>)>,
+}
+
+/// Whether an answer shows its types as BDDs too.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Diagrams {
+    Drawn,
+    LeftOut,
 }
 
 /// Parses and answers a query.
-pub fn answer(text: &str) -> Result<Answer, Diagnostic> {
+pub fn answer(text: &str, diagrams: Diagrams) -> Result<Answer, Diagnostic> {
     let (ast, query) = parse_query(text).map_err(|error| {
         let numbers = MalformedNumbers::of(text, Language::Grad);
         malformed_number_behind(&error, &numbers).unwrap_or(error)
@@ -38,7 +47,7 @@ pub fn answer(text: &str) -> Result<Answer, Diagnostic> {
     }
 
     let mut solver = Solver::new(&ast);
-    let answer = solver.answer(&query)?;
+    let answer = solver.answer(&query, diagrams)?;
     if solver.store.exhausted() {
         let budget = grouped(WORK_BUDGET);
         let message = format!("this query takes more than {budget} steps of type work");
@@ -69,7 +78,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn answer(&mut self, query: &Query) -> Result<Answer, Diagnostic> {
+    fn answer(&mut self, query: &Query, diagrams: Diagrams) -> Result<Answer, Diagnostic> {
         for operation in &query.operator_uses {
             let result = self.apply_operator(operation)?;
             let exported = self
@@ -83,6 +92,7 @@ impl<'a> Solver<'a> {
             return Ok(Answer {
                 text: self.store.show(left, Notation::Source),
                 reason: None,
+                diagrams: self.draw(&[left], diagrams),
             });
         };
 
@@ -92,7 +102,16 @@ impl<'a> Solver<'a> {
         Ok(Answer {
             text: holds.to_string(),
             reason,
+            diagrams: self.draw(&[left, right], diagrams),
         })
+    }
+
+    fn draw(&mut self, types: &[Ty], diagrams: Diagrams) -> Vec<(String, Vec<String>)> {
+        if diagrams == Diagrams::LeftOut {
+            return Vec::new();
+        }
+        let draw = |&ty| (self.brief(ty), self.store.diagram(ty, Notation::Source));
+        types.iter().map(draw).collect()
     }
 
     fn evaluate(&mut self, written: TypeExprId) -> Result<Ty, Diagnostic> {

@@ -16,7 +16,9 @@ use crate::tui::capabilities::enable_escape_sequences;
 
 const AFTER_HELP: &str = "\
 Examples:
-  castscope                                 pick a built-in example
+  castscope                                 pick a tour or a built-in example
+  castscope tour space                      a lesson on one of the papers
+  castscope odd_even --versus no-merge      a run with merging beside one without
   castscope odd_even -b op:tca              debug one, and stop at each cast tail call
   castscope run odd_even --stats            run to the end, and print the counters
   castscope why far_failure                 explain a failure, and look for the mistake
@@ -49,6 +51,13 @@ pub enum Subcommand {
     Debug {
         /// A program or a .ron trace; with none, pick an example
         file: Option<PathBuf>,
+        #[command(flatten)]
+        script: Script,
+    },
+    /// List the lessons on the papers, or open one
+    Tour {
+        /// vm, coercions, space, spines or unions
+        name: Option<String>,
         #[command(flatten)]
         script: Script,
     },
@@ -132,6 +141,9 @@ pub enum Subcommand {
         /// The query, or - to read one from each line of standard input
         #[arg(allow_hyphen_values = true)]
         query: String,
+        /// Draw each type as its binary decision diagrams
+        #[arg(long)]
+        bdd: bool,
     },
     /// List the built-in examples, or print one
     Examples {
@@ -163,6 +175,9 @@ pub struct Script {
     /// Set a breakpoint: 6, *34, odd, op:tca, rule:R-box, merge or dump>100
     #[arg(short = 'b', long = "break", value_name = "SPEC")]
     pub breakpoints: Vec<String>,
+    /// Open a second run beside the first: a cast system, a machine or no-merge
+    #[arg(long, value_name = "NAME")]
+    pub versus: Option<String>,
     /// Run a debugger command first
     #[arg(short = 'x', long = "execute", value_name = "COMMAND")]
     pub commands: Vec<String>,
@@ -325,7 +340,11 @@ impl Script {
 
     /// Whether none of its options is given.
     pub fn is_empty(&self) -> bool {
-        self.breakpoints.is_empty() && self.commands.is_empty() && !self.batch && !self.json
+        self.breakpoints.is_empty()
+            && self.versus.is_none()
+            && self.commands.is_empty()
+            && !self.batch
+            && !self.json
     }
 }
 

@@ -1,16 +1,17 @@
-//! `debug` and `replay`: opening a console, and handing it to the screen or to a batch.
+//! `debug`, `replay` and `tour`: opening a console, and handing it to the screen or to a batch.
 
 use std::io::{IsTerminal, stdout};
 use std::path::Path;
 
 use super::arguments::{Format, Script, SharedOptions};
+use super::host::StdioHost;
 use super::status::Status;
 use super::usage::UsageError;
 use super::{batch, traces};
-use crate::console::{Command, Console};
+use crate::console::{Command, Console, Restart, Tour, Variation, text};
 use crate::debugger::{Debugger, Request};
-use crate::program::{Error, Program};
-use crate::tui::{self, Appearance, Theme, capabilities};
+use crate::program::{Error, Program, Unattended};
+use crate::tui::{self, Appearance, Choice, Theme, capabilities};
 
 /// Debugs a program or a trace, or with no file an example that the user picks.
 pub fn debug(
@@ -21,23 +22,60 @@ pub fn debug(
     let Some(file) = file else {
         return debug_picked_example(script, shared);
     };
-    let debugger = open_debugger(file, shared)?;
-    let is_reloadable = file.is_file() && !is_trace(file, shared);
-    let path = is_reloadable.then(|| file.to_owned());
-    run_script(Console::new(debugger, path), script, shared)
+    run_script(open_console(file, shared)?, script, shared)
 }
 
 /// A program at step 0, or a trace as it was saved.
-pub fn open_debugger(file: &Path, shared: &SharedOptions) -> Result<Debugger, Error> {
+pub fn open_console(file: &Path, shared: &SharedOptions) -> Result<Console, Error> {
     if is_trace(file, shared) {
-        return Ok(traces::open(file, shared)?.debugger);
+        return open_trace(file, shared);
     }
-    Ok(Debugger::new(shared.load(file)?, shared.io_log()?))
+    let debugger = Debugger::new(shared.load(file)?, shared.io_log()?);
+    Ok(Console::new(
+        debugger,
+        file.is_file().then(|| file.to_owned()),
+    ))
+}
+
+fn open_trace(file: &Path, shared: &SharedOptions) -> Result<Console, Error> {
+    let replay = traces::open(file, shared)?;
+    Ok(Console::of_replay(replay, &mut StdioHost::holding_output()))
 }
 
 pub fn replay(file: &Path, script: &Script, shared: &SharedOptions) -> Result<Status, Error> {
-    let debugger = traces::open(file, shared)?.debugger;
-    run_script(Console::new(debugger, None), script, shared)
+    run_script(open_trace(file, shared)?, script, shared)
+}
+
+/// With no name, lists the tours. A batch with no commands prints the tour's notes.
+pub fn tour(
+    name: Option<&str>,
+    mut script: Script,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
+    let Some(name) = name else {
+        shared.print_lines(&text::tour_lines(&Tour::all()));
+        return Ok(Status::Done);
+    };
+    if script.batch && script.commands.is_empty() {
+        script.commands.push("notes".to_owned());
+    }
+    run_script(start_tour(Tour::named(name)?, shared)?, &script, shared)
+}
+
+/// A cast system, a machine or `--no-merge` changes the setting of the first chapter.
+fn start_tour(tour: Tour, shared: &SharedOptions) -> Result<Console, Error> {
+    let options = shared.program_options();
+    let mut console = tour.start(&options)?;
+    let variation = Variation::of_options(&options)?;
+    if variation != Variation::default() {
+        for command in [
+            Command::Restart(Restart::Varied(variation)),
+            Command::GoToNote(1),
+        ] {
+            console.respond(command, &mut Unattended)?;
+        }
+    }
+    Ok(console)
 }
 
 fn is_trace(file: &Path, shared: &SharedOptions) -> bool {
@@ -50,14 +88,15 @@ fn debug_picked_example(script: &Script, shared: &SharedOptions) -> Result<Statu
     if script.batch {
         return Err(UsageError::BatchWithoutFile.into());
     }
-    let picked = tui::pick_example(&appearance(shared)?).map_err(UsageError::from)?;
-    let Some(example) = picked else {
-        return Ok(Status::Done);
+    let console = match tui::pick(&appearance(shared)?).map_err(UsageError::from)? {
+        Choice::Tour(name) => start_tour(Tour::named(name)?, shared)?,
+        Choice::Example(example) => {
+            let program = Program::of_source(example.source(), &shared.program_options())?;
+            Console::new(Debugger::new(program, shared.io_log()?), None)
+        }
+        Choice::Quit => return Ok(Status::Done),
     };
-
-    let program = Program::of_source(example.source(), &shared.program_options())?;
-    let debugger = Debugger::new(program, shared.io_log()?);
-    run_script(Console::new(debugger, None), script, shared)
+    run_script(console, script, shared)
 }
 
 /// Sets the script's breakpoints and runs its commands. Without `--batch`, the screen then stays.
@@ -66,6 +105,16 @@ fn run_script(
     script: &Script,
     shared: &SharedOptions,
 ) -> Result<Status, Error> {
+    if let Some(text) = &script.versus {
+        let variation = Variation::parse(text).map_err(|error| UsageError::Versus {
+            text: text.clone(),
+            error,
+        })?;
+        console.respond(
+            Command::Versus(Some(variation)),
+            &mut StdioHost::holding_output(),
+        )?;
+    }
     if script.format() == Format::Json {
         if !script.batch {
             return Err(UsageError::JsonWithoutBatch.into());

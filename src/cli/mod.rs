@@ -43,6 +43,7 @@ use self::status::Status;
 use self::streams::print_line;
 use self::usage::UsageError;
 use crate::analysis::Axis;
+use crate::check::Diagrams;
 use crate::program::Error;
 
 /// The whole of the `castscope` binary.
@@ -81,6 +82,7 @@ pub fn main() -> ExitCode {
 fn dispatch(subcommand: Subcommand, shared: &SharedOptions) -> Result<Status, Error> {
     match subcommand {
         Subcommand::Debug { file, script } => debugging::debug(file.as_deref(), &script, shared),
+        Subcommand::Tour { name, script } => debugging::tour(name.as_deref(), script, shared),
         Subcommand::Run { program, stats } => running::run(&program, stats, shared),
         Subcommand::Why { program, budget } => why::explain(&program, budget, shared),
         Subcommand::Check { file, show_casts } if show_casts => running::show_casts(&file, shared),
@@ -112,8 +114,12 @@ fn dispatch(subcommand: Subcommand, shared: &SharedOptions) -> Result<Status, Er
         }
         Subcommand::Profile { program } => analyses::profile(&program, shared),
         Subcommand::Lattice { program, options } => analyses::lattice(&program, &options, shared),
-        Subcommand::Type { query } if query == "-" => Ok(type_queries::answer_each_line(shared)),
-        Subcommand::Type { query } => type_queries::answer_one(&query, shared),
+        Subcommand::Type { query, bdd } => match (query.as_str(), bdd) {
+            ("-", true) => Err(UsageError::DiagramsOfManyQueries.into()),
+            ("-", false) => Ok(type_queries::answer_each_line(shared)),
+            (_, true) => type_queries::answer_one(&query, Diagrams::Drawn, shared),
+            (_, false) => type_queries::answer_one(&query, Diagrams::LeftOut, shared),
+        },
         Subcommand::Examples { name: None } => Ok(reference::list_examples(shared)),
         Subcommand::Examples { name: Some(name) } => reference::print_example(&name),
         Subcommand::Completions { shell } => Ok(reference::print_completions(shell)),

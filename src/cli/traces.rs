@@ -31,8 +31,8 @@ pub fn record(
     let mut debugger = Debugger::new(program.clone(), shared.io_log()?);
     let mut host = StdioHost::holding_output().catching_interrupt();
     let extent = Extent {
-        until: u64::MAX,
         listed,
+        ..Extent::WHOLE_RUN
     };
     let text = trace::record(&mut debugger, extent, &mut host)?;
     host.finish();

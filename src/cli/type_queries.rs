@@ -5,18 +5,31 @@ use std::rc::Rc;
 use super::arguments::SharedOptions;
 use super::status::Status;
 use super::streams::read_line;
-use crate::check::answer;
+use crate::check::{Diagrams, answer};
 use crate::program::Error;
 use crate::source::Source;
 
-/// Prints the answer, and under it the reason.
-pub fn answer_one(query: &str, shared: &SharedOptions) -> Result<Status, Error> {
+/// Prints the answer, and under it the reason and any diagrams.
+pub fn answer_one(
+    query: &str,
+    diagrams: Diagrams,
+    shared: &SharedOptions,
+) -> Result<Status, Error> {
     let source = source_of(query);
-    let verdict = answer(source.text()).map_err(|error| Error::new(&source, vec![error]))?;
+    let verdict =
+        answer(source.text(), diagrams).map_err(|error| Error::new(&source, vec![error]))?;
 
     shared.print_lines(&[verdict.text]);
     if let Some(reason) = verdict.reason {
         shared.print_lines(&[reason]);
+    }
+    let has_several = verdict.diagrams.len() > 1;
+    for (ty, diagram) in verdict.diagrams {
+        shared.print("\n");
+        if has_several {
+            shared.print_lines(&[format!("{ty}:")]);
+        }
+        shared.print_lines(&diagram);
     }
     Ok(Status::Done)
 }
@@ -40,7 +53,8 @@ pub fn answer_each_line(shared: &SharedOptions) -> Status {
 
 fn answer_on_one_line(query: &str, shared: &SharedOptions) -> Result<(), Error> {
     let source = source_of(query);
-    let verdict = answer(source.text()).map_err(|error| Error::new(&source, vec![error]))?;
+    let verdict = answer(source.text(), Diagrams::LeftOut)
+        .map_err(|error| Error::new(&source, vec![error]))?;
     shared.print_lines(&[verdict.text]);
     Ok(())
 }

@@ -35,6 +35,10 @@ pub enum UsageError {
          inside it, `casts`, `machine` and `merging` start a new run"
     )]
     RunOptionsWithTrace,
+    #[error("`--bdd` takes one query, and not `-`")]
+    DiagramsOfManyQueries,
+    #[error("{error} (in `--versus {text}`)")]
+    Versus { text: String, error: DebugError },
     #[error("{error} (in `-x {text}`)")]
     Command { text: String, error: CommandError },
     #[error("{error} (in `-b {text}`)")]

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, stdout};
 
 use super::arguments::{Format, ProgramArguments, SharedOptions};
-use super::debugging::open_debugger;
+use super::debugging::open_console;
 use super::host::StdioHost;
 use super::status::Status;
 use super::streams::{print, print_line};
@@ -18,7 +18,7 @@ pub fn explain(
     budget: Option<u64>,
     shared: &SharedOptions,
 ) -> Result<Status, Error> {
-    let mut debugger = open_debugger(&arguments.file, shared)?;
+    let mut debugger = open_console(&arguments.file, shared)?.debugger;
     let mut host = StdioHost::holding_output();
     debugger.go_to(u64::MAX, &mut host);
     let output = debugger.with_output(str::to_owned);

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::CommandError;
+use super::export::Export;
 use super::help::CommandHelp;
+use super::{CommandError, Preset, Variation};
 use crate::debugger::{
     DebugError, Direction, Finding, Motion, Number, Request, parse_count, parse_index,
 };
@@ -19,6 +20,19 @@ pub enum Command {
     Goto(Target),
     Mark(String),
     Marks,
+    Note(String),
+    Notes,
+    /// By its number, from 1.
+    GoToNote(usize),
+    NextNote(Direction),
+    /// Those at this step.
+    DeleteNotes,
+    /// With no name, it lists them.
+    Tour(Option<String>),
+    /// `None` closes the second run.
+    Versus(Option<Variation>),
+    SwapRuns,
+    Diverge,
     Break(Request),
     /// `None` removes the condition.
     Condition(Number, Option<String>),
@@ -51,6 +65,11 @@ pub enum Command {
     Backtrace,
     State,
     Stats,
+    Rule,
+    Legend,
+    Derivation,
+    Layout(Preset),
+    Export(Export),
     /// About one command, or all.
     Help(Option<String>),
     Save(PathBuf),
@@ -80,12 +99,17 @@ pub enum Restart {
     Casts(String),
     Machine(String),
     Merging(bool),
+    Varied(Variation),
 }
 
 /// What only the screen can do.
 #[derive(Clone, Debug, PartialEq)]
 pub enum ScreenCommand {
     Theme(String),
+    /// A pane, by its title.
+    Hide(String),
+    /// With no title, every pane that has been hidden.
+    Show(Option<String>),
     Play,
 }
 
@@ -112,6 +136,7 @@ impl Command {
             return Ok(motion);
         }
         let owned = arguments.to_owned();
+        let given = Some(owned.clone()).filter(|text| !text.is_empty());
         Ok(match help.name {
             "goto" => Command::Goto(Target::parse(arguments)?),
             "mark" => match Target::parse(arguments) {
@@ -119,6 +144,16 @@ impl Command {
                 _ => return Err(CommandError::ReservedMarkName),
             },
             "marks" => Command::Marks,
+            "note" => Command::Note(owned),
+            "notes" => optional_index(arguments)?.map_or(Command::Notes, Command::GoToNote),
+            "next-note" => Command::NextNote(Direction::Forward),
+            "previous-note" => Command::NextNote(Direction::Backward),
+            "delete-note" => Command::DeleteNotes,
+            "tour" => Command::Tour(given),
+            "versus" if arguments == "off" => Command::Versus(None),
+            "versus" if arguments == "swap" => Command::SwapRuns,
+            "versus" => Command::Versus(Some(Variation::parse(arguments)?)),
+            "diverge" => Command::Diverge,
             "break" => Command::Break(Request::parse(arguments)?),
             "tbreak" => Command::Break(Request {
                 once: true,
@@ -149,7 +184,14 @@ impl Command {
             "backtrace" => Command::Backtrace,
             "state" => Command::State,
             "stats" => Command::Stats,
-            "help" => Command::Help(Some(owned).filter(|name| !name.is_empty())),
+            "rule" => Command::Rule,
+            "legend" => Command::Legend,
+            "derivation" => Command::Derivation,
+            "layout" => Command::Layout(Preset::named(arguments)?),
+            "hide" => Command::Screen(ScreenCommand::Hide(owned)),
+            "show" => Command::Screen(ScreenCommand::Show(given)),
+            "export" => Command::Export(Export::parse(arguments)?),
+            "help" => Command::Help(given),
             "edit" => Command::Edit,
             "open" => Command::Open(arguments.trim_matches('"').into()),
             "save" => Command::Save(arguments.trim_matches('"').into()),

@@ -6,9 +6,10 @@ use std::process::ExitStatus;
 
 use thiserror::Error;
 
-use crate::debugger::DebugError;
+use crate::debugger::{DebugError, UnknownName};
 use crate::program;
 use crate::source::ErrorKind;
+use crate::support::grouped;
 
 #[derive(Debug, Error)]
 pub enum CommandError {
@@ -30,6 +31,28 @@ pub enum CommandError {
     EditorFailed { name: String, status: ExitStatus },
     #[error("`open` takes a file or an example, and cannot read standard input")]
     OpenStandardInput,
+    #[error("there is no second run; `versus no-merge`, for one, opens it")]
+    NoSecondRun,
+    #[error("there are no notes; `note TEXT` makes one, and `tour` lists lessons that have some")]
+    NoNotes,
+    #[error("there is no later note")]
+    NoLaterNote,
+    #[error("there is no earlier note")]
+    NoEarlierNote,
+    #[error("there is no note {0}")]
+    NoSuchNote(usize),
+    #[error("{0}")]
+    UnknownTour(UnknownName),
+    #[error("only `krivine` and `zinc` compile from a typing derivation")]
+    NoDerivation,
+    #[error("`export` writes a picture as .svg, and a table of steps as .md or .tex")]
+    UnknownExportFormat,
+    #[error("a picture is of one step, and takes no range")]
+    RangeForPicture,
+    #[error("the first step of the range is after its last")]
+    EmptyRange,
+    #[error("a table has at most {} steps; give a range such as `0..100`", grouped(*.0))]
+    TooManyRows(u64),
     #[error("interrupted; nothing was saved")]
     SaveInterrupted,
     #[error(transparent)]
@@ -56,6 +79,8 @@ pub enum SaveError {
         .0.display()
     )]
     NotAConfiguration(PathBuf),
+    #[error("`{}` was not exported by castscope, and is left as it is; remove it or choose another name", .0.display())]
+    NotAnExport(PathBuf),
     #[error("`{}` is read-only, and is left as it is", .0.display())]
     ReadOnly(PathBuf),
     #[error("`{}` is a link to `{}`, which does not exist", .path.display(), .target.display())]

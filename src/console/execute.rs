@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::help::{COMMANDS, CommandHelp};
+use super::legend::LEGEND;
 use super::reply::Mark;
-use super::{Command, CommandError, Console, Reply, Target};
+use super::{Command, CommandError, Console, Reply, Target, Tour};
 use crate::analysis::{Axis, Comparison, Profile, same_input};
 use crate::debugger::{DebugError, Finding};
 use crate::program::{Host, Stats};
@@ -27,11 +28,11 @@ impl Console {
                 count,
             } => {
                 debugger.travel(motion, direction, count, host);
-                Reply::Stopped(Box::new(debugger.stop(host)))
+                self.stopped(host)
             }
             Command::Until(request) => {
                 debugger.run_until(request, host)?;
-                Reply::Stopped(Box::new(debugger.stop(host)))
+                self.stopped(host)
             }
             Command::Goto(target) => self.go_to_target(&target, host)?,
             Command::Jump(number) => {
@@ -41,10 +42,20 @@ impl Console {
             Command::Visit(finding) => self.visit(*finding, host),
             Command::Mark(name) => {
                 let step = debugger.step();
-                debugger.marks.insert(name.clone(), step);
+                debugger.set_mark(&name);
                 Reply::Marks(vec![Mark { name, step }])
             }
             Command::Marks => self.list_marks(),
+            Command::Note(text) => self.add_note(text),
+            Command::Notes => self.list_notes()?,
+            Command::GoToNote(number) => self.go_to_note(number, host)?,
+            Command::NextNote(direction) => self.go_to_next_note(direction, host)?,
+            Command::DeleteNotes => Reply::NotesDeleted(debugger.delete_notes_here()?),
+            Command::Tour(None) => Reply::Tours(Tour::all()),
+            Command::Tour(Some(name)) => self.start_tour(&name, host)?,
+            Command::Versus(variation) => self.set_versus(variation, host)?,
+            Command::SwapRuns => self.swap_runs(host)?,
+            Command::Diverge => self.diverge(host)?,
 
             Command::Break(request) => Reply::BreakpointSet(debugger.set_breakpoint(request)?),
             Command::Watch(expression) => Reply::WatchSet(debugger.watch(&expression, host)?),
@@ -84,15 +95,23 @@ impl Console {
                 stats: Stats::of(&*debugger.timeline.machine),
                 checkpoint_bytes: debugger.timeline.checkpoint_bytes(),
             },
+            Command::Rule => Reply::Rule(debugger.account()),
+            Command::Legend => Reply::Legend(LEGEND),
+            Command::Derivation => self.derivation()?,
             Command::Help(None) => Reply::Help(COMMANDS),
             Command::Help(Some(name)) => Reply::HelpOn(CommandHelp::find(&name)?),
 
             Command::Save(path) => self.save(&path, host)?,
-            Command::Restart(restart) => self.restart(restart)?,
+            Command::Export(export) => self.export(export, host)?,
+            Command::Restart(restart) => Reply::Restarted(self.restart(restart, host)?),
             Command::Open(name) => self.open(&name, host)?,
             Command::Edit => Reply::Edit(self.editor()?),
             Command::Compare => self.compare(host)?,
             Command::Profile => self.profile(host),
+            Command::Layout(preset) => {
+                self.layout = preset;
+                Reply::Layout(preset)
+            }
             Command::Screen(command) => Reply::Screen(command),
             Command::Quit => Reply::Quit,
         })
@@ -105,12 +124,23 @@ impl Console {
             Target::Mark(name) => self.debugger.marked_step(name)?,
         };
         self.debugger.go_to(step, host);
-        Ok(Reply::Stopped(Box::new(self.debugger.stop(host))))
+        Ok(self.stopped(host))
+    }
+
+    pub(super) fn stopped(&mut self, host: &mut dyn Host) -> Reply {
+        Reply::Stopped(Box::new(self.stop(host)))
+    }
+
+    fn derivation(&self) -> Result<Reply, CommandError> {
+        let program = &self.debugger.program;
+        let derivation = program.derivation().ok_or(CommandError::NoDerivation)?;
+        let rows = (0..derivation.row_count()).map(|row| derivation.row(row, &program.source));
+        Ok(Reply::Derivation(rows.collect()))
     }
 
     fn visit(&mut self, finding: Finding, host: &mut dyn Host) -> Reply {
         self.debugger.go_to(finding.step, host);
-        Reply::Jumped(Box::new(self.debugger.stop(host)), finding)
+        Reply::Jumped(Box::new(self.stop(host)), finding)
     }
 
     /// A run has one failure, so its suspects are kept, and are there at any step afterwards.

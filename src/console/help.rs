@@ -127,6 +127,13 @@ pub const COMMANDS: &[CommandHelp] = &[
     command("goto", "N|start|end|NAME", "go to a step or a mark"),
     command("mark", "NAME", "name this step"),
     command("marks", "", "list the marks"),
+    command("note", "TEXT", "pin a remark to this step")
+        .and("It is shown whenever this step is reached, and `save` keeps it."),
+    command("notes", "[N]", "list the notes, or go to one"),
+    command("next-note", "", "go to the next note"),
+    command("previous-note", "", "go to the note before"),
+    command("delete-note", "", "remove the notes of this step"),
+    command("tour", "[NAME]", "list the lessons on the papers, or open one"),
     command("play", "", "animate the run"),
     command(
         "break",
@@ -192,16 +199,22 @@ pub const COMMANDS: &[CommandHelp] = &[
     command("backtrace", "", "list the calls and casts that wait"),
     command("state", "", "print every pane"),
     command("stats", "", "print the counters"),
+    command("rule", "", "show the last step's rule, and what its letters stood for"),
+    command("legend", "", "say what each symbol means"),
+    command("derivation", "", "list the typing derivation of Krivine or ZINC code"),
     command(
         "save",
         "TRACE.ron",
-        "write a trace, with the breakpoints, watches, marks and this step",
+        "write a trace, with the breakpoints, watches, marks, notes and this step",
     ),
+    command("export", "FILE [FIRST..LAST]", "write the screen as .svg, or steps as a .md or .tex table")
+        .and("With no range, the table has the last 200 steps, or the first 200 of the run."),
     command(
         "reload",
         "",
-        "read the program again, and keep the breakpoints and watches",
-    ),
+        "read the program again, and keep the breakpoints, watches, marks and notes",
+    )
+    .and("Like `casts`, `machine` and `merging`, it leaves the mark `here` at the matching place."),
     command("edit", "", "open the editor at this line, and then reload")
         .and("The editor is the one in $VISUAL or $EDITOR."),
     command(
@@ -212,8 +225,18 @@ pub const COMMANDS: &[CommandHelp] = &[
     command("casts", "NAME", "start again under another cast system"),
     command("machine", "NAME", "start again on another machine"),
     command("merging", "on|off", "start again with or without merging"),
+    command("versus", "NAME|swap|off", "follow a second run beside this one").and(
+        "NAME is a cast system, a machine or `no-merge`, or several of these. `swap` makes the \
+         second run the one that takes the commands.",
+    ),
+    command("diverge", "", "go to where the two runs first act differently").and(
+        "They act alike as long as they make the same calls, print the same and end alike.",
+    ),
     command("compare", "", "run every cast system, side by side"),
     command("profile", "", "show what each cast costs"),
+    command("layout", "NAME", "choose the panes: default, lecture, source, rules or space"),
+    command("hide", "PANE", "hide a pane"),
+    command("show", "[PANE]", "show a pane, or all that are hidden"),
     command("theme", "NAME|FILE", "change the colours"),
     command("help", "[COMMAND]", "list the commands, or explain one"),
     command("quit", "", "leave"),
@@ -235,6 +258,8 @@ const SHORT_FORMS: &[(&str, &str)] = &[
     ("w", "why"),
     ("r", "reload"),
     ("q", "quit"),
+    ("]", "next-note"),
+    ("[", "previous-note"),
     ("bt", "backtrace"),
     ("rc", "reverse-continue"),
 ];

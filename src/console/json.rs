@@ -1,12 +1,14 @@
 //! Replies as JSON, for `--batch --json`. The names of the fields are a contract with scripts.
 
+use std::ops::RangeInclusive;
+
 use serde_json::{Map, Value as Json, json};
 
 use super::help::CommandHelp;
-use super::{CommandError, Reply, text};
+use super::{CommandError, NewRun, Reply, text};
 use crate::debugger::{
-    BreakpointInfo, Explanation, Finding, LogEntry, SourcePlace, StackEntry, StateView, Stop,
-    StopReason, WatchValue,
+    BreakpointInfo, Explanation, Finding, LogEntry, NumberedNote, SourcePlace, StackEntry,
+    StateView, StepAccount, Stop, StopReason, Verdict, WatchValue,
 };
 use crate::program::Report;
 use crate::suspects::Suspect;
@@ -52,7 +54,36 @@ fn list<T>(items: &[T], item: impl Fn(&T) -> Json) -> Json {
 
 fn fields(reply: &Reply) -> Json {
     match reply {
-        Reply::Stopped(stopped) | Reply::Jumped(stopped, _) => stop(stopped),
+        Reply::Stopped(stopped) | Reply::Jumped(stopped, _) | Reply::VersusSet(stopped) => {
+            stop(stopped)
+        }
+        Reply::Compared {
+            setting,
+            verdict,
+            stop: stopped,
+        } => {
+            let mut object = stop(stopped);
+            object["diverged"] = json!(matches!(verdict, Verdict::Diverged(_)));
+            object["difference"] = json!(text::verdict(verdict, setting, stopped));
+            object
+        }
+        Reply::Notes(notes) => json!({ "notes": list(notes, note) }),
+        Reply::Tours(tours) => json!({
+            "tours": list(tours, |tour| json!({ "name": tour.name, "summary": tour.summary, "paper": tour.paper })),
+        }),
+        Reply::Rule(account) => json!({ "rule": account.as_ref().map(rule) }),
+        Reply::Legend(symbols) => json!({
+            "symbols": list(symbols, |symbol| json!({ "sign": symbol.sign, "meaning": symbol.meaning })),
+        }),
+        Reply::Derivation(rows) => json!({
+            "derivation": list(rows, |row| json!({ "rule": row.rule, "depth": row.depth, "judgement": row.judgement })),
+        }),
+        Reply::Layout(preset) => json!({ "layout": preset.name() }),
+        Reply::Exported { steps, path } => json!({
+            "path": path.to_string_lossy(),
+            "first": steps.as_ref().map(RangeInclusive::start),
+            "last": steps.as_ref().map(RangeInclusive::end),
+        }),
         Reply::Value(value) => json!({ "value": value.text, "type": value.static_type }),
         Reply::NoValue(error) => json!({ "error": format!("no value: {error}") }),
         Reply::Backtrace(backtrace) => json!({
@@ -85,19 +116,50 @@ fn fields(reply: &Reply) -> Json {
             "breakpoints": list(breakpoints, breakpoint),
             "watches": list(watches, watch),
         }),
-        Reply::Deleted { count } | Reply::Switched { count, .. } => json!({ "count": count }),
+        Reply::Deleted { count } | Reply::Switched { count, .. } | Reply::NotesDeleted(count) => {
+            json!({ "count": count })
+        }
         Reply::Help(commands) => json!({ "commands": list(commands, command_help) }),
         Reply::HelpOn(command) => json!({ "commands": [command_help(command)] }),
         Reply::Saved { steps, path } => json!({ "steps": steps, "path": path.to_string_lossy() }),
-        Reply::Restarted(run) | Reply::Opened(run) => json!({
-            "program": run.name,
-            "setting": run.setting,
-            "notices": list(&run.notices, |notice| json!(text::notice(notice))),
-        }),
+        Reply::Restarted(run) | Reply::Opened(run) => new_run(run),
+        Reply::Entered(run, stopped) => {
+            let mut object = new_run(run);
+            extend(&mut object, stop(stopped));
+            object
+        }
         Reply::Comparison(comparison) => json!({ "comparison": comparison.json() }),
         Reply::Profile(profile) => json!({ "profile": profile.json() }),
-        Reply::Screen(_) | Reply::Edit(_) | Reply::Quit => json!({}),
+        Reply::Screen(_) | Reply::Picture(_) | Reply::Edit(_) | Reply::Quit => json!({}),
     }
+}
+
+fn new_run(run: &NewRun) -> Json {
+    json!({
+        "program": run.name,
+        "setting": run.setting,
+        "notices": list(&run.notices, |notice| json!(text::notice(notice))),
+    })
+}
+
+fn note(numbered: &NumberedNote) -> Json {
+    json!({
+        "number": numbered.number,
+        "program": numbered.program,
+        "step": numbered.note.step,
+        "text": numbered.note.text,
+    })
+}
+
+fn rule(StepAccount { rule, account }: &StepAccount) -> Json {
+    json!({
+        "name": rule.name,
+        "sentence": account.sentence,
+        "citation": account.citation,
+        "left": account.left,
+        "right": account.right,
+        "letters": list(&account.letters, |(letter, value)| json!({ "letter": letter, "value": value })),
+    })
 }
 
 fn place(place: &SourcePlace) -> Json {
@@ -129,6 +191,13 @@ fn stop(stop: &Stop) -> Json {
     }
     if !stop.watches.is_empty() {
         object["watches"] = list(&stop.watches, watch);
+    }
+    if !stop.notes.is_empty() {
+        object["notes"] = list(&stop.notes, note);
+    }
+    if let Some(other) = &stop.other {
+        object["other"] = json!({ "step": other.stop.step, "setting": other.setting });
+        extend(&mut object["other"], self::stop(&other.stop));
     }
     object
 }

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{Command, Console, text};
+use super::{Command, CommandError, Console, Reply, text};
 use crate::debugger::{
     DebugError, Debugger, Direction, Finding, Motion, PrintedValue, StackEntry, Stop,
 };
@@ -22,11 +22,11 @@ impl Program {
 
     /// Runs to the end, or to a limit, and gives the text of the run's trace.
     pub fn record(&self, input: &str) -> Result<String, Error> {
-        let whole_run = Extent {
-            until: u64::MAX,
-            listed: None,
-        };
-        record(&mut self.debug(input).debugger, whole_run, &mut Unattended)
+        record(
+            &mut self.debug(input).debugger,
+            Extent::WHOLE_RUN,
+            &mut Unattended,
+        )
     }
 }
 
@@ -35,7 +35,8 @@ impl Console {
     /// as it was saved, and the report of the recorded run.
     pub fn replay(trace: &str) -> Result<(Console, Report), Error> {
         let replay = replay(Rc::new(Source::new("trace", trace)), None, &mut Unattended)?;
-        Ok((Console::new(replay.debugger, None), replay.report))
+        let report = replay.report.clone();
+        Ok((Console::of_replay(replay, &mut Unattended), report))
     }
 
     /// The number of the step at which the run is paused.
@@ -47,19 +48,22 @@ impl Console {
     /// program that has not been given before, and then the reply.
     pub fn execute(&mut self, command: &str) -> Result<String, Error> {
         let reply = self.respond_in_batch(Command::parse(command)?, &mut Unattended)?;
+        if let Reply::Picture(_) = reply {
+            return Err(CommandError::NeedsScreen.into());
+        }
         Ok(text::on_own_lines(self.take_output()) + &text::reply(&reply))
     }
 
     /// Moves through the run.
     pub fn travel(&mut self, motion: Motion, direction: Direction) -> Stop {
         self.debugger.travel(motion, direction, 1, &mut Unattended);
-        self.debugger.stop(&mut Unattended)
+        self.stop(&mut Unattended)
     }
 
     /// Goes to a step, or to the end of the run if that comes first.
     pub fn go_to(&mut self, step: u64) -> Stop {
         self.debugger.go_to(step, &mut Unattended);
-        self.debugger.stop(&mut Unattended)
+        self.stop(&mut Unattended)
     }
 
     /// Evaluates an expression in the selected frame, as `print` does. The run is not changed.

@@ -15,16 +15,22 @@ mod command;
 mod editor;
 mod error;
 mod execute;
+mod export;
 mod help;
 #[cfg(feature = "cli")]
 pub mod json;
+pub mod legend;
 mod library;
+mod notes;
+mod preset;
 mod reply;
 mod restart;
 mod save;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod tour;
+mod versus;
 
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -33,14 +39,22 @@ pub use self::command::{Command, Restart, ScreenCommand, Target};
 pub use self::editor::Editor;
 pub use self::error::{CommandError, SaveError};
 #[cfg(feature = "cli")]
+pub use self::export::EXPORT_SIGNATURE;
+#[cfg(feature = "cli")]
 pub use self::help::COMMANDS;
-pub use self::reply::Reply;
+pub use self::preset::Preset;
+pub use self::reply::{NewRun, Reply};
 #[cfg(feature = "cli")]
 pub use self::save::{check_trace_path, write_configuration, write_trace};
+pub use self::tour::Tour;
+use self::tour::TourPlace;
+pub use self::versus::Variation;
+use self::versus::Versus;
 use crate::analysis::Profile;
 use crate::debugger::Debugger;
 use crate::program::Host;
 use crate::suspects::Suspect;
+use crate::trace::Replay;
 
 /// A run under the debugger. It takes the commands of the `:` prompt as text, through
 /// [`Console::execute`], and the commonest of them as typed calls.
@@ -52,6 +66,11 @@ pub struct Console {
     pub(crate) profile: Option<Rc<Profile>>,
     /// Those of the run's failure, once they have been looked for.
     pub(crate) suspects: Option<Rc<[Suspect]>>,
+    /// The second run, which follows this one.
+    pub(crate) versus: Option<Versus>,
+    /// Set if the run is a chapter of a tour.
+    pub(crate) tour: Option<TourPlace>,
+    pub(crate) layout: Preset,
     /// How many bytes of the program's output have been handed out.
     output_taken: usize,
 }
@@ -63,8 +82,22 @@ impl Console {
             path,
             profile: None,
             suspects: None,
+            versus: None,
+            tour: None,
+            layout: Preset::default(),
             output_taken: 0,
         }
+    }
+
+    /// The debugger as a trace saved it. A second run that does not load is left out.
+    pub(crate) fn of_replay(replay: Replay, host: &mut dyn Host) -> Self {
+        let mut console = Console::new(replay.debugger, None);
+        if let Some(Ok(variation)) = replay.versus.as_deref().map(Variation::parse)
+            && console.start_versus(variation).is_ok()
+        {
+            console.stop(host);
+        }
+        console
     }
 
     /// Carries out a command where there is no screen.
@@ -77,7 +110,7 @@ impl Console {
             Reply::Screen(_) => Err(CommandError::NeedsScreen),
             Reply::Edit(editor) => {
                 editor.run(std::process::Command::status)?;
-                self.restart(Restart::Reload)
+                self.respond(Command::Restart(Restart::Reload), host)
             }
             reply => Ok(reply),
         }

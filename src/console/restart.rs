@@ -1,6 +1,6 @@
 //! Starting the run again, on a new text, with another setting, or on another program.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use super::reply::NewRun;
@@ -14,15 +14,34 @@ use crate::source::Source;
 use crate::trace::open_trace;
 
 impl Console {
-    /// The new run has the same input, breakpoints and watches. If the program does not load, the old run
-    /// stays.
-    pub(super) fn restart(&mut self, restart: Restart) -> Result<Reply, CommandError> {
-        let old = &self.debugger;
+    /// The new run has the same input, breakpoints, watches, marks, notes and second run. If the
+    /// program does not load, the old run stays.
+    pub(super) fn restart(
+        &mut self,
+        restart: Restart,
+        host: &mut dyn Host,
+    ) -> Result<NewRun, CommandError> {
         let program = self.load_again(restart)?;
+        let old = &mut self.debugger;
         let mut debugger = Debugger::new(program, same_input(&old.timeline.io_log));
-        let notices = debugger.carry_over(old);
-        let path = self.path.take();
-        Ok(Reply::Restarted(self.replace_run(debugger, path, notices)))
+        let mut notices = debugger.carry_over(old);
+        let here = debugger.carry_over_pins(old, &mut notices, host);
+
+        let versus = self.versus.take();
+        *self = Console {
+            tour: self.tour.take(),
+            layout: self.layout,
+            ..Console::new(debugger, self.path.take())
+        };
+        if let Some(versus) = versus
+            && let Err(error) = self.start_versus(versus.variation)
+        {
+            notices.push(Notice::SecondRunClosed(error.to_string()));
+        }
+        Ok(NewRun {
+            here: Some(here),
+            ..self.new_run(notices)
+        })
     }
 
     /// Opens a program, a trace or a built-in example. The options stay, as far as they suit it.
@@ -33,11 +52,7 @@ impl Console {
             .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
         {
             let replay = open_trace(name, None, host)?;
-            return Ok(Reply::Opened(self.replace_run(
-                replay.debugger,
-                None,
-                notices,
-            )));
+            return Ok(self.replace_with(Console::of_replay(replay, host), notices));
         }
         if name == Path::new("-") {
             return Err(CommandError::OpenStandardInput);
@@ -64,23 +79,26 @@ impl Console {
         };
         let path = name.is_file().then(|| name.to_owned());
         let debugger = Debugger::new(program, io_log);
-        Ok(Reply::Opened(self.replace_run(debugger, path, notices)))
+        Ok(self.replace_with(Console::new(debugger, path), notices))
     }
 
-    fn replace_run(
-        &mut self,
-        debugger: Debugger,
-        path: Option<PathBuf>,
-        notices: Vec<Notice>,
-    ) -> NewRun {
-        let run = NewRun {
-            name: debugger.program.source.name().to_owned(),
-            setting: debugger.program.setting(),
-            step: debugger.step(),
-            notices,
+    fn replace_with(&mut self, opened: Console, notices: Vec<Notice>) -> Reply {
+        *self = Console {
+            layout: self.layout,
+            ..opened
         };
-        *self = Console::new(debugger, path);
-        run
+        Reply::Opened(self.new_run(notices))
+    }
+
+    pub(super) fn new_run(&self, notices: Vec<Notice>) -> NewRun {
+        let program = &self.debugger.program;
+        NewRun {
+            name: program.source.name().to_owned(),
+            setting: program.setting(),
+            step: self.debugger.step(),
+            here: None,
+            notices,
+        }
     }
 
     fn load_again(&self, restart: Restart) -> Result<Program, CommandError> {
@@ -93,6 +111,7 @@ impl Console {
             }
             Restart::Casts(name) => options.casts = Some(name),
             Restart::Merging(merge) => options.merge = merge,
+            Restart::Varied(variation) => return Ok(variation.of(&self.debugger.program)?),
             Restart::Machine(name) => {
                 options.machine = Some(name);
                 return Ok(load_with_any_casts(source, options)?);
@@ -103,7 +122,10 @@ impl Console {
 }
 
 /// Falls back on the machine's default cast system if it does not run the one in `options`.
-fn load_with_any_casts(source: Rc<Source>, mut options: Options) -> Result<Program, Error> {
+pub(super) fn load_with_any_casts(
+    source: Rc<Source>,
+    mut options: Options,
+) -> Result<Program, Error> {
     if let Ok(program) = Program::of_source(source.clone(), &options) {
         return Ok(program);
     }

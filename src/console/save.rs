@@ -1,11 +1,12 @@
 //! Writing files that are made from a program, without harm to anything else.
 //!
-//! A file is replaced only if it is empty or is one that castscope makes: a trace by a trace, and a
-//! configuration of a program by another of the same program.
+//! A file is replaced only if it is empty or is one that castscope makes: a trace by a trace, an
+//! export by an export, and a configuration of a program by another of the same program.
 
 use std::path::Path;
 use std::{fs, io};
 
+use super::export::EXPORT_SIGNATURE;
 use super::{CommandError, Console, Reply, SaveError};
 use crate::program::{Host, Program};
 use crate::source::{Destination, FileError, MAX_SOURCE_BYTES, read_text, write_atomically};
@@ -42,6 +43,24 @@ pub fn write_configuration(
     if !may_write(path, MAX_SOURCE_BYTES, is_replaceable)? {
         return Err(SaveError::NotAConfiguration(path.to_owned()));
     }
+    write_atomically(path, text).map_err(|error| cannot_write(path, error))
+}
+
+pub(super) fn check_export_path(program: &Program, path: &Path) -> Result<(), SaveError> {
+    refuse_own_source(program, path)?;
+    let is_export = |text: &str| {
+        text.lines()
+            .take(2)
+            .any(|line| line.contains(EXPORT_SIGNATURE))
+    };
+    if !may_write(path, MAX_TRACE_BYTES, is_export)? {
+        return Err(SaveError::NotAnExport(path.to_owned()));
+    }
+    Ok(())
+}
+
+pub(super) fn write_export(program: &Program, path: &Path, text: &str) -> Result<(), SaveError> {
+    check_export_path(program, path)?;
     write_atomically(path, text).map_err(|error| cannot_write(path, error))
 }
 
@@ -111,6 +130,10 @@ impl Console {
         let extent = Extent {
             until: steps,
             listed: None,
+            versus: self
+                .versus
+                .as_ref()
+                .map(|versus| versus.variation.spelled()),
         };
         let recorded = record(debugger, extent, host);
         // A run that ends at the limit on memory is recorded up to the step before.

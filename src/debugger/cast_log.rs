@@ -1,11 +1,11 @@
-//! What the recent steps did with casts: the entries of the Casts pane, and the sentence that says
-//! what the last step did.
+//! What the recent steps did with casts: the entries of the Casts pane.
 
 use super::Debugger;
 use super::provenance::{Origins, Sites};
 use super::record::Record;
-use crate::machines::{Address, Rule};
-use crate::runtime::{CastId, Event, Place, Side};
+use crate::machines::account::Part;
+use crate::machines::{Address, Ending, Rule};
+use crate::runtime::{CastId, Event, Side};
 use crate::source::{Position, Span};
 
 const MAX_ENTRIES: usize = 100;
@@ -54,7 +54,32 @@ impl Debugger {
     pub fn cast_log(&self) -> Vec<CastLogEntry> {
         let events = self.cast_events();
         let shown = &events[events.len().saturating_sub(MAX_ENTRIES)..];
-        shown.iter().map(|event| self.log_entry(event)).collect()
+        let entries = shown.iter().map(|event| self.log_entry(event));
+        entries.chain(self.failed_cast_entry()).collect()
+    }
+
+    fn failed_cast_entry(&self) -> Option<CastLogEntry> {
+        let Some(Ending::Blame(rejection)) = self.timeline.machine.ending() else {
+            return None;
+        };
+        let record = self.timeline.recent.back()?;
+        let before = self.timeline.scene_before()?;
+        let (misfit, _) = self.describer().misfit(rejection);
+        // A read or a write fails at a cast that was in the cell's guard.
+        let cast = if before.has(Part::Cast) {
+            before.plain(Part::Cast)
+        } else {
+            "a guard".to_owned()
+        };
+        let span = self.program.assembly.instructions[record.address].span;
+        Some(CastLogEntry {
+            step: record.step,
+            rule: record.rule,
+            text: format!("{cast} fails: {misfit}"),
+            span,
+            line: self.program.source.line_of(span),
+            merge: None,
+        })
     }
 
     fn cast_events(&self) -> Vec<CastEvent<'_>> {
@@ -178,27 +203,6 @@ impl Debugger {
             Event::Wait(waiting) => format!("{} waits on the dump", show(waiting.cast)),
             _ => String::new(),
         }
-    }
-
-    /// What the last step did.
-    pub fn sentence(&self) -> String {
-        let Some(last) = self.timeline.recent.back() else {
-            return "The machine is at the start of the program.".to_owned();
-        };
-        let merges_on_dump = last.events.iter().any(|event| match event {
-            Event::Merge { result, merged, .. } => {
-                *merged && matches!(result.place, Place::Dump(_))
-            }
-            _ => false,
-        });
-        let about_merge = if merges_on_dump {
-            " It merges with the waiting cast."
-        } else if last.merges() {
-            " Two casts merge into one."
-        } else {
-            ""
-        };
-        format!("{}: {}{about_merge}", last.rule.name, last.rule.sentence)
     }
 }
 

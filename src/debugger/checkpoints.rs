@@ -45,10 +45,14 @@ impl Checkpoint {
         checkpoint
     }
 
-    fn restore_into(&self, machine: &mut dyn Machine) {
+    fn restore_into(&self, machine: &mut dyn Machine, is_ancestor: bool) {
         let mut heap = take(&mut machine.runtime_mut().heap);
         heap.restore(&self.heap);
-        machine.restore(&*self.machine);
+        if is_ancestor {
+            machine.rewind(&*self.machine);
+        } else {
+            machine.restore(&*self.machine);
+        }
         machine.runtime_mut().heap = heap;
     }
 
@@ -95,13 +99,14 @@ fn page_bytes(page: &Page) -> usize {
     size_of_val::<[Value]>(page)
 }
 
-/// A copy shares the checkpoints.
-#[derive(Clone)]
+/// The checkpoints of one machine.
 pub struct Checkpoints {
     /// Step 0 is always here.
     by_step: BTreeMap<u64, Rc<Checkpoint>>,
     /// Of all but step 0.
     usage: Usage,
+    /// The step of the one that the machine was last restored from, or copied to.
+    ancestor: u64,
 }
 
 impl Checkpoints {
@@ -109,6 +114,16 @@ impl Checkpoints {
         Checkpoints {
             by_step: BTreeMap::from([(0, Rc::new(Checkpoint::of(start)))]),
             usage: Usage::default(),
+            ancestor: 0,
+        }
+    }
+
+    /// The same checkpoints, for another machine that is a copy of the one at step 0.
+    pub fn shared(&self) -> Self {
+        Checkpoints {
+            by_step: self.by_step.clone(),
+            usage: self.usage.clone(),
+            ancestor: 0,
         }
     }
 
@@ -130,8 +145,11 @@ impl Checkpoints {
     }
 
     /// Puts `machine` at the last one at or before `step`.
-    pub fn restore_before(&self, step: u64, machine: &mut dyn Machine) {
-        self.before(step).restore_into(machine);
+    pub fn restore_before(&mut self, step: u64, machine: &mut dyn Machine) {
+        let found = self.step_before(step);
+        self.before(step)
+            .restore_into(machine, found == self.ancestor);
+        self.ancestor = found;
     }
 
     /// A new machine at the last one at or before `step`.
@@ -173,6 +191,7 @@ impl Checkpoints {
             }
         }
         self.by_step.insert(step, Rc::new(checkpoint));
+        self.ancestor = step;
     }
 
     fn average_gap(&self) -> u64 {

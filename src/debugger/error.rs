@@ -69,6 +69,10 @@ pub enum DebugError {
     NoFailure,
     #[error("the source in this trace does not parse, so there is no text to try changes on")]
     SourceDoesNotParse,
+    #[error("there is no note at this step")]
+    NoNoteHere,
+    #[error("there is no step {first}; the run goes no further than step {last}")]
+    NoSuchStep { first: u64, last: u64 },
     #[error("interrupted")]
     Interrupted,
 }

@@ -21,23 +21,32 @@
 //! travel(Steps(1), Backward, 1)      restores the checkpoint at step 0, and runs 26 steps
 //! ```
 
+mod account;
+mod alignment;
 mod breakpoints;
 mod cast_log;
 mod checkpoints;
 mod count;
+#[cfg(feature = "cli")]
+mod differences;
 mod error;
 mod evaluate;
 mod frames;
+#[cfg(feature = "cli")]
+mod meaning;
 mod moment;
 mod motion;
 mod panes;
+mod pins;
 #[cfg(feature = "cli")]
 mod preview;
 pub mod provenance;
 mod record;
+mod repeats;
 mod samples;
 mod stack;
 mod state;
+mod step_table;
 mod stop;
 mod timeline;
 mod watches;
@@ -47,6 +56,9 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+pub use self::account::StepAccount;
+use self::alignment::Census;
+pub use self::alignment::{Deed, Verdict};
 use self::breakpoints::Breakpoints;
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use self::breakpoints::{
@@ -60,16 +72,21 @@ use self::evaluate::{Context, Evaluator};
 pub use self::evaluate::{EvaluationError, PrintedValue};
 use self::frames::Selection;
 pub use self::frames::{Backtrace, SelectedFrame, SourcePlace, StackEntry};
+#[cfg(feature = "cli")]
+pub use self::meaning::CastMeaning;
 pub use self::moment::{Moment, Phase};
 use self::motion::Journey;
 pub use self::motion::{Direction, Motion, Returned};
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use self::panes::{Fold, PaneRow, Unfolded};
+pub use self::pins::{Note, NumberedNote};
 pub use self::record::{HeapMoves, Record, located};
+use self::repeats::Repeats;
 pub use self::samples::Sample;
 pub use self::state::{CodeView, OutcomeView, StateView};
+pub use self::step_table::StepTable;
 use self::stop::MotionReport;
-pub use self::stop::{ConditionProblem, Stop, StopReason};
+pub use self::stop::{ConditionProblem, OtherStop, Stop, StopReason};
 use self::timeline::Timeline;
 pub use self::timeline::{Interruption, RECENT};
 use self::watches::Watch;
@@ -86,6 +103,8 @@ pub struct Debugger {
     pub breakpoints: Breakpoints,
     /// The steps that the user has named.
     pub marks: BTreeMap<String, u64>,
+    /// In the order of their steps.
+    pub notes: Vec<Note>,
     /// Why the last motion ended.
     pub stop_reason: StopReason,
     /// Steps at which a breakpoint is known to be hit.
@@ -103,6 +122,11 @@ pub struct Debugger {
     evaluator: Evaluator,
     /// The motion that is waiting for input.
     suspended: Option<Journey>,
+    /// Whether the mark `here` is one that a restart has left, and not the user's.
+    has_set_here: bool,
+    /// Made when this run is first aligned with another.
+    census: Option<Census>,
+    repeats: Repeats,
 }
 
 impl Debugger {
@@ -123,6 +147,10 @@ impl Debugger {
             breakpoint_steps: BTreeSet::new(),
             explanation: Explanation::default(),
             suspended: None,
+            notes: Vec::new(),
+            has_set_here: false,
+            census: None,
+            repeats: Repeats::default(),
         }
     }
 
@@ -150,12 +178,6 @@ impl Debugger {
         let written = self.timeline.machine.runtime().io.written;
         let io_log = self.timeline.io_log.borrow();
         look(io_log.output.get(..written).unwrap_or_default())
-    }
-
-    pub fn marked_step(&self, name: &str) -> Result<u64, UnknownName> {
-        let names = self.marks.keys().map(String::as_str);
-        let step = self.marks.get(name).copied();
-        step.ok_or_else(|| UnknownName::new("mark", name, names))
     }
 
     /// Evaluates `expression` in the selected frame.

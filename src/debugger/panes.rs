@@ -5,17 +5,27 @@
 //! unfolded in turn.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
 use std::ops::Range;
 
 use super::Debugger;
 use super::provenance::Flow;
+use super::repeats::FoldedRow;
 use crate::check::VarId;
-use crate::machines::{Content, Row, Window};
+use crate::machines::{Content, PaneRole, Row, Window};
 use crate::runtime::{Place, Tag, Value};
 use crate::support::grouped;
 
 /// How many more parts of a value each unfolding shows.
 const PARTS_PER_PAGE: usize = 16;
+
+/// How many more rounds of a repeat in the dump each unfolding shows.
+const ROUNDS_PER_PAGE: usize = 8;
+/// How many of a call's arguments its row of the dump shows, and how much of each, in characters.
+const MAX_ARGUMENTS: usize = 4;
+const MAX_ARGUMENT_LENGTH: usize = 24;
+/// What the row for the folded rounds of a repeat starts with.
+const REPEAT_SIGN: &str = "┆";
 
 /// The index of a root, and then of each part that leads into its value.
 pub type RowPath = Vec<usize>;
@@ -27,6 +37,8 @@ pub struct Unfolded {
     parts_shown: BTreeMap<RowPath, usize>,
     /// The variable that each unfolded root had. It folds up when another takes its place.
     variables: BTreeMap<usize, Option<VarId>>,
+    /// In the dump, how many rounds of each repeat are shown besides its first and its last.
+    extra_rounds: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,16 +49,20 @@ pub enum Fold {
     Open,
     /// The row that stands for the parts not yet shown.
     More,
+    /// The row that stands for the rounds of a repeat that are not shown.
+    Rounds,
 }
 
 #[derive(Clone, Debug)]
 pub struct PaneRow {
     pub path: RowPath,
-    /// How the code refers to it, such as `c0`. Empty if it does not.
+    /// How the code refers to it, such as `c0`, or in the dump its number from the bottom.
     pub index: String,
     /// Empty if it is no variable.
     pub name: String,
     pub text: String,
+    /// For a frame of the dump, the arguments of the call that waits: `n = 3, m = 4`.
+    pub arguments: String,
     pub static_type: Option<String>,
     pub fold: Fold,
     /// Whether the last step wrote it.
@@ -77,6 +93,7 @@ impl Unfolded {
     pub fn toggle(&mut self, row: &PaneRow) {
         match row.fold {
             Fold::Leaf => {}
+            Fold::Rounds => self.extra_rounds += ROUNDS_PER_PAGE,
             Fold::Open => {
                 self.parts_shown
                     .retain(|path, _| !path.starts_with(&row.path));
@@ -110,7 +127,7 @@ impl Debugger {
         unfolded: &Unfolded,
         wanted: Range<usize>,
     ) -> (Vec<PaneRow>, usize) {
-        let root_count = self.roots(pane, 0..0).total;
+        let root_count = self.roots(pane, unfolded, 0..0).total;
         let mut rows = Vec::new();
         // The pane is runs of folded roots, each followed by one unfolded root or by the end.
         let mut rows_before = 0;
@@ -119,7 +136,7 @@ impl Debugger {
         for run_end in open_roots.chain([root_count]) {
             let first = run_start + wanted.start.saturating_sub(rows_before);
             let end = run_start.saturating_add(wanted.end.saturating_sub(rows_before));
-            let folded = self.roots(pane, first..end.min(run_end)).rows;
+            let folded = self.roots(pane, unfolded, first..end.min(run_end)).rows;
             for (root, row) in (first..).zip(folded) {
                 rows.push(self.pane_row(vec![root], row));
             }
@@ -136,13 +153,57 @@ impl Debugger {
         (rows, rows_before)
     }
 
-    fn roots(&self, pane: usize, wanted: Range<usize>) -> Window {
-        self.timeline.machine.window(pane, self.frame(), wanted)
+    fn roots(&self, pane: usize, unfolded: &Unfolded, wanted: Range<usize>) -> Window {
+        let machine = &*self.timeline.machine;
+        if machine.kind().panes[pane].role != PaneRole::Dump {
+            return machine.window(pane, self.frame(), wanted);
+        }
+        let dump = self.repeats.fold(machine, unfolded.extra_rounds);
+        Window::over(dump.row_count, wanted, |row| match dump.row(row) {
+            FoldedRow::Entry(entry) => {
+                let mut window = machine.window(pane, self.frame(), entry..entry + 1);
+                Row {
+                    index: grouped((window.total - entry) as u64),
+                    ..window.rows.swap_remove(0)
+                }
+            }
+            FoldedRow::Rounds { period, count } => {
+                let mut text = format!("× {}", grouped(count as u64));
+                if period > 1 {
+                    let _ = write!(text, ", {period} rows each");
+                }
+                Row {
+                    index: REPEAT_SIGN.to_owned(),
+                    ..Row::of(Content::Text(text), None)
+                }
+            }
+        })
+    }
+
+    fn arguments_of(&self, row: &Row) -> String {
+        let Some((frame, address)) = row.content.frame() else {
+            return String::new();
+        };
+        let map = self.program.source_map();
+        let parameters = &map.functions[map.spot(address.into()).function].parameters;
+        let held = parameters.iter().filter_map(|&parameter| {
+            let value = self.timeline.machine.variable(frame, parameter)?;
+            let name = self.program.symbols.variables[parameter].name;
+            Some(format!(
+                "{name} = {}",
+                self.describer().plain_value(value, MAX_ARGUMENT_LENGTH)
+            ))
+        });
+        let mut arguments: Vec<String> = held.take(MAX_ARGUMENTS + 1).collect();
+        if let Some(further) = arguments.get_mut(MAX_ARGUMENTS) {
+            "…".clone_into(further);
+        }
+        arguments.join(", ")
     }
 
     /// The row of `root` and those of its parts. Empty past the end of the pane.
     fn unfolded_root(&self, pane: usize, root: usize, unfolded: &Unfolded) -> Vec<PaneRow> {
-        let Some(row) = self.roots(pane, root..root + 1).rows.pop() else {
+        let Some(row) = self.roots(pane, unfolded, root..root + 1).rows.pop() else {
             return Vec::new();
         };
         let is_same_variable = unfolded.variables.get(&root) == Some(&row.variable);
@@ -217,15 +278,21 @@ impl Debugger {
             .content
             .value()
             .is_some_and(|value| !self.visible_parts(value).is_empty());
+        let fold = match row.index.as_str() {
+            REPEAT_SIGN => Fold::Rounds,
+            _ if has_parts => Fold::Closed,
+            _ => Fold::Leaf,
+        };
         PaneRow {
             path,
+            arguments: self.arguments_of(&row),
             index: row.index.clone(),
             name: variable.map_or_else(String::new, |variable| variable.name.to_string()),
             text: describer.content(&row.content),
             static_type: variable
                 .and_then(|variable| variable.ty)
                 .map(|ty| describer.ty(ty)),
-            fold: if has_parts { Fold::Closed } else { Fold::Leaf },
+            fold,
             is_changed: self.was_just_written(&row),
             row,
         }

@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 
 use super::breakpoints::LogEntry;
 use super::watches::{NoWatchValue, WatchChange};
-use super::{CastLogEntry, Debugger, Finding, Phase, Returned, SourcePlace, WatchValue};
+use super::{
+    CastLogEntry, Debugger, Finding, NumberedNote, Phase, Returned, SourcePlace, WatchValue,
+};
 use crate::machines::{Address, Ending};
 use crate::program::Host;
 use crate::support::counted;
@@ -74,6 +76,17 @@ pub struct Stop {
     pub(crate) changes: Vec<WatchChange>,
     pub(crate) write: Option<Write>,
     pub(crate) log: Log,
+    /// Those that are pinned to this step.
+    pub(crate) notes: Vec<NumberedNote>,
+    pub(crate) other: Option<Box<OtherStop>>,
+}
+
+/// Where the second run is, if `versus` has opened one.
+#[derive(Clone, Debug)]
+pub struct OtherStop {
+    /// Its cast system, merging and machine, as a phrase.
+    pub setting: String,
+    pub stop: Stop,
 }
 
 /// Why a motion ended.
@@ -203,6 +216,8 @@ impl Debugger {
             changes: self.report.changes.clone(),
             write: self.last_write(),
             log: self.report.log.clone(),
+            notes: Vec::new(),
+            other: None,
         }
     }
 

@@ -15,9 +15,10 @@ use std::rc::Rc;
 use super::checkpoints::Checkpoints;
 use super::record::{HeapMoves, Record};
 use super::samples::Samples;
+use crate::machines::account::Scene;
 use crate::machines::event_log::EventLog;
-use crate::machines::{Ending, Machine, Pause, StepEffects, Stops};
-use crate::program::{Host, InputSupply, Pacer, Program, Progress};
+use crate::machines::{Ending, Machine, NeedsInput, Pause, Rule, StepEffects, Stops};
+use crate::program::{Describer, Host, InputSupply, Pacer, Program, Progress};
 use crate::runtime::IoLog;
 
 /// How many steps before the cursor are kept as records.
@@ -65,6 +66,10 @@ pub struct Timeline {
     pub fails: bool,
     /// The steps that led to the cursor. After [`Timeline::seek`] these are the last [`RECENT`].
     pub recent: VecDeque<Record>,
+    /// In the user's run, its program. A side run describes no steps.
+    program: Option<Program>,
+    /// The last step that [`Timeline::seek`] went to, and the state before it.
+    last_scene: Option<(u64, Scene)>,
     /// The message of the limit on memory that ended the run, if one did. Memory is measured at
     /// other steps each time, so a repeated run is told where to end.
     limit_message: Option<String>,
@@ -77,7 +82,10 @@ pub struct Timeline {
 impl Timeline {
     pub fn new(program: &Program, io_log: &Rc<RefCell<IoLog>>) -> Self {
         io_log.borrow_mut().keeps_output = true;
-        Self::starting(program, program.start(io_log), 1)
+        Timeline {
+            program: Some(program.clone()),
+            ..Self::starting(program, program.start(io_log), 1)
+        }
     }
 
     /// A side run of `program`, which `machine` is at the start of.
@@ -99,6 +107,8 @@ impl Timeline {
             end: None,
             fails: false,
             recent: VecDeque::new(),
+            program: None,
+            last_scene: None,
             limit_message: None,
             max_steps: program.options.max_steps.unwrap_or(u64::MAX),
             max_memory,
@@ -113,10 +123,12 @@ impl Timeline {
         let machine = self.machine_at_start();
         let mut fork = Timeline {
             samples: Samples::none(),
-            checkpoints: self.checkpoints.clone(),
+            checkpoints: self.checkpoints.shared(),
             io_log: self.io_log.clone(),
             machine,
             recent: VecDeque::new(),
+            program: None,
+            last_scene: None,
             limit_message: self.limit_message.clone(),
             max_memory: self.max_memory.saturating_mul(SIDE_RUN_MEMORY_FACTOR),
             pacer: Pacer::default(),
@@ -266,6 +278,22 @@ impl Timeline {
         Ok(())
     }
 
+    /// Jumps, and sees to it that a checkpoint lies a little before `target`.
+    pub fn jump_with_lead(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
+        if target - self.checkpoint_before(target) > 2 * CHECKPOINT_LEAD {
+            self.jump_and_checkpoint(target - CHECKPOINT_LEAD, host)?;
+        }
+        self.jump(target, host)
+    }
+
+    /// Takes one step, and keeps no record of it. The run must not have ended.
+    pub fn take_step(&mut self) -> Result<&'static Rule, NeedsInput> {
+        self.recent.clear();
+        let rule = self.machine.step(None)?;
+        self.note_position();
+        Ok(rule)
+    }
+
     pub fn take_checkpoint(&mut self) {
         self.checkpoints.take(&mut *self.machine);
     }
@@ -301,6 +329,22 @@ impl Timeline {
     /// Moves to `target`, or to the end if that comes first, and records the steps before it in
     /// [`Timeline::recent`].
     pub fn seek(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
+        self.record_up_to(target, host)?;
+        if self.program.is_some() && self.step() > 0 && self.scene_before().is_none() {
+            // The run has ended or paused before the step at which the scene was to be written.
+            self.recent.clear();
+            self.record_up_to(self.step(), host)?;
+        }
+        Ok(())
+    }
+
+    /// After [`Timeline::seek`], the state before the last step.
+    pub fn scene_before(&self) -> Option<&Scene> {
+        let (step, scene) = self.last_scene.as_ref()?;
+        (*step == self.step()).then_some(scene)
+    }
+
+    fn record_up_to(&mut self, target: u64, host: &mut dyn Host) -> Result<(), Interruption> {
         let mut target = target.min(self.last_possible_step());
         let has_records = self.recent.len() as u64 == self.step().min(RECENT as u64);
         let is_just_ahead = (self.step()..=self.step() + RECENT as u64).contains(&target);
@@ -311,15 +355,17 @@ impl Timeline {
                 self.jump(target, host)?;
                 target = self.step();
             }
-            let first = target.saturating_sub(RECENT as u64);
-            if first - self.checkpoint_before(first) > 2 * CHECKPOINT_LEAD {
-                self.jump_and_checkpoint(first - CHECKPOINT_LEAD, host)?;
-            }
-            self.jump(first, host)?;
+            self.jump_with_lead(target.saturating_sub(RECENT as u64), host)?;
             self.recent.clear();
         }
 
         while self.step() < target && !self.is_at_end() {
+            if let Some(program) = &self.program
+                && self.step() + 1 == target
+            {
+                let machine = &*self.machine;
+                self.last_scene = Some((target, Describer { program, machine }.scene()));
+            }
             let record = self.record_step(HeapMoves::Skipped, host)?;
             if self.recent.len() == RECENT {
                 self.recent.pop_front();

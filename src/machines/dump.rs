@@ -15,7 +15,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::{Content, Depths, Row, Window};
+use super::{Address, Content, Depths, Row, Window};
 use crate::casts::{Casts, Merging};
 use crate::runtime::{CastId, Event, Observer, Place, PlacedCast, Value};
 
@@ -100,7 +100,15 @@ impl<Frame, Stored: Clone> Clone for Dump<Frame, Stored> {
 
     /// Reuses the allocation, since going back in time restores checkpoints often.
     fn clone_from(&mut self, other: &Self) {
-        self.entries.clone_from(&other.entries);
+        self.copy_above(0, other);
+    }
+}
+
+impl<Frame, Stored: Clone> Dump<Frame, Stored> {
+    /// Becomes a copy of `other`, given that their lowest `shared` entries are the same.
+    pub fn copy_above(&mut self, shared: usize, other: &Self) {
+        self.entries.truncate(shared);
+        self.entries.extend_from_slice(&other.entries[shared..]);
         self.cast_count = other.cast_count;
         self.saved_by_merging = other.saved_by_merging;
     }
@@ -239,6 +247,26 @@ impl<Frame: Copy, Stored: StoredEntry<Frame>> Dump<Frame, Stored> {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.entries[..])
+    }
+
+    /// For [`Machine::periodic_entries`](super::Machine::periodic_entries). Two frames are alike if
+    /// they wait at the same address.
+    pub fn periodic_entries(
+        &self,
+        first: usize,
+        period: usize,
+        address_of: impl Fn(Frame) -> Address,
+    ) -> usize {
+        let are_alike = |pair: &(&Stored, &Stored)| match (pair.0.unpack(), pair.1.unpack()) {
+            (DumpEntry::Frame(one), DumpEntry::Frame(other)) => {
+                address_of(one) == address_of(other)
+            }
+            (DumpEntry::Cast(one), DumpEntry::Cast(other)) => one.cast() == other.cast(),
+            _ => false,
+        };
+        let downwards = self.entries[..self.depth() - first].iter().rev();
+        let pairs = downwards.clone().zip(downwards.skip(period));
+        period + pairs.take_while(are_alike).count()
     }
 
     /// Some rows of the Dump pane, whose first row is the top. `show` gives a caller's row, from

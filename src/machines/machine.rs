@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::event_log::EventLog;
 use super::{
     Activation, Address, Assembly, CallStackEntry, CodePoint, Content, Ending, Frame, MachineKind,
-    Rule, Runtime, StepEffects, Stops, Window,
+    PaneRole, Parts, Rule, Runtime, StepEffects, Stops, Window,
 };
 use crate::check::VarId;
 use crate::runtime::{Event, Log, Place, Value};
@@ -139,6 +139,12 @@ pub trait Machine: Any + Checkpoint {
     /// The memory that the machine holds outside its runtime, in bytes.
     fn bytes(&self) -> usize;
 
+    /// [`Checkpoint::restore`], where this very machine has run on from `ancestor`, and so may still
+    /// have most of its state.
+    fn rewind(&mut self, ancestor: &dyn Machine) {
+        self.restore(ancestor);
+    }
+
     /// Frees the casts that are no longer in use, which a step with a log does not.
     fn tidy(&mut self);
 
@@ -153,6 +159,19 @@ pub trait Machine: Any + Checkpoint {
 
     /// Some rows of the pane with this index in [`MachineKind::panes`].
     fn window(&self, pane: usize, frame: Frame, rows: Range<usize>) -> Window;
+
+    /// How many entries of the dump, from row `first` down, are its first `period` over and over.
+    fn periodic_entries(&self, first: usize, period: usize) -> usize;
+
+    /// What the next step works on, and what the last one left.
+    fn parts(&self) -> Parts;
+
+    /// The first `count` rows that a trace's digest covers. Which they are never changes.
+    fn digested_rows(&self, count: usize) -> Window {
+        // A machine that has no stack gives its first pane.
+        let pane = self.kind().pane_with(PaneRole::Stack).unwrap_or(0);
+        self.window(pane, Frame::Current, 0..count)
+    }
 
     /// The instructions that rules have put before the one at the address.
     fn pending(&self) -> Vec<Content> {

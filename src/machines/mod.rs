@@ -18,6 +18,7 @@
 //! and takes the steps             SP, SP, cβ⋆ (⟨Bool⟩ goes to the dump), tβ⋆ (f starts)
 //! ```
 
+pub mod account;
 mod assembly;
 mod binding_order;
 mod calls;
@@ -28,6 +29,7 @@ mod environment;
 pub mod event_log;
 mod machine;
 mod origins;
+mod parts;
 mod runtime;
 mod source_map;
 mod spines;
@@ -38,13 +40,17 @@ mod vm;
 
 use std::rc::Rc;
 
+use self::account::{Account, Transition};
 pub use self::assembly::{Address, Assembly, BadCode, Instruction, Operand, Routine};
 pub use self::machine::{CallKind, Depths, Location, Machine, NeedsInput, Pause};
 pub use self::origins::{CodePoint, Purpose};
+pub use self::parts::Parts;
 pub use self::runtime::{Ending, Runtime};
 pub use self::source_map::{SourceMap, Spot};
+pub use self::spines::{Derivation, DerivationRow};
 pub use self::stops::{
-    Countdown, Filter, HalfStep, Predicate, StepEffects, StopConditions, Stops, WatchedCells, truth,
+    Countdown, Counting, Filter, HalfStep, Predicate, StepEffects, StopConditions, Stops,
+    WatchedCells, truth,
 };
 pub use self::view::{Activation, CallStackEntry, Content, Frame, Pane, PaneRole, Row, Window};
 pub use self::vm::{Probe, ProbeResult};
@@ -107,23 +113,39 @@ impl MachineKind {
 }
 
 /// One kind of transition.
-#[derive(Debug, PartialEq)]
+#[derive(Debug)]
 pub struct Rule {
     /// As the paper writes it.
     pub name: &'static str,
     /// Traces store this, so it never changes.
     pub ascii: &'static str,
-    /// What a step by this rule does.
-    pub sentence: &'static str,
+    /// What any step by this rule does.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub summary: &'static str,
+    /// What one step by this rule did.
+    pub explain: fn(&Transition) -> Account,
 }
 
-/// Declares a machine's rules, and `ALL`, the list of them.
+/// Each rule is a static.
+impl PartialEq for Rule {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+/// Declares a machine's rules, and `ALL`, the list of them. Each names the function of the machine's
+/// `explain` module that gives the account of a step.
 macro_rules! rules {
-    (unlisted $($constant:ident $name:literal $ascii:literal $sentence:literal;)*) => {
-        $(pub static $constant: $crate::machines::Rule = $crate::machines::Rule { name: $name, ascii: $ascii, sentence: $sentence };)*
+    (unlisted $($constant:ident $name:literal $ascii:literal $explain:ident $summary:literal;)*) => {
+        $(pub static $constant: $crate::machines::Rule = $crate::machines::Rule {
+            name: $name,
+            ascii: $ascii,
+            summary: $summary,
+            explain: super::explain::$explain,
+        };)*
     };
-    ($($constant:ident $name:literal $ascii:literal $sentence:literal;)*) => {
-        $crate::machines::rules! { unlisted $($constant $name $ascii $sentence;)* }
+    ($($constant:ident $name:literal $ascii:literal $explain:ident $summary:literal;)*) => {
+        $crate::machines::rules! { unlisted $($constant $name $ascii $explain $summary;)* }
         pub static ALL: &[&$crate::machines::Rule] = &[$(&$constant),*];
     };
 }

@@ -26,7 +26,7 @@ impl From<Address> for CodePoint {
 }
 
 /// What a piece of code does for its term.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Purpose {
     /// It does the term's own work, or prepares for it. It runs once for each evaluation.
     #[default]

@@ -13,7 +13,7 @@ use super::origins::{CodePoint, Origin, Purpose};
 use super::{Address, Assembly};
 use crate::check::{
     CastProgram, FunctionId, LineEntry, Outline, RegionId, ScopeId, Scopes, TermContext, TermId,
-    TermKind,
+    TermKind, VarId,
 };
 use crate::runtime::RoutineId;
 use crate::source::{Source, Span};
@@ -38,6 +38,9 @@ pub struct Spot {
 #[derive(Clone)]
 pub struct MappedFunction {
     pub name: Symbol,
+    pub parameters: Vec<VarId>,
+    /// The first of the routines that it is compiled to. A curried function may have several.
+    pub routine: Option<RoutineId>,
     /// The first point of its body, at which all its parameters are bound.
     pub entry: Option<CodePoint>,
     /// For a function that is compiled in place, where its caller waits for it. The machine knows
@@ -52,6 +55,8 @@ pub struct SourceMap {
     operands: FxHashMap<CodePoint, Spot>,
     /// For each line that has code, the points at which it is entered.
     line_entries: BTreeMap<usize, Vec<CodePoint>>,
+    /// The same, the other way round.
+    lines_entered: FxHashMap<CodePoint, Vec<usize>>,
     /// The entries at which stepping from line to line stops.
     statements: FxHashSet<CodePoint>,
     /// The function that a closure of each routine is.
@@ -64,6 +69,7 @@ impl SourceMap {
         let outline = Outline::of(program, source);
         let mut map = SourceMap::without_source(assembly, source);
         map.line_entries.clear();
+        map.lines_entered.clear();
         map.statements.clear();
         map.routine_functions.clear();
 
@@ -95,6 +101,10 @@ impl SourceMap {
         }
         map.functions = mapped_functions(program, assembly, &outline, &regions);
         map.routine_functions = routine_functions(program, assembly, &outline);
+        for (&routine, &function) in &map.routine_functions {
+            let first = map.functions[function].routine.get_or_insert(routine);
+            *first = routine.min(*first);
+        }
         map.scopes = outline.scopes;
         map
     }
@@ -108,12 +118,15 @@ impl SourceMap {
             instructions: Table::default(),
             operands: FxHashMap::default(),
             line_entries: BTreeMap::new(),
+            lines_entered: FxHashMap::default(),
             statements: FxHashSet::default(),
             routine_functions: FxHashMap::default(),
         };
         for (id, routine) in assembly.routines.iter() {
             let function = map.functions.push(MappedFunction {
                 name: Symbol::new(&assembly.routine_name(id)),
+                parameters: routine.parameters.clone(),
+                routine: Some(id),
                 entry: Some(routine.entry.into()),
                 inline_caller: None,
             });
@@ -137,6 +150,7 @@ impl SourceMap {
 
     fn add_line_entry(&mut self, line: usize, point: CodePoint, is_statement: bool) {
         self.line_entries.entry(line).or_default().push(point);
+        self.lines_entered.entry(point).or_default().push(line);
         if is_statement {
             self.statements.insert(point);
         }
@@ -163,6 +177,10 @@ impl SourceMap {
     pub fn line_entries(&self, line: usize) -> Option<(usize, &[CodePoint])> {
         let (&line, points) = self.line_entries.range(line..).next()?;
         Some((line, points))
+    }
+
+    pub fn lines_entered_at(&self, point: CodePoint) -> &[usize] {
+        self.lines_entered.get(&point).map_or(&[], Vec::as_slice)
     }
 
     /// Whether stepping from line to line stops here.
@@ -232,6 +250,8 @@ fn mapped_functions(
     for function in outline.functions.items() {
         functions.push(MappedFunction {
             name: function.name,
+            parameters: function.parameters.clone(),
+            routine: None,
             entry: regions.first.get(&function.body).copied(),
             inline_caller: None,
         });

@@ -134,7 +134,7 @@ impl Describer<'_> {
     /// A routine's name and parameters: `odd n`.
     pub fn header(self, routine: RoutineId) -> String {
         let assembly = &self.program.assembly;
-        let mut words = vec![assembly.routine_name(routine)];
+        let mut words = vec![self.routine_name(routine)];
         for &parameter in &assembly.routines[routine].parameters {
             words.push(self.variable(parameter));
         }
@@ -186,7 +186,25 @@ impl Describer<'_> {
     }
 
     fn routine(self, routine: RoutineId) -> String {
-        format!("λ {}", self.program.assembly.routine_name(routine))
+        format!("λ {}", self.routine_name(routine))
+    }
+
+    /// The spine machines have routines that are no functions, so their numbers are not those of the
+    /// anonymous functions.
+    fn routine_name(self, routine: RoutineId) -> String {
+        let assembly = &self.program.assembly;
+        let has_own_routines = self.program.machine_kind.type_system.is_some();
+        if !has_own_routines
+            || assembly.routines[routine].name.is_some()
+            || routine == RoutineId::default()
+        {
+            return assembly.routine_name(routine);
+        }
+        match self.program.source_map().function_of(routine) {
+            Some(function) if function.routine == Some(routine) => function.name.to_string(),
+            Some(function) => format!("{}.{}", function.name, routine.0),
+            None => format!("block{}", routine.0),
+        }
     }
 
     fn variable(self, variable: VarId) -> String {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::{Error, Options, Program, choose};
 use crate::casts::{Casts, Merging, System};
 use crate::check::{CastProgram, Surroundings, Symbols, check, show_casts, with_malformed_numbers};
-use crate::machines::{Assembly, BadCode, MachineKind, Runtime};
+use crate::machines::{Assembly, BadCode, Derivation, MachineKind, Runtime};
 use crate::source::{Diagnostic, ErrorKind, FileError, MAX_SOURCE_BYTES, Source, Span, read_text};
 use crate::syntax::{Language, parse};
 
@@ -28,6 +28,13 @@ impl Program {
     pub fn with_casts(&self) -> Result<String, Error> {
         let checked = CheckedProgram::new(self.source.clone(), &self.options)?;
         Ok(show_casts(&checked.program, &self.source))
+    }
+
+    /// The typing derivation of its code, on a machine that has a type system of its own.
+    pub(crate) fn derivation(&self) -> Option<Derivation> {
+        self.machine_kind.type_system?;
+        let checked = CheckedProgram::new(self.source.clone(), &self.options).ok()?;
+        Derivation::of(checked.program)
     }
 
     /// Checks and compiles a text that has been read.

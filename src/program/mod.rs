@@ -28,6 +28,7 @@ mod outcome;
 mod pacer;
 mod report;
 mod run;
+mod scene;
 mod source_map;
 mod stats;
 

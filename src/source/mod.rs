@@ -50,6 +50,7 @@ pub use span::{Position, Span};
 #[cfg(feature = "cli")]
 pub use suggestion::Suggestion;
 pub use text::{MAX_SOURCE_BYTES, Source};
+pub use visible::visible;
 #[cfg(feature = "cli")]
-pub use visible::{visible, visible_lines};
+pub use visible::visible_lines;
 pub use write::{Destination, write_atomically};

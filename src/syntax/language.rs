@@ -39,6 +39,11 @@ impl Language {
         Self::named(extension)
     }
 
+    /// Whether a program can repeat code without a call.
+    pub(crate) fn has_loops(self) -> bool {
+        self == Language::Grift
+    }
+
     /// How its programs spell types.
     pub(crate) fn notation(self) -> Notation {
         match self {

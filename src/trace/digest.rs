@@ -4,7 +4,6 @@
 //! It covers what the semantics fixes, and nothing that a later release may word or lay out anew.
 
 use crate::debugger::Debugger;
-use crate::machines::{Frame, PaneRole};
 use crate::runtime::{Heap, Tag, Value};
 use crate::support::Fnv;
 use crate::syntax::Literal;
@@ -47,9 +46,7 @@ pub fn of_state(debugger: &Debugger) -> String {
     hash.number(depths.dump as u64);
     hash.number(depths.stack as u64);
 
-    // A machine that has no stack gives its first pane.
-    let pane = machine.kind().pane_with(PaneRole::Stack).unwrap_or(0);
-    for row in &machine.window(pane, Frame::Current, 0..STACK_ROWS).rows {
+    for row in &machine.digested_rows(STACK_ROWS).rows {
         if let Some(value) = row.content.value() {
             hash_value(value, &machine.runtime().heap, &mut hash);
         }

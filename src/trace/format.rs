@@ -8,8 +8,9 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The newest version. It adds watches, and a breakpoint's `log` and `once`, to version 1. Each of
-/// these is left out where it is not used, so that a version 1 trace reads and seals as it did.
+/// The newest version. It adds watches, notes, the second run, and a breakpoint's `log` and `once`,
+/// to version 1. Each of these is left out where it is not used, so that a version 1 trace reads and
+/// seals as it did.
 pub const VERSION: u32 = 2;
 
 /// A span of the source: the offset of its first byte, and of the byte after its last.
@@ -129,6 +130,12 @@ pub struct Debugger {
     pub breakpoints: Vec<Breakpoint>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub watches: Vec<Watch>,
+    /// Each note's step and text.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<(u64, String)>,
+    /// The second run, as `versus` takes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub versus: Option<String>,
 }
 
 impl Debugger {
@@ -136,7 +143,9 @@ impl Debugger {
     /// possible open it.
     pub fn oldest_version(&self) -> u32 {
         let is_plain = |breakpoint: &Breakpoint| breakpoint.log.is_none() && !breakpoint.once;
-        if self.watches.is_empty() && self.breakpoints.iter().all(is_plain) {
+        let has_additions =
+            !self.watches.is_empty() || !self.notes.is_empty() || self.versus.is_some();
+        if !has_additions && self.breakpoints.iter().all(is_plain) {
             1
         } else {
             2

@@ -35,9 +35,7 @@ mod version;
 pub use self::record::{Extent, record};
 #[cfg(feature = "cli")]
 pub use self::remembered::{Remembered, read_breakpoints, text_hash, write_breakpoints};
-#[cfg(feature = "cli")]
-pub use self::replay::Replay;
-pub use self::replay::{open_trace, replay};
+pub use self::replay::{Replay, open_trace, replay};
 pub use self::version::starts_like_trace;
 
 /// The size of the largest trace that is written or read.

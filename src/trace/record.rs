@@ -16,12 +16,22 @@ const MAX_LISTED_STEPS: u64 = 1_000_000;
 /// How many characters a trace keeps of the final value or message.
 const MAX_OUTCOME_LENGTH: usize = 1_000;
 
-/// How much of a run goes into a trace.
+/// What goes into a trace, besides the state of the debugger.
 pub struct Extent {
     /// The step at which to stop if the run has not ended.
     pub until: u64,
     /// The steps to list one by one. The default is the last ones.
     pub listed: Option<RangeInclusive<u64>>,
+    /// The second run, as `versus` takes it.
+    pub versus: Option<String>,
+}
+
+impl Extent {
+    pub const WHOLE_RUN: Extent = Extent {
+        until: u64::MAX,
+        listed: None,
+        versus: None,
+    };
 }
 
 /// A limit that a trace would pass.
@@ -56,7 +66,7 @@ fn trace_of(
     host: &mut dyn Host,
 ) -> Result<Trace, RecordError> {
     // The cursor is about to move, so its step is noted first.
-    let session = store::debugger(debugger);
+    let session = store::debugger(debugger, extent.versus);
     let mut digests = run_for_digests(debugger, extent.until, host);
     let outcome = replayable_outcome(debugger);
     let last_step = outcome.step();

@@ -10,7 +10,7 @@ use super::format::{self as stored, Trace};
 use super::section::{self, Section};
 use super::verify::verify;
 use super::{digest, restore, version};
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Note};
 use crate::program::{Error, Host, InputSupply, Outcome, Progress, Report};
 use crate::runtime::IoLog;
 use crate::source::{Diagnostic, Source, parse_ron, read_text};
@@ -20,8 +20,10 @@ const MAX_EDITED_STEPS: u64 = 1 << 27;
 
 /// A run that was found to go as its trace says.
 pub struct Replay {
-    /// At the step, and with the breakpoints and marks, that the trace was saved with.
+    /// At the step, and with the breakpoints, marks and notes, that the trace was saved with.
     pub debugger: Debugger,
+    /// The second run that was open, as `versus` takes it.
+    pub versus: Option<String>,
     /// The report on the whole run.
     pub report: Report,
     /// How many digests the run was checked against.
@@ -108,10 +110,14 @@ fn run(
         debugger.restore_watch(request);
     }
     debugger.marks = trace.debugger.marks.iter().cloned().collect();
+    for (step, text) in trace.debugger.notes.iter().cloned() {
+        debugger.add_note(Note { step, text });
+    }
     // A run that ran out of memory is stored up to the step before, and may be saved at that step.
     debugger.go_to(trace.debugger.step.min(last_step + 1), &mut host);
     Ok(Replay {
         debugger,
+        versus: trace.debugger.versus.clone(),
         report,
         digests: trace.digests.len(),
     })

@@ -42,14 +42,17 @@ pub fn input(io_log: &IoLog) -> stored::Input {
 }
 
 /// The step at the cursor, the marks, the breakpoints and the watches.
-pub fn debugger(debugger: &Debugger) -> stored::Debugger {
+pub fn debugger(debugger: &Debugger, versus: Option<String>) -> stored::Debugger {
     let marks = debugger.marks.iter();
+    let notes = debugger.notes.iter();
     let requests = debugger.breakpoints.requests();
     stored::Debugger {
         step: debugger.step(),
         marks: marks.map(|(name, &step)| (name.clone(), step)).collect(),
         breakpoints: requests.iter().map(store_breakpoint).collect(),
         watches: debugger.watch_requests().iter().map(store_watch).collect(),
+        notes: notes.map(|note| (note.step, note.text.clone())).collect(),
+        versus,
     }
 }
 

@@ -1,7 +1,4 @@
-//! The one way that text gets onto the screen. It is styled by role and clipped, and its control
-//! characters are shown as text, so that a program cannot send commands to the terminal.
-//!
-//! A *glyph* is what is shown for one grapheme. It may be several columns wide, as for a tab.
+//! The one way that text gets onto the screen: typeset, styled by role, and clipped.
 
 use std::num::NonZeroU16;
 use std::ops::RangeInclusive;
@@ -14,9 +11,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::text::Text;
 use super::theme::{Appearance, Role};
-use crate::source::{ascii, visible};
-
-const TAB_WIDTH: usize = 4;
+use super::typesetter::{Glyph, Typesetter};
 
 /// The letters of which two make a country's flag.
 const REGIONAL_INDICATORS: RangeInclusive<char> = '\u{1f1e6}'..='\u{1f1ff}';
@@ -25,25 +20,17 @@ const REGIONAL_INDICATORS: RangeInclusive<char> = '\u{1f1e6}'..='\u{1f1ff}';
 pub struct Canvas<'a> {
     buffer: &'a mut Buffer,
     appearance: &'a Appearance,
-}
-
-struct Glyph {
-    /// Counted from the start of its line.
-    column: usize,
-    text: String,
-    style: Style,
-}
-
-impl Glyph {
-    /// The column after it.
-    fn end(&self) -> usize {
-        self.column + self.text.width()
-    }
+    pub typesetter: Typesetter,
 }
 
 impl<'a> Canvas<'a> {
     pub fn new(buffer: &'a mut Buffer, appearance: &'a Appearance) -> Self {
-        Canvas { buffer, appearance }
+        let is_ascii = appearance.is_ascii;
+        Canvas {
+            buffer,
+            appearance,
+            typesetter: Typesetter { is_ascii },
+        }
     }
 
     /// The whole screen.
@@ -58,13 +45,7 @@ impl<'a> Canvas<'a> {
 
     /// How many columns `text` takes.
     pub fn width(&self, text: &Text) -> usize {
-        let mut width = 0;
-        for piece in text.pieces() {
-            for grapheme in piece.text.graphemes(true) {
-                width += self.glyph_text(grapheme, width).width();
-            }
-        }
-        width
+        self.typesetter.width(text)
     }
 
     /// Draws `text` on row `row` of `area`, ending in `…` if it is too long. Gives the width used.
@@ -75,17 +56,37 @@ impl<'a> Canvas<'a> {
             return 0;
         }
 
-        let glyphs = self.clipped_glyphs(text, room);
+        let y = area.y + row as u16;
+        let mut glyphs: Vec<Glyph> = Vec::new();
+        let mut is_clipped = false;
+        for glyph in self.typesetter.glyphs(text) {
+            is_clipped = glyph.end() > room;
+            if is_clipped {
+                glyphs.retain(|glyph| glyph.end() < room);
+                break;
+            }
+            glyphs.push(glyph);
+        }
         for glyph in &glyphs {
-            self.put_glyph(area.x + glyph.column as u16, area.y + row as u16, glyph);
+            self.put_glyph(area.x + glyph.column as u16, y, &glyph.text, glyph.roles);
+        }
+        if is_clipped {
+            self.put_glyph(
+                area.right() - 1,
+                y,
+                self.typesetter.ellipsis(),
+                &[Role::Faint],
+            );
+            return area.width;
         }
         glyphs.last().map_or(0, Glyph::end) as u16
     }
 
     /// Fills the cells itself, since ratatui's `set_string` has another idea of some widths: it
     /// gives the halfwidth `ﾞ` two columns, where terminals give it one.
-    fn put_glyph(&mut self, mut x: u16, y: u16, glyph: &Glyph) {
-        for symbol in glyph.text.graphemes(true).flat_map(cell_symbols) {
+    fn put_glyph(&mut self, mut x: u16, y: u16, glyph: &str, roles: &[Role]) {
+        let style = self.style(roles);
+        for symbol in glyph.graphemes(true).flat_map(cell_symbols) {
             let Some(width) = NonZeroU16::new(symbol.width() as u16) else {
                 continue;
             };
@@ -94,7 +95,7 @@ impl<'a> Canvas<'a> {
             }
 
             let cell = &mut self.buffer[(x, y)];
-            cell.set_symbol(symbol).set_style(glyph.style);
+            cell.set_symbol(symbol).set_style(style);
             if cell.cell_width() != width.get() {
                 cell.set_diff_option(CellDiffOption::ForcedWidth(width));
             }
@@ -114,73 +115,6 @@ impl<'a> Canvas<'a> {
         let start = usize::from(area.width).saturating_sub(self.width(text)) as u16;
         if start > used {
             self.put(without_left_columns(area, start), row, text);
-        }
-    }
-
-    /// Breaks `text` at spaces into lines of at most `width` columns, the later ones indented.
-    pub fn wrap(&self, text: &str, width: usize, indent: usize) -> Vec<String> {
-        let mut lines = Vec::new();
-        let mut line = String::new();
-        let mut used = 0;
-        for word_and_space in text.split_inclusive(' ') {
-            let word = word_and_space.trim_end();
-            let word_width = self.width(&Text::plain(word));
-            if used + word_width > width && used > indent {
-                lines.push(line.trim_end().to_owned());
-                line = " ".repeat(indent);
-                used = indent;
-            }
-            line.push_str(word_and_space);
-            used += word_width + (word_and_space.len() - word.len());
-        }
-        lines.push(line.trim_end().to_owned());
-        lines
-    }
-
-    /// The glyphs of `text` that fit in `room` columns, the last an ellipsis if some do not.
-    fn clipped_glyphs(&self, text: &Text, room: usize) -> Vec<Glyph> {
-        let mut glyphs: Vec<Glyph> = Vec::new();
-        let mut column = 0;
-        for piece in text.pieces() {
-            let style = self.style(&piece.roles);
-            for grapheme in piece.text.graphemes(true) {
-                let glyph = Glyph {
-                    column,
-                    text: self.glyph_text(grapheme, column),
-                    style,
-                };
-                column = glyph.end();
-                if column > room {
-                    glyphs.retain(|glyph| glyph.end() < room);
-                    glyphs.push(self.ellipsis(room - 1));
-                    return glyphs;
-                }
-                glyphs.push(glyph);
-            }
-        }
-        glyphs
-    }
-
-    fn ellipsis(&self, column: usize) -> Glyph {
-        let text = if self.appearance.is_ascii { ">" } else { "…" };
-        Glyph {
-            column,
-            text: text.to_owned(),
-            style: self.style(&[Role::Faint]),
-        }
-    }
-
-    /// What is shown for a grapheme that starts at `column`.
-    fn glyph_text(&self, grapheme: &str, column: usize) -> String {
-        if grapheme == "\t" {
-            return " ".repeat(TAB_WIDTH - column % TAB_WIDTH);
-        }
-        if !self.appearance.is_ascii {
-            return visible(grapheme);
-        }
-        match ascii_drawing(grapheme) {
-            Some(replacement) => replacement.to_owned(),
-            None => ascii(&visible(grapheme)),
         }
     }
 
@@ -227,18 +161,4 @@ pub fn without_left_columns(area: Rect, columns: u16) -> Rect {
         width: area.width.saturating_sub(columns),
         ..area
     }
-}
-
-/// The ASCII for a character of a border or a plot, which must stay one column wide.
-fn ascii_drawing(grapheme: &str) -> Option<&'static str> {
-    Some(match grapheme {
-        "│" | "┃" => "|",
-        "┬" | "┼" | "├" | "┤" | "┴" => "+",
-        "▁" => "_",
-        "▂" | "▃" => ".",
-        "▄" | "▅" => ":",
-        "▆" | "▇" => "|",
-        "█" => "#",
-        _ => return None,
-    })
 }

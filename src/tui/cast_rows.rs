@@ -3,7 +3,7 @@
 //! Each entry of the debugger's cast log has a row. A merge has three more, laid out like a sum:
 //! the two casts, each with where it came from, and the result with the rules that gave it.
 
-use super::text::Text;
+use super::text::{Row, Text};
 use super::theme::Role;
 use crate::console::text::sites;
 use crate::debugger::{CastLogEntry, Debugger};
@@ -15,9 +15,9 @@ const MAX_ALIGNED_CAST_WIDTH: usize = 24;
 
 /// A row of the pane, and what selecting it leads to.
 pub struct CastRow {
-    pub text: Text,
-    /// For the right edge, if there is room.
-    pub remark: Option<String>,
+    pub row: Row,
+    /// Whether it is the first of its entry.
+    pub is_summary: bool,
     /// Where Enter goes.
     pub step: u64,
     /// What is marked in the source while the row is selected.
@@ -35,9 +35,9 @@ impl CastRow {
             let is_latest = entry.step == debugger.step();
             let mut entry_rows = vec![summary_row(entry, step_width, is_latest)];
             entry_rows.extend(merge_rows(entry, step_width));
-            for mut row in entry_rows {
-                row.text = row.text.overlay_if(is_latest, Role::Changed);
-                rows.push(row);
+            for mut cast_row in entry_rows {
+                cast_row.row.body = cast_row.row.body.overlay_if(is_latest, Role::Changed);
+                rows.push(cast_row);
             }
         }
         rows
@@ -50,16 +50,18 @@ fn summary_row(entry: &CastLogEntry, step_width: usize, is_latest: bool) -> Cast
         Some(_) => Role::Merge,
         None => Role::Faint,
     };
-    let text = Text::of(Role::Changed, if is_latest { "*" } else { " " })
+    let gutter = Text::of(Role::Changed, if is_latest { "*" } else { " " })
         .and(
             Role::Faint,
             format!("{:>step_width$} ", grouped(entry.step)),
         )
-        .and(rule_role, format!("{:3} ", entry.rule.name))
-        .append(Text::with_casts(&entry.text));
+        .and(rule_role, format!("{:3} ", entry.rule.name));
     CastRow {
-        text,
-        remark: Some(format!("line {} ", entry.line)),
+        row: Row {
+            remark: Some(format!("line {} ", entry.line)),
+            ..Row::paragraph(gutter, Text::with_casts(&entry.text))
+        },
+        is_summary: true,
         step: entry.step,
         span: Some(entry.span),
     }
@@ -77,10 +79,11 @@ fn merge_rows(entry: &CastLogEntry, step_width: usize) -> Vec<CastRow> {
     let sign_width = step_width + 5;
 
     let row = |sign: &str, cast: &str, note: &str, span| CastRow {
-        text: Text::of(Role::Merge, format!("{sign:>sign_width$} "))
-            .and(Role::Cast, format!("{cast:cast_width$}"))
-            .and_plain(format!("  {note}")),
-        remark: None,
+        row: Row::new(
+            Text::of(Role::Merge, format!("{sign:>sign_width$} ")),
+            Text::of(Role::Cast, format!("{cast:cast_width$}")).and_plain(format!("  {note}")),
+        ),
+        is_summary: false,
         step: entry.step,
         span,
     };

@@ -1,9 +1,9 @@
 //! Completing the last word of a command, when Tab is pressed at the prompt.
 
+use super::app::App;
 use super::theme::Theme;
 use crate::casts::SYSTEMS;
-use crate::console::COMMANDS;
-use crate::debugger::Debugger;
+use crate::console::{COMMANDS, Preset, Tour, Variation};
 use crate::examples::Example;
 use crate::machines::MACHINES;
 use crate::program::Program;
@@ -17,7 +17,7 @@ pub struct Completion {
 }
 
 /// Extends the last word of `line` as far as its candidates agree. Gives `None` if it has none.
-pub fn complete(line: &str, debugger: &Debugger) -> Option<Completion> {
+pub fn complete(line: &str, app: &App) -> Option<Completion> {
     let word = line.rsplit([' ', '(']).next().unwrap_or_default();
     let before_word = &line[..line.len() - word.len()];
     let is_first_word = before_word.trim_start().is_empty();
@@ -25,7 +25,7 @@ pub fn complete(line: &str, debugger: &Debugger) -> Option<Completion> {
     let mut candidates = if is_first_word {
         owned(COMMANDS.iter().map(|command| command.name))
     } else {
-        arguments_of(line.split_whitespace().next()?, debugger)
+        arguments_of(line.split_whitespace().next()?, app)
     };
     candidates.retain(|candidate| candidate.starts_with(word));
     candidates.sort();
@@ -49,7 +49,8 @@ fn common_prefix(first: &str, second: &str) -> String {
 }
 
 /// The words that can follow `command`.
-fn arguments_of(command: &str, debugger: &Debugger) -> Vec<String> {
+fn arguments_of(command: &str, app: &App) -> Vec<String> {
+    let debugger = app.debugger();
     match command {
         "break" | "b" | "tbreak" | "until" | "u" => breakpoint_specs(&debugger.program),
         "goto" => {
@@ -59,6 +60,10 @@ fn arguments_of(command: &str, debugger: &Debugger) -> Vec<String> {
         "casts" => owned(SYSTEMS.iter().map(|system| system.name)),
         "machine" => owned(MACHINES.iter().map(|kind| kind.name)),
         "merging" => owned(["on", "off"]),
+        "versus" => owned(Variation::words().chain(["swap", "off"])),
+        "tour" => owned(Tour::names()),
+        "layout" => owned(Preset::all().iter().map(|preset| preset.name())),
+        "hide" | "show" => app.pane_names(),
         "theme" => owned(Theme::built_in_names()),
         "print" | "p" | "watch" | "condition" => debugger.names_in_scope(),
         "help" => owned(COMMANDS.iter().map(|command| command.name)),

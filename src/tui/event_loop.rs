@@ -10,9 +10,9 @@ use super::app::App;
 use super::draw;
 use super::host::TerminalHost;
 use super::picker::{Choice, Picker};
+use super::picture::export_pending_picture;
 use super::theme::Appearance;
 use crate::console::{Command, Console, Restart};
-use crate::examples::Example;
 
 /// How often an idle debugger looks whether the program's file has changed.
 const FILE_CHECK_INTERVAL: Duration = Duration::from_secs(1);
@@ -25,10 +25,10 @@ const SUSPECTS_CHECK_INTERVAL: Duration = Duration::from_millis(25);
 #[error("cannot use the terminal: {0}")]
 pub struct TerminalError(#[from] io::Error);
 
-/// Lets the user choose a built-in example. Gives `None` if they quit instead.
-pub fn pick_example(appearance: &Appearance) -> Result<Option<Example>, TerminalError> {
+/// Lets the user choose a tour or a built-in example.
+pub fn pick(appearance: &Appearance) -> Result<Choice, TerminalError> {
     let mut host = TerminalHost::open(appearance)?;
-    let mut picker = Picker::default();
+    let mut picker = Picker::new();
     loop {
         host.screen.draw(|buffer| {
             picker.draw(buffer, appearance);
@@ -38,10 +38,8 @@ pub fn pick_example(appearance: &Appearance) -> Result<Option<Example>, Terminal
         let Some(event) = host.next_event(None)? else {
             continue;
         };
-        match picker.handle(&event) {
-            Some(Choice::Open(example)) => return Ok(Some(example)),
-            Some(Choice::Quit) => return Ok(None),
-            None => {}
+        if let Some(choice) = picker.handle(&event) {
+            return Ok(choice);
         }
     }
 }
@@ -62,6 +60,7 @@ pub fn debug(
         host.screen.draw(|buffer| draw::frame(&mut app, buffer))?;
         app.execute(command, &mut host);
         run_pending_editor(&mut app, &mut host);
+        export_pending_picture(&mut app);
     }
 
     let mut last_animated = Instant::now();
@@ -81,6 +80,7 @@ pub fn debug(
         if let Some(event) = event {
             app.handle(&event, &mut host);
             run_pending_editor(&mut app, &mut host);
+            export_pending_picture(&mut app);
         } else if app.is_playing {
             last_animated = Instant::now();
             app.animate_step(&mut host);

@@ -1,10 +1,15 @@
-//! Syntax colours, worked out a block of lines at a time as they come into view.
+//! Syntax colours, worked out a block of lines at a time as they come into view, and for
+//! the pieces of source that a sentence quotes.
+
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use syntect::parsing::{
     ParseState, Scope, ScopeStack, SyntaxDefinition, SyntaxSet, SyntaxSetBuilder,
 };
 
+use super::text::Text;
 use super::theme::Role;
 use crate::source::Source;
 use crate::syntax::Language;
@@ -15,6 +20,8 @@ const LINES_PER_BLOCK: usize = 64;
 const MAX_CATCH_UP_BLOCKS: usize = 4;
 /// The rest of a longer line stays plain.
 const MAX_COLOURED_LINE_BYTES: usize = 2_000;
+/// The colours of so many quotations are kept.
+const MAX_QUOTATIONS: usize = 1_024;
 
 /// The role for each scope that the syntax files name.
 const SCOPE_ROLES: [(&str, Role); 4] = [
@@ -39,7 +46,7 @@ struct LineState {
 
 struct Block {
     /// The colours of each line.
-    lines: Vec<Vec<ColourChange>>,
+    lines: Vec<Rc<[ColourChange]>>,
     state_after: LineState,
 }
 
@@ -49,7 +56,8 @@ pub struct Highlighter {
     syntaxes: SyntaxSet,
     scope_roles: FxHashMap<Scope, Role>,
     /// By their index, from 0.
-    blocks: FxHashMap<usize, Block>,
+    blocks: RefCell<FxHashMap<usize, Block>>,
+    quotations: RefCell<FxHashMap<String, Text>>,
 }
 
 impl Highlighter {
@@ -73,30 +81,69 @@ impl Highlighter {
         Highlighter {
             syntaxes: builder.build(),
             scope_roles,
-            blocks: FxHashMap::default(),
+            blocks: RefCell::default(),
+            quotations: RefCell::default(),
         }
     }
 
     /// The colours of a line, in order. `line` counts from 1.
-    pub fn colours(&mut self, source: &Source, line: usize) -> &[ColourChange] {
+    pub fn colours(&self, source: &Source, line: usize) -> Rc<[ColourChange]> {
         let wanted = (line - 1) / LINES_PER_BLOCK;
-        if !self.blocks.contains_key(&wanted) {
+        if !self.blocks.borrow().contains_key(&wanted) {
             let earliest = wanted.saturating_sub(MAX_CATCH_UP_BLOCKS);
             let first = (earliest..=wanted).rfind(|&block| self.knows_state_before(block));
             for block in first.unwrap_or(wanted)..=wanted {
                 self.colour_block(source, block);
             }
         }
-        &self.blocks[&wanted].lines[(line - 1) % LINES_PER_BLOCK]
+        self.blocks.borrow()[&wanted].lines[(line - 1) % LINES_PER_BLOCK].clone()
+    }
+
+    /// A sentence, with its casts coloured, and what it quotes in backticks coloured as source.
+    pub fn prose(&self, sentence: &str) -> Text {
+        let mut text = Text::default();
+        let mut rest = sentence;
+        while let Some((before, quoted, after)) = first_quotation(rest) {
+            text = text
+                .append(Text::with_casts(before))
+                .and(Role::Faint, "`")
+                .append(self.quotation(quoted))
+                .and(Role::Faint, "`");
+            rest = after;
+        }
+        text.append(Text::with_casts(rest))
+    }
+
+    fn quotation(&self, quoted: &str) -> Text {
+        let mut known = self.quotations.borrow_mut();
+        if known.len() == MAX_QUOTATIONS {
+            known.clear();
+        }
+        let colour = || {
+            let changes = self.colour_line(quoted, &mut self.state_before(0));
+            let ends = changes.iter().skip(1).map(|change| change.offset);
+            let mut text = Text::default();
+            for (change, end) in changes.iter().zip(ends.chain([quoted.len()])) {
+                text = text.and_roles(
+                    change.role.into_iter().collect(),
+                    &quoted[change.offset..end],
+                );
+            }
+            text
+        };
+        known
+            .entry(quoted.to_owned())
+            .or_insert_with(colour)
+            .clone()
     }
 
     fn knows_state_before(&self, block: usize) -> bool {
-        block == 0 || self.blocks.contains_key(&(block - 1))
+        block == 0 || self.blocks.borrow().contains_key(&(block - 1))
     }
 
     fn state_before(&self, block: usize) -> LineState {
         if block > 0
-            && let Some(previous) = self.blocks.get(&(block - 1))
+            && let Some(previous) = self.blocks.borrow().get(&(block - 1))
         {
             return previous.state_after.clone();
         }
@@ -106,7 +153,7 @@ impl Highlighter {
         }
     }
 
-    fn colour_block(&mut self, source: &Source, index: usize) {
+    fn colour_block(&self, source: &Source, index: usize) {
         let first_line = index * LINES_PER_BLOCK + 1;
         let last_line = source.line_count().min((index + 1) * LINES_PER_BLOCK);
 
@@ -114,14 +161,14 @@ impl Highlighter {
         let mut lines = Vec::new();
         for line in first_line..=last_line {
             let text = source.slice(source.line_span(line));
-            lines.push(self.colour_line(text, &mut state));
+            lines.push(self.colour_line(text, &mut state).into());
         }
 
         let block = Block {
             lines,
             state_after: state,
         };
-        self.blocks.insert(index, block);
+        self.blocks.borrow_mut().insert(index, block);
     }
 
     /// An error of the parser costs only colours, and is not reported.
@@ -143,4 +190,13 @@ impl Highlighter {
     fn innermost_role(&self, scopes: &ScopeStack) -> Option<Role> {
         self.scope_roles.get(scopes.as_slice().last()?).copied()
     }
+}
+
+/// What comes before the first quotation of `text`, that without its backticks, and what follows.
+/// An atom such as `` `oops `` has a backtick too, but a letter comes after it.
+fn first_quotation(text: &str) -> Option<(&str, &str, &str)> {
+    let (before, rest) = text.split_once('`')?;
+    let is_end = |&(index, _): &(usize, &str)| !rest[index + 1..].starts_with(char::is_alphabetic);
+    let (end, _) = rest.match_indices('`').find(is_end)?;
+    Some((before, &rest[..end], &rest[end + 1..]))
 }

@@ -2,6 +2,7 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
+use super::layout::Axis;
 use crate::debugger::Direction::{Backward, Forward};
 use crate::debugger::{Direction, Motion};
 
@@ -43,6 +44,22 @@ pub enum Action {
     Zoom,
     /// Closes the panel, or else undoes the zoom and the sideways scroll.
     Close,
+    /// Says what the casts, types and symbols of the selected row are.
+    Meaning,
+    /// Shows or hides the Rule pane.
+    Rule,
+    /// Opens the prompt with the start of a command.
+    Ask(&'static str),
+    Diverge,
+    SwapRuns,
+    NextNote(Direction),
+    NextLayout,
+    /// Hides the focused pane.
+    Hide,
+    /// Undoes all hiding and resizing.
+    RestorePanes,
+    /// Makes the focused pane larger by so many columns or rows.
+    Grow(Axis, i16),
     Help,
     Quit,
 }
@@ -57,6 +74,8 @@ impl Action {
                 | Action::Slower
                 | Action::Focus(_)
                 | Action::Zoom
+                | Action::Rule
+                | Action::Grow(..)
                 | Action::Rows(_)
         )
     }
@@ -168,6 +187,44 @@ pub const BINDINGS: &[Binding] = &[
         keys: &[key('i', Action::Origin)],
     },
     Binding {
+        label: "R",
+        help: "rule: show or hide the last step's rule, as the paper has it",
+        keys: &[key('R', Action::Rule)],
+    },
+    Binding {
+        label: "K",
+        help: "meaning of the selected row's casts, types and symbols",
+        keys: &[key('K', Action::Meaning)],
+    },
+    Binding {
+        label: "V",
+        help: "versus: open a second run beside this one",
+        keys: &[key('V', Action::Ask("versus "))],
+    },
+    Binding {
+        label: "d",
+        help: "diverge: to where the two runs first act differently",
+        keys: &[key('d', Action::Diverge)],
+    },
+    Binding {
+        label: "t",
+        help: "swap the two runs",
+        keys: &[key('t', Action::SwapRuns)],
+    },
+    Binding {
+        label: "a",
+        help: "note: pin a remark to this step",
+        keys: &[key('a', Action::Ask("note "))],
+    },
+    Binding {
+        label: "] [",
+        help: "to the next note, the one before",
+        keys: &[
+            key(']', Action::NextNote(Forward)),
+            key('[', Action::NextNote(Backward)),
+        ],
+    },
+    Binding {
         label: "r",
         help: "reload the program",
         keys: &[key('r', Action::Reload)],
@@ -226,13 +283,33 @@ pub const BINDINGS: &[Binding] = &[
     },
     Binding {
         label: "Enter",
-        help: "unfold a value; go to what a row speaks of",
+        help: "unfold a value, go to what a row speaks of, or say what it means",
         keys: &[(KeyCode::Enter, Action::Open)],
     },
     Binding {
         label: "z",
         help: "zoom the pane",
         keys: &[key('z', Action::Zoom)],
+    },
+    Binding {
+        label: "( ) { }",
+        help: "make the pane narrower, wider, shorter, taller; or drag a border",
+        keys: &[
+            key('(', Action::Grow(Axis::Across, -4)),
+            key(')', Action::Grow(Axis::Across, 4)),
+            key('{', Action::Grow(Axis::Down, -1)),
+            key('}', Action::Grow(Axis::Down, 1)),
+        ],
+    },
+    Binding {
+        label: "x X",
+        help: "hide the pane; undo all hiding and resizing",
+        keys: &[key('x', Action::Hide), key('X', Action::RestorePanes)],
+    },
+    Binding {
+        label: "L",
+        help: "layout: the next preset",
+        keys: &[key('L', Action::NextLayout)],
     },
     Binding {
         label: "/",
@@ -262,7 +339,9 @@ pub const BINDINGS: &[Binding] = &[
 ];
 
 /// The keys that the footer hints at. Those at the end are left out first where room is short.
-pub const OPTIONAL_HINTS: &[&str] = &["→", "←", "c", "m", "b", "w", ":", "n", "Space", "z"];
+pub const OPTIONAL_HINTS: &[&str] = &[
+    "→", "←", "c", "m", "R", "w", ":", "b", "V", "K", "n", "Space", "z", "L",
+];
 /// The keys that the footer always hints at, after the others.
 pub const PERMANENT_HINTS: &[&str] = &["?", "q"];
 

@@ -2,10 +2,11 @@
 //! replies. It knows no semantics.
 //!
 //! - A *pane* is a titled rectangle: Source, Code, the machine's own, Casts, Space and so on.
-//! - The *bottom row* is the row of panes under the source, the code and the machine.
-//! - A *panel* is a list that takes the bottom row's place for a while, such as an explanation.
+//! - A *row* is one entry of a pane. If it is too long it is wrapped, over several *lines*.
+//! - A *side* is one of the two runs that `versus` shows. Most panes belong to a side.
+//! - A *panel* is a list that opens under the panes for a while, such as an explanation.
 //! - The *header* is the first line, with the timeline. The *footer* is the last lines, with the
-//!   sentence about the next step, any message, and the key hints or the *prompt*.
+//!   sentence about the last step, any message, and the key hints or the *prompt*.
 //! - A *viewport* is one pane's scroll position and selected row.
 //! - A *role* says what a piece of text is, and the *theme* gives each role a style.
 //! - The *current* span is where the run stands. The *marked* span is the source of whatever is
@@ -35,8 +36,11 @@ mod inlay_hints;
 mod input;
 mod keys;
 mod layout;
+mod meaning;
+mod pane;
 mod panel;
 mod picker;
+mod picture;
 mod prompt;
 mod saved_breakpoints;
 mod terminal;
@@ -45,8 +49,11 @@ mod tests;
 mod text;
 mod theme;
 mod type_ahead;
+mod typesetter;
 mod viewport;
 
-pub use self::event_loop::{TerminalError, debug, pick_example};
+pub use self::event_loop::{TerminalError, debug, pick};
+pub use self::picker::Choice;
+pub use self::picture::picture_of;
 pub use self::terminal::capabilities;
 pub use self::theme::{Appearance, Theme};

@@ -1,10 +1,11 @@
-//! Panels: lists that open in place of the bottom row of panes, for an explanation, a table, a long
+//! Panels: lists that open under the panes, for an explanation, a table, a long
 //! reply or the help.
 
 use super::keys::BINDINGS;
 use crate::analysis::{Comparison, Profile};
-use crate::console::{COMMANDS, Command, Restart, text};
-use crate::debugger::{Explanation, Finding, FindingKind, Question};
+use crate::console::legend::LEGEND;
+use crate::console::{COMMANDS, Command, Tour, Variation, text};
+use crate::debugger::{Explanation, Finding, FindingKind, NumberedNote, Question};
 use crate::program::Program;
 use crate::source::Span;
 
@@ -18,20 +19,6 @@ pub struct Item {
     pub span: Option<Span>,
     /// What Enter does.
     pub command: Option<Command>,
-}
-
-/// An item as it is drawn, or a part of one that is wrapped.
-pub struct PanelLine {
-    /// The item's index.
-    pub item: usize,
-    pub text: String,
-}
-
-/// What becomes of an item that is wider than the panel.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Overflow {
-    Cut,
-    Wrap,
 }
 
 /// What is still to be added to a panel.
@@ -50,14 +37,11 @@ pub struct Panel {
     pub items: Vec<Item>,
     /// The item that is selected when the panel opens.
     pub first_selected: usize,
-    pub overflow: Overflow,
     /// Whether it stays open when the run moves to another step.
     pub survives_motion: bool,
     /// Whether it takes the whole screen while it has the focus.
     pub is_full_screen: bool,
     pub awaits: Awaits,
-    /// The items, laid out for the width of the last frame.
-    pub lines: Vec<PanelLine>,
 }
 
 impl Panel {
@@ -67,33 +51,45 @@ impl Panel {
             span: None,
             command: None,
         });
+        Panel::of_items(title, items.collect())
+    }
+
+    pub fn of_items(title: &str, items: Vec<Item>) -> Panel {
         Panel {
             title: title.to_owned(),
-            items: items.collect(),
+            items,
             first_selected: 0,
-            overflow: Overflow::Cut,
             survives_motion: false,
             is_full_screen: false,
             awaits: Awaits::Nothing,
-            lines: Vec::new(),
         }
     }
 
-    /// A reply or an error. A single line wraps, but several may be a table, and do not.
+    /// A reply or an error.
     pub fn text(title: &str, lines: Vec<String>) -> Panel {
-        let mut panel = Panel::new(&format!("{title} (Esc closes)"), lines);
-        if panel.items.len() == 1 {
-            panel.overflow = Overflow::Wrap;
+        Panel::new(&format!("{title} (Esc closes)"), lines)
+    }
+
+    /// A list in which each note leads to its step.
+    pub fn notes(notes: &[NumberedNote], lines: Vec<String>) -> Panel {
+        let mut panel = Panel::new("Notes (Enter goes there, Esc closes)", lines);
+        for (item, note) in panel.items.iter_mut().zip(notes) {
+            item.command = Some(Command::GoToNote(note.number));
         }
         panel
     }
 
-    /// Sentences, each of which wraps.
-    pub fn notes(title: &str, lines: Vec<String>) -> Panel {
-        Panel {
-            overflow: Overflow::Wrap,
-            ..Panel::text(title, lines)
-        }
+    /// A list in which each tour opens.
+    pub fn tours(tours: &[Tour]) -> Panel {
+        let item = |tour: &Tour| Item {
+            text: format!("{:11}{}", tour.name, tour.summary),
+            span: None,
+            command: Some(Command::Tour(Some(tour.name.to_owned()))),
+        };
+        Panel::of_items(
+            "Tours (Enter opens one, Esc closes)",
+            tours.iter().map(item).collect(),
+        )
     }
 
     /// What the breakpoints with `log` showed during a motion, with the latest in sight.
@@ -106,7 +102,6 @@ impl Panel {
 
     fn findings(title: &str, findings: &[Finding]) -> Panel {
         let mut panel = Panel::new(title, text::finding_lines(findings));
-        panel.overflow = Overflow::Wrap;
         let first_kind = findings.first().map(|finding| finding.kind);
         if matches!(first_kind, Some(FindingKind::Mismatch | FindingKind::Error)) {
             panel.awaits = Awaits::Suspect;
@@ -158,16 +153,18 @@ impl Panel {
         Panel::findings("Why (w traces it back, Esc closes)", findings)
     }
 
-    /// The table of `compare`, in which each row restarts the run under its cast system.
+    /// The table of `compare`, in which each row opens its cast system beside this one.
     pub fn comparison(comparison: &Comparison) -> Panel {
-        let mut panel = Panel::new("Compare (Enter switches, Esc closes)", comparison.lines());
+        let mut panel = Panel::new(
+            "Compare (Enter opens it beside this run, Esc closes)",
+            comparison.lines(),
+        );
         panel.first_selected = FIRST_TABLE_ROW;
-        panel.overflow = Overflow::Wrap;
         panel.is_full_screen = true;
 
         let items = &mut panel.items[FIRST_TABLE_ROW..];
         for (item, (name, _)) in items.iter_mut().zip(&comparison.rows) {
-            item.command = Some(Command::Restart(Restart::Casts((*name).to_owned())));
+            item.command = Some(Command::Versus(Variation::parse(name).ok()));
         }
         panel
     }
@@ -185,11 +182,17 @@ impl Panel {
         panel
     }
 
-    /// The keys, the commands, and the rules of the program's machine.
+    /// The keys, the legend, the commands, and the rules of the program's machine.
     pub fn help(program: &Program) -> Panel {
         let mut lines = vec!["Keys".to_owned()];
         for binding in BINDINGS {
             lines.push(format!("  {:11}{}", binding.label, binding.help));
+        }
+
+        lines.push(String::new());
+        lines.push("Legend".to_owned());
+        for symbol in LEGEND {
+            lines.push(format!("  {}", text::legend_row(symbol)));
         }
 
         lines.push(String::new());
@@ -203,19 +206,13 @@ impl Panel {
         for rule in program.machine_kind.rules {
             lines.push(format!(
                 "  {:8}{:12}{}",
-                rule.name, rule.ascii, rule.sentence
+                rule.name, rule.ascii, rule.summary
             ));
         }
 
         let mut panel = Panel::new("Help (Esc closes)", lines);
-        panel.overflow = Overflow::Wrap;
         panel.is_full_screen = true;
         panel
-    }
-
-    /// How many lines it takes to show every item.
-    pub fn height(&self) -> usize {
-        self.lines.len().max(self.items.len())
     }
 
     pub fn span_of(&self, item: usize) -> Option<Span> {

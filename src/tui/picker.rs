@@ -1,4 +1,4 @@
-//! The list of built-in examples that opens when no file is given, with a preview under it.
+//! The list of tours and built-in examples that opens when no file is given, with a preview under it.
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, MouseEvent, MouseEventKind};
 use ratatui::buffer::Buffer;
@@ -6,27 +6,65 @@ use ratatui::layout::Rect;
 
 use super::canvas::Canvas;
 use super::keys::is_control;
-use super::text::Text;
+use super::text::{Row, Text};
 use super::theme::{Appearance, Role};
 use super::viewport::Viewport;
+use crate::console::Tour;
 use crate::examples::Example;
 
 /// The rows above the list.
 const HEADING_HEIGHT: u16 = 2;
 
 /// How the user leaves the picker.
+#[derive(Clone, Copy)]
 pub enum Choice {
-    Open(Example),
+    Tour(&'static str),
+    Example(Example),
     Quit,
 }
 
-/// Which example is selected, and which are in sight.
-#[derive(Default)]
+/// A line of the list.
+struct Entry {
+    choice: Choice,
+    name: String,
+    summary: String,
+    preview: String,
+}
+
+/// Which entry is selected, and which are in sight.
 pub struct Picker {
+    entries: Vec<Entry>,
     viewport: Viewport,
 }
 
 impl Picker {
+    pub fn new() -> Picker {
+        let tours = Tour::all().into_iter().map(|tour| {
+            let notes = tour.chapters.iter().flat_map(|chapter| &chapter.notes);
+            let first_words = notes
+                .clone()
+                .take(1)
+                .flat_map(|(_, text)| text.split_whitespace());
+            let opening = first_words.collect::<Vec<_>>().join(" ");
+            Entry {
+                choice: Choice::Tour(tour.name),
+                name: format!("tour {}", tour.name),
+                preview: format!("{} notes on {}.\n\n{opening}", notes.count(), tour.paper),
+                summary: tour.summary,
+            }
+        });
+        let examples = Example::all().map(|example| Entry {
+            choice: Choice::Example(example),
+            name: example.file.to_owned(),
+            summary: example.summary().to_owned(),
+            preview: example.text.to_owned(),
+        });
+        Picker {
+            entries: tours.chain(examples).collect(),
+            viewport: Viewport::default(),
+        }
+    }
+
     /// Gives the user's choice, if this event makes it.
     pub fn handle(&mut self, event: &Event) -> Option<Choice> {
         match *event {
@@ -41,7 +79,7 @@ impl Picker {
             return Some(Choice::Quit);
         }
         match key.code {
-            KeyCode::Enter => return self.selected().map(Choice::Open),
+            KeyCode::Enter => return Some(self.selected().choice),
             KeyCode::Esc | KeyCode::Char('q') => return Some(Choice::Quit),
             KeyCode::Up | KeyCode::Char('k') => self.move_selection(-1),
             KeyCode::Down | KeyCode::Char('j') => self.move_selection(1),
@@ -56,10 +94,7 @@ impl Picker {
         match mouse.kind {
             MouseEventKind::Down(_) => {
                 let row = usize::from(mouse.row.checked_sub(HEADING_HEIGHT)?);
-                if row < self.viewport.height {
-                    let clicked = Example::all().nth(self.viewport.top + row);
-                    return clicked.map(Choice::Open);
-                }
+                return Some(self.entries[*self.viewport.rows_by_line.get(row)?].choice);
             }
             MouseEventKind::ScrollUp => self.move_selection(-1),
             MouseEventKind::ScrollDown => self.move_selection(1),
@@ -68,13 +103,13 @@ impl Picker {
         None
     }
 
-    fn selected(&self) -> Option<Example> {
-        Example::all().nth(self.viewport.selected)
+    fn selected(&self) -> &Entry {
+        &self.entries[self.viewport.selected]
     }
 
     fn move_selection(&mut self, rows: isize) {
         let row = self.viewport.selected.saturating_add_signed(rows);
-        self.viewport.select(row.min(Example::all().len() - 1));
+        self.viewport.select(row.min(self.entries.len() - 1));
     }
 
     pub fn draw(&mut self, buffer: &mut Buffer, appearance: &Appearance) {
@@ -83,7 +118,7 @@ impl Picker {
         let area = canvas.area();
 
         let heading = Text::of(Role::Title, " castscope")
-            .and_plain("  Pick an example: ")
+            .and_plain("  Pick a tour or an example: ")
             .and(Role::Key, "Enter")
             .and_plain(" opens it, ")
             .and(Role::Key, "q")
@@ -95,21 +130,22 @@ impl Picker {
             height: area.height.saturating_sub(HEADING_HEIGHT),
             ..area
         };
-        let examples: Vec<Example> = Example::all().collect();
-        let list_height = usize::from(body.height).div_ceil(2).min(examples.len());
+        let list_height = usize::from(body.height).div_ceil(2).min(self.entries.len());
 
         let mut lines = Vec::new();
-        for index in self.viewport.fit(examples.len(), list_height) {
-            let example = examples[index];
-            let name = Text::of(Role::Type, format!("{:22}", example.file));
-            let entry = name.and_plain(example.summary());
-            lines.push(entry.into_list_item(index == self.viewport.selected));
+        for index in self.viewport.fit_lines(self.entries.len(), list_height) {
+            let entry = &self.entries[index];
+            let role = match entry.choice {
+                Choice::Tour(_) => Role::Merge,
+                _ => Role::Type,
+            };
+            let line = Text::of(role, format!("{:22}", entry.name)).and_plain(&entry.summary);
+            lines.push(line.into_list_item(index == self.viewport.selected));
         }
         lines.push(Text::horizontal_rule(area.width));
-        if let Some(example) = self.selected() {
-            for line in example.text.lines() {
-                lines.push(Text::plain(format!(" {line}")));
-            }
+        for line in self.selected().preview.lines() {
+            let row = Row::paragraph(Text::plain(" "), Text::plain(line));
+            lines.extend(canvas.typesetter.wrap(&row, area.width.into(), usize::MAX));
         }
         canvas.put_lines(body, &lines);
     }

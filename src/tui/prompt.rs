@@ -4,8 +4,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent};
 use tui_input::Input;
 use tui_input::backend::crossterm::EventHandler;
 
-use super::completion::complete;
-use crate::debugger::Debugger;
+use super::completion::Completion;
 
 /// The most that one paste may add.
 const MAX_PASTED_CHARACTERS: usize = 1 << 16;
@@ -68,7 +67,12 @@ impl Prompt {
     }
 
     /// Handles a key that leaves the prompt open.
-    pub fn edit(&mut self, key: KeyEvent, history: &[String], debugger: &Debugger) {
+    pub fn edit(
+        &mut self,
+        key: KeyEvent,
+        history: &[String],
+        complete: impl Fn(&str) -> Option<Completion>,
+    ) {
         self.candidates.clear();
         let is_command = self.purpose == Purpose::Command;
         match key.code {
@@ -77,7 +81,7 @@ impl Prompt {
                 self.recall(self.history_depth.saturating_sub(1), history);
             }
             KeyCode::Tab if is_command => {
-                if let Some(completion) = complete(self.input.value(), debugger) {
+                if let Some(completion) = complete(self.input.value()) {
                     self.input = Input::new(completion.line);
                     self.candidates = completion.candidates;
                 }

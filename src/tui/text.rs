@@ -86,24 +86,73 @@ impl Text {
         &self.pieces
     }
 
+    pub fn has_role(&self, role: Role) -> bool {
+        self.pieces.iter().any(|piece| piece.roles.contains(&role))
+    }
+
     pub fn unstyled(&self) -> String {
         let texts = self.pieces.iter().map(|piece| piece.text.as_str());
         texts.collect()
     }
 }
 
+/// One entry of a pane.
+#[derive(Clone)]
+pub struct Row {
+    /// It is on the first line only, and the later ones start to its right.
+    pub gutter: Text,
+    pub body: Text,
+    /// Whether the later lines are indented further, so that each row stands out.
+    pub hangs: bool,
+    /// For the right edge, if there is room.
+    pub remark: Option<String>,
+}
+
+impl Row {
+    pub fn new(gutter: Text, body: Text) -> Row {
+        Row {
+            gutter,
+            body,
+            hangs: true,
+            remark: None,
+        }
+    }
+
+    pub fn paragraph(gutter: Text, body: Text) -> Row {
+        Row {
+            hangs: false,
+            ..Row::new(gutter, body)
+        }
+    }
+
+    pub fn unstyled(&self) -> String {
+        self.gutter.unstyled() + &self.body.unstyled()
+    }
+}
+
 /// Some consecutive rows of a pane.
 #[derive(Default)]
 pub struct Rows {
-    pub texts: Vec<Text>,
+    pub rows: Vec<Row>,
     /// How many rows the whole pane has.
     pub total: usize,
 }
 
 impl Rows {
     /// Makes those of the `wanted` rows that exist, each from its index.
-    pub fn generate(total: usize, wanted: Range<usize>, row: impl FnMut(usize) -> Text) -> Rows {
-        let texts = (wanted.start..wanted.end.min(total)).map(row).collect();
-        Rows { texts, total }
+    pub fn generate(total: usize, wanted: Range<usize>, row: impl FnMut(usize) -> Row) -> Rows {
+        let rows = (wanted.start..wanted.end.min(total)).map(row).collect();
+        Rows { rows, total }
+    }
+
+    /// The `wanted` ones of `all`.
+    pub fn among(all: Vec<Row>, wanted: Range<usize>) -> Rows {
+        let total = all.len();
+        let rows = all
+            .into_iter()
+            .take(wanted.end)
+            .skip(wanted.start)
+            .collect();
+        Rows { rows, total }
     }
 }

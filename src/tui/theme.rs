@@ -56,7 +56,7 @@ pub struct Appearance {
     pub has_colour: bool,
 }
 
-/// What a piece of the screen is. `docs/debugger.md` says what each is for.
+/// What a piece of the screen is. `docs/screen.md` says what each is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 pub enum Role {
     Screen,

@@ -9,6 +9,7 @@
 //! | backwards mirrors forwards | `mirror.rs` |
 //! | an answer does not depend on the way to it | `routes.rs`, `hot_loops.rs` |
 //! | nothing is dropped in silence | `restarts.rs` |
+//! | two runs are aligned on what the program does | `versus.rs` |
 //!
 //! A *sample* is a random program, laid out over many lines. The *reference* is an interpreter for
 //! samples that shares no code with castscope, and whose result is a *history* of all that the
@@ -37,4 +38,5 @@ mod motions;
 mod restarts;
 mod routes;
 mod scope;
+mod versus;
 mod watches;

@@ -30,6 +30,7 @@ mod interrupts;
 mod job_control;
 mod large_heaps;
 mod laws;
+mod lessons;
 mod machines;
 mod manual;
 mod origins;

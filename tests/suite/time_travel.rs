@@ -154,3 +154,30 @@ fn a_line_breakpoint_stops_at_each_turn_of_a_loop() {
         "3\n"
     );
 }
+
+#[test]
+fn going_back_under_a_deep_dump_gives_the_state_that_going_forwards_does() {
+    let source = "let rec f (n : Int) : ? = if n = 0 then 0 else (n + f (n - 1)) as ? ;; f 30000";
+    for setting in ["sets", "lazy-d unmerged"] {
+        let program = load("p.grad", source, setting);
+        let mut console = program.debug("");
+        let end = console.go_to(u64::MAX).step;
+        for step in (0..end)
+            .rev()
+            .step_by(6_007)
+            .flat_map(|step| [step + 1, step])
+        {
+            console.go_to(step);
+            let mut fresh = program.debug("");
+            fresh.go_to(step);
+            for command in ["state", "up 25000", "print n"] {
+                let reply = |console: &mut Console| console.execute(command).ok();
+                assert_eq!(
+                    reply(&mut console),
+                    reply(&mut fresh),
+                    "`{command}` at step {step}"
+                );
+            }
+        }
+    }
+}

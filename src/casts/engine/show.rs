@@ -34,6 +34,18 @@ impl Casts {
         pieces.join(" · ")
     }
 
+    /// The BDDs of the type of the cast, or of a chain's outermost, if that is set-theoretic.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub fn diagram(&self, cast: CastId, style: Style) -> Option<Vec<String>> {
+        let outermost = self.chains.casts(cast).next()?;
+        self.in_scratch(|system| {
+            let ty = system.shown_type(outermost)?;
+            let types = &mut self.shapes.borrow_mut().types;
+            types.refuel();
+            Some(types.diagram(ty, style.notation()))
+        })
+    }
+
     /// The checks that the cast makes.
     pub fn checks(&self, cast: CastId, style: Style) -> Vec<CheckInfo> {
         let mut checks = Vec::new();

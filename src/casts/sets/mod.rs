@@ -212,6 +212,10 @@ impl CastSystem for Sets {
         }
     }
 
+    fn shown_type(&mut self, cast: CastId) -> Option<Ty> {
+        Some(self.casts[cast].intersection)
+    }
+
     fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         let checks = self.casts[cast].checks.iter();
         checks.map(|&check| self.check_info(check)).collect()

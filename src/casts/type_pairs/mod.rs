@@ -353,6 +353,10 @@ impl CastSystem for TypePairs {
         self.spell(cast, style.notation())
     }
 
+    fn shown_type(&mut self, cast: CastId) -> Option<Ty> {
+        Some(self.evaluate(cast).ty)
+    }
+
     fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         let pair = self.evaluate(cast);
         vec![self.check_info(pair.ty)]

@@ -4,7 +4,7 @@
 
 use super::line_anchor::{LineAnchor, Match};
 use super::{Number, Request, Spec};
-use crate::debugger::{DebugError, Debugger, EvaluationError, SourcePlace, WatchRequest};
+use crate::debugger::{DebugError, Debugger, EvaluationError, Note, SourcePlace, WatchRequest};
 
 /// Breakpoints and watches, in a form that does not depend on a run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,7 +20,7 @@ pub struct PortableBreakpoint {
     pub line: Option<LineAnchor>,
 }
 
-/// What became of a breakpoint, a watch or a mark.
+/// What became of a breakpoint, a watch, a mark, a note or the second run.
 #[derive(Clone, Debug)]
 pub enum Notice {
     /// Its line has another number.
@@ -30,7 +30,10 @@ pub enum Notice {
         to: usize,
     },
     /// No line reads as its line did. It is now on this one.
-    LineChanged { number: Number, line: usize },
+    LineChanged {
+        number: Number,
+        line: usize,
+    },
     /// It is on an address, and the code there is another.
     CodeChanged {
         number: Number,
@@ -44,7 +47,10 @@ pub enum Notice {
         error: DebugError,
     },
     /// Its local variables belonged to a call of the old run.
-    WatchWaits { number: Number, expression: String },
+    WatchWaits {
+        number: Number,
+        expression: String,
+    },
     /// It is kept, and has no value in this program.
     WatchBroken {
         number: Number,
@@ -53,8 +59,15 @@ pub enum Notice {
     },
     /// They were remembered for a text that has been edited since.
     FileChanged(Vec<Number>),
-    /// Marks are step numbers, which mean nothing in another run.
+    /// The new run never comes to their places, so they are gone.
+    MarksWithoutPlace(Vec<String>),
+    /// The new run never comes to its place, so it is where that run comes nearest.
+    NoteWithoutPlace(Note),
+    /// They were another program's.
     MarksDropped(Vec<String>),
+    NotesDropped(usize),
+    /// It cannot run the new program, for this reason.
+    SecondRunClosed(String),
     /// They were another program's.
     LeftBehind(Vec<Number>),
 }
@@ -86,9 +99,6 @@ impl Debugger {
         }
         for (request, known) in portable.watches.into_iter().zip(&old.watches) {
             self.adopt_watch_with_notice(known.number, request, &mut notices);
-        }
-        if !old.marks.is_empty() {
-            notices.push(Notice::MarksDropped(old.marks.keys().cloned().collect()));
         }
         notices
     }
@@ -131,9 +141,7 @@ impl Debugger {
         if !numbers.is_empty() {
             notices.push(Notice::LeftBehind(numbers));
         }
-        if !self.marks.is_empty() {
-            notices.push(Notice::MarksDropped(self.marks.keys().cloned().collect()));
-        }
+        notices.extend(self.pins_left_behind());
         notices
     }
 

@@ -23,7 +23,7 @@ use self::resolve::Resolved;
 pub use self::spec::{Request, Spec};
 pub use self::table::{Breakpoint, Breakpoints, Hits, LogEntry, Number, Occasion};
 use super::{DebugError, Debugger, SourcePlace};
-use crate::machines::Filter;
+use crate::machines::{Counting, Filter};
 
 /// A breakpoint as it is listed.
 #[derive(Clone, Debug)]
@@ -97,7 +97,7 @@ impl Debugger {
             filters.push(Filter {
                 place,
                 predicate: Some(self.evaluator.predicate(condition, scope)?),
-                countdown: None,
+                counting: Counting::Nowhere,
             });
         }
         Some(filters)

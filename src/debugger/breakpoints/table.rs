@@ -11,7 +11,7 @@ use crate::debugger::evaluate::{Evaluation, EvaluationError};
 use crate::debugger::stack::Stack;
 use crate::debugger::{ConditionProblem, Interruption, Moment, Phase, StopReason};
 use crate::machines::{
-    CodePoint, Countdown, Filter, HalfStep, Location, StepEffects, StopConditions,
+    CodePoint, Countdown, Counting, Filter, HalfStep, Location, StepEffects, StopConditions,
 };
 
 /// What commands call a breakpoint or a watch by. The two share one sequence, from 1.
@@ -114,19 +114,21 @@ impl Breakpoint {
     /// Adds what the machine must stop for. As much as can be is left to filters.
     fn add_conditions_to(&self, all: &mut StopConditions) {
         let conditions = &self.resolved.conditions;
+        let countdown = self.countdown.clone();
+        let counting = countdown.map_or(Counting::Nowhere, Counting::Together);
         let only_counts = self.request.condition.is_none() && self.countdown.is_some();
         if only_counts && conditions.is_only_places() {
             all.filters.push(Filter {
                 place: conditions.clone(),
                 predicate: None,
-                countdown: self.countdown.clone(),
+                counting: counting.clone(),
             });
         } else if self.condition_filters.is_empty() {
             all.include(conditions);
         }
         for filter in &self.condition_filters {
             all.filters.push(Filter {
-                countdown: self.countdown.clone(),
+                counting: counting.clone(),
                 ..filter.clone()
             });
         }

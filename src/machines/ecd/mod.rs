@@ -20,6 +20,8 @@
 
 mod code;
 mod compile;
+mod explain;
+mod parts;
 mod state;
 mod step;
 mod view;
@@ -35,7 +37,7 @@ use self::step::Stepper;
 use super::runtime::Roots;
 use super::{
     Activation, Assembly, BadCode, CallStackEntry, Content, Depths, Frame, Location, Machine,
-    MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
+    MachineKind, NeedsInput, Pane, PaneRole, Parts, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, THREESOMES};
 use crate::check::{Symbols, VarId};
@@ -150,6 +152,16 @@ impl Machine for Ecd {
             PaneRole::Dump => view::dump_window(&self.state, rows),
             _ => view::environment_window(&self.state, &self.runtime.heap, frame, rows),
         }
+    }
+
+    fn periodic_entries(&self, first: usize, period: usize) -> usize {
+        self.state
+            .dump
+            .periodic_entries(first, period, |caller| caller.call)
+    }
+
+    fn parts(&self) -> Parts {
+        parts::parts(&self.code, &self.runtime, &self.state)
     }
 
     fn collect_garbage(&mut self, mut log: Log) {

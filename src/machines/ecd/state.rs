@@ -76,7 +76,10 @@ impl State {
 
     /// The environment of the current call, or of one that waits on the dump.
     pub fn environment_of(&self, frame: Frame) -> Environment {
-        self.calls.site_of(frame).unwrap_or(self.site()).environment
+        match self.dump.selected(frame) {
+            Some(caller) => caller.environment,
+            None => self.calls.site_of(frame).unwrap_or(self.site()).environment,
+        }
     }
 
     pub fn site(&self) -> Site {

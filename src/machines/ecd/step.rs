@@ -13,18 +13,18 @@ use crate::machines::{Ending, Rule, Runtime};
 use crate::runtime::{Event, Observer, Passage, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
-    CALL "call" "call" "a call. The rest of the caller waits on the dump, under the identity cast.";
-    TAIL "tail" "tail" "a tail call. The dump stays as it is.";
-    CAST_TAIL "tail:τ" "tail-cast" "a tail call under a cast, which goes to the dump.";
-    RETURN "return" "return" "a return, through the cast that waits on the dump.";
-    CAST "cast" "cast" "a cast is applied, and succeeds.";
-    OP "op" "op" "a primitive is applied.";
-    LET "let" "let" "a value gets a name.";
-    REC "rec" "rec" "recursive functions are made, each seeing the others.";
-    BRANCH "if" "if" "a Boolean chooses a branch.";
-    JUMP "jump" "jump" "a jump past the other branch.";
-    BLAME "blame" "blame" "a cast fails.";
-    ERROR "error" "error" "no rule applies: the run stops.";
+    CALL "call" "call" call "a call. The rest of the caller waits on the dump, under the identity cast.";
+    TAIL "tail" "tail" tail "a tail call. The dump stays as it is.";
+    CAST_TAIL "tail:τ" "tail-cast" cast_tail "a tail call under a cast, which goes to the dump.";
+    RETURN "return" "return" ret "a return, through the cast that waits on the dump.";
+    CAST "cast" "cast" cast "a cast is applied, and succeeds.";
+    OP "op" "op" operation "a primitive is applied.";
+    LET "let" "let" bind "a value gets a name.";
+    REC "rec" "rec" rec "recursive functions are made, each seeing the others.";
+    BRANCH "if" "if" branch "a Boolean chooses a branch.";
+    JUMP "jump" "jump" jump "a jump past the other branch.";
+    BLAME "blame" "blame" blame "a cast fails.";
+    ERROR "error" "error" error "no rule applies: the run stops.";
 }
 
 /// The rule that a step took, or why none applies.

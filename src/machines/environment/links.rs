@@ -194,7 +194,7 @@ impl Environment {
     }
 
     /// The bindings, innermost first.
-    pub(super) fn bindings(self, heap: &Heap) -> impl Iterator<Item = Binding> {
+    pub fn bindings(self, heap: &Heap) -> impl Iterator<Item = Binding> {
         let mut rest = self;
         std::iter::from_fn(move || {
             if rest.is_empty() {

@@ -72,6 +72,7 @@ impl Runtime {
 
     /// Collects the whole heap now.
     pub fn collect(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
+        self.collections += 1;
         self.heap.collect(observer, |collection| {
             roots.visit(|root| collection.keep(root));
         });
@@ -79,6 +80,7 @@ impl Runtime {
     }
 
     fn collect_as_scheduled(&mut self, roots: &mut impl Roots, observer: &mut impl Observer) {
+        self.collections += 1;
         let scope = self.heap.collect_as_scheduled(observer, |collection| {
             roots.visit(|root| collection.keep(root));
         });

@@ -69,6 +69,8 @@ pub struct Runtime {
     /// How many steps an earlier run of the same program took without running out of memory. A
     /// replay checks memory at other steps, and must not end sooner for that.
     pub proven_steps: u64,
+    /// How often the heap has been collected, which rewrites the values that a machine holds.
+    pub collections: u64,
     /// In bytes.
     memory_limit: usize,
     /// How much of the heap the last collection showed to be live. A minor one shows nothing.
@@ -127,6 +129,7 @@ impl Runtime {
             sites: Rc::new(sites),
             binding_order: Rc::new(BindingOrder::of(assembly)),
             proven_steps: 0,
+            collections: 0,
             memory_limit,
             live_bytes: 0,
             used_bytes: 0,

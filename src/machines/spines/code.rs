@@ -21,7 +21,7 @@ pub enum Variant {
 }
 
 /// The opcodes of both machines, besides those of the primitives. Traces store their names.
-#[derive(Clone, Copy, EnumString, IntoStaticStr)]
+#[derive(Clone, Copy, PartialEq, EnumString, IntoStaticStr)]
 #[strum(const_into_str)]
 pub enum Opcode {
     Acc,

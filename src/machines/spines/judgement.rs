@@ -139,7 +139,7 @@ impl Contexts {
         )
     }
 
-    fn show_stack(&self, stack: StackType) -> String {
+    pub fn show_stack(&self, stack: StackType) -> String {
         let mut shown = Vec::new();
         for ty in self.types_of(stack) {
             if shown.len() == MAX_SHOWN_TYPES {

@@ -24,8 +24,11 @@
 
 mod code;
 mod compile;
+mod derivation;
+mod explain;
 mod infer;
 mod judgement;
+mod parts;
 mod solve;
 mod state;
 mod step;
@@ -38,13 +41,14 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use self::code::{Instr, Variant};
+pub use self::derivation::{Derivation, DerivationRow};
 use self::state::State;
 use self::step::Stepper;
 use self::typing::TypedCode;
 use super::runtime::Roots;
 use super::{
     Activation, Address, Assembly, BadCode, CallKind, CallStackEntry, Content, Depths, Frame,
-    Location, Machine, MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
+    Location, Machine, MachineKind, NeedsInput, Pane, PaneRole, Parts, Rule, Runtime, Window,
 };
 use crate::casts::ERASED;
 use crate::check::{Symbols, TypeSystem, VarId};
@@ -198,6 +202,16 @@ impl Machine for Spines {
             _ if frame == Frame::Current => state.environment.window(&self.runtime.heap, rows),
             _ => state.environment_of(frame).window(&self.runtime.heap, rows),
         }
+    }
+
+    fn periodic_entries(&self, first: usize, period: usize) -> usize {
+        self.state
+            .dump
+            .periodic_entries(first, period, |caller| caller.call)
+    }
+
+    fn parts(&self) -> Parts {
+        parts::parts(&self.code, &self.runtime, &self.state)
     }
 
     fn collect_garbage(&mut self, mut log: Log) {

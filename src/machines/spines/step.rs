@@ -17,26 +17,26 @@ use crate::runtime::{Observer, Passage, Place, RoutineId, Value};
 
 crate::machines::rules! {
     unlisted
-    ACC "Acc" "acc" "a variable's value goes on the local stack.";
-    CONST "Const" "const" "a constant goes on the local stack.";
-    PUSH "Push" "push" "an argument moves from the local stack to the spine.";
-    GRAB "Grab" "grab" "the argument on top of the spine is bound. No closure is made.";
-    MAKE_CLOSURE "MkCls" "mkcls" "no argument is waiting for this function, so it becomes a closure.";
-    INSTALL "Install" "install" "a closure's code starts on the spine. The caller waits on the dump.";
-    TAIL_INSTALL "TailInstall" "tail-install" "a closure's code starts on the spine, in its caller's place.";
-    RETURN "Return" "return" "a return to the code on top of the dump.";
-    REDUCE "Reduce" "reduce" "a term is evaluated with an empty spine. The old one waits on the dump.";
-    GRAB_ABS "Grab-abs" "grab-abs" "the spine is not empty, so its top is bound. No closure is made.";
-    GRAB_CLO "Grab-clo" "grab-clo" "the spine is empty, so the rest of the function is returned as a closure.";
-    RETURN_INS "Return-ins" "return-ins" "the spine is not empty, so the result is a closure, and its code starts.";
-    RETURN_RET "Return-ret" "return-ret" "the spine is empty, so the result goes to the code on top of the dump.";
-    PRIM "Prim" "prim" "a primitive works on the local stack.";
-    LET "Let" "let" "the value on top of the local stack gets a name.";
-    REC "Rec" "rec" "recursive functions are made, each seeing the others.";
-    POP "Pop" "pop" "an unused result is dropped.";
-    BRANCH "If" "if" "a Boolean chooses a branch.";
-    JUMP "Jump" "jump" "a jump past the other branch.";
-    ERROR "wrong" "error" "a primitive has no result: the run stops.";
+    ACC "Acc" "acc" access "a variable's value goes on the local stack.";
+    CONST "Const" "const" constant "a constant goes on the local stack.";
+    PUSH "Push" "push" push "an argument moves from the local stack to the spine.";
+    GRAB "Grab" "grab" grab "the argument on top of the spine is bound. No closure is made.";
+    MAKE_CLOSURE "MkCls" "mkcls" make_closure "no argument is waiting for this function, so it becomes a closure.";
+    INSTALL "Install" "install" install "a closure's code starts on the spine. The caller waits on the dump.";
+    TAIL_INSTALL "TailInstall" "tail-install" tail_install "a closure's code starts on the spine, in its caller's place.";
+    RETURN "Return" "return" ret "a return to the code on top of the dump.";
+    REDUCE "Reduce" "reduce" reduce "a term is evaluated with an empty spine. The old one waits on the dump.";
+    GRAB_ABS "Grab-abs" "grab-abs" grab_abs "the spine is not empty, so its top is bound. No closure is made.";
+    GRAB_CLO "Grab-clo" "grab-clo" grab_clo "the spine is empty, so the rest of the function is returned as a closure.";
+    RETURN_INS "Return-ins" "return-ins" return_ins "the spine is not empty, so the result is a closure, and its code starts.";
+    RETURN_RET "Return-ret" "return-ret" return_ret "the spine is empty, so the result goes to the code on top of the dump.";
+    PRIM "Prim" "prim" primitive "a primitive works on the local stack.";
+    LET "Let" "let" bind "the value on top of the local stack gets a name.";
+    REC "Rec" "rec" rec "recursive functions are made, each seeing the others.";
+    POP "Pop" "pop" pop "an unused result is dropped.";
+    BRANCH "If" "if" branch "a Boolean chooses a branch.";
+    JUMP "Jump" "jump" jump "a jump past the other branch.";
+    ERROR "wrong" "error" error "a primitive has no result: the run stops.";
 }
 
 pub static KRIVINE_RULES: &[&Rule] = &[

@@ -7,8 +7,11 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::{Predicate, StopConditions};
 use crate::check::VarId;
+use crate::machines::CodePoint;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Filter {
@@ -16,8 +19,28 @@ pub struct Filter {
     pub place: StopConditions,
     /// An arrival at the place is a *hit* unless this is false.
     pub predicate: Option<Predicate<VarId>>,
-    /// The hits that are still to be let through.
-    pub countdown: Option<Rc<Countdown>>,
+    pub counting: Counting,
+}
+
+/// Where a filter's hits are counted, to be let through.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Counting {
+    /// Every hit stops the run.
+    Nowhere,
+    Together(Rc<Countdown>),
+    /// Each point of the place has a countdown of its own.
+    ByPoint(Rc<FxHashMap<CodePoint, Rc<Countdown>>>),
+}
+
+impl Counting {
+    /// The countdown for a hit at `point`.
+    pub fn at(&self, point: Option<CodePoint>) -> Option<Rc<Countdown>> {
+        match self {
+            Counting::Nowhere => None,
+            Counting::Together(countdown) => Some(countdown.clone()),
+            Counting::ByPoint(countdowns) => countdowns.get(&point?).cloned(),
+        }
+    }
 }
 
 /// A time at which a breakpoint can be hit. Each step has two: while it passes a point of the source
@@ -33,6 +56,11 @@ impl HalfStep {
     #[inline(always)]
     pub fn after(step: u64) -> HalfStep {
         HalfStep(2 * step + 1)
+    }
+
+    /// The step that it is in, or after.
+    pub fn step(self) -> u64 {
+        self.0 / 2
     }
 
     /// The last step that is complete at this time.
@@ -65,6 +93,20 @@ impl Countdown {
             remaining: Cell::new(hits),
             counted_to: Cell::new(HalfStep::after(0)),
         }
+    }
+
+    pub fn remaining(&self) -> u64 {
+        self.remaining.get()
+    }
+
+    pub fn counted_to(&self) -> HalfStep {
+        self.counted_to.get()
+    }
+
+    /// Puts it back as it was at an earlier time, or forward to a later one.
+    pub fn reset(&self, remaining: u64, counted_to: HalfStep) {
+        self.remaining.set(remaining);
+        self.counted_to.set(counted_to);
     }
 
     /// Counts a hit, unless it has been counted before. Gives whether the run goes on past it.

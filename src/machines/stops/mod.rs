@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-pub use self::filter::{Countdown, Filter, HalfStep};
+pub use self::filter::{Countdown, Counting, Filter, HalfStep};
 pub use self::predicate::{Predicate, truth};
 use super::{Activation, Address, CodePoint, Location, Rule};
 use crate::runtime::CellId;

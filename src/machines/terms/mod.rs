@@ -19,6 +19,8 @@
 
 mod code;
 mod compile;
+mod explain;
+mod parts;
 mod print;
 mod state;
 mod step;
@@ -29,13 +31,13 @@ use std::rc::Rc;
 use strum::VariantNames;
 
 use self::code::{Code, Instr, Opcode, Subterm, start_of_cast_operand};
-use self::print::Printer;
+use self::print::{Extent, Printer};
 use self::state::{Focus, Passed, Redex, State};
 use self::step::Stepper;
 use super::runtime::Roots;
 use super::{
     Activation, Assembly, BadCode, CallStackEntry, Content, Depths, Frame, Location, Machine,
-    MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Window,
+    MachineKind, NeedsInput, Pane, PaneRole, Parts, Rule, Runtime, Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
@@ -124,14 +126,13 @@ impl Terms {
         Ok(rule)
     }
 
+    fn printer(&self, extent: Extent) -> Printer<'_> {
+        Printer::new(&self.code, &self.runtime, &self.state, extent)
+    }
+
     /// The rows of the Term pane.
-    fn term_window(&self, rows: Range<usize>) -> Window {
-        let printer = Printer {
-            code: &self.code,
-            runtime: &self.runtime,
-            state: &self.state,
-        };
-        let all = printer.rows();
+    fn term_window(&self, extent: Extent, rows: Range<usize>) -> Window {
+        let all = self.printer(extent).rows();
         Window::over(all.len(), rows, |row| all[row].clone())
     }
 
@@ -213,9 +214,23 @@ impl Machine for Terms {
 
     fn window(&self, pane: usize, _: Frame, rows: Range<usize>) -> Window {
         match KIND.panes[pane].role {
-            PaneRole::Text => self.term_window(rows),
+            PaneRole::Text => self.term_window(Extent::WHOLE, rows),
             _ => self.context_window(rows),
         }
+    }
+
+    fn periodic_entries(&self, first: usize, period: usize) -> usize {
+        self.state
+            .context
+            .periodic_entries(first, period, |node| node.address)
+    }
+
+    fn parts(&self) -> Parts {
+        parts::parts(&self.printer(Extent::NEAR_FOCUS))
+    }
+
+    fn digested_rows(&self, count: usize) -> Window {
+        self.term_window(Extent::NEAR_FOCUS, 0..count)
     }
 
     fn collect_garbage(&mut self, mut log: Log) {

@@ -4,6 +4,8 @@
 //!
 //! The result is a [`Phrase`], in which values and casts stay data for the debugger to describe.
 
+use std::cell::Cell;
+
 use super::code::{Code, Instr, Opcode, Subterm, Test};
 use super::state::{Focus, Node, Redex, Reduction, State};
 use crate::machines::environment::{Atom, Environment};
@@ -13,10 +15,32 @@ use crate::runtime::{Place, Value};
 use crate::support::grouped;
 use crate::syntax::Prim;
 
-/// How many entries of the context are printed, from the focus outwards.
-const MAX_CONTEXT_ENTRIES: usize = 12;
-/// How many levels of nodes are printed under a node that is next to the focus.
-const MAX_DEPTH: usize = 3;
+/// How much of a term is printed.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// How many entries of the context, from the focus outwards.
+    context_entries: usize,
+    /// How many levels of nodes under a node that is next to the focus.
+    depth: usize,
+    /// How many nodes of the code in all.
+    nodes: usize,
+}
+
+impl Extent {
+    /// The whole of any term that fits on a screen.
+    pub const WHOLE: Extent = Extent {
+        context_entries: 48,
+        depth: 32,
+        nodes: 300,
+    };
+    /// Enough for a sentence. The digests of traces depend on these numbers.
+    pub const NEAR_FOCUS: Extent = Extent {
+        context_entries: 12,
+        depth: 3,
+        nodes: usize::MAX,
+    };
+}
+
 /// How many of the names that a `let rec` binds are printed.
 const MAX_RECURSIVE_NAMES: usize = 12;
 
@@ -90,21 +114,40 @@ pub struct Printer<'a> {
     pub code: &'a Code,
     pub runtime: &'a Runtime,
     pub state: &'a State,
+    extent: Extent,
+    nodes_printed: Cell<usize>,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(code: &'a Code, runtime: &'a Runtime, state: &'a State, extent: Extent) -> Self {
+        Printer {
+            code,
+            runtime,
+            state,
+            extent,
+            nodes_printed: Cell::new(0),
+        }
+    }
+
     /// The Term pane: the whole term, a blank row, and what the last step gave.
     pub fn rows(&self) -> Vec<Row> {
         let row = |phrase| Row::of(Content::Phrase(phrase), Some(Place::Code));
 
         let mut rows = vec![row(self.whole_term()), row(text(""))];
         if let Some(reduction) = &self.state.last_reduction {
-            rows.push(row(self.reduction(reduction)));
+            let heading = Content::Text(format!("{} gave  ", reduction.rule.name));
+            rows.push(row(vec![heading, self.reduct(reduction)]));
         }
         rows
     }
 
-    fn reduction(&self, reduction: &Reduction) -> Phrase {
+    pub fn term_in_focus(&self) -> Content {
+        Content::Phrase(self.focus(&self.state.focus).phrase)
+    }
+
+    /// What a step gave.
+    pub fn reduct(&self, reduction: &Reduction) -> Content {
+        self.nodes_printed.set(0);
         let mut result = match &reduction.result {
             // The values of its operands may have been dropped since.
             Focus::Ready(_) => Printed::folded(),
@@ -113,9 +156,7 @@ impl Printer<'_> {
         if let Some(cast) = reduction.merged_cast {
             result = result.under_cast(cast);
         }
-
-        let heading = format!("{} gave  ", reduction.rule.name);
-        [text(&heading), result.phrase].concat()
+        Content::Phrase(result.phrase)
     }
 
     /// Prints the focus, and wraps the nearest entries of the context around it one by one.
@@ -143,14 +184,15 @@ impl Printer<'_> {
         };
         let mut term = mark_if_redex(self.focus(&state.focus), 0);
 
-        let shown = state.context.depth().min(MAX_CONTEXT_ENTRIES);
+        let shown = state.context.depth().min(self.extent.context_entries);
         for distance in 0..shown {
             if let Some((cast, _)) = state.context.cast_at(distance) {
                 term = term.under_cast(cast);
             } else if let Some(node) = state.enclosing_node(distance) {
                 let (outer, own) = operands.split_at(node.first_operand);
                 operands = outer;
-                term = self.plug(node, own, term, MAX_DEPTH.saturating_sub(distance / 2));
+                let depth = self.extent.depth.saturating_sub(distance / 2);
+                term = self.plug(node, own, term, depth);
             }
             term = mark_if_redex(term, distance + 1);
         }
@@ -177,10 +219,10 @@ impl Printer<'_> {
                 subterm,
                 environment,
                 ..
-            } => self.subterm(*subterm, *environment, MAX_DEPTH + 1),
+            } => self.subterm(*subterm, *environment, self.extent.depth + 1),
             Focus::Ready(node) => {
                 let given = print_values(&self.state.operands[node.first_operand..]);
-                self.node(node.address, node.environment, given, MAX_DEPTH)
+                self.node(node.address, node.environment, given, self.extent.depth)
             }
         }
     }
@@ -188,8 +230,13 @@ impl Printer<'_> {
     fn subterm(&self, subterm: Subterm, environment: Environment, depth: usize) -> Printed {
         match subterm {
             Subterm::Atom(atom) => self.atom(&self.code.atoms[atom], environment),
-            Subterm::Node(_) if depth == 0 => Printed::folded(),
-            Subterm::Node(address) => self.node(address, environment, Vec::new(), depth - 1),
+            Subterm::Node(_) if depth == 0 || self.nodes_printed.get() >= self.extent.nodes => {
+                Printed::folded()
+            }
+            Subterm::Node(address) => {
+                self.nodes_printed.set(self.nodes_printed.get() + 1);
+                self.node(address, environment, Vec::new(), depth - 1)
+            }
         }
     }
 

@@ -215,6 +215,9 @@ impl State {
 
     /// The substitution at the focus, or at a node of the context.
     pub fn environment_of(&self, frame: Frame) -> Environment {
+        if let Some(node) = self.context.selected(frame) {
+            return node.environment;
+        }
         let passed = self.passed.filter(|_| frame == Frame::Passed);
         let mut caller = self.calls.site_of(frame);
         if let (Frame::Caller(_), None) = (frame, caller) {

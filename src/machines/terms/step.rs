@@ -17,21 +17,21 @@ use crate::machines::{Address, CodePoint, Ending, Rule, Runtime};
 use crate::runtime::{Event, Observer, Passage, Place, PlacedCast, Side, Value};
 
 crate::machines::rules! {
-    BETA "BETA" "beta" "a function is applied: its body, with the argument for the parameter.";
-    BETA_CAST "BETA⟨⟩" "beta-cast" "a cast function is applied: its cast splits around the call.";
-    BETA_PRIM "BETAo" "beta-prim" "a primitive is applied.";
-    CAST_CONSTANT "CASTk" "cast-constant" "a constant passes a cast.";
-    CAST_FUNCTION "CASTU" "cast-function" "a function or a reference takes on a cast.";
-    CAST_PAIR "CASTPAIR" "cast-pair" "a pair passes a cast, and its parts get theirs.";
-    CAST_FAIL "CASTFAIL" "cast-fail" "a cast fails.";
-    MERGE "CCAST" "ccast" "adjacent casts merge before the term under them is reduced.";
-    PAIR "PAIR" "pair" "two values become a pair.";
-    PROJECT "PROJ" "proj" "a part is taken out of a pair.";
-    LET "LET" "let" "a value takes the place of a name.";
-    REC "REC" "rec" "recursive functions take the place of their names.";
-    BRANCH "IF" "if" "a conditional becomes one of its branches.";
-    SEQUENCE "SEQ" "seq" "an unused value is dropped.";
-    ERROR "ERR" "error" "no rule applies: the run stops.";
+    BETA "BETA" "beta" beta "a function is applied: its body, with the argument for the parameter.";
+    BETA_CAST "BETA⟨⟩" "beta-cast" beta_cast "a cast function is applied: its cast splits around the call.";
+    BETA_PRIM "BETAo" "beta-prim" beta_prim "a primitive is applied.";
+    CAST_CONSTANT "CASTk" "cast-constant" cast_constant "a constant passes a cast.";
+    CAST_FUNCTION "CASTU" "cast-function" cast_function "a function or a reference takes on a cast.";
+    CAST_PAIR "CASTPAIR" "cast-pair" cast_pair "a pair passes a cast, and its parts get theirs.";
+    CAST_FAIL "CASTFAIL" "cast-fail" cast_fail "a cast fails.";
+    MERGE "CCAST" "ccast" merge "adjacent casts merge before the term under them is reduced.";
+    PAIR "PAIR" "pair" pair "two values become a pair.";
+    PROJECT "PROJ" "proj" project "a part is taken out of a pair.";
+    LET "LET" "let" bind "a value takes the place of a name.";
+    REC "REC" "rec" rec "recursive functions take the place of their names.";
+    BRANCH "IF" "if" branch "a conditional becomes one of its branches.";
+    SEQUENCE "SEQ" "seq" sequence "an unused value is dropped.";
+    ERROR "ERR" "error" error "no rule applies: the run stops.";
 }
 
 /// The rule that a step took, or why none applies.

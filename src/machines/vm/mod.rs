@@ -27,6 +27,7 @@
 //! | `instr`, `verify`, `code` | from an assembly to code that is safe to run |
 //! | `state`, `caller` | how the state is stored |
 //! | `rules`, `step` | the transitions |
+//! | `parts`, `explain` | what a step did, in words |
 //! | `jit` | a tracing JIT, which takes many steps at once while nobody looks |
 //! | `view`, `probe` | showing a paused machine, and evaluating an expression in it |
 
@@ -34,9 +35,11 @@ mod caller;
 mod capturing;
 mod code;
 mod compile;
+mod explain;
 mod instr;
 mod jit;
 mod opcode;
+mod parts;
 mod probe;
 mod rules;
 mod state;
@@ -44,6 +47,7 @@ mod step;
 mod verify;
 mod view;
 
+use std::any::Any;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -58,10 +62,12 @@ use self::state::State;
 use self::step::Stepper;
 use self::view::Environment;
 use super::event_log::EventLog;
+use super::machine::Checkpoint;
 use super::runtime::Roots;
 use super::{
     Activation, Address, Assembly, BadCode, CallStackEntry, Content, Depths, Ending, Frame,
-    Location, Machine, MachineKind, NeedsInput, Pane, PaneRole, Rule, Runtime, Stops, Window,
+    Location, Machine, MachineKind, NeedsInput, Pane, PaneRole, Parts, Rule, Runtime, Stops,
+    Window,
 };
 use crate::casts::{COERCIONS, ERASED, SET_THEORETIC, THREESOMES, UNIONS};
 use crate::check::{Symbols, VarId};
@@ -222,6 +228,19 @@ impl Machine for Vm {
         self.run_jit(until, stops, Some(log));
     }
 
+    fn rewind(&mut self, ancestor: &dyn Machine) {
+        let any: &dyn Any = ancestor;
+        match any.downcast_ref::<Vm>() {
+            Some(earlier) if earlier.runtime.collections == self.runtime.collections => {
+                let steps = self.runtime.counts.steps - earlier.runtime.counts.steps;
+                self.state
+                    .rewind(&earlier.state, usize::try_from(steps).unwrap_or(usize::MAX));
+                self.runtime.clone_from(&earlier.runtime);
+            }
+            _ => self.restore(ancestor),
+        }
+    }
+
     fn tidy(&mut self) {
         self.runtime.tidy(&mut self.state);
     }
@@ -244,6 +263,16 @@ impl Machine for Vm {
             PaneRole::Stack => view::stack(&self.code, &self.state, rows),
             _ => view::dump(&self.state, rows),
         }
+    }
+
+    fn periodic_entries(&self, first: usize, period: usize) -> usize {
+        self.state
+            .dump
+            .periodic_entries(first, period, |caller| caller.call)
+    }
+
+    fn parts(&self) -> Parts {
+        parts::parts(&self.code, &self.runtime, &self.state)
     }
 
     fn collect_garbage(&mut self, mut log: Log) {

@@ -16,6 +16,8 @@ use crate::runtime::Value;
 /// The vector grows by at least this many slots, and keeps this many free above the top. The JIT
 /// uses them as registers.
 pub const HEADROOM: usize = 256;
+/// How many waiting casts are passed in looking for a caller whose slots have not changed.
+const MAX_CASTS_PASSED: usize = 64;
 
 /// A call instruction, either from the code or put in front of it by a rule.
 #[derive(Clone, Copy)]
@@ -90,12 +92,35 @@ impl Clone for State {
 
     /// Reuses the allocations, since going back in time restores checkpoints often.
     fn clone_from(&mut self, other: &Self) {
+        self.copy_above(0, 0, other);
+    }
+}
+
+impl State {
+    /// Becomes a copy of `ancestor`, from which it has taken so many `steps` with no collection.
+    /// A step takes at most one entry off the dump, so the calls that wait deep in it are as they were.
+    pub fn rewind(&mut self, ancestor: &State, steps: usize) {
+        let untouched = ancestor
+            .dump
+            .depth()
+            .saturating_sub(steps.saturating_add(1));
+        let mut nearby = (0..untouched).rev().take(MAX_CASTS_PASSED);
+        let caller = nearby.find_map(|index| ancestor.dump.frame(index));
+        self.copy_above(
+            caller.map_or(0, |caller| caller.frame.base),
+            untouched,
+            ancestor,
+        );
+    }
+
+    /// Becomes a copy of `other`, given that so many of their lowest slots and entries are the same.
+    fn copy_above(&mut self, shared_slots: usize, shared_entries: usize, other: &State) {
         let mut slots = std::mem::take(&mut self.slots);
-        slots.clear();
-        slots.extend_from_slice(&other.slots[..other.top + HEADROOM]);
+        slots.truncate(shared_slots);
+        slots.extend_from_slice(&other.slots[shared_slots..other.top + HEADROOM]);
 
         let mut dump = std::mem::take(&mut self.dump);
-        dump.clone_from(&other.dump);
+        dump.copy_above(shared_entries, &other.dump);
 
         *self = State {
             slots,
@@ -103,9 +128,7 @@ impl Clone for State {
             ..*other
         };
     }
-}
 
-impl State {
     /// A machine about to run the instruction at `pc`, in a frame that holds `frame`.
     pub fn new(globals: Vec<Value>, frame: &[Value], pc: Address) -> Self {
         let mut slots = globals;

@@ -11,7 +11,7 @@ use crate::tui::code_rows;
 use crate::tui::file_monitor::FileMonitor;
 use crate::tui::highlight::Highlighter;
 use crate::tui::inlay_hints::InlayHints;
-use crate::tui::layout::PaneId;
+use crate::tui::pane::{PaneId, Side};
 use crate::tui::panel::{Awaits, Panel};
 use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::saved_breakpoints::BreakpointFile;
@@ -25,6 +25,7 @@ impl App {
         let debugger = &mut self.console.debugger;
         debugger.look_ahead();
         debugger.find_breakpoint_steps();
+        self.derivation = debugger.program.derivation();
         self.inlay_hints = InlayHints::of(&debugger.program);
         self.highlighter = Highlighter::new(debugger.program.symbols.language);
 
@@ -39,7 +40,28 @@ impl App {
             .into_iter()
             .collect();
         self.watches = self.console.debugger.watch_values(&mut Unattended);
+        self.after_versus_change();
+    }
+
+    pub(super) fn after_versus_change(&mut self) {
+        self.viewports
+            .retain(|pane, _| pane.side() != Some(Side::Second));
+        if let Some(versus) = &mut self.console.versus {
+            versus.debugger.look_ahead();
+        }
+        if self.focus.side() == Some(Side::Second) {
+            self.focus = PaneId::Source;
+        }
+        self.layout.start_anew();
         self.follow_step();
+    }
+
+    /// Shows the console's place as a motion would, but asks nothing and traces nothing back.
+    pub fn show_where_it_is(&mut self, host: &mut dyn Host) {
+        self.remarks = text::remarks(&self.console.debugger.stop(host));
+        if self.debugger().stop_reason.is_failure() {
+            self.open_panel(Panel::untraced_failure(&self.debugger().failure()));
+        }
     }
 
     /// Shows where a motion has stopped, and asks for input or explains a failure if that is why.
@@ -62,9 +84,19 @@ impl App {
         let debugger = self.debugger();
         if debugger.stop_reason == StopReason::NeedsInput {
             self.prompt = Some(Prompt::new(Purpose::Input));
-        } else if debugger.stop_reason.is_failure() {
+        } else if debugger.stop_reason.is_failure() && self.explains_failures() {
             self.show_failure(host);
         }
+    }
+
+    /// A second run and a note have their own account of a failure, and a panel would crowd it out.
+    fn explains_failures(&self) -> bool {
+        let debugger = self.debugger();
+        self.console.versus.is_none()
+            && !debugger
+                .notes
+                .iter()
+                .any(|note| note.step == debugger.step())
     }
 
     fn show_failure(&mut self, host: &mut dyn Host) {
@@ -89,23 +121,40 @@ impl App {
 
     /// Brings every pane to the current step.
     pub(super) fn follow_step(&mut self) {
-        self.cast_rows = CastRow::all(self.debugger());
-        for index in 0..self.debugger().program.machine_kind.panes.len() {
-            self.viewport(PaneId::Machine(index)).top = 0;
+        self.account = self.debugger().account();
+        for side in self.sides() {
+            self.cast_rows[side as usize] = CastRow::all(self.debugger_on(side));
+            for index in 0..self.debugger_on(side).program.machine_kind.panes.len() {
+                let pane = self.pane(PaneId::Machine(side, index));
+                let viewport = self.viewport(pane.id);
+                viewport.top = 0;
+                if pane.is_prose() {
+                    viewport.select(0);
+                }
+            }
+            let rows = self.cast_rows(side);
+            let latest = rows.iter().rposition(|row| row.is_summary).unwrap_or(0)..rows.len();
+            self.viewport(PaneId::Casts(side))
+                .select_with(latest.start, latest);
+            self.viewport(PaneId::Output(side)).select_last();
         }
-        self.viewport(PaneId::Casts).select_last();
-        self.viewport(PaneId::Output).select_last();
+        self.viewport(PaneId::Note).top = 0;
+        self.viewport(PaneId::Rule).top = 0;
         self.follow_frame();
     }
 
     /// Brings the source, the code and the watches to the selected frame.
     pub fn follow_frame(&mut self) {
         let debugger = self.debugger();
-        let line = debugger.program.source.line_of(debugger.span());
+        let lines = self.essential_source_rows();
         let code_row = code_rows::row_of(&debugger.program.assembly, debugger.address());
         self.marked = None;
-        self.viewport(PaneId::Source).select(line - 1);
+        self.viewport(PaneId::Source)
+            .select_with(lines.start, lines);
         self.viewport(PaneId::Code).select(code_row);
+        if let Some(inference) = self.current_inference() {
+            self.viewport(PaneId::Derivation).select(inference);
+        }
     }
 
     /// Sets the breakpoints that were saved for the program's file, and saves each later change.
@@ -137,7 +186,7 @@ impl App {
     pub(super) fn show_notices(&mut self, notices: &[Notice]) {
         if !notices.is_empty() {
             let lines = notices.iter().map(text::notice).collect();
-            self.open_panel(Panel::notes("Breakpoints", lines));
+            self.open_panel(Panel::text("Carried over", lines));
         }
     }
 

@@ -1,12 +1,15 @@
 //! The state of the screen: everything that a frame is drawn from.
 //!
 //! [`replies`] carries out commands and presents what they answer. [`follow`] keeps the panes in
-//! line with the run, and [`suspects`] adds the best suspect of a failure.
+//! line with the run, [`panes`] says which are shown, and [`suspects`] adds the best suspect of a failure.
 
 mod follow;
+mod panes;
 mod replies;
 mod suspects;
 
+use std::ops::Range;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use ratatui::layout::Rect;
@@ -17,18 +20,21 @@ use super::cast_rows::CastRow;
 use super::file_monitor::FileMonitor;
 use super::highlight::Highlighter;
 use super::inlay_hints::InlayHints;
-use super::layout::{Layout, LayoutRequest, PaneId};
+use super::layout::{Axis, Layout};
+use super::pane::{PaneId, Side};
 use super::panel::Panel;
 use super::prompt::Prompt;
 use super::saved_breakpoints::BreakpointFile;
 use super::theme::{Appearance, Role};
 use super::viewport::Viewport;
 use crate::console::{Console, Editor};
-use crate::debugger::{Debugger, PaneRow, WatchValue};
-use crate::machines::PaneRole;
+use crate::debugger::{Debugger, PaneRow, StepAccount, WatchValue};
+use crate::machines::Derivation;
 use crate::source::Span;
 
 const DEFAULT_STEP_INTERVAL: Duration = Duration::from_millis(400);
+/// The Source pane makes room for so many lines of a failing expression.
+const MAX_ESSENTIAL_LINES: usize = 6;
 
 /// A line for the footer.
 #[derive(Clone)]
@@ -57,6 +63,8 @@ pub struct App {
     pub should_quit: bool,
     /// An editor that the event loop is to give the terminal to.
     pub pending_editor: Option<Editor>,
+    /// A file that it is to write a picture of the screen to.
+    pub pending_picture: Option<PathBuf>,
 
     pub focus: PaneId,
     /// Whether the focused pane has the whole screen.
@@ -65,6 +73,10 @@ pub struct App {
     pub panel: Option<Panel>,
     /// Where the last frame put each pane.
     pub layout: Layout,
+    /// The panes that the user has shown or hidden, by their names.
+    visibility: FxHashMap<&'static str, bool>,
+    /// The border that the mouse holds.
+    pub dragged: Option<(Axis, PaneId)>,
     /// Where the last frame put the timeline. It is empty if there was no room.
     pub timeline_area: Rect,
 
@@ -77,8 +89,11 @@ pub struct App {
     pub reload_errors: Vec<ReloadError>,
     pub file_monitor: FileMonitor,
 
-    /// The rows of the Casts pane, as of the current step.
-    pub cast_rows: Vec<CastRow>,
+    /// What the last step did.
+    pub account: Option<StepAccount>,
+    pub derivation: Option<Derivation>,
+    /// The rows of each side's Casts pane, as of the current step.
+    cast_rows: [Vec<CastRow>; 2],
     /// The rows of the Watches pane, as of the current step.
     pub watches: Vec<WatchValue>,
     /// What the last motion had to say about where it stopped.
@@ -108,6 +123,9 @@ impl App {
             appearance,
             should_quit: false,
             pending_editor: None,
+            pending_picture: None,
+            visibility: FxHashMap::default(),
+            dragged: None,
             focus: PaneId::Source,
             is_zoomed: false,
             viewports: FxHashMap::default(),
@@ -120,7 +138,9 @@ impl App {
             marked: None,
             reload_errors: Vec::new(),
             file_monitor: FileMonitor::default(),
-            cast_rows: Vec::new(),
+            account: None,
+            derivation: None,
+            cast_rows: Default::default(),
             watches: Vec::new(),
             remarks: Vec::new(),
             prompt: None,
@@ -140,52 +160,89 @@ impl App {
         &self.console.debugger
     }
 
+    /// With no second run, both sides are the first.
+    pub fn debugger_on(&self, side: Side) -> &Debugger {
+        match (side, &self.console.versus) {
+            (Side::Second, Some(versus)) => &versus.debugger,
+            _ => self.debugger(),
+        }
+    }
+
+    pub fn debugger_on_mut(&mut self, side: Side) -> &mut Debugger {
+        match (side, &mut self.console.versus) {
+            (Side::Second, Some(versus)) => &mut versus.debugger,
+            _ => &mut self.console.debugger,
+        }
+    }
+
+    /// The run on the other side, if there are two.
+    pub fn other_than(&self, side: Side) -> Option<&Debugger> {
+        self.console
+            .versus
+            .as_ref()
+            .map(|_| self.debugger_on(side.other()))
+    }
+
+    pub fn sides(&self) -> Vec<Side> {
+        let second = self.console.versus.as_ref().map(|_| Side::Second);
+        [Side::First].into_iter().chain(second).collect()
+    }
+
+    pub fn cast_rows(&self, side: Side) -> &[CastRow] {
+        &self.cast_rows[side as usize]
+    }
+
     pub fn viewport(&mut self, pane: PaneId) -> &mut Viewport {
         self.viewports.entry(pane).or_default()
     }
 
+    pub fn selected_row(&self, pane: PaneId) -> usize {
+        self.viewports
+            .get(&pane)
+            .map_or(0, |viewport| viewport.selected)
+    }
+
     /// The selected line of the source, from 1.
-    pub fn selected_line(&mut self) -> usize {
-        self.viewport(PaneId::Source).selected + 1
+    pub fn selected_line(&self) -> usize {
+        self.selected_row(PaneId::Source) + 1
     }
 
-    /// What the machine's pane number `index` holds.
-    pub fn machine_pane_role(&self, index: usize) -> PaneRole {
-        self.debugger().program.machine_kind.panes[index].role
+    /// The row of the line that runs next, or at a failure those of the failing expression.
+    pub fn essential_source_rows(&self) -> Range<usize> {
+        let debugger = self.debugger();
+        let span = debugger.span();
+        let source = &debugger.program.source;
+        let first = source.line_of(span) - 1;
+        let count = if debugger.stop_reason.is_failure() {
+            source.slice(span).lines().take(MAX_ESSENTIAL_LINES).count()
+        } else {
+            1
+        };
+        first..first + count.max(1)
     }
 
-    /// The selected row, if one of the machine's panes has the focus.
-    pub fn selected_machine_row(&mut self) -> Option<PaneRow> {
-        let PaneId::Machine(index) = self.focus else {
+    /// The row of the derivation that the next instruction is compiled from.
+    pub fn current_inference(&self) -> Option<usize> {
+        let debugger = self.debugger();
+        let instruction = &debugger.program.assembly.instructions[debugger.address()];
+        self.derivation.as_ref()?.row_of(instruction)
+    }
+
+    /// The selected row, if one of a machine's panes has the focus.
+    pub fn selected_machine_row(&self) -> Option<PaneRow> {
+        let PaneId::Machine(side, index) = self.focus else {
             return None;
         };
-        let viewport = self.viewports.entry(self.focus).or_default();
-        let wanted = viewport.selected..viewport.selected.saturating_add(1);
-        let debugger = &self.console.debugger;
-        let (mut rows, _) = debugger.pane(index, &viewport.unfolded, wanted);
+        let viewport = self.viewports.get(&self.focus)?;
+        let row = if self.pane(self.focus).is_prose() {
+            0
+        } else {
+            viewport.selected
+        };
+        let (mut rows, _) =
+            self.debugger_on(side)
+                .pane(index, &viewport.unfolded, row..row.saturating_add(1));
         rows.pop()
-    }
-
-    /// Which panes there are to show.
-    pub fn layout_request(&self) -> LayoutRequest {
-        let debugger = self.debugger();
-
-        let mut bottom_row = vec![PaneId::Casts];
-        if !self.watches.is_empty() {
-            bottom_row.push(PaneId::Watches);
-        }
-        if !debugger.timeline.io_log.borrow().output.is_empty() {
-            bottom_row.push(PaneId::Output);
-        }
-        bottom_row.push(PaneId::Space);
-
-        LayoutRequest {
-            machine_panes: debugger.program.machine_kind.panes,
-            bottom_row,
-            panel_height: self.panel.as_ref().map(Panel::height),
-            focus: self.focus,
-            is_zoomed: self.is_zoomed || self.panel_fills_screen(),
-        }
     }
 
     pub fn panel_fills_screen(&self) -> bool {
@@ -221,7 +278,9 @@ impl App {
         self.marked = span;
         if let Some(span) = span {
             let line = self.debugger().program.source.line_of(span);
-            self.viewport(PaneId::Source).select(line - 1);
+            let essential = self.essential_source_rows();
+            self.viewport(PaneId::Source)
+                .select_with(line - 1, essential);
         }
     }
 

@@ -1,13 +1,15 @@
 //! Carrying out a command, and presenting its reply or its error on the screen.
 
 use super::{App, ReloadError};
-use crate::console::{Command, Reply, Restart, ScreenCommand, text};
-use crate::debugger::{DebugError, Direction, Explanation, Motion, StopReason};
+use crate::console::{Command, NewRun, Reply, Restart, ScreenCommand, text};
+use crate::debugger::{
+    DebugError, Direction, Explanation, Moment, Motion, NumberedNote, Stop, StopReason,
+};
 use crate::program::{Error, Host};
 use crate::runtime::Place;
 use crate::source::Paint;
 use crate::suspects;
-use crate::tui::layout::PaneId;
+use crate::tui::pane::{PaneId, Side};
 use crate::tui::panel::Panel;
 use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::theme::Theme;
@@ -16,6 +18,7 @@ use crate::tui::theme::Theme;
 const MIN_MESSAGE_WIDTH: usize = 60;
 /// An error whose message has more bytes also opens a panel.
 const MAX_FOOTER_ERROR_BYTES: usize = 76;
+const ONLY_ABOUT_FIRST_RUN: &str = "questions go to the run on the left; t swaps the two";
 
 impl App {
     pub fn execute(&mut self, command: Command, host: &mut dyn Host) {
@@ -35,6 +38,9 @@ impl App {
 
     /// Explains the cast on the selected row, or on the selected frame, or else the failure.
     pub fn explain(&mut self, host: &mut dyn Host) {
+        if self.focus.side() == Some(Side::Second) {
+            return self.show_error(ONLY_ABOUT_FIRST_RUN);
+        }
         let mut cast = None;
         if let Some(row) = self.selected_machine_row() {
             cast = row.cast();
@@ -52,8 +58,10 @@ impl App {
     /// Follows back the value of the selected watch, or of the selected row of a machine's pane. With
     /// neither, or on a row that is a whole term, it asks for an expression.
     pub fn follow_selected_value(&mut self, host: &mut dyn Host) {
-        let selected = self.viewport(self.focus).selected;
-        if self.focus == PaneId::Watches
+        let selected = self.selected_row(self.focus);
+        if self.focus.side() == Some(Side::Second) {
+            self.show_error(ONLY_ABOUT_FIRST_RUN);
+        } else if self.focus == PaneId::Watches
             && let Some(watch) = self.watches.get(selected)
         {
             let explained = self.console.debugger.origin_of_watch(watch.number, host);
@@ -67,10 +75,15 @@ impl App {
             };
             self.present_explanation(explained);
         } else {
-            let mut prompt = Prompt::new(Purpose::Command);
-            prompt.paste("origin ");
-            self.prompt = Some(prompt);
+            self.ask("origin ");
         }
+    }
+
+    /// Opens the prompt with the start of a command.
+    pub fn ask(&mut self, start: &str) {
+        let mut prompt = Prompt::new(Purpose::Command);
+        prompt.paste(start);
+        self.prompt = Some(prompt);
     }
 
     fn present_explanation(&mut self, explained: Result<Explanation, DebugError>) {
@@ -98,6 +111,29 @@ impl App {
                 self.follow_step();
                 self.mark(finding.span);
             }
+            Reply::VersusSet(_) => {
+                self.close_panel();
+                self.after_versus_change();
+            }
+            Reply::Compared {
+                setting,
+                verdict,
+                stop,
+            } => {
+                let sentence = text::verdict(&verdict, &setting, &stop);
+                self.after_motion(*stop, host);
+                self.open_panel(Panel::text("Diverge", vec![sentence]));
+            }
+            Reply::Notes(ref notes) => self.present_notes(notes, &reply),
+            Reply::Tours(tours) => self.open_panel(Panel::tours(&tours)),
+            Reply::Rule(_) => self.set_visibility("Rule", true),
+            Reply::Derivation(_) => self.set_visibility("Derivation", true),
+            Reply::Legend(_) => self.present_as_text("Legend", &reply),
+            Reply::Layout(_) => {
+                self.restore_panes();
+                self.present_as_text("Reply", &reply);
+            }
+            Reply::Picture(path) => self.pending_picture = Some(path),
             Reply::Explained(explanation) => self.open_panel(Panel::explanation(&explanation)),
             Reply::Suspects(found) => {
                 self.open_panel(Panel::explanation(&suspects::explanation(&found)));
@@ -108,11 +144,17 @@ impl App {
             }
             Reply::Help(_) => self.open_panel(Panel::help(&self.debugger().program)),
             Reply::Restarted(ref run) => {
-                self.after_start();
-                self.show_message(text::lines(&reply).swap_remove(0));
-                self.show_notices(&run.notices);
-                self.remember_breakpoints();
+                let here = run.here.unwrap_or(Moment::START);
+                self.console.debugger.arrive_at(here, host);
+                let stop = self.console.stop(host);
+                self.enter(run, stop, host);
+                let cursor = self.debugger().step();
+                self.show_message(format!(
+                    "{} is at step {cursor}, under {}",
+                    run.name, run.setting
+                ));
             }
+            Reply::Entered(run, stop) => self.enter(&run, *stop, host),
             Reply::Opened(ref run) => {
                 self.viewports.clear();
                 self.breakpoint_file = None;
@@ -122,8 +164,11 @@ impl App {
                 self.restore_breakpoints();
             }
             Reply::Edit(editor) => self.pending_editor = Some(editor),
-            Reply::HelpOn(_) => self.open_panel(Panel::notes("Help", text::lines(&reply))),
+            Reply::HelpOn(_) => self.open_panel(Panel::text("Help", text::lines(&reply))),
             Reply::Screen(ScreenCommand::Theme(name)) => self.switch_theme(&name),
+            Reply::Screen(ScreenCommand::Hide(name)) => self.set_visibility(&name, false),
+            Reply::Screen(ScreenCommand::Show(Some(name))) => self.set_visibility(&name, true),
+            Reply::Screen(ScreenCommand::Show(None)) => self.restore_panes(),
             Reply::Screen(ScreenCommand::Play) => self.is_playing = !self.is_playing,
             Reply::Quit => self.should_quit = true,
             Reply::BreakpointSet(_)
@@ -141,9 +186,33 @@ impl App {
             Reply::Breakpoints { .. } => self.present_as_text("Breakpoints", &reply),
             Reply::State(_) => self.present_as_text("State", &reply),
             Reply::Stats { .. } => self.present_as_text("Stats", &reply),
-            Reply::Value(_) | Reply::NoValue(_) | Reply::Marks(_) | Reply::Saved { .. } => {
+            Reply::Value(_)
+            | Reply::NoValue(_)
+            | Reply::Marks(_)
+            | Reply::NotesDeleted(_)
+            | Reply::Saved { .. }
+            | Reply::Exported { .. } => {
                 self.present_as_text("Reply", &reply);
             }
+        }
+    }
+
+    /// Shows a run that has taken the old one's place, and is already at `stop`.
+    fn enter(&mut self, run: &NewRun, stop: Stop, host: &mut dyn Host) {
+        if self.console.path.is_none() {
+            self.breakpoint_file = None;
+        }
+        self.after_start();
+        self.after_motion(stop, host);
+        self.show_notices(&run.notices);
+    }
+
+    /// The Note pane shows a note of this step already.
+    fn present_notes(&mut self, notes: &[NumberedNote], reply: &Reply) {
+        match notes {
+            [] => self.present_as_text("Notes", reply),
+            [only] if only.note.step == self.debugger().step() => {}
+            _ => self.open_panel(Panel::notes(notes, text::lines(reply))),
         }
     }
 

@@ -5,7 +5,7 @@ use std::task::Poll;
 use super::App;
 use crate::debugger::StopReason;
 use crate::suspects::{Investigation, Suspect};
-use crate::tui::layout::PaneId;
+use crate::tui::pane::PaneId;
 use crate::tui::panel::Awaits;
 
 /// The search for the suspects of this run's failure.

@@ -7,11 +7,11 @@ use crate::debugger::Debugger;
 use crate::machines::Address;
 use crate::tui::app::App;
 use crate::tui::code_rows::{self, CodeRow};
-use crate::tui::layout::PaneId;
-use crate::tui::text::{Rows, Text};
+use crate::tui::pane::PaneId;
+use crate::tui::text::{Row, Rows, Text};
 use crate::tui::theme::Role;
 
-pub fn rows(app: &mut App, wanted: Range<usize>) -> Rows {
+pub fn rows(app: &App, wanted: Range<usize>) -> Rows {
     let selected_line = app.selected_line();
     let debugger = app.debugger();
     let assembly = &debugger.program.assembly;
@@ -23,11 +23,24 @@ pub fn rows(app: &mut App, wanted: Range<usize>) -> Rows {
 
     let total = code_rows::row_count(assembly);
     Rows::generate(total, wanted, |row| match CodeRow::at(assembly, row) {
-        CodeRow::Header(routine) => Text::of(Role::Title, debugger.describer().header(routine)),
-        CodeRow::Instruction(address) => {
-            gutter(debugger, address).append(instruction_text(debugger, address, marked_line))
-        }
+        CodeRow::Header(routine) => Row::new(
+            Text::default(),
+            Text::of(Role::Title, debugger.describer().header(routine)),
+        ),
+        CodeRow::Instruction(address) => Row::new(
+            gutter(debugger, address),
+            instruction_text(debugger, address, marked_line),
+        ),
     })
+}
+
+/// The row of the instruction that runs next.
+pub fn current_row(debugger: &Debugger) -> Row {
+    let address = debugger.address();
+    Row::new(
+        gutter(debugger, address),
+        instruction_text(debugger, address, None),
+    )
 }
 
 /// The breakpoint's dot, the address, and the arrow at the current instruction.
@@ -53,7 +66,7 @@ fn instruction_text(debugger: &Debugger, address: Address, marked_line: Option<u
 
     let is_current = address == debugger.address();
     if is_current && let Some(pending) = pending_instructions(debugger) {
-        let origin = format!("  (for {opcode} {operands})").replace(" )", ")");
+        let origin = format!(" ← {opcode} {operands}").trim_end().to_owned();
         return Text::of(Role::Current, pending).and(Role::Faint, origin);
     }
 

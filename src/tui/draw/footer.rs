@@ -1,4 +1,4 @@
-//! The last lines of the screen: the sentence about the next step, a notice if there is one, and
+//! The last lines of the screen: the sentence about the last step, a notice if there is one, and
 //! then the key hints, the prompt, or the progress of a long motion.
 
 use std::ops::Range;
@@ -12,27 +12,42 @@ use crate::tui::app::{App, Message};
 use crate::tui::canvas::Canvas;
 use crate::tui::keys::{OPTIONAL_HINTS, PERMANENT_HINTS, hint};
 use crate::tui::prompt::{Prompt, Purpose};
-use crate::tui::text::Text;
+use crate::tui::text::{Row, Text};
 use crate::tui::theme::Role;
 
+/// The name of the last step's rule, and what the step did.
+pub fn sentence(app: &App) -> Row {
+    match &app.account {
+        Some(step) => Row::paragraph(
+            Text::of(Role::Merge, format!(" {}  ", step.rule.name)),
+            app.highlighter.prose(&step.account.sentence),
+        ),
+        None => Row::paragraph(Text::plain(" "), Text::plain(app.debugger().sentence())),
+    }
+}
+
 /// Gives the place of the terminal's cursor while a prompt is open.
-pub fn draw(app: &App, canvas: &mut Canvas) -> Option<Position> {
+pub fn draw(app: &App, sentence: &Row, canvas: &mut Canvas) -> Option<Position> {
     let area = app.layout.footer;
     let width = usize::from(area.width);
     let last_row = usize::from(area.height).checked_sub(1)?;
-    let notice = notice(app).map(|notice| Text::of(notice.role, format!(" {}", notice.text)));
+    let typesetter = canvas.typesetter;
 
-    let sentence = app.debugger().sentence();
-    let mut lines = Vec::new();
+    // A notice goes under the sentence, and may take the place of the key hints, but not the prompt's.
+    let room = last_row + usize::from(app.prompt.is_none());
+    let notice = notice(app)
+        .map(|notice| Row::paragraph(Text::plain(" "), Text::of(notice.role, notice.text)));
+    let sentence_room = last_row.min(room.saturating_sub(notice.is_some().into()));
+    let mut lines = typesetter.wrap(sentence, width, sentence_room);
+    lines.truncate(sentence_room);
     if let Some(notice) = &notice {
-        lines.push(Text::plain(format!(" {sentence}")));
-        lines.push(notice.clone());
-    } else {
-        for line in canvas.wrap(&sentence, width.saturating_sub(1), 0) {
-            lines.push(Text::plain(format!(" {line}")));
-        }
+        lines.extend(typesetter.wrap(notice, width, room - lines.len()));
+    } else if let Some(typing) = typing(app)
+        && lines.len() < last_row
+    {
+        lines.extend(typesetter.wrap(&typing, width, last_row - lines.len()));
     }
-    lines.truncate(last_row);
+    lines.truncate(room);
     canvas.put_lines(area, &lines);
 
     if let Some(prompt) = &app.prompt {
@@ -40,13 +55,9 @@ pub fn draw(app: &App, canvas: &mut Canvas) -> Option<Position> {
         let column = column.min(area.width.saturating_sub(1));
         return Some(Position::new(area.x + column, area.bottom() - 1));
     }
-
-    // In a footer of one line, a notice matters more than the hints.
-    let last_line = match notice {
-        Some(notice) if last_row == 0 => notice,
-        _ => key_hints_that_fit(canvas, width),
-    };
-    canvas.put(area, last_row, &last_line);
+    if lines.len() <= last_row {
+        canvas.put(area, last_row, &key_hints_that_fit(app, canvas, width));
+    }
     None
 }
 
@@ -71,7 +82,8 @@ fn notice(app: &App) -> Option<Message> {
 
     let debugger = app.debugger();
     let reason = &debugger.stop_reason;
-    if *reason != StopReason::Merge && !app.remarks.is_empty() {
+    // The sentence tells of a merge, and of the start.
+    if !matches!(reason, StopReason::Merge | StopReason::Start) && !app.remarks.is_empty() {
         let role = if reason.is_failure() {
             Role::Error
         } else {
@@ -79,14 +91,27 @@ fn notice(app: &App) -> Option<Message> {
         };
         return Some(Message::new(role, app.remarks.join(", ")));
     }
-
-    let typing = debugger.timeline.machine.typing(debugger.address())?;
-    Some(Message::new(Role::Type, typing))
+    None
 }
 
-fn key_hints_that_fit(canvas: &Canvas, width: usize) -> Text {
-    for count in (1..=OPTIONAL_HINTS.len()).rev() {
-        let hints = key_hints(&OPTIONAL_HINTS[..count]);
+/// What the machine's type system says of the next instruction, if it has one.
+pub fn typing(app: &App) -> Option<Row> {
+    let debugger = app.debugger();
+    let typing = debugger.timeline.machine.typing(debugger.address())?;
+    Some(Row::paragraph(
+        Text::plain(" "),
+        Text::of(Role::Type, typing),
+    ))
+}
+
+fn key_hints_that_fit(app: &App, canvas: &Canvas, width: usize) -> Text {
+    let mut keys = OPTIONAL_HINTS.to_vec();
+    if app.console.versus.is_some() {
+        keys.retain(|&key| key != "V");
+        keys.splice(2..2, ["d", "t"]);
+    }
+    for count in (1..=keys.len()).rev() {
+        let hints = key_hints(&keys[..count]);
         // The space after the last hint need not fit.
         if canvas.width(&hints) <= width + 1 {
             return hints;

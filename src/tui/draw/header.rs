@@ -1,7 +1,8 @@
 //! The first line of the screen: the program's name, the step, and the timeline.
 //!
 //! The timeline is a bar from step 0 to the furthest step that has been run. It shows the current
-//! step (`┃`), merges (`◆`), breakpoints (`●`) and a failure at the end (`✗`).
+//! step (`┃`), merges (`◆`), breakpoints (`●`), notes (`¶`) and a failure at the end (`✗`). Where
+//! merges or breakpoints would run together, a shade shows how dense they are.
 
 use ratatui::layout::Rect;
 
@@ -58,7 +59,11 @@ pub fn draw(app: &mut App, canvas: &mut Canvas) {
 fn title(debugger: &Debugger, screen_width: u16) -> Text {
     let path = debugger.program.source.name();
     let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    let name = shortened(name, usize::from(screen_width / 5).max(MIN_NAME_WIDTH));
+    let room = usize::from(screen_width / 5).max(MIN_NAME_WIDTH);
+    let name = match name.rsplit_once('.') {
+        Some((stem, _)) if name.chars().count() > room => shortened(stem, room),
+        _ => shortened(name, room),
+    };
     let setting = debugger.program.setting();
     Text::of(Role::Title, format!(" {name}")).and(Role::Faint, format!("  {setting} "))
 }
@@ -77,58 +82,74 @@ fn column_of(debugger: &Debugger, step: u64, width: u16) -> usize {
     (u128::from(step) * last_column / frontier).min(last_column) as usize
 }
 
-/// What happens at the steps of one column of the timeline.
-#[derive(Clone, Copy)]
-enum Landmark {
-    Merge,
-    Breakpoint,
-    Failure,
-}
+const SHADES: [char; 3] = ['░', '▒', '▓'];
 
-impl Landmark {
-    fn symbol(self) -> char {
-        match self {
-            Landmark::Merge => '◆',
-            Landmark::Breakpoint => '●',
-            Landmark::Failure => '✗',
-        }
-    }
+/// What marks each column, if anything does.
+type Marks = Vec<Option<(Role, char)>>;
 
-    fn role(self) -> Role {
-        match self {
-            Landmark::Merge => Role::Merge,
-            Landmark::Breakpoint => Role::Breakpoint,
-            Landmark::Failure => Role::Error,
-        }
-    }
-}
-
-/// The most important landmark of each column.
-fn landmarks(debugger: &Debugger, width: u16) -> Vec<Option<Landmark>> {
+/// The most important mark of each column.
+fn marks(debugger: &Debugger, width: u16) -> Marks {
     let timeline = &debugger.timeline;
-    let mut columns = vec![None; usize::from(width)];
+    let column = |step| column_of(debugger, step, width);
+    let mut marks: Marks = vec![None; width.into()];
+
+    // Columns do not have equally many samples, so each has its merges for each step.
+    let mut merges_and_steps = vec![(0, 0); width.into()];
     for pair in timeline.samples.all().windows(2) {
-        if pair[1].merges > pair[0].merges {
-            columns[column_of(debugger, pair[1].step, width)] = Some(Landmark::Merge);
-        }
+        let (merges, steps) = &mut merges_and_steps[column(pair[1].step)];
+        *merges += pair[1].merges.saturating_sub(pair[0].merges);
+        *steps += pair[1].step - pair[0].step;
     }
+    let rates = merges_and_steps
+        .iter()
+        .map(|&(merges, steps)| merges as f64 / steps.max(1) as f64);
+    add_densities(&mut marks, &rates.collect::<Vec<_>>(), (Role::Merge, '◆'));
+
+    let mut hits = vec![0.0; width.into()];
     for &step in &debugger.breakpoint_steps {
-        columns[column_of(debugger, step, width)] = Some(Landmark::Breakpoint);
+        hits[column(step)] += 1.0;
+    }
+    add_densities(&mut marks, &hits, (Role::Breakpoint, '●'));
+
+    for note in &debugger.notes {
+        marks[column(note.step)] = Some((Role::Title, '¶'));
     }
     if timeline.fails && timeline.end.is_some() {
-        columns[usize::from(width) - 1] = Some(Landmark::Failure);
+        marks[usize::from(width) - 1] = Some((Role::Error, '✗'));
     }
-    columns
+    marks
+}
+
+/// Marks each column whose density is not 0: with `sign`, or among three in a row with a shade.
+fn add_densities(marks: &mut Marks, densities: &[f64], (role, sign): (Role, char)) {
+    let greatest = densities.iter().copied().fold(0.0, f64::max);
+    let mut column = 0;
+    for run in densities.chunk_by(|one, other| (*one > 0.0) == (*other > 0.0)) {
+        for &density in run {
+            let level = (density / greatest * SHADES.len() as f64).ceil() as usize;
+            if density > 0.0 {
+                let symbol = if run.len() < 3 {
+                    sign
+                } else {
+                    SHADES[level.clamp(1, SHADES.len()) - 1]
+                };
+                marks[column] = Some((role, symbol));
+            }
+            column += 1;
+        }
+    }
 }
 
 fn timeline(debugger: &Debugger, width: u16) -> Text {
     let current = column_of(debugger, debugger.step(), width);
     let mut text = Text::default();
-    for (column, landmark) in landmarks(debugger, width).into_iter().enumerate() {
-        text = match landmark {
-            Some(landmark) if column == current => text.and(Role::Current, landmark.symbol()),
-            Some(landmark) => text.and(landmark.role(), landmark.symbol()),
-            None if column == current => text.and(Role::Key, '┃'),
+    for (column, mark) in marks(debugger, width).into_iter().enumerate() {
+        text = match mark {
+            Some((_, sign)) if column == current && !SHADES.contains(&sign) => {
+                text.and(Role::Current, sign)
+            }
+            _ if column == current => text.and(Role::Key, '┃'),
+            Some((role, symbol)) => text.and(role, symbol),
             None if column < current => text.and(Role::Type, '━'),
             None => text.and(Role::Faint, '─'),
         };

@@ -1,17 +1,18 @@
 //! The Source pane. Each line has a gutter: a breakpoint's dot, the line's number, after `profile`
 //! a bar for the cost of its casts, and an arrow if the run is there.
 
-use ratatui::layout::Rect;
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::marks::{bar, breakpoint_dot};
 use super::source_line;
 use crate::analysis::Profile;
+use crate::debugger::Debugger;
 use crate::program::Program;
 use crate::tui::app::App;
-use crate::tui::canvas::{Canvas, without_left_columns};
-use crate::tui::layout::PaneId;
-use crate::tui::text::Text;
+use crate::tui::pane::{PaneId, Side};
+use crate::tui::text::{Row, Rows, Text};
 use crate::tui::theme::Role;
 
 /// How many steps the casts of each line cost.
@@ -42,19 +43,14 @@ impl LineCosts {
     }
 }
 
-pub fn draw(app: &mut App, canvas: &mut Canvas, area: Rect) {
-    let program = app.debugger().program.clone();
-    let viewport = app.viewport(PaneId::Source);
-    let visible = viewport.fit(program.source.line_count(), area.height.into());
+pub fn rows(app: &App, wanted: Range<usize>) -> Rows {
+    let program = &app.debugger().program;
     let profile = app.console.profile.as_ref();
-    let costs = profile.map(|profile| LineCosts::of(profile, &program));
+    let costs = profile.map(|profile| LineCosts::of(profile, program));
 
-    for (row, index) in visible.enumerate() {
-        let line = index + 1;
-        let gutter_width = canvas.put(area, row, &gutter(app, line, costs.as_ref()));
-        let text_area = without_left_columns(area, gutter_width);
-
-        let mut text = source_line::visible_part(app, canvas, line, text_area.width.into());
+    Rows::generate(program.source.line_count(), wanted, |row| {
+        let line = row + 1;
+        let mut text = source_line::visible_part(app, line);
         if app
             .best_suspect()
             .is_some_and(|suspect| suspect.position.line == line)
@@ -66,11 +62,11 @@ pub fn draw(app: &mut App, canvas: &mut Canvas, area: Rect) {
                 text = text.and(Role::Error, format!("  ✗ {}", error.message));
             }
         }
-        canvas.put(text_area, row, &text);
-    }
+        Row::new(gutter(app, line, costs.as_ref()), text)
+    })
 }
 
-fn gutter(app: &mut App, line: usize, costs: Option<&LineCosts>) -> Text {
+fn gutter(app: &App, line: usize, costs: Option<&LineCosts>) -> Text {
     let number_role = if app.focus == PaneId::Source && app.selected_line() == line {
         Role::Selected
     } else {
@@ -87,5 +83,9 @@ fn gutter(app: &mut App, line: usize, costs: Option<&LineCosts>) -> Text {
     if let Some(costs) = costs {
         text = text.and(Role::Error, costs.bar(line));
     }
-    text.append(Text::pointer(source.line_of(debugger.span()) == line))
+    let is_here = |debugger: &Debugger| source.line_of(debugger.span()) == line;
+    if !is_here(debugger) && app.other_than(Side::First).is_some_and(is_here) {
+        return text.and(Role::Key, "▷");
+    }
+    text.append(Text::pointer(is_here(debugger)))
 }

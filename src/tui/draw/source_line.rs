@@ -5,20 +5,20 @@ use std::ops::Range;
 
 use crate::program::Program;
 use crate::source::Span;
-use crate::support::shortened;
 use crate::tui::app::App;
-use crate::tui::canvas::Canvas;
 use crate::tui::highlight::ColourChange;
 use crate::tui::inlay_hints::InlayHint;
+use crate::tui::layout::PlacedPane;
+use crate::tui::pane::PaneId;
 use crate::tui::text::Text;
 use crate::tui::theme::Role;
 
-const MAX_HINT_WIDTH: usize = 28;
-/// No more of a line is styled than this for each column of the pane, however long the line is.
-const MAX_BYTES_PER_COLUMN: usize = 16;
-/// A span that starts further in than this for each column is taken to be out of sight, without
-/// measuring the text before it.
-const MAX_MEASURED_BYTES_PER_COLUMN: usize = 8;
+/// A line of up to this many bytes is always given whole, for the layout to make room for.
+const MAX_WHOLE_LINE_BYTES: usize = 400;
+/// No more of a longer one is styled than this for each cell of the pane.
+const MAX_BYTES_PER_CELL: usize = 4;
+/// How many characters before the span are shown of a line that is too long for the pane.
+const LEADING_CONTEXT: usize = 20;
 
 /// The part of the current span, of the marked one or of the best suspect that lies on the line.
 struct Highlight {
@@ -26,10 +26,14 @@ struct Highlight {
     role: Role,
 }
 
-/// What a pane that is `width` wide shows of `line`.
-pub fn visible_part(app: &mut App, canvas: &Canvas, line: usize, width: usize) -> Text {
-    let source = app.debugger().program.source.clone();
+/// As much of `line` as the pane can show.
+pub fn visible_part(app: &App, line: usize) -> Text {
+    let source = &app.debugger().program.source;
     let text = source.slice(source.line_span(line));
+    let interior = app.layout.placed(PaneId::Source).map(PlacedPane::interior);
+    let cells = interior
+        .map_or(0, |area| area.area() as usize)
+        .max(MAX_WHOLE_LINE_BYTES);
 
     let mut shown = Text::default();
     let start;
@@ -37,42 +41,40 @@ pub fn visible_part(app: &mut App, canvas: &Canvas, line: usize, width: usize) -
         let first = text.char_indices().nth(app.horizontal_scroll);
         start = first.map_or(text.len(), |(offset, _)| offset);
     } else {
-        start = automatic_scroll(app, canvas, line, width);
+        start = automatic_scroll(app, line, cells);
         if start > 0 {
             shown = shown.and(Role::Faint, "…");
         }
     }
 
-    let end = text.ceil_char_boundary(start + MAX_BYTES_PER_COLUMN * width);
+    let end = text.ceil_char_boundary(start + MAX_BYTES_PER_CELL * cells);
     shown.append(styled(app, line, start..end))
 }
 
-/// The offset from which to show a line. It is 0, unless the marked or else the current span starts
-/// on the line and would be cut off: then the span is put a quarter of the way into the pane.
-fn automatic_scroll(app: &mut App, canvas: &Canvas, line: usize, width: usize) -> usize {
-    let source = app.debugger().program.source.clone();
+/// The offset from which to show a line. It is 0, unless the line would overflow a pane of so many
+/// `cells`, and the marked or else the current span starts far into it.
+fn automatic_scroll(app: &App, line: usize, cells: usize) -> usize {
+    let source = &app.debugger().program.source;
     let line_span = source.line_span(line);
     let span = app.marked.unwrap_or(app.debugger().span());
-    if !(line_span.start..=line_span.end).contains(&span.start) {
-        return 0;
-    }
-
     let text = source.slice(line_span);
-    let span_start = (span.start - line_span.start) as usize;
-    let must_show = text.ceil_char_boundary(span_start + span.range().len().min(width / 2));
-    let is_in_sight = span_start <= MAX_MEASURED_BYTES_PER_COLUMN * width
-        && canvas.width(&styled(app, line, 0..must_show)) < width;
-    if is_in_sight {
+    if text.len() <= MAX_WHOLE_LINE_BYTES
+        || !(line_span.start..=line_span.end).contains(&span.start)
+    {
         return 0;
     }
 
-    let first = text[..span_start].char_indices().nth_back(width / 4);
+    let span_start = (span.start - line_span.start) as usize;
+    if span_start < cells / 3 {
+        return 0;
+    }
+    let first = text[..span_start].char_indices().nth_back(LEADING_CONTEXT);
     first.map_or(0, |(offset, _)| offset)
 }
 
 /// The bytes `part` of a line, with their colours, highlights and inlay hints.
-fn styled(app: &mut App, line: usize, part: Range<usize>) -> Text {
-    let program = app.debugger().program.clone();
+fn styled(app: &App, line: usize, part: Range<usize>) -> Text {
+    let program = &app.debugger().program;
     let line_span = program.source.line_span(line);
     let line_start = line_span.start as usize;
     let text = program.source.slice(line_span);
@@ -99,9 +101,9 @@ fn styled(app: &mut App, line: usize, part: Range<usize>) -> Text {
 
     let mut styled = Text::default();
     for (&start, &end) in cuts.iter().zip(&cuts[1..]) {
-        styled = styled.and_roles(roles_at(start, colours, &highlights), &text[start..end]);
+        styled = styled.and_roles(roles_at(start, &colours, &highlights), &text[start..end]);
         for hint in hints_ending_in(start, end) {
-            styled = styled.and(Role::Hint, hint_text(hint, &program));
+            styled = styled.and(Role::Hint, hint_text(hint, program));
         }
     }
     styled
@@ -149,5 +151,5 @@ fn hint_text(hint: &InlayHint, program: &Program) -> String {
     let symbols = &program.symbols;
     let notation = symbols.language.cast_notation();
     let target = symbols.types.brief(hint.target, notation);
-    format!("⟨{}⟩", shortened(&target, MAX_HINT_WIDTH))
+    format!("⟨{target}⟩")
 }

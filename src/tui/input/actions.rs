@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use crate::console::{Command, Restart, ScreenCommand, Target};
+use crate::console::{Command, Preset, Restart, ScreenCommand, Target};
 use crate::debugger::{Breakpoint, Request, Spec};
 use crate::program::Host;
 use crate::tui::app::App;
 use crate::tui::code_rows::CodeRow;
 use crate::tui::keys::Action;
-use crate::tui::layout::PaneId;
+use crate::tui::pane::PaneId;
 use crate::tui::prompt::{Prompt, Purpose};
 
 const MIN_STEP_INTERVAL: Duration = Duration::from_micros(6_250);
@@ -48,12 +48,49 @@ impl App {
             Action::Prompt => self.prompt = Some(Prompt::new(Purpose::Command)),
             Action::Search => self.prompt = Some(Prompt::new(Purpose::Search)),
             Action::Focus(panes) => self.move_focus(panes),
+            Action::Meaning => self.explain_selected_row(),
+            Action::Rule => {
+                let is_shown = self
+                    .shown_panes()
+                    .iter()
+                    .any(|pane| pane.id == PaneId::Rule);
+                self.set_visibility("Rule", !is_shown);
+            }
+            Action::Ask(start) => self.ask(start),
+            Action::Diverge => self.execute(Command::Diverge, host),
+            Action::SwapRuns => self.execute(Command::SwapRuns, host),
+            Action::NextNote(direction) => self.execute(Command::NextNote(direction), host),
+            Action::NextLayout => {
+                let presets = Preset::all();
+                let index = presets
+                    .iter()
+                    .position(|&preset| preset == self.console.layout);
+                let next = presets[index.map_or(0, |index| index + 1) % presets.len()];
+                self.execute(Command::Layout(next), host);
+            }
+            Action::Hide if self.focus == PaneId::Panel => self.close_panel(),
+            Action::Hide => {
+                let name = self.pane(self.focus).name;
+                self.set_visibility(name, false);
+                self.show_message(format!("{name} is hidden; X shows it again"));
+            }
+            Action::RestorePanes => self.restore_panes(),
+            Action::Grow(axis, amount) => {
+                if !self.layout.grow(self.focus, axis, amount) {
+                    self.show_message("this pane has no neighbour that way");
+                }
+            }
+            Action::Rows(rows) if self.pane(self.focus).is_prose() => {
+                self.viewport(self.focus).scroll_by(rows);
+            }
             Action::Rows(rows) => self.move_selection(rows),
             Action::Pages(pages) => {
                 let viewport = self.viewport(self.focus);
-                let rows = pages * viewport.height.max(1) as isize;
+                let rows = pages * viewport.in_sight().len().max(1) as isize;
                 viewport.scroll_by(rows);
-                self.move_selection(rows);
+                if !self.pane(self.focus).is_prose() {
+                    self.move_selection(rows);
+                }
             }
             Action::Columns(columns) => {
                 self.horizontal_scroll = self.horizontal_scroll.saturating_add_signed(columns);
@@ -76,10 +113,10 @@ impl App {
 
     /// Moves the focus by `offset` panes, wrapping around at the ends.
     fn move_focus(&mut self, offset: isize) {
-        let panes = self.layout_request().panes();
-        let focused = panes.iter().position(|&pane| pane == self.focus);
+        let panes = self.shown_panes();
+        let focused = panes.iter().position(|pane| pane.id == self.focus);
         let next = focused.unwrap_or(0) as isize + offset;
-        self.focus = panes[next.rem_euclid(panes.len() as isize) as usize];
+        self.focus = panes[next.rem_euclid(panes.len() as isize) as usize].id;
     }
 
     /// Sets a breakpoint, or deletes the one that is there: on the selected instruction if the code
@@ -96,9 +133,9 @@ impl App {
     }
 
     /// The selected instruction if the code has the focus, and otherwise the selected line.
-    fn selected_spec(&mut self) -> Spec {
+    fn selected_spec(&self) -> Spec {
         if self.focus == PaneId::Code {
-            let row = self.viewport(PaneId::Code).selected;
+            let row = self.selected_row(PaneId::Code);
             let assembly = &self.debugger().program.assembly;
             Spec::Address(CodeRow::at(assembly, row).address(assembly))
         } else {

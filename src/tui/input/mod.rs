@@ -8,6 +8,7 @@ mod selection;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::app::App;
+use super::completion::complete;
 use super::keys::{self, is_control};
 use super::prompt::{Prompt, Purpose};
 use crate::console::Command;
@@ -69,7 +70,7 @@ impl App {
                 Purpose::Command => self.execute_typed(text, host),
             }
         } else {
-            prompt.edit(key, &self.history, self.debugger());
+            prompt.edit(key, &self.history, |line| complete(line, self));
             self.prompt = Some(prompt);
         }
     }
@@ -90,7 +91,7 @@ impl App {
     fn supply_input(&mut self, input: InputSupply, host: &mut dyn Host) {
         input.add_to_log(&self.debugger().timeline.io_log);
         self.console.debugger.resume(host);
-        let stop = self.console.debugger.stop(host);
+        let stop = self.console.stop(host);
         self.after_motion(stop, host);
     }
 }

@@ -9,7 +9,9 @@ use crate::program::Host;
 use crate::tui::app::App;
 use crate::tui::code_rows::{self, CodeRow};
 use crate::tui::draw;
-use crate::tui::layout::PaneId;
+use crate::tui::meaning::Meaning;
+use crate::tui::pane::{PaneId, Side};
+use crate::tui::text::Row;
 
 /// How many rows a search looks at after the selected one, and again from the top.
 const MAX_SEARCHED_ROWS: usize = 50_000;
@@ -21,8 +23,8 @@ impl App {
         self.select_row(selected.saturating_add_signed(rows));
     }
 
-    fn last_row(&mut self) -> usize {
-        draw::row_count(self, self.focus).saturating_sub(1)
+    fn last_row(&self) -> usize {
+        draw::row_count(self, self.pane(self.focus)).saturating_sub(1)
     }
 
     /// Selects a row of the focused pane, and shows in the others what it stands for.
@@ -39,11 +41,21 @@ impl App {
                 let assembly = &self.debugger().program.assembly;
                 self.mark(Some(CodeRow::at(assembly, row).span(assembly)));
             }
-            PaneId::Casts => self.mark(self.cast_rows.get(row).and_then(|row| row.span)),
+            PaneId::Derivation => {
+                let source = &self.debugger().program.source;
+                self.mark(
+                    self.derivation
+                        .as_ref()
+                        .map(|derivation| derivation.row(row, source).span),
+                );
+            }
+            PaneId::Casts(side) => {
+                self.mark(self.cast_rows(side).get(row).and_then(|row| row.span));
+            }
             PaneId::Panel => self.mark(self.panel.as_ref().and_then(|panel| panel.span_of(row))),
-            PaneId::Machine(index) if self.machine_pane_role(index) == PaneRole::Dump => {
+            PaneId::Machine(side, _) if self.pane(self.focus).role == Some(PaneRole::Dump) => {
                 let index = self.selected_machine_row().and_then(|row| row.dump_index());
-                self.console.debugger.select_dump_entry(index);
+                self.debugger_on_mut(side).select_dump_entry(index);
                 self.follow_frame();
             }
             _ => {}
@@ -62,17 +74,16 @@ impl App {
         }
     }
 
-    /// Enter: unfolds a value, explains a cast, or goes to what the row speaks of.
+    /// Enter: unfolds a value, goes to what the row speaks of, or else says what it means.
     pub(super) fn open_selected_row(&mut self, host: &mut dyn Host) {
         let selected = self.viewport(self.focus).selected;
         match self.focus {
-            PaneId::Machine(_) => match self.selected_machine_row() {
+            PaneId::Machine(..) => match self.selected_machine_row() {
                 Some(row) if row.fold != Fold::Leaf => {
                     self.viewport(self.focus).unfolded.toggle(&row);
                 }
-                Some(row) if row.cast().is_some() => self.explain(host),
-                Some(_) => self.select_row(selected),
-                None => {}
+                Some(row) if row.dump_index().is_some() => self.select_row(selected),
+                _ => self.explain_selected_row(),
             },
             PaneId::Panel => {
                 if let Some(panel) = &self.panel
@@ -82,14 +93,61 @@ impl App {
                     self.execute(command, host);
                 }
             }
-            PaneId::Casts => {
-                if let Some(row) = self.cast_rows.get(selected) {
+            PaneId::Casts(Side::First) => {
+                if let Some(row) = self.cast_rows(Side::First).get(selected) {
                     let span = row.span;
                     self.execute(Command::Goto(Target::Step(row.step)), host);
                     self.mark(span);
                 }
             }
-            _ => {}
+            _ => self.explain_selected_row(),
+        }
+    }
+
+    /// Opens the Meaning panel on the selected row, or on the whole of a pane of running text.
+    pub(super) fn explain_selected_row(&mut self) {
+        let pane = self.pane(self.focus);
+        let selected = self.selected_row(pane.id).min(self.last_row());
+        let debugger = self.debugger_on(pane.id.side().unwrap_or(Side::First));
+        let mut meaning = Meaning::new(debugger);
+        if pane.id == PaneId::Source {
+            meaning.source_line(selected + 1);
+        } else if pane.id == PaneId::Code
+            && let CodeRow::Instruction(address) = CodeRow::at(&debugger.program.assembly, selected)
+        {
+            meaning.instruction(address);
+        } else if let Some(row) = self.selected_machine_row() {
+            if let Some((_, value)) = row.cast() {
+                meaning.cast(value.cast(), None);
+            }
+            let variable = row
+                .row
+                .variable
+                .map(|id| debugger.program.symbols.variables[id]);
+            if let Some(ty) = variable.and_then(|variable| variable.ty) {
+                meaning.type_of(
+                    &format!("`{}`", row.name),
+                    ty,
+                    variable.map(|variable| variable.span),
+                );
+            }
+        }
+
+        let wanted = if pane.is_prose() {
+            0..usize::MAX
+        } else {
+            selected..selected + 1
+        };
+        let text: String = draw::rows(self, pane, wanted)
+            .rows
+            .iter()
+            .map(Row::unstyled)
+            .collect();
+        match meaning.into_panel(&text) {
+            Some(panel) => self.open_panel(panel),
+            None => {
+                self.show_message("this row has no cast, type or symbol; ? has the whole legend");
+            }
         }
     }
 
@@ -100,7 +158,7 @@ impl App {
             self.last_search = text;
         }
 
-        let total = draw::row_count(self, self.focus);
+        let total = draw::row_count(self, self.pane(self.focus));
         let selected = self.viewport(self.focus).selected;
         let next = selected.saturating_add(1).min(total);
         let below = next..total.min(next + MAX_SEARCHED_ROWS);
@@ -113,14 +171,17 @@ impl App {
     }
 
     /// The first of `rows` that has the text of the last search.
-    fn find_row(&mut self, rows: Range<usize>) -> Option<usize> {
+    fn find_row(&self, mut rows: Range<usize>) -> Option<usize> {
         let wanted = self.last_search.to_lowercase();
-        let texts = draw::rows(self, self.focus, rows.clone()).texts;
-        for (row, text) in rows.zip(texts) {
-            if text.unstyled().to_lowercase().contains(&wanted) {
-                return Some(row);
-            }
+        let has_it = |text: &str| text.to_lowercase().contains(&wanted);
+        if self.focus == PaneId::Source {
+            // The whole of each line is searched, without its number and its hints.
+            let source = &self.debugger().program.source;
+            return rows.find(|row| has_it(source.slice(source.line_span(row + 1))));
         }
-        None
+        let texts = draw::rows(self, self.pane(self.focus), rows.clone()).rows;
+        rows.zip(texts)
+            .find(|(_, row)| has_it(&row.unstyled()))
+            .map(|(index, _)| index)
     }
 }

@@ -79,7 +79,7 @@ impl Descriptor {
 }
 
 /// The type constructor that the literals of a BDD stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Constructor {
     Product,
     Arrow,

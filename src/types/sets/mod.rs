@@ -63,6 +63,7 @@ mod pairs;
 mod search;
 
 // From and to written types.
+mod diagram;
 mod export;
 mod import;
 mod simplify;

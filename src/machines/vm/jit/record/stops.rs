@@ -29,7 +29,7 @@ impl Recorder<'_> {
                 continue;
             }
             let steps = self.builder.snapshot.counts.steps;
-            let countdown = filter.countdown.clone();
+            let countdown = filter.counting.at(self.before.location.point);
             let kind = match &filter.predicate {
                 None => OpKind::CountHit(countdown?, steps),
                 Some(predicate) => OpKind::Filter(Box::new(CompiledFilter {
