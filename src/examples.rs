@@ -44,6 +44,7 @@ static EXAMPLES: &[Example] = examples![
     "masquerade.grad",
     "labels.grift",
     "sort.grift",
+    "monotonic.grift",
     "stream.grift",
     "average.grift",
     "spines.grad",

@@ -10,6 +10,7 @@ pub fn report() {
     report_lattice();
     report_twelve_tail_casts();
     report_untyped_grift();
+    report_monotonic_sort();
 }
 
 fn slowdown(subject: Command, baseline: Command, size: u64) -> f64 {
@@ -57,6 +58,20 @@ fn report_twelve_tail_casts() {
     println!(
         "| `twelve_casts.grad`, `sets`, at {nanoseconds:.0} ns a call | no casts | {ratio:.2}× |"
     );
+}
+
+fn report_monotonic_sort() {
+    let programs = [
+        "quicksort_mixed.grift",
+        "quicksort_monotonic.grift",
+        "quicksort.grift",
+    ];
+    let mut commands = programs.map(|program| castscope("run", program, "lazy-d"));
+    let times = time_commands(&mut commands, 500_000);
+    for (program, time) in programs.iter().zip(&times).take(2) {
+        let ratio = time / times[2];
+        println!("| `{program}`, `lazy-d` | fully typed | {ratio:.2}× |");
+    }
 }
 
 fn report_untyped_grift() {

@@ -1,6 +1,7 @@
 //! What a cast checks, and whom it blames when a check fails.
 
 use crate::check::SiteId;
+use crate::runtime::HeapTypeId;
 
 /// Who is at fault when a check fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,6 +40,29 @@ pub struct CheckInfo {
     pub party: Option<Party>,
     /// The type that the value must have, as text.
     pub expected: String,
+    /// Set if the check is for the sake of a monotonic cell that has this heap type. Heap types keep
+    /// no labels, so `site` is then only a place.
+    pub heap_type: Option<HeapTypeId>,
+}
+
+impl CheckInfo {
+    /// A check that stems from no site.
+    pub(super) fn unblamed(expected: String) -> CheckInfo {
+        CheckInfo {
+            site: None,
+            party: None,
+            expected,
+            heap_type: None,
+        }
+    }
+}
+
+/// The monotonic cell whose heap type has refused a write or a refinement.
+#[derive(Clone, Copy)]
+pub struct FailedCell {
+    pub serial: u64,
+    /// The first of the heap types that it has had which would have done so.
+    pub refusing_since: HeapTypeId,
 }
 
 /// A cast's refusal of a value.
@@ -49,6 +73,7 @@ pub struct Failure {
     pub part: Option<(usize, String)>,
     /// An explanation, when the value fails because two of its casts contradict each other.
     pub conflict: Option<String>,
+    pub cell: Option<Box<FailedCell>>,
 }
 
 impl Failure {
@@ -58,6 +83,7 @@ impl Failure {
             check,
             part: None,
             conflict: None,
+            cell: None,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::monotonic::{Monotonic, Refinement};
 use super::{CheckInfo, Failure, Party, Style};
 use crate::check::{CastNode, SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Side, Value};
@@ -20,6 +21,17 @@ pub trait CastSystem: CloneSystem {
 
     /// The cast that does `first` and then `second`.
     fn merge(&mut self, first: CastId, second: CastId) -> CastId;
+
+    /// The same, where `first` stands just inside `second` in the text. Where merging is not
+    /// associative, this keeps the order in which the two apply.
+    fn merge_adjacent(&mut self, first: CastId, second: CastId) -> CastId {
+        self.merge(first, second)
+    }
+
+    /// What [`CastSystem::merge`] would have made of the adjacent casts that `cast` stands for.
+    fn settled(&mut self, cast: CastId) -> CastId {
+        cast
+    }
 
     /// One cast for what `value` carries, if anything, and then `cast`.
     fn merge_with_carried(&mut self, value: Value, cast: CastId) -> CastId {
@@ -44,6 +56,11 @@ pub trait CastSystem: CloneSystem {
     /// The cast on a read from, or a write to, a reference or vector that carries `cast`.
     fn guard(&mut self, _cast: CastId, _side: Side) -> CastId {
         CastId::NONE
+    }
+
+    /// Its heap types, if it has monotonic references.
+    fn monotonic(&mut self) -> Option<&mut dyn Monotonic> {
+        None
     }
 
     /// For `--no-merge`: takes the final injection, if there is one, off what a value carries.
@@ -96,6 +113,14 @@ pub enum Effect {
         casts: Rc<[CastId]>,
         /// What the copy carries.
         carried: CastId,
+        /// How many of the leading parts the result has, if that is not all.
+        kept: Option<u32>,
+    },
+    /// The monotonic cell is refined by each of these in turn.
+    Refine {
+        refinements: Rc<[Refinement]>,
+        /// What the value carries after that, or why it is refused all the same.
+        then: Result<CastId, Box<Failure>>,
     },
 }
 

@@ -10,6 +10,7 @@
 //!   that its chain would have.
 //! - To **split** a function's cast is to take from it the casts on the arguments and the result of
 //!   a call. A reference's or a vector's cast has **guards**, for a read and for a write.
+//! - A **monotonic** reference or vector carries no proxy: a cast **refines** it. See [`monotonic`].
 //! - A **class** is a set of values that casts mostly treat alike, such as the bare integers.
 //!   Results are cached by class; see [`Validity`].
 //! - The **engine** ([`Casts`]) wraps a system for a machine, and does what every system needs: it
@@ -28,6 +29,7 @@
 // What the systems share.
 mod blame;
 mod interface;
+mod monotonic;
 mod notation;
 mod shapes;
 mod table;

@@ -54,13 +54,21 @@ impl<T: Clone + Hash + Eq> CastTable<T> {
         self.ids.insert(cast, id);
     }
 
+    /// A second id for the cast `original`, which interning never gives. It is never freed.
+    pub fn alias(&mut self, original: CastId) -> CastId {
+        let id = self.reserve();
+        self.slots[id.index()] = Some(self[original].clone());
+        id
+    }
+
     /// The table's size, if each cast owns `owned_bytes` outside itself.
     pub fn footprint(&self, owned_bytes: usize) -> Footprint {
         // A cast is both a slot and a key, and the vector and the map have room to spare.
         let bytes_per_cast = 3 * size_of::<T>() + owned_bytes;
+        let entries = self.slots.len() - 1 - self.free.len();
         Footprint {
-            entries: self.ids.len(),
-            bytes: self.ids.len() * bytes_per_cast,
+            entries,
+            bytes: entries * bytes_per_cast,
         }
     }
 

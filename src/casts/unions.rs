@@ -95,11 +95,7 @@ impl Unions {
     }
 
     fn check_info(&self, expected: TypeId) -> CheckInfo {
-        CheckInfo {
-            site: None,
-            party: None,
-            expected: self.types.brief(expected, Notation::Source),
-        }
+        CheckInfo::unblamed(self.types.brief(expected, Notation::Source))
     }
 
     /// The error for a `value` whose casts have no middle type.
@@ -169,7 +165,14 @@ impl CastSystem for Unions {
         if value.is_tuple() && matches!(self.types.head(target), Node::Tuple(_)) {
             let casts = self.parts(merged, &Node::Tuple(vec![TypeId::DYN; 2]));
             let carried = CastId::NONE;
-            return Ok((Effect::Parts { casts, carried }, Validity::SamePartClasses));
+            return Ok((
+                Effect::Parts {
+                    casts,
+                    carried,
+                    kept: None,
+                },
+                Validity::SamePartClasses,
+            ));
         }
         Ok((Effect::Carry(merged), Validity::SameClass))
     }

@@ -159,6 +159,9 @@ impl<'a> Resolver<'a> {
         let span = ast[id].span;
         match &ast[id].kind {
             TypeKind::Leaf(node) => Ok(graph.add(node.clone())),
+            TypeKind::Compound(TypeConstructor::Tuple, parts) if parts.is_empty() => {
+                Ok(graph.empty_tuple())
+            }
             TypeKind::Compound(constructor, parts) => {
                 let parts = self.convert_each(graph, parts, scope)?;
                 Ok(graph.add(node_of(*constructor, parts)))
@@ -328,6 +331,8 @@ fn node_of(constructor: TypeConstructor, mut parts: Vec<TypeId>) -> Node {
         TypeConstructor::GradualUnion => Node::GradualUnion(parts),
         TypeConstructor::Ref => Node::Ref(parts[0]),
         TypeConstructor::Vector => Node::Vector(parts[0]),
+        TypeConstructor::MonotonicRef => Node::MonotonicRef(parts[0]),
+        TypeConstructor::MonotonicVector => Node::MonotonicVector(parts[0]),
         TypeConstructor::Not => Node::Not(parts[0]),
     }
 }

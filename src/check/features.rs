@@ -47,6 +47,10 @@ pub fn features(ast: &Ast) -> Vec<(Feature, Span)> {
         }
     }
 
+    for &exponent in ast.exponents.values() {
+        uses.push((Feature::SetTypes, ast[exponent].span));
+    }
+
     for expr in ast.exprs.items() {
         match expr.kind {
             ExprKind::If {
@@ -80,9 +84,13 @@ fn feature_of_type(kind: &TypeKind) -> Option<Feature> {
         TypeKind::Leaf(Node::Dyn | Node::Base(_) | Node::AnyAtom)
         | TypeKind::Name(..)
         | TypeKind::Compound(TypeConstructor::Function | TypeConstructor::Tuple, _) => None,
-        TypeKind::Compound(TypeConstructor::Ref | TypeConstructor::Vector, _) => {
-            Some(Feature::References)
-        }
+        TypeKind::Compound(
+            TypeConstructor::Ref
+            | TypeConstructor::Vector
+            | TypeConstructor::MonotonicRef
+            | TypeConstructor::MonotonicVector,
+            _,
+        ) => Some(Feature::References),
         TypeKind::Compound(TypeConstructor::GradualUnion, _) => Some(Feature::GradualUnions),
         TypeKind::Compound(
             TypeConstructor::Union | TypeConstructor::Intersection | TypeConstructor::Not,

@@ -25,6 +25,8 @@
 mod annotations;
 mod builder;
 mod features;
+#[cfg(feature = "cli")]
+mod gradual_query;
 mod number_errors;
 mod outline;
 #[cfg(feature = "cli")]
@@ -40,10 +42,12 @@ mod untyped;
 
 pub use builder::UNBOUND;
 pub use features::{Feature, features};
+#[cfg(feature = "cli")]
+pub use gradual_query::{GradualTypes, Relations};
 pub use number_errors::{malformed_number_behind, with_malformed_numbers};
 pub use outline::{FunctionId, LineEntry, Outline, RegionId, TermContext};
 #[cfg(feature = "cli")]
-pub use query::{Diagrams, answer};
+pub use query::{Answer, Diagrams, answer_about_sets};
 pub use scopes::{Binder, ScopeId, Scopes};
 pub use show_casts::show_casts;
 pub use symbols::{CastNode, Reason, SiteId, Surroundings, Symbols, VarId, Variable};

@@ -1,18 +1,14 @@
-//! Answers the queries of `castscope type`, which are about set-theoretic gradual types.
+//! Answers the queries of `castscope type` that are about set-theoretic gradual types.
 //!
 //! A query is a type to simplify, such as `dom(Int -> Bool)`, or a relation to decide, such as
 //! `Int <= Int | Bool`. `min` and `max` of a type are its least and greatest materialisations, τ↓
 //! and τ↑.
 
 use super::annotations::Resolver;
-use super::malformed_number_behind;
 use super::{Feature, features};
 use crate::source::{Diagnostic, Span};
 use crate::support::grouped;
-use crate::syntax::{
-    Ast, Comparison, Language, MalformedNumbers, Operator, OperatorUse, Query, Relation,
-    TypeExprId, parse_query,
-};
+use crate::syntax::{Ast, Operator, OperatorUse, Query, Relation, Subject, TypeExprId};
 use crate::types::sets::{Exported, Importer, SetTypes, Ty, WORK_BUDGET};
 use crate::types::{Notation, TypeGraph};
 
@@ -26,6 +22,17 @@ pub struct Answer {
     pub diagrams: Vec<(String, Vec<String>)>,
 }
 
+impl Answer {
+    /// An answer with nothing more to say.
+    pub fn of(text: impl Into<String>) -> Answer {
+        Answer {
+            text: text.into(),
+            reason: None,
+            diagrams: Vec::new(),
+        }
+    }
+}
+
 /// Whether an answer shows its types as BDDs too.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Diagrams {
@@ -33,25 +40,26 @@ pub enum Diagrams {
     LeftOut,
 }
 
-/// Parses and answers a query.
-pub fn answer(text: &str, diagrams: Diagrams) -> Result<Answer, Diagnostic> {
-    let (ast, query) = parse_query(text).map_err(|error| {
-        let numbers = MalformedNumbers::of(text, Language::Grad);
-        malformed_number_behind(&error, &numbers).unwrap_or(error)
-    })?;
-    for (feature, span) in features(&ast) {
+/// Answers a query that [is about sets](Query::is_about_sets). `span` is all of its text.
+pub fn answer_about_sets(
+    ast: &Ast,
+    query: &Query,
+    diagrams: Diagrams,
+    span: Span,
+) -> Result<Answer, Diagnostic> {
+    for (feature, span) in features(ast) {
         if matches!(feature, Feature::References | Feature::GradualUnions) {
             let message = format!("{} have no set-theoretic meaning", feature.description());
             return Err(Diagnostic::unsupported(message, span));
         }
     }
 
-    let mut solver = Solver::new(&ast);
-    let answer = solver.answer(&query, diagrams)?;
+    let mut solver = Solver::new(ast);
+    let answer = solver.answer(query, diagrams)?;
     if solver.store.exhausted() {
         let budget = grouped(WORK_BUDGET);
         let message = format!("this query takes more than {budget} steps of type work");
-        return Err(Diagnostic::limit(message, Span::new(0, text.len())));
+        return Err(Diagnostic::limit(message, span));
     }
     Ok(answer)
 }
@@ -87,16 +95,19 @@ impl<'a> Solver<'a> {
             self.resolver.define_constant(operation.name, exported);
         }
 
-        let left = self.evaluate(query.left)?;
-        let Some(Comparison { relation, right }) = query.comparison else {
-            return Ok(Answer {
-                text: self.store.show(left, Notation::Source),
-                reason: None,
-                diagrams: self.draw(&[left], diagrams),
-            });
+        let (left, relation, right) = match query.subject {
+            Subject::Comparison(left, relation, right) => {
+                (self.evaluate(left)?, relation, self.evaluate(right)?)
+            }
+            Subject::Type(ty) => {
+                let ty = self.evaluate(ty)?;
+                return Ok(Answer {
+                    diagrams: self.draw(&[ty], diagrams),
+                    ..Answer::of(self.store.show(ty, Notation::Source))
+                });
+            }
+            Subject::Casts(_) => unreachable!("the query is about sets"),
         };
-
-        let right = self.evaluate(right)?;
         let reason = self.refute(relation, left, right);
         let holds = reason.is_none();
         Ok(Answer {
@@ -135,6 +146,7 @@ impl<'a> Solver<'a> {
 
         match operation.operator {
             Operator::Max => Ok(self.store.max(operand)),
+            Operator::Meet => unreachable!("the query is about sets"),
             Operator::Min => Ok(least),
             Operator::First => self.project(operand, 0, operation.span),
             Operator::Second => self.project(operand, 1, operation.span),
@@ -177,6 +189,9 @@ impl<'a> Solver<'a> {
     fn refute(&mut self, relation: Relation, left: Ty, right: Ty) -> Option<String> {
         match relation {
             Relation::Subtype => self.refute_subtype(left, right),
+            Relation::Consistent | Relation::AsPrecise | Relation::SafeCast => {
+                unreachable!("the query is about sets")
+            }
             Relation::Equivalent => self
                 .refute_subtype(left, right)
                 .or_else(|| self.refute_subtype(right, left)),

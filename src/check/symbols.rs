@@ -36,6 +36,8 @@ pub struct CastNode {
     /// The blame label that the program gave it, as in Grift's `(ann e T "label")`.
     pub label: Option<Rc<str>>,
     pub reason: Reason,
+    /// `σ`, if the program writes the cast as `⟨τ⟩^σ`.
+    pub exponent: Option<TypeId>,
 }
 
 /// Why a program has a cast.
@@ -45,6 +47,9 @@ pub enum Reason {
     Written,
     /// It is the identity cast that records a function's own type.
     Annotation,
+    /// It is the static type of a monotonic cell's contents where the program makes, reads or writes
+    /// the cell. It stands for the casts between that type and the heap type.
+    Access,
     /// The checker inserted it.
     Inserted {
         /// The code that expects the target type.

@@ -5,7 +5,7 @@
 
 use std::ops::Index;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::symbols::{SiteId, Symbols, VarId};
 use crate::source::Span;
@@ -159,11 +159,14 @@ pub struct CastProgram {
     /// The variables that are bound at the same time as the one before, as `y` is in
     /// `let x = a and y = b`. Their `Let` is nested in that one's, but does not see its variable.
     pub bound_in_parallel: FxHashSet<VarId>,
+    /// The site of each primitive that makes, reads or writes a monotonic cell.
+    pub accesses: FxHashMap<TermId, SiteId>,
 }
 
 impl CastProgram {
     /// Replaces every cast by the term that it wraps.
     pub fn erase_casts(&mut self) {
+        self.accesses.clear();
         for term in (0..self.terms.len()).map(TermId::at) {
             while let TermKind::Cast(inner, _) = self.terms[term].kind {
                 self.terms[term] = self.terms[inner].clone();

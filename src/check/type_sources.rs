@@ -72,12 +72,14 @@ impl<'a> TypeSources<'a> {
             ExprKind::Variable(_) => self.of_variable(expr, path),
             ExprKind::Lambda(lambda) => self.of_function(expr, lambda, path),
             ExprKind::Call(callee, _) => self.found(*callee, &prefixed(Step::Result, path)),
-            ExprKind::Prim(Prim::Deref | Prim::VectorGet, operands) => {
-                self.found(operands[0], &prefixed(Step::Content, path))
-            }
-            ExprKind::Prim(Prim::NewRef | Prim::NewVector, operands) => {
-                self.found(*operands.last()?, path.strip_prefix(&[Step::Content])?)
-            }
+            ExprKind::Prim(
+                Prim::Deref | Prim::VectorGet | Prim::MonotonicDeref | Prim::MonotonicGet,
+                operands,
+            ) => self.found(operands[0], &prefixed(Step::Content, path)),
+            ExprKind::Prim(
+                Prim::NewRef | Prim::NewVector | Prim::NewMonotonicRef | Prim::NewMonotonicVector,
+                operands,
+            ) => self.found(*operands.last()?, path.strip_prefix(&[Step::Content])?),
             ExprKind::Prim(..) => None,
             ExprKind::Tuple(parts) => match path {
                 [Step::Part(index), rest @ ..] => self.found(*parts.get(*index)?, rest),
@@ -178,9 +180,10 @@ impl<'a> TypeSources<'a> {
             ExprKind::Tuple(parts) => {
                 self.expected(parent, &prefixed(Step::Part(position(parts)?), path))
             }
-            ExprKind::Prim(Prim::Assign | Prim::VectorSet, operands)
-                if operands.last() == Some(&expr) =>
-            {
+            ExprKind::Prim(
+                Prim::Assign | Prim::VectorSet | Prim::MonotonicAssign | Prim::MonotonicSet,
+                operands,
+            ) if operands.last() == Some(&expr) => {
                 self.found(operands[0], &prefixed(Step::Content, path))
             }
             &(ExprKind::Ascribe(_, ty) | ExprKind::Cast(_, ty, _)) => self.within(ty, path),
@@ -248,9 +251,13 @@ impl<'a> TypeSources<'a> {
                         parts[..parts.len() - 1].get(index)
                     }
                     (TypeConstructor::Tuple, Step::Part(index)) => parts.get(index),
-                    (TypeConstructor::Ref | TypeConstructor::Vector, Step::Content) => {
-                        parts.first()
-                    }
+                    (
+                        TypeConstructor::Ref
+                        | TypeConstructor::Vector
+                        | TypeConstructor::MonotonicRef
+                        | TypeConstructor::MonotonicVector,
+                        Step::Content,
+                    ) => parts.first(),
                     (
                         TypeConstructor::Union
                         | TypeConstructor::Intersection

@@ -6,9 +6,9 @@
 use super::builder::{Builder, FunctionType, TermBinding};
 use super::{CastProgram, Condition, TermId, TermKind, VarId, features};
 use crate::source::{Diagnostic, Span};
-use crate::support::deep;
+use crate::support::{Symbol, counted, deep};
 use crate::syntax::{
-    Ast, Binder, Binding, ExprId, ExprKind, Lambda, Language, Test, TypeExprId, TypeKind,
+    Ast, Binder, Binding, ExprId, ExprKind, Lambda, Language, Prim, Test, TypeExprId, TypeKind,
 };
 use crate::types::{Node, TypeId};
 
@@ -67,9 +67,10 @@ impl Translator<'_> {
         let span = ast[expr].span;
         let kind = match &ast[expr].kind {
             ExprKind::Literal(literal) => TermKind::Literal(literal.clone()),
-            ExprKind::Call(callee, arguments) => {
-                TermKind::Call(self.expression(*callee), self.expressions(arguments))
-            }
+            ExprKind::Call(callee, arguments) => match self.array_form(expr) {
+                Some((prim, operands)) => TermKind::Prim(prim, self.expressions(&operands)),
+                None => TermKind::Call(self.expression(*callee), self.expressions(arguments)),
+            },
             ExprKind::Prim(prim, operands) => TermKind::Prim(*prim, self.expressions(operands)),
             ExprKind::Tuple(parts) => TermKind::Tuple(self.expressions(parts)),
             ExprKind::Project(pair, index) => TermKind::Project(self.expression(*pair), *index),
@@ -91,6 +92,12 @@ impl Translator<'_> {
                 then: self.expression(*then),
                 otherwise: self.expression(*otherwise),
             },
+            &ExprKind::Variable(name) if let Some(prim) = self.array_primitive(name) => {
+                let takes = counted(prim.arity() as u64, "operand");
+                self.builder
+                    .report(Diagnostic::error(format!("`{name}` takes {takes}"), span));
+                TermKind::Tuple(Vec::new())
+            }
             ExprKind::Variable(name) => {
                 let (term, _) = self.builder.use_variable(*name, span);
                 return term;
@@ -109,6 +116,35 @@ impl Translator<'_> {
             ExprKind::Repeat(_) => unreachable!("only Grift has loops"),
         };
         self.builder.term(kind, span)
+    }
+
+    /// The operation on arrays that `name` is in `.gcl`, unless a variable hides it.
+    fn array_primitive(&self, name: Symbol) -> Option<Prim> {
+        let prim = match &*name.text() {
+            "make" => Prim::NewArray,
+            "get" => Prim::ArrayGet,
+            "set" => Prim::ArraySet,
+            _ => return None,
+        };
+        (self.ast.language == Language::Gcl && self.builder.lookup(name).is_none()).then_some(prim)
+    }
+
+    /// The operation and its operands, if `call` is `make n`, `get a i` or `set a i v`. They parse
+    /// as calls, since only here is it known which names a recursive `let` binds.
+    fn array_form(&self, call: ExprId) -> Option<(Prim, Vec<ExprId>)> {
+        let mut operands = Vec::new();
+        let mut head = call;
+        while let ExprKind::Call(callee, arguments) = &self.ast[head].kind
+            && operands.len() < Prim::ArraySet.arity()
+        {
+            operands.insert(0, *arguments.first()?);
+            head = *callee;
+        }
+        let ExprKind::Variable(name) = self.ast[head].kind else {
+            return None;
+        };
+        let prim = self.array_primitive(name)?;
+        (prim.arity() == operands.len()).then_some((prim, operands))
     }
 
     /// An annotation on an expression is kept as a cast, for the machine's inference to read.

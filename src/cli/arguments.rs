@@ -133,9 +133,9 @@ pub enum Subcommand {
         #[command(flatten)]
         options: LatticeOptions,
     },
-    /// Answer a question about set-theoretic types
+    /// Answer a question about types and casts
     #[command(
-        after_help = "A query is A <= B, A == B, A <~ B or a type. Types may use dom(T), apply(T, S), fst(T), snd(T), max(T) and min(T)."
+        after_help = "A query is A <= B, A == B, A <~ B or a type. Types may use dom(T), apply(T, S), fst(T), snd(T), max(T) and min(T).\n\nUnder --casts, it may also be consistency A ~ B, precision A [= B, subtyping A <: B, meet(A, B), or cast(A, B) ; cast(B, C) ; ..., which prints the merged cast."
     )]
     Type {
         /// The query, or - to read one from each line of standard input
@@ -359,6 +359,7 @@ impl SharedOptions {
             max_steps: self.max_steps,
             max_memory: self.max_memory.unwrap_or(Options::default().max_memory),
             is_max_memory_explicit: self.max_memory.is_some(),
+            ..Options::default()
         }
     }
 }

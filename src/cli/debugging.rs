@@ -6,11 +6,13 @@ use std::path::Path;
 use super::arguments::{Format, Script, SharedOptions};
 use super::host::StdioHost;
 use super::status::Status;
+use super::streams::print_diagnostic;
 use super::usage::UsageError;
 use super::{batch, traces};
 use crate::console::{Command, Console, Restart, Tour, Variation, text};
 use crate::debugger::{Debugger, Request};
 use crate::program::{Error, Program, Unattended};
+use crate::source::visible;
 use crate::tui::{self, Appearance, Choice, Theme, capabilities};
 
 /// Debugs a program or a trace, or with no file an example that the user picks.
@@ -114,6 +116,11 @@ fn run_script(
             Command::Versus(Some(variation)),
             &mut StdioHost::holding_output(),
         )?;
+    }
+    if script.batch {
+        for notice in &console.notices {
+            print_diagnostic(&visible(&text::notice(notice)));
+        }
     }
     if script.format() == Format::Json {
         if !script.batch {

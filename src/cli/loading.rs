@@ -14,8 +14,13 @@ use crate::source::read_input;
 const MAX_INPUT_BYTES: u64 = 256 << 20;
 
 impl SharedOptions {
+    /// Loads a program, and prints its warnings.
     pub fn load(&self, file: &Path) -> Result<Program, Error> {
-        Program::of_source(source_or_example(file)?, &self.program_options())
+        let program = Program::of_source(source_or_example(file)?, &self.program_options())?;
+        if !program.warnings.is_empty() {
+            self.report(&Error::new(&program.source, program.warnings.to_vec()));
+        }
+        Ok(program)
     }
 
     /// The log of a new run's input and output. With `--input` it has all the input from the

@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use serde_json::json;
+
 use super::arguments::{Format, SharedOptions};
 use super::host::StdioHost;
 use super::status::Status;
@@ -68,12 +70,25 @@ pub fn open(file: &Path, shared: &SharedOptions) -> Result<Replay, Error> {
 
 pub fn verify(file: &Path, format: Format, shared: &SharedOptions) -> Result<Status, Error> {
     let replay = open(file, shared)?;
-    match format {
-        Format::Json => print_line(&replay.report.to_json()),
-        Format::Text => {
+    let summary = summary(&replay.report);
+    match (format, &replay.departure) {
+        (Format::Json, None) => print_line(&replay.report.to_json()),
+        (Format::Json, Some(departure)) => {
+            let mut object = replay.report.json();
+            object["departure"] = json!({
+                "step": departure.step,
+                "agreed_until": departure.agreed_until,
+                "recorded": departure.recorded,
+            });
+            print_line(&object.to_string());
+        }
+        (Format::Text, None) => {
             let digests = counted(replay.digests as u64, "digest");
-            let summary = summary(&replay.report);
             print_line(&format!("verified against {digests}: {summary}"));
+        }
+        (Format::Text, Some(departure)) => {
+            print_line(&visible(&departure.to_string()));
+            print_line(&format!("today: {summary}"));
         }
     }
     Ok(Status::Done)

@@ -1,13 +1,10 @@
-//! `type`: answering questions about set-theoretic types, such as `Int -> Int <= Int -> Any`.
-
-use std::rc::Rc;
+//! `type`: answering questions about types and casts, such as `Int -> Int <= Int -> Any`.
 
 use super::arguments::SharedOptions;
 use super::status::Status;
 use super::streams::read_line;
-use crate::check::{Diagrams, answer};
-use crate::program::Error;
-use crate::source::Source;
+use crate::check::Diagrams;
+use crate::program::{Error, answer};
 
 /// Prints the answer, and under it the reason and any diagrams.
 pub fn answer_one(
@@ -15,9 +12,7 @@ pub fn answer_one(
     diagrams: Diagrams,
     shared: &SharedOptions,
 ) -> Result<Status, Error> {
-    let source = source_of(query);
-    let verdict =
-        answer(source.text(), diagrams).map_err(|error| Error::new(&source, vec![error]))?;
+    let verdict = answer(query, shared.casts.as_deref(), diagrams)?;
 
     shared.print_lines(&[verdict.text]);
     if let Some(reason) = verdict.reason {
@@ -52,15 +47,9 @@ pub fn answer_each_line(shared: &SharedOptions) -> Status {
 }
 
 fn answer_on_one_line(query: &str, shared: &SharedOptions) -> Result<(), Error> {
-    let source = source_of(query);
-    let verdict = answer(source.text(), Diagrams::LeftOut)
-        .map_err(|error| Error::new(&source, vec![error]))?;
+    let verdict = answer(query, shared.casts.as_deref(), Diagrams::LeftOut)?;
     shared.print_lines(&[verdict.text]);
     Ok(())
-}
-
-fn source_of(query: &str) -> Rc<Source> {
-    Rc::new(Source::new("query", query))
 }
 
 fn error_line(error: &Error) -> String {

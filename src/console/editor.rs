@@ -18,7 +18,11 @@ pub struct Editor {
 
 impl Console {
     pub(super) fn editor(&self) -> Result<Editor, CommandError> {
-        let file = self.path.clone().ok_or(CommandError::NoFileToEdit)?;
+        let mut file = self.path.clone().ok_or(CommandError::NoFileToEdit)?;
+        let mut position = self.debugger.selected_place().position;
+        if let Some(imported) = position.file.take() {
+            file.set_file_name(imported);
+        }
         let words = ["VISUAL", "EDITOR"]
             .into_iter()
             .filter_map(|name| env::var(name).ok())
@@ -27,7 +31,7 @@ impl Console {
         Ok(Editor {
             words: words.ok_or(CommandError::NoEditor)?,
             file,
-            position: self.debugger.selected_place().position,
+            position,
         })
     }
 }

@@ -138,7 +138,7 @@ pub const COMMANDS: &[CommandHelp] = &[
     command(
         "break",
         "SPEC [if EXPR] [after N] [log EXPR]",
-        "stop at 6, *34, odd, op:tca, rule:R-box, cast:6, merge or dump>100",
+        "stop at 6, m.grift:6, *34, odd, op:tca, rule:R-box, cast:6, merge or dump>100",
     )
     .and(
         "SPEC is a line, an address, a function, an opcode, a rule, the casts on a line (or at \

@@ -163,11 +163,9 @@ fn rule(StepAccount { rule, account }: &StepAccount) -> Json {
 }
 
 fn place(place: &SourcePlace) -> Json {
-    json!({
-        "line": place.position.line,
-        "column": place.position.column,
-        "function": place.function,
-    })
+    place
+        .position
+        .json_with(json!({ "function": place.function }))
 }
 
 fn stop(stop: &Stop) -> Json {
@@ -264,6 +262,9 @@ fn finding(finding: &Finding) -> Json {
         "line": finding.position.map(|position| position.line),
         "column": finding.position.map(|position| position.column),
     });
+    if let Some(file) = finding.position.and_then(|position| position.file) {
+        object["file"] = file.into();
+    }
     if !finding.folded.is_empty() {
         object["folded"] = list(&finding.folded, self::finding);
     }
@@ -271,16 +272,14 @@ fn finding(finding: &Finding) -> Json {
 }
 
 fn suspect(suspect: &Suspect) -> Json {
-    json!({
-        "line": suspect.position.line,
-        "column": suspect.position.column,
+    suspect.position.json_with(json!({
         "end_line": suspect.end.line,
         "end_column": suspect.end.column,
         "step": suspect.step,
         "text": suspect.text,
         "fix": suspect.fix,
         "confirmed": suspect.confirmed,
-    })
+    }))
 }
 
 fn state(state: &StateView) -> Json {

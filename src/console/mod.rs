@@ -51,7 +51,7 @@ use self::tour::TourPlace;
 pub use self::versus::Variation;
 use self::versus::Versus;
 use crate::analysis::Profile;
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Notice};
 use crate::program::Host;
 use crate::suspects::Suspect;
 use crate::trace::Replay;
@@ -71,6 +71,8 @@ pub struct Console {
     /// Set if the run is a chapter of a tour.
     pub(crate) tour: Option<TourPlace>,
     pub(crate) layout: Preset,
+    /// What the user has yet to be told about the trace that this was opened from.
+    pub(crate) notices: Vec<Notice>,
     /// How many bytes of the program's output have been handed out.
     output_taken: usize,
 }
@@ -85,6 +87,7 @@ impl Console {
             versus: None,
             tour: None,
             layout: Preset::default(),
+            notices: Vec::new(),
             output_taken: 0,
         }
     }
@@ -92,6 +95,10 @@ impl Console {
     /// The debugger as a trace saved it. A second run that does not load is left out.
     pub(crate) fn of_replay(replay: Replay, host: &mut dyn Host) -> Self {
         let mut console = Console::new(replay.debugger, None);
+        let departure = replay.departure.map(|departure| departure.to_string());
+        console
+            .notices
+            .extend(departure.map(Notice::RulesCorrected));
         if let Some(Ok(variation)) = replay.versus.as_deref().map(Variation::parse)
             && console.start_versus(variation).is_ok()
         {

@@ -82,11 +82,12 @@ impl Console {
         Ok(self.replace_with(Console::new(debugger, path), notices))
     }
 
-    fn replace_with(&mut self, opened: Console, notices: Vec<Notice>) -> Reply {
+    fn replace_with(&mut self, opened: Console, mut notices: Vec<Notice>) -> Reply {
         *self = Console {
             layout: self.layout,
             ..opened
         };
+        notices.append(&mut self.notices);
         Reply::Opened(self.new_run(notices))
     }
 

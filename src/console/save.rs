@@ -65,10 +65,11 @@ pub(super) fn write_export(program: &Program, path: &Path, text: &str) -> Result
 }
 
 fn refuse_own_source(program: &Program, path: &Path) -> Result<(), SaveError> {
-    if let Ok(source) = fs::canonicalize(program.source.name())
-        && let Ok(target) = fs::canonicalize(path)
-        && source == target
-    {
+    let source = &program.source;
+    let mut own_files = source
+        .files()
+        .filter_map(|file| fs::canonicalize(source.path_of(file)).ok());
+    if fs::canonicalize(path).is_ok_and(|target| own_files.any(|own| own == target)) {
         return Err(SaveError::OwnSource(path.to_owned()));
     }
     Ok(())

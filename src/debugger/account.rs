@@ -103,6 +103,13 @@ impl Debugger {
                 part: show(part.cast),
                 side,
             },
+            Event::Refine { from, to } => {
+                let casts = &self.timeline.machine.runtime().casts;
+                CastUse::Refined {
+                    from: casts.show_heap_type(from)?,
+                    to: casts.show_heap_type(to)?,
+                }
+            }
             _ => return None,
         })
     }

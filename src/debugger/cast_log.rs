@@ -20,7 +20,7 @@ pub struct CastLogEntry {
     /// The span of the instruction, and the line on which it starts.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub span: Span,
-    pub line: usize,
+    pub line: String,
     pub merge: Option<Merge>,
 }
 
@@ -77,7 +77,10 @@ impl Debugger {
             rule: record.rule,
             text: format!("{cast} fails: {misfit}"),
             span,
-            line: self.program.source.line_of(span),
+            line: self
+                .program
+                .source
+                .line_name(self.program.source.line_of(span)),
             merge: None,
         })
     }
@@ -132,7 +135,10 @@ impl Debugger {
             rule: cast_event.record.rule,
             text,
             span,
-            line: self.program.source.line_of(span),
+            line: self
+                .program
+                .source
+                .line_name(self.program.source.line_of(span)),
             merge,
         }
     }

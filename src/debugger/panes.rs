@@ -304,7 +304,7 @@ impl Debugger {
             return false;
         };
         let cells = match row.content.value() {
-            Some(value) if value.is(Tag::Ref) || value.is(Tag::Vector) => self.visible_parts(value),
+            Some(value) if value.is_reference() || value.is_vector() => self.visible_parts(value),
             _ => 0..0,
         };
         last.events.iter().any(|&event| {

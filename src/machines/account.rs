@@ -190,6 +190,11 @@ pub enum CastUse {
         part: String,
         side: Side,
     },
+    /// A monotonic cell went from one heap type to another.
+    Refined {
+        from: String,
+        to: String,
+    },
 }
 
 /// One step, as its rule sees it.
@@ -342,6 +347,26 @@ impl Transition<'_> {
         sentence
     }
 
+    /// The old and the new heap type of each monotonic cell that was refined.
+    pub fn refinements(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.casts.iter().filter_map(|used| match used {
+            CastUse::Refined { from, to } => Some((from.as_str(), to.as_str())),
+            _ => None,
+        })
+    }
+
+    /// A sentence for each of those, with a space before it.
+    pub fn refined(&self) -> String {
+        let mut sentences = String::new();
+        for (from, to) in self.refinements() {
+            let _ = write!(
+                sentences,
+                " A cell's heap type goes from {from} to {to}, for every alias."
+            );
+        }
+        sentences
+    }
+
     pub fn cast_failed(&self) -> String {
         let before = self.before;
         if before.has(Part::Cast) {
@@ -388,7 +413,7 @@ impl Transition<'_> {
                 let _ = write!(sentence, " The {name} goes through {guard}.");
             }
         }
-        sentence
+        sentence + &self.refined()
     }
 
     /// Which way a conditional went.

@@ -181,6 +181,25 @@ impl<Frame: Copy, Stored: StoredEntry<Frame>> Dump<Frame, Stored> {
         }
     }
 
+    /// Merges the cast at `from` into the one on top, which is just around it in a term.
+    pub fn merge_adjacent(
+        &mut self,
+        (cast, from): (Value, Place),
+        casts: &mut Casts,
+        observer: &mut impl Observer,
+    ) {
+        if let Some((outer, place)) = self.cast_at(0) {
+            let merged = casts.merge_by(
+                Casts::adjacent,
+                (cast, from),
+                (outer, place),
+                place,
+                observer,
+            );
+            self.merge_into_top(merged.cast(), cast.unmerged_count());
+        }
+    }
+
     /// Replaces the cast on top by `merged`, the result of merging `added` more casts into it.
     #[inline(always)]
     pub fn merge_into_top(&mut self, merged: CastId, added: u32) {

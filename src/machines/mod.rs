@@ -45,7 +45,7 @@ pub use self::assembly::{Address, Assembly, BadCode, Instruction, Operand, Routi
 pub use self::machine::{CallKind, Depths, Location, Machine, NeedsInput, Pause};
 pub use self::origins::{CodePoint, Purpose};
 pub use self::parts::Parts;
-pub use self::runtime::{Ending, Runtime};
+pub use self::runtime::{Ending, Guards, Runtime};
 pub use self::source_map::{SourceMap, Spot};
 pub use self::spines::{Derivation, DerivationRow};
 pub use self::stops::{

@@ -1,7 +1,7 @@
 //! A failed cast in words: which value did not fit which type, and which cast and party are blamed.
 
 use super::Describer;
-use crate::casts::{Party, Rejection};
+use crate::casts::{CheckInfo, Party, Rejection};
 use crate::check::{CastNode, Reason};
 use crate::source::{Diagnostic, ErrorKind};
 
@@ -12,6 +12,16 @@ impl Describer<'_> {
     /// What did not fit, in one sentence. A second names the part at fault, where the check that
     /// failed was on a whole pair.
     pub fn misfit(self, rejection: &Rejection) -> (String, Option<String>) {
+        let (whole, part) = self.misfit_of_value(rejection);
+        let casts = &self.machine.runtime().casts;
+        let heap_type = rejection.failure.check.heap_type;
+        match heap_type.and_then(|heap_type| casts.show_heap_type(heap_type)) {
+            Some(heap_type) => (format!("{whole} (the heap type is `{heap_type}`)"), part),
+            None => (whole, part),
+        }
+    }
+
+    fn misfit_of_value(self, rejection: &Rejection) -> (String, Option<String>) {
         let failure = &rejection.failure;
         let expected = &failure.check.expected;
         let value = self.plain_value(rejection.value, MAX_VALUE_LENGTH);
@@ -19,7 +29,12 @@ impl Describer<'_> {
         if let Some(conflict) = &failure.conflict {
             return (format!("{value} cannot be cast: {conflict}"), None);
         }
-        if let Some(address) = rejection.part_at {
+        // The part that a heap type refuses is within a cell.
+        let in_cell = failure
+            .part
+            .as_ref()
+            .filter(|_| failure.check.heap_type.is_some());
+        if let Some(address) = in_cell.map(|&(address, _)| address).or(rejection.part_at) {
             let part = self.part_misfit(address, expected);
             return (format!("in {value}, {part}"), None);
         }
@@ -54,7 +69,7 @@ impl Describer<'_> {
 
         if let Some(site) = check.site {
             let cast = &self.program.symbols.sites[site];
-            diagnostic = diagnostic.and_at(cast.span, self.blamed_cast(cast));
+            diagnostic = diagnostic.and_at(cast.span, self.blamed_cast(cast, check));
         }
         let here = self.current_span();
         if diagnostic.span() != Some(here) {
@@ -84,8 +99,12 @@ impl Describer<'_> {
     }
 
     /// The text under the blamed cast.
-    fn blamed_cast(self, cast: &CastNode) -> String {
+    fn blamed_cast(self, cast: &CastNode, check: &CheckInfo) -> String {
         match (&cast.reason, &cast.label) {
+            (Reason::Access, _) => "this use of a monotonic cell is blamed".to_owned(),
+            _ if check.heap_type.is_some() => {
+                "this cast refines a monotonic cell, and is blamed".to_owned()
+            }
             (Reason::Written, None) => "this cast is blamed".to_owned(),
             (Reason::Written, Some(label)) => format!("this cast is blamed, labelled \"{label}\""),
             (Reason::Annotation, _) => "this function's own type is blamed".to_owned(),

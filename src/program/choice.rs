@@ -199,7 +199,7 @@ fn named_machine(name: &str) -> Result<&'static MachineKind, Diagnostic> {
     MachineKind::named(name).ok_or_else(|| unknown_name("machine", name, known))
 }
 
-fn named_system(name: &str) -> Result<&'static System, Diagnostic> {
+pub(super) fn named_system(name: &str) -> Result<&'static System, Diagnostic> {
     let known = SYSTEMS.iter().map(|system| system.name);
     System::named(name).ok_or_else(|| unknown_name("cast system", name, known))
 }

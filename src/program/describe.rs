@@ -53,7 +53,7 @@ impl Describer<'_> {
     }
 
     /// The value as the machine holds it, with any cast that it carries. A function is marked `□`
-    /// if it has been cast, and `⋆` if not.
+    /// if it has been cast, and `⋆` if not. A monotonic cell has its heap type: `(mbox 1) of Int`.
     pub fn value(self, value: Value) -> String {
         if value.is(Tag::Cast) {
             return self.cast_operand(value);
@@ -66,7 +66,10 @@ impl Describer<'_> {
             };
             format!("{} {mark}", self.function(closure))
         };
-        let text = self.print(value, MAX_ROW_LENGTH, &marked_function);
+        let mut text = self.print(value, MAX_ROW_LENGTH, &marked_function);
+        if let Some(heap_type) = self.machine.runtime().heap_type_text(value) {
+            text = format!("{text} of {heap_type}");
+        }
         if value.cast().is_some() {
             format!("{text} {}", self.cast(value.cast()))
         } else {
@@ -82,8 +85,8 @@ impl Describer<'_> {
             Tag::String => "a string",
             Tag::Tuple | Tag::TupleWithFunction if value.length() == 2 => "a pair",
             Tag::Tuple | Tag::TupleWithFunction => "a tuple",
-            Tag::Ref | Tag::Cell => "a reference",
-            Tag::Vector => "a vector",
+            Tag::Ref | Tag::MonotonicRef | Tag::Cell => "a reference",
+            Tag::Vector | Tag::MonotonicVector => "a vector",
             Tag::Closure => return self.function(value),
             _ => return self.plain_value(value, MAX_ROW_LENGTH),
         };

@@ -73,12 +73,18 @@ impl Error {
             };
             let line = self.file.line_of(span);
             let text = self.file.slice(self.file.line_span(line));
-            let shown_line = line.min(shown.line_count());
+            let file = self.file.file_at(line);
+            let mut shown_files = shown.files();
+            let shown_file = shown_files.find(|shown| shown.name == file.name);
+            let shown_file = shown_file.unwrap_or(shown.file_at(1));
+            let shown_line =
+                shown_file.lines_before + (line - file.lines_before).min(shown_file.line_count);
 
             let message = &diagnostic.message;
             let message = if text == shown.slice(shown.line_span(shown_line)) {
                 message.clone()
             } else {
+                let line = self.file.line_name(line);
                 format!("{message}, in the new line {line}: {}", text.trim())
             };
             messages.push((shown_line, message));
@@ -94,7 +100,12 @@ impl Error {
             .collect();
         let left_out = self.diagnostics.len() - paragraphs.len();
         if left_out > 0 {
-            paragraphs.push(format!("and {}", counted(left_out as u64, "more error")));
+            let what = if self.diagnostics[0].is_warning {
+                "more warning"
+            } else {
+                "more error"
+            };
+            paragraphs.push(format!("and {}", counted(left_out as u64, what)));
         }
         paragraphs.join("\n\n")
     }
@@ -109,13 +120,17 @@ impl Error {
                 "notes": diagnostic.notes,
             }));
         }
-        let object = json!({
+        let mut object = json!({
             "outcome": self.outcome(),
             "message": self.message(),
             "place": place_json(self.position()),
             "errors": errors,
             "output": "",
         });
+        if let Some(label) = &self.diagnostics[0].blame {
+            let blame = json!({ "party": null, "label": label.text });
+            object["blame"] = self.file.position(label.span).json_with(blame);
+        }
         object.to_string()
     }
 
@@ -131,7 +146,7 @@ impl Error {
 /// `{"line": 3, "column": 7}`, or `null`.
 pub(super) fn place_json(place: Option<Position>) -> Json {
     match place {
-        Some(place) => json!({ "line": place.line, "column": place.column }),
+        Some(place) => place.json_with(json!({})),
         None => Json::Null,
     }
 }

@@ -35,7 +35,7 @@ fn routine_listing(describer: Describer, routine: RoutineId) -> String {
         }
         let line = source.line_of(assembly.instructions[address].span);
         if previous_line != Some(line) {
-            comments.push(format!("line {line}"));
+            comments.push(format!("line {}", source.line_name(line)));
         }
         previous_line = Some(line);
 

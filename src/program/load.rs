@@ -3,15 +3,17 @@
 use std::path::Path;
 use std::rc::Rc;
 
+use super::imports::with_imports;
 use super::{Error, Options, Program, choose};
 use crate::casts::{Casts, Merging, System};
 use crate::check::{CastProgram, Surroundings, Symbols, check, show_casts, with_malformed_numbers};
-use crate::machines::{Assembly, BadCode, Derivation, MachineKind, Runtime};
+use crate::machines::{Assembly, BadCode, Derivation, Guards, MachineKind, Runtime};
 use crate::source::{Diagnostic, ErrorKind, FileError, MAX_SOURCE_BYTES, Source, Span, read_text};
 use crate::syntax::{Language, parse};
 
 impl Program {
-    /// Checks and compiles `text`. The extension of `name` gives the language.
+    /// Checks and compiles `text`. The extension of `name` gives the language. No file is
+    /// read, so a Grift module that imports others needs [`Program::open`].
     pub fn load(name: &str, text: &str, options: &Options) -> Result<Program, Error> {
         if text.len() as u64 > MAX_SOURCE_BYTES {
             return Err(FileError::TooLarge(name.to_owned(), MAX_SOURCE_BYTES).into());
@@ -58,11 +60,12 @@ impl Program {
             Merging::Off
         };
         let casts = Casts::new(system, merging);
-        let runtime = Runtime::new(casts, &symbols, &assembly, options.max_memory);
+        let mut runtime = Runtime::new(casts, &symbols, &assembly, options.max_memory);
+        runtime.guards = options.guards;
         let assembly = Rc::new(assembly);
         let initial = (machine_kind.load)(assembly.clone(), &symbols, runtime)?;
 
-        options.language = Some(symbols.language);
+        options.language.get_or_insert(symbols.language);
         Ok(Program {
             source,
             symbols: Rc::new(symbols),
@@ -70,6 +73,7 @@ impl Program {
             system,
             machine_kind,
             options,
+            warnings: Rc::default(),
             initial: initial.into(),
             source_map: Rc::default(),
             syntax: Rc::default(),
@@ -95,6 +99,7 @@ impl Program {
 struct CheckedProgram {
     source: Rc<Source>,
     program: CastProgram,
+    warnings: Vec<Diagnostic>,
     system: &'static System,
     machine_kind: &'static MachineKind,
 }
@@ -115,6 +120,7 @@ impl CheckedProgram {
         Ok(CheckedProgram {
             source,
             program,
+            warnings: ast.warnings,
             system,
             machine_kind,
         })
@@ -134,18 +140,23 @@ impl CheckedProgram {
 
         // Only a source map needs these, and it compiles the program again.
         assembly.origins.clear();
-        let program = Program::assemble(
+        let mut program = Program::assemble(
             self.source,
             self.program.symbols,
             assembly,
             (self.machine_kind, self.system),
-            options.clone(),
+            Options {
+                guards: Guards::default(),
+                ..options.clone()
+            },
         )
         .map_err(|BadCode { address, problem }| {
             let message = format!("the compiler made bad code at *{}: {problem}", address.0);
             Error::unplaced(ErrorKind::Static, message)
         })?;
         program.check_type_budget()?;
+        self.warnings.sort_by_key(Diagnostic::span);
+        program.warnings = self.warnings.into();
         Ok(program)
     }
 
@@ -178,7 +189,7 @@ pub(crate) fn language_of(source: &Source, options: &Options) -> Result<Language
     Err(diagnostic.into())
 }
 
-/// Reads a program's file. The path `-` is the standard input.
+/// Reads a program's file, and any that it imports. The path `-` is the standard input.
 pub(crate) fn read_source(path: &Path) -> Result<Rc<Source>, Error> {
     let name = if path == Path::new("-") {
         "<stdin>".to_owned()
@@ -186,7 +197,7 @@ pub(crate) fn read_source(path: &Path) -> Result<Rc<Source>, Error> {
         path.display().to_string()
     };
     let text = read_text(path, MAX_SOURCE_BYTES)?;
-    Ok(Rc::new(Source::new(&name, &text)))
+    Ok(Rc::new(with_imports(Source::new(&name, &text), path)))
 }
 
 /// The terms of a program's source, and the code that they compile to under its setting.

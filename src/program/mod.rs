@@ -21,11 +21,14 @@ mod describe;
 mod error;
 mod gauge;
 mod host;
+mod imports;
 mod listing;
 mod load;
 mod options;
 mod outcome;
 mod pacer;
+#[cfg(feature = "cli")]
+mod queries;
 mod report;
 mod run;
 mod scene;
@@ -45,13 +48,15 @@ pub(crate) use self::load::{language_of, read_source};
 pub use self::options::Options;
 pub use self::outcome::{Blame, Outcome, ValueKind};
 pub use self::pacer::Pacer;
+#[cfg(feature = "cli")]
+pub use self::queries::answer;
 pub use self::report::Report;
 pub use self::stats::Stats;
 use crate::casts::{Style, System};
 use crate::check::Symbols;
 use crate::machines::{Assembly, MACHINES, Machine, MachineKind, SourceMap};
-use crate::source::{Position, Source, Span};
-use crate::syntax::Index;
+use crate::source::{Diagnostic, Position, Source, Span};
+use crate::syntax::{Index, Language};
 use crate::types::Notation;
 
 /// A checked and compiled program. Cloning one is cheap.
@@ -65,6 +70,8 @@ pub struct Program {
     pub(crate) machine_kind: &'static MachineKind,
     /// The options that it was loaded with, and its language filled in.
     pub(crate) options: Options,
+    /// What is doubtful in its text.
+    pub(crate) warnings: Rc<[Diagnostic]>,
     /// The machine at step 0, of which every run is a copy.
     initial: Rc<dyn Machine>,
     source_map: Rc<OnceCell<SourceMap>>,
@@ -75,6 +82,11 @@ impl Program {
     /// The name of the cast system that it runs under.
     pub fn casts(&self) -> &'static str {
         self.system.name
+    }
+
+    /// The language that it is written in.
+    pub(crate) fn dialect(&self) -> Language {
+        self.options.language.unwrap_or(self.symbols.language)
     }
 
     /// The static type of its result.

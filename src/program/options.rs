@@ -1,5 +1,6 @@
 //! The settings that a program is loaded and run with.
 
+use crate::machines::Guards;
 use crate::syntax::Language;
 
 const DEFAULT_MAX_MEMORY: usize = 2 << 30;
@@ -22,6 +23,8 @@ pub struct Options {
     pub max_memory: usize,
     /// Whether `max_memory` was asked for, which its value does not show if that is the default.
     pub(crate) is_max_memory_explicit: bool,
+    /// Only the code of a trace is run with another than the default.
+    pub(crate) guards: Guards,
 }
 
 impl Options {
@@ -42,6 +45,7 @@ impl Default for Options {
             max_steps: None,
             max_memory: DEFAULT_MAX_MEMORY,
             is_max_memory_explicit: false,
+            guards: Guards::default(),
         }
     }
 }

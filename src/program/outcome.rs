@@ -111,12 +111,9 @@ impl Outcome {
 
 impl Blame {
     fn json(&self) -> Json {
-        json!({
-            "line": self.position.line,
-            "column": self.position.column,
-            "party": self.party.map(Party::name),
-            "label": self.label,
-        })
+        let party = self.party.map(Party::name);
+        self.position
+            .json_with(json!({ "party": party, "label": self.label }))
     }
 }
 
@@ -131,8 +128,8 @@ impl ValueKind {
             Tag::String => ValueKind::String,
             Tag::Tuple | Tag::TupleWithFunction => ValueKind::Tuple,
             Tag::Closure => ValueKind::Function,
-            Tag::Ref | Tag::Cell => ValueKind::Ref,
-            Tag::Vector => ValueKind::Vector,
+            Tag::Ref | Tag::MonotonicRef | Tag::Cell => ValueKind::Ref,
+            Tag::Vector | Tag::MonotonicVector => ValueKind::Vector,
             _ => ValueKind::Unit,
         }
     }

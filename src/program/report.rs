@@ -114,9 +114,10 @@ fn conclude(describer: Describer) -> (Outcome, Option<Diagnostic>) {
 fn blame_of(program: &Program, rejection: &Rejection) -> Option<Blame> {
     let check = &rejection.failure.check;
     let cast = &program.symbols.sites[check.site?];
+    let label = cast.label.as_deref().filter(|_| check.heap_type.is_none());
     Some(Blame {
         position: program.position(cast.span),
         party: check.party,
-        label: cast.label.as_deref().map(str::to_owned),
+        label: label.map(str::to_owned),
     })
 }

@@ -23,11 +23,7 @@ impl Program {
 
     /// `None` if the source does not parse, as that of an edited trace may not.
     pub(crate) fn syntax(&self) -> Option<&Index> {
-        let index = || {
-            parse(&self.source, self.symbols.language)
-                .ok()
-                .map(Index::of)
-        };
+        let index = || parse(&self.source, self.dialect()).ok().map(Index::of);
         self.syntax.get_or_init(index).as_ref()
     }
 

@@ -23,7 +23,7 @@ use super::generations::{Boundary, MutableObjects, Schedule};
 use super::pages::Page;
 use super::pinning::Pinned;
 use super::test_cache::TestCache;
-use super::{RoutineId, Tag, Trap, Value};
+use super::{Header, HeapTypeId, RoutineId, Tag, Trap, Value};
 use crate::support::Id;
 
 /// Addresses have 32 bits. Half of them are left for what is allocated without a check.
@@ -245,7 +245,7 @@ impl Heap {
                 let count = self.capture_counts.get(value.routine().index());
                 start..start + count.map_or(0, |&count| count as usize)
             }
-            Tag::Ref | Tag::Vector | Tag::Cell => {
+            Tag::Ref | Tag::Vector | Tag::MonotonicRef | Tag::MonotonicVector | Tag::Cell => {
                 let after_serial = start + 1;
                 after_serial..after_serial + value.length()
             }
@@ -262,6 +262,25 @@ impl Heap {
     /// The serial number of a mutable object.
     pub fn serial(&self, mutable: Value) -> u64 {
         self.cells[mutable.address()].bits
+    }
+
+    /// The heap type of a monotonic object.
+    #[inline(always)]
+    pub fn heap_type(&self, monotonic: Value) -> HeapTypeId {
+        HeapTypeId(self.cells[monotonic.address()].unmerged_count())
+    }
+
+    pub fn set_heap_type(&mut self, monotonic: Value, heap_type: HeapTypeId) {
+        let first_cell = Header::bare(Tag::Serial).on(self.serial(monotonic), heap_type.0);
+        self.write(monotonic.address(), first_cell);
+    }
+
+    /// The heap type of the object with this serial number, which is searched for.
+    pub fn heap_type_of_serial(&self, serial: u64) -> Option<HeapTypeId> {
+        let objects = self.mutable_objects.iter();
+        let mut first_cells = objects.map(|cells| self.cells[cells.start]);
+        let first_cell = first_cells.find(|cell| cell.bits == serial)?;
+        Some(HeapTypeId(first_cell.unmerged_count()))
     }
 
     /// The lasting name of the element at `address` in the mutable `object`.

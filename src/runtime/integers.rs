@@ -1,7 +1,7 @@
 //! Unbounded integers: a machine word while the result fits in one, and a `BigInt` after.
 
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{Euclid, Signed, ToPrimitive, Zero};
 
 use super::{Heap, Tag, Trap, Value};
 use crate::support::grouped;
@@ -25,6 +25,8 @@ impl SmallOp {
             Prim::Mul => Value::int(a.checked_mul(b)?),
             Prim::Div => Value::int(a.checked_div(b)?),
             Prim::Mod => Value::int(a.checked_rem(b)?),
+            Prim::EuclideanDiv => Value::int(a.checked_div_euclid(b)?),
+            Prim::EuclideanMod => Value::int(a.checked_rem_euclid(b)?),
             Prim::BitAnd => Value::int(a & b),
             Prim::BitOr => Value::int(a | b),
             Prim::BitXor => Value::int(a ^ b),
@@ -59,7 +61,7 @@ fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Value, 
 
     // The result's size is estimated first, so that one that is too large is never computed.
     let result_bits = match prim {
-        Prim::Div | Prim::Mod if b.is_zero() => {
+        Prim::Div | Prim::Mod | Prim::EuclideanDiv | Prim::EuclideanMod if b.is_zero() => {
             return Err(Trap::Error("division by zero".to_owned()));
         }
         Prim::ShiftLeft | Prim::ShiftRight if b.is_negative() => {
@@ -86,6 +88,8 @@ fn big_op(prim: Prim, a: &BigInt, b: &BigInt, heap: &mut Heap) -> Result<Value, 
         Prim::Mul => a * b,
         Prim::Div => a / b,
         Prim::Mod => a % b,
+        Prim::EuclideanDiv => a.div_euclid(b),
+        Prim::EuclideanMod => a.rem_euclid(b),
         Prim::BitAnd => a & b,
         Prim::BitOr => a | b,
         Prim::BitXor => a ^ b,

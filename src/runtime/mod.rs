@@ -23,6 +23,7 @@
 
 mod collector;
 mod constants;
+mod equality;
 mod fingerprint;
 mod floats;
 mod generations;
@@ -51,4 +52,4 @@ pub use prims::{cell_index, primitive, small_equal};
 pub use show::{LONGEST_VALUE, ValuePrinter};
 pub use test_cache::TestId;
 pub use trap::Trap;
-pub use value::{CastId, Header, RoutineId, Tag, Value};
+pub use value::{CastId, Header, HeapTypeId, RoutineId, Tag, Value};

@@ -10,7 +10,7 @@
 //!
 //! A plain run has `()` as its observer, and pays nothing for the reports.
 
-use super::{CastId, Value};
+use super::{CastId, HeapTypeId, Value};
 use crate::check::VarId;
 
 /// Somewhere that a value or a cast can be.
@@ -136,6 +136,8 @@ pub enum Event {
         part: PlacedCast,
         side: Side,
     },
+    /// A monotonic cell gets a more precise heap type.
+    Refine { from: HeapTypeId, to: HeapTypeId },
     /// A collection starts. The `Relocate` events that follow all happen at once: each `from` is
     /// an address in the old heap, and each `to` one in the new.
     Collecting,
@@ -147,7 +149,10 @@ impl Event {
     /// Every place that it names, but for the addresses of a collection.
     pub fn places_mut(&mut self) -> Vec<&mut Place> {
         match self {
-            Event::Within(_) | Event::Collecting | Event::Relocate { .. } => Vec::new(),
+            Event::Within(_)
+            | Event::Refine { .. }
+            | Event::Collecting
+            | Event::Relocate { .. } => Vec::new(),
             Event::Copy { from, to } => vec![from, to],
             Event::Pass {
                 from, to, through, ..

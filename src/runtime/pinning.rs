@@ -33,7 +33,7 @@ impl Pinned {
 impl Value {
     /// Whether it is a reference, a vector or the cell of a `letrec` variable.
     pub fn is_mutable(self) -> bool {
-        matches!(self.tag(), Tag::Ref | Tag::Vector | Tag::Cell)
+        self.is_reference() || self.is_vector() || self.is(Tag::Cell)
     }
 }
 

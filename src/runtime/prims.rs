@@ -6,6 +6,7 @@
 
 use num_traits::ToPrimitive;
 
+use super::equality::have_same_structure;
 use super::floats::{float_op, float_to_int, int_to_float};
 use super::integers::integer_op;
 use super::read::{read_bool, read_float, read_integer};
@@ -61,12 +62,12 @@ pub fn cell_index(
         |expected, found| Trap::wrong_operand("this operation", expected, found, heap, language);
 
     let Some(index) = index else {
-        if !object.is(Tag::Ref) && !object.is(Tag::Cell) {
+        if !object.is_reference() && !object.is(Tag::Cell) {
             return Err(wrong_operand("a reference", object));
         }
         return Ok(heap.contents(object).start);
     };
-    if !object.is(Tag::Vector) {
+    if !object.is_vector() {
         return Err(wrong_operand("a vector", object));
     }
     if !has_base_type(index, Base::Int) {
@@ -114,7 +115,9 @@ impl PrimitiveCall<'_> {
             Prim::Not => Ok(Value::bool(!a.as_bool())),
             Prim::Equal => Ok(Value::bool(self.are_equal(a, b)?)),
             Prim::NotEqual => Ok(Value::bool(!self.are_equal(a, b)?)),
-            Prim::Differ => Ok(Value::int(i64::from(!self.are_equal(a, b)?))),
+            Prim::Differ => Ok(Value::int(i64::from(!have_same_structure(
+                a, b, self.heap,
+            )?))),
             Prim::Concat => self.concatenate(a, b),
 
             Prim::FloatToInt => float_to_int(a.as_float(), self.heap),
@@ -124,6 +127,7 @@ impl PrimitiveCall<'_> {
             Prim::IntToChar => self.int_to_char(a),
 
             Prim::Print => Ok(self.print_line(a)),
+            Prim::PrintPhrase => Ok(self.print(&(self.spell(a) + "\n"))),
             Prim::PrintInt | Prim::PrintChar => Ok(self.print(&self.spell(a))),
             Prim::PrintBool => Ok(self.print_line(a)),
             Prim::DisplayChar => Ok(self.print(a.as_char().encode_utf8(&mut [0; 4]))),
@@ -149,9 +153,14 @@ impl PrimitiveCall<'_> {
 
             Prim::NewRef => self.heap.mutable(Tag::Ref, 1, a),
             Prim::NewCell => self.heap.mutable(Tag::Cell, 1, Value::UNSET),
-            Prim::NewVector => self.new_vector(a, b),
-            Prim::VectorLength if a.is(Tag::Vector) => Ok(Value::int(a.length() as i64)),
-            Prim::VectorLength => Err(self.wrong_operand("a vector", a)),
+            Prim::NewMonotonicRef => self.heap.mutable(Tag::MonotonicRef, 1, a),
+            Prim::NewVector => self.new_vector(Tag::Vector, a, b),
+            Prim::NewMonotonicVector => self.new_vector(Tag::MonotonicVector, a, b),
+            Prim::NewArray => self.new_vector(Tag::Vector, a, Value::int(0)),
+            Prim::VectorLength | Prim::MonotonicLength if a.is_vector() => {
+                Ok(Value::int(a.length() as i64))
+            }
+            Prim::VectorLength | Prim::MonotonicLength => Err(self.wrong_operand("a vector", a)),
 
             Prim::Unreachable => Err(Trap::Error(
                 "this branch was checked to be unreachable, and was reached".to_owned(),
@@ -201,9 +210,9 @@ impl PrimitiveCall<'_> {
         }
     }
 
-    fn new_vector(&mut self, length: Value, fill: Value) -> Result<Value, Trap> {
+    fn new_vector(&mut self, tag: Tag, length: Value, fill: Value) -> Result<Value, Trap> {
         match count_up_to(MAX_VECTOR_LENGTH, length) {
-            Some(length) => self.heap.mutable(Tag::Vector, length, fill),
+            Some(length) => self.heap.mutable(tag, length, fill),
             None => Err(self.wrong_operand("a length from 0 to 1,073,741,824", length)),
         }
     }

@@ -135,7 +135,9 @@ impl<'a> ValuePrinter<'a> {
             (Tag::Ref, Language::Grift) => ("(box ", "", ")"),
             (Tag::Ref, _) if self.heap.parts(value)[0].is(Tag::Ref) => ("ref (", "", ")"),
             (Tag::Ref, _) => ("ref ", "", ""),
-            (Tag::Vector, _) => ("#(", " ", ")"),
+            (Tag::MonotonicRef, _) => ("(mbox ", "", ")"),
+            (Tag::Vector, Language::Gcl) => ("[|", "; ", "|]"),
+            (Tag::Vector | Tag::MonotonicVector, _) => ("#(", " ", ")"),
             (Tag::Cell, _) => ("", "", ""),
             _ => return None,
         };

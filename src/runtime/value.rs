@@ -25,6 +25,10 @@ index_type!(
     pub CastId
 );
 index_type!(
+    /// The type of a monotonic cell's contents, in the store of the running cast system.
+    pub HeapTypeId
+);
+index_type!(
     /// A compiled function.
     pub RoutineId
 );
@@ -70,13 +74,16 @@ pub enum Tag {
     Closure,
     Ref,
     Vector,
+    MonotonicRef,
+    MonotonicVector,
     /// The box that holds a `letrec` variable that is not a function.
     Cell,
     /// A cast as an operand of an instruction. The cast is in the head, and the bits are zero.
     Cast,
     /// What a variable holds before it is defined.
     Unset,
-    /// In the heap only: the first cell of a mutable object, whose bits are its serial number.
+    /// In the heap only: the first cell of a mutable object, whose bits are its serial number. A
+    /// monotonic object has its heap type in the place of the unmerged count.
     Serial,
     /// In the heap only, during a collection: the forwarding address of a copied object.
     Forwarded,
@@ -210,10 +217,12 @@ impl Value {
             10 => Tag::Closure,
             11 => Tag::Ref,
             12 => Tag::Vector,
-            13 => Tag::Cell,
-            14 => Tag::Cast,
-            15 => Tag::Unset,
-            16 => Tag::Serial,
+            13 => Tag::MonotonicRef,
+            14 => Tag::MonotonicVector,
+            15 => Tag::Cell,
+            16 => Tag::Cast,
+            17 => Tag::Unset,
+            18 => Tag::Serial,
             _ => Tag::Forwarded,
         }
     }
@@ -268,6 +277,24 @@ impl Value {
     #[inline(always)]
     pub fn keeps_casts(self) -> bool {
         self.is(Tag::Closure) || self.is(Tag::Ref) || self.is(Tag::Vector)
+    }
+
+    /// Whether this is a reference, guarded or monotonic.
+    #[inline(always)]
+    pub fn is_reference(self) -> bool {
+        self.is(Tag::Ref) || self.is(Tag::MonotonicRef)
+    }
+
+    /// Whether this is a vector, guarded or monotonic.
+    #[inline(always)]
+    pub fn is_vector(self) -> bool {
+        self.is(Tag::Vector) || self.is(Tag::MonotonicVector)
+    }
+
+    /// Whether this is a reference or a vector that has a heap type.
+    #[inline(always)]
+    pub fn is_monotonic(self) -> bool {
+        self.is(Tag::MonotonicRef) || self.is(Tag::MonotonicVector)
     }
 
     /// Whether this value points to nothing in the heap, so that a collection leaves it alone.

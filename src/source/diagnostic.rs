@@ -31,6 +31,10 @@ pub struct Diagnostic {
     /// The first is the primary label, and the others give context.
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
+    /// Whether the program runs in spite of it.
+    pub is_warning: bool,
+    /// The label that the program gives to the cast that cannot succeed, and that cast's place.
+    pub blame: Option<Box<Label>>,
 }
 
 impl Diagnostic {
@@ -41,12 +45,21 @@ impl Diagnostic {
             message: message.into(),
             labels: Vec::new(),
             notes: Vec::new(),
+            is_warning: false,
+            blame: None,
         }
     }
 
     /// An [`ErrorKind::Static`] error at `span`.
     pub fn error(message: impl Into<String>, span: Span) -> Self {
         Self::unplaced(ErrorKind::Static, message).and_at(span, "")
+    }
+
+    pub fn warning(message: impl Into<String>, span: Span) -> Self {
+        Diagnostic {
+            is_warning: true,
+            ..Self::error(message, span)
+        }
     }
 
     /// An [`ErrorKind::Unsupported`] error at `span`.
@@ -73,6 +86,16 @@ impl Diagnostic {
             span,
             text: text.into(),
         });
+        self
+    }
+
+    /// Says that the error is in the cast at `span`, if the program gives that a `label`.
+    pub fn with_blame_label(mut self, label: Option<&str>, span: Span) -> Self {
+        if let Some(label) = label {
+            self.message = format!("{}, in the cast labelled \"{label}\"", self.message);
+            let text = label.to_owned();
+            self.blame = Some(Box::new(Label { span, text }));
+        }
         self
     }
 

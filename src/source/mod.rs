@@ -1,6 +1,7 @@
 //! Program text: reading it, naming places in it, and reporting errors on them. Knows no language.
 //!
 //! - A [`Source`] is a named text, decoded and with `\n` for every line break.
+//! - A source may hold several [`File`]s, end to end.
 //! - A [`Span`] is a range of bytes in a source. It is how the other layers refer to a place.
 //! - A [`Position`] is a line and a column. It is how a place is shown to the user.
 //! - A [`Diagnostic`] is an error message with *labels*, which underline spans, and *notes*.
@@ -26,6 +27,7 @@ mod decode;
 mod delimited;
 mod diagnostic;
 mod file;
+mod files;
 mod input;
 mod render;
 mod ron_text;
@@ -42,6 +44,7 @@ pub use diagnostic::{Diagnostic, ErrorKind};
 #[cfg(feature = "cli")]
 pub use file::read_input;
 pub use file::{FileError, read_text};
+pub use files::File;
 #[cfg(feature = "cli")]
 pub use input::InputLines;
 pub use render::Paint;

@@ -4,6 +4,7 @@
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::diagnostic::{Diagnostic, Label};
+use super::files::File;
 use super::span::Span;
 use super::text::Source;
 use super::visible::visible;
@@ -27,10 +28,20 @@ impl Paint {
 impl Diagnostic {
     /// The diagnostic as text that is safe to print. Labels outside `source` are left out.
     pub fn render(&self, source: &Source, paint: Paint) -> String {
-        let title = Level::ERROR.primary_title(visible(&self.message));
+        let level = if self.is_warning {
+            Level::WARNING
+        } else {
+            Level::ERROR
+        };
+        let title = level.primary_title(visible(&self.message));
         let mut group = Group::with_title(title);
-        if let Some(snippet) = snippet(source, &self.labels) {
-            group = group.element(snippet);
+        let mut files = Vec::new();
+        for label in self.labels.iter().filter(|label| source.holds(label.span)) {
+            let file = source.file_at(source.line_of(label.span));
+            if !files.contains(&file) {
+                files.push(file);
+                group = group.elements(snippet(source, file, &self.labels));
+            }
         }
         for note in &self.notes {
             group = group.element(Level::NOTE.message(visible(note)));
@@ -39,19 +50,25 @@ impl Diagnostic {
     }
 }
 
-/// The lines that `labels` touch, annotated. `None` if no label lies within `source`.
-fn snippet<'a>(source: &Source, labels: &[Label]) -> Option<Snippet<'a, Annotation<'a>>> {
-    let labels: Vec<_> = labels
+/// The lines of `file` that `labels` touch, annotated. `None` if no label lies within it.
+fn snippet<'a>(
+    source: &Source,
+    file: File,
+    labels: &[Label],
+) -> Option<Snippet<'a, Annotation<'a>>> {
+    let is_within = |span| source.holds(span) && source.file_at(source.line_of(span)) == file;
+    let labels = labels.iter().enumerate();
+    let labels: Vec<_> = labels.filter(|(_, label)| is_within(label.span)).collect();
+    let labelled = labels
         .iter()
-        .filter(|label| source.holds(label.span))
-        .collect();
-    let labelled = labels.iter().map(|label| label.span).reduce(Span::to)?;
+        .map(|(_, label)| label.span)
+        .reduce(Span::to)?;
     let quoted = whole_lines(source, labelled);
 
     let mut snippet = Snippet::source(without_c1_controls(source.slice(quoted)))
-        .line_start(source.line_of(labelled))
-        .path(visible(source.name()));
-    for (index, label) in labels.into_iter().enumerate() {
+        .line_start(source.position(labelled).line)
+        .path(visible(&source.path_of(file)));
+    for (index, label) in labels {
         let kind = if index == 0 {
             AnnotationKind::Primary
         } else {

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use serde_json::{Value as Json, json};
+
 /// A range of bytes in a source text. `start` is inside it and `end` is not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
@@ -53,14 +55,33 @@ impl Span {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Position {
+    /// The name of the file, if that is one which the program imports.
+    pub file: Option<&'static str>,
     /// The line.
     pub line: usize,
     /// The character within the line.
     pub column: usize,
 }
 
+impl Position {
+    /// An object with the fields `line` and `column`, `file` if there is one, and those of `rest`.
+    pub(crate) fn json_with(self, rest: Json) -> Json {
+        let mut object = json!({ "line": self.line, "column": self.column });
+        if let Some(file) = self.file {
+            object["file"] = file.into();
+        }
+        if let (Json::Object(fields), Json::Object(rest)) = (&mut object, rest) {
+            fields.extend(rest);
+        }
+        object
+    }
+}
+
 impl fmt::Display for Position {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(file) = self.file {
+            write!(formatter, "{file}:")?;
+        }
         write!(formatter, "{}:{}", self.line, self.column)
     }
 }

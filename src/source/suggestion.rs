@@ -20,12 +20,13 @@ impl Suggestion<'_> {
     pub fn render(&self, source: &Source, paint: Paint) -> String {
         let quoted = whole_lines(source, self.span);
         let lines = without_c1_controls(source.slice(quoted));
-        let first_line = source.line_of(self.span);
+        let first_line = source.position(self.span).line;
+        let file = source.file_at(source.line_of(self.span));
         let range = relative_to(quoted, self.span).range();
 
         let underlined = Snippet::source(lines.clone())
             .line_start(first_line)
-            .path(visible(source.name()))
+            .path(visible(&source.path_of(file)))
             .annotation(AnnotationKind::Primary.span(range.clone()));
         let title = Level::WARNING
             .with_name(self.heading)

@@ -2,6 +2,7 @@
 //! Lines are numbered from 1.
 
 use super::decode::normalise;
+use super::files::Imported;
 use super::span::{Position, Span};
 use crate::support::shortened;
 
@@ -9,7 +10,7 @@ use crate::support::shortened;
 pub const MAX_SOURCE_BYTES: u64 = 16 << 20;
 
 /// A named text in which every line break is `\n`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Source {
     /// What messages call the text: usually the path of its file.
     name: String,
@@ -17,6 +18,9 @@ pub struct Source {
     /// The byte offset of each line. Even an empty text has one line, and a final line break does
     /// not start another.
     line_starts: Vec<u32>,
+    pub(super) imported: Vec<Imported>,
+    /// The name of each file that is imported and could not be read, with the reason.
+    pub unreadable_imports: Vec<(String, String)>,
 }
 
 impl Source {
@@ -36,6 +40,8 @@ impl Source {
             name: name.to_owned(),
             text,
             line_starts,
+            imported: Vec::new(),
+            unreadable_imports: Vec::new(),
         }
     }
 
@@ -90,15 +96,17 @@ impl Source {
         Span::new(start, start + content.len())
     }
 
-    /// The line and column at which `span` starts.
+    /// The file, and the line and column within it, at which `span` starts.
     pub fn position(&self, span: Span) -> Position {
         let line = self.line_of(span);
         let earlier_on_line = self.slice(Span {
             start: self.line_starts[line - 1],
             end: span.start,
         });
+        let file = self.file_at(line);
         Position {
-            line,
+            file: file.name,
+            line: line - file.lines_before,
             column: earlier_on_line.chars().count() + 1,
         }
     }

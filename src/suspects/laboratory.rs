@@ -16,6 +16,7 @@ use super::trial::{Silent, Trial, TrialEnd};
 use crate::debugger::{DebugError, Debugger};
 use crate::program::{Host, Options, Program, Progress};
 use crate::runtime::IoLog;
+use crate::source::Source;
 
 /// The usual budget is this many steps, or so many times those to the failure if that is more.
 const MIN_BUDGET: u64 = 80_000_000;
@@ -35,8 +36,7 @@ const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 /// All that it takes to repeat the user's run on another thread.
 pub struct Setup {
-    name: String,
-    source: String,
+    source: Source,
     options: Options,
     input: String,
     input_ended: bool,
@@ -54,8 +54,7 @@ impl Setup {
         let held = debugger.timeline.machine.checkpoint_bytes();
         let enough_memory = MIN_MEMORY.max(held.saturating_mul(MEMORY_FACTOR));
         Setup {
-            name: program.source.name().to_owned(),
-            source: program.source.text().to_owned(),
+            source: (*program.source).clone(),
             options: program.options.clone(),
             input: io_log.input.clone(),
             input_ended: io_log.input_ended,
@@ -81,7 +80,7 @@ impl Setup {
     /// The unedited program at step 0.
     #[cfg(feature = "cli")]
     pub fn debugger(&self) -> Option<Debugger> {
-        let program = Program::load(&self.name, &self.source, &self.options).ok()?;
+        let program = Program::of_source(Rc::new(self.source.clone()), &self.options).ok()?;
         Some(Debugger::new(program, self.io_log()))
     }
 
@@ -92,7 +91,10 @@ impl Setup {
             .map_or(max_steps, |own| own.min(max_steps));
         options.max_steps = Some(max_steps);
         options.max_memory = self.max_memory;
-        match Program::load(&self.name, &edit::apply(edits, &self.source), &options) {
+        let edited = self
+            .source
+            .with_text(&edit::apply(edits, self.source.text()));
+        match Program::of_source(Rc::new(edited), &options) {
             Ok(program) => Trial::of(&program, &self.io_log(), host),
             Err(_) => Trial::default(),
         }
@@ -121,7 +123,7 @@ impl<'a> Laboratory<'a> {
         host: &'a mut dyn Host,
     ) -> Self {
         let usual_budget = MIN_BUDGET.max(failure_step.saturating_mul(BUDGET_FACTOR));
-        let loading = setup.source.len() as u64 * STEPS_PER_BYTE;
+        let loading = setup.source.text().len() as u64 * STEPS_PER_BYTE;
         Laboratory {
             setup,
             io_log,
@@ -138,7 +140,7 @@ impl<'a> Laboratory<'a> {
     }
 
     fn cost(&self, steps: u64) -> u64 {
-        steps.saturating_add(self.setup.source.len() as u64 * STEPS_PER_BYTE)
+        steps.saturating_add(self.setup.source.text().len() as u64 * STEPS_PER_BYTE)
     }
 
     /// How many experiments of `max_steps` the budget is sure to cover.

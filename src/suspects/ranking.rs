@@ -160,7 +160,9 @@ impl Standings {
         while suspects.len() < MAX_SUSPECTS {
             let rank = |&&(tried, score): &&(&Tried, i32)| {
                 let line = case.program.source.line_of(tried.candidate.span);
-                let is_named = suspects.iter().any(|suspect| suspect.position.line == line);
+                let is_named = suspects
+                    .iter()
+                    .any(|suspect| case.program.source.line_of(suspect.span) == line);
                 Reverse(score + if is_named { LINE_NAMED_BEFORE } else { 0 })
             };
             let Some(&(best, _)) = remaining.iter().min_by_key(rank) else {

@@ -3,9 +3,11 @@
 use std::ops::Index;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::type_expr::{Alias, TypeExpr, TypeExprId};
 use super::{Language, Literal, Prim};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, Table, index_type};
 
 index_type!(
@@ -163,7 +165,10 @@ pub struct Definition {
 /// A parsed program.
 #[derive(Clone, Debug)]
 pub struct Ast {
+    /// Never [`Language::CastMachine`].
     pub language: Language,
+    /// The language as it was asked for.
+    pub dialect: Language,
     /// The expression that is the whole program.
     pub root: ExprId,
     pub exprs: Table<ExprId, Expr>,
@@ -173,19 +178,25 @@ pub struct Ast {
     pub definitions: Vec<Definition>,
     /// One for each annotation that can be taken out.
     pub erasures: Vec<Erasure>,
+    /// The `σ` of each cast that is written `⟨τ⟩^σ`, by its `τ`.
+    pub exponents: FxHashMap<TypeExprId, TypeExprId>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Ast {
     /// An empty tree, whose `root` is not yet an expression.
     pub fn new(language: Language) -> Self {
         Ast {
-            language,
+            language: language.base(),
+            dialect: language,
             root: ExprId(0),
             exprs: Table::default(),
             types: Table::default(),
             aliases: Vec::new(),
             definitions: Vec::new(),
             erasures: Vec::new(),
+            exponents: FxHashMap::default(),
+            warnings: Vec::new(),
         }
     }
 
@@ -194,7 +205,7 @@ impl Ast {
         Ast {
             types: self.types.clone(),
             aliases: self.aliases.clone(),
-            ..Ast::new(self.language)
+            ..Ast::new(self.dialect)
         }
     }
 

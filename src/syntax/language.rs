@@ -12,17 +12,25 @@ pub enum Language {
     Grad,
     /// `.grift`, the language of the Grift compiler.
     Grift,
+    /// `.gcl` with cast-machine's own grouping of operators, and its Euclidean division.
+    CastMachine,
 }
 
 impl Language {
-    pub(crate) const ALL: [Language; 3] = [Language::Gcl, Language::Grad, Language::Grift];
+    pub(crate) const ALL: [Language; 4] = [
+        Language::Gcl,
+        Language::Grad,
+        Language::Grift,
+        Language::CastMachine,
+    ];
 
-    /// The language's name, which is also its file extension.
+    /// The language's name, which but for `cast-machine` is also its file extension.
     pub fn name(self) -> &'static str {
         match self {
             Language::Gcl => "gcl",
             Language::Grad => "grad",
             Language::Grift => "grift",
+            Language::CastMachine => "cast-machine",
         }
     }
 
@@ -39,6 +47,14 @@ impl Language {
         Self::named(extension)
     }
 
+    /// The language that this is once it has been parsed.
+    pub(crate) fn base(self) -> Language {
+        match self {
+            Language::CastMachine => Language::Gcl,
+            _ => self,
+        }
+    }
+
     /// Whether a program can repeat code without a call.
     pub(crate) fn has_loops(self) -> bool {
         self == Language::Grift
@@ -47,7 +63,7 @@ impl Language {
     /// How its programs spell types.
     pub(crate) fn notation(self) -> Notation {
         match self {
-            Language::Gcl | Language::Grad => Notation::Source,
+            Language::Gcl | Language::Grad | Language::CastMachine => Notation::Source,
             Language::Grift => Notation::Grift,
         }
     }
@@ -55,7 +71,7 @@ impl Language {
     /// How its casts spell types on screen.
     pub(crate) fn cast_notation(self) -> Notation {
         match self {
-            Language::Gcl | Language::Grad => Notation::Paper,
+            Language::Gcl | Language::Grad | Language::CastMachine => Notation::Paper,
             Language::Grift => Notation::Grift,
         }
     }

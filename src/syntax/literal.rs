@@ -2,19 +2,26 @@
 
 use std::rc::Rc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
+use num_traits::ToPrimitive;
 
 use super::Language;
 use crate::support::{Symbol, grouped};
 use crate::types::Base;
 
 /// The longest integer that is read, since the time to read one is quadratic in its digits.
-const MAX_DIGITS: usize = 200_000;
+pub(super) const MAX_DIGITS: usize = 200_000;
 
-/// Characters that Grift spells by name, as in `#\newline`.
-pub(super) const CHARACTER_NAMES: [(&str, char); 5] = [
+/// Characters that Grift spells by name, as in `#\newline`. One prints by its first name.
+pub(super) const CHARACTER_NAMES: [(&str, char); 11] = [
     ("nul", '\0'),
+    ("null", '\0'),
+    ("backspace", '\u{8}'),
     ("newline", '\n'),
+    ("linefeed", '\n'),
+    ("vtab", '\u{b}'),
+    ("page", '\u{c}'),
+    ("rubout", '\u{7f}'),
     ("tab", '\t'),
     ("space", ' '),
     ("return", '\r'),
@@ -66,7 +73,7 @@ impl Literal {
             (Literal::Unit, _) => "()".to_owned(),
             (Literal::Bool(true), Language::Grift) => "#t".to_owned(),
             (Literal::Bool(false), Language::Grift) => "#f".to_owned(),
-            (Literal::Bool(truth), Language::Gcl) => format!("`{truth}"),
+            (Literal::Bool(truth), Language::Gcl | Language::CastMachine) => format!("`{truth}"),
             (Literal::Bool(truth), Language::Grad) => truth.to_string(),
             (Literal::Int(number), _) => number.to_string(),
             (Literal::Float(number), _) if number.is_nan() => "nan".to_owned(),
@@ -132,4 +139,18 @@ pub fn parse_float(text: &str) -> Option<f64> {
         return None;
     }
     text.parse().ok()
+}
+
+/// The float nearest to `digits × 2^exponent`, though either factor may be too large to be one.
+pub fn times_power_of_two(digits: &BigUint, exponent: i64) -> f64 {
+    /// Beyond this, the result is zero or infinite.
+    const MAX_EXPONENT: i64 = 2_000;
+
+    // The leading bits, the last of which says whether any that is dropped was set.
+    let dropped = digits.bits().saturating_sub(u64::BITS.into());
+    let is_inexact = digits.trailing_zeros().is_some_and(|zeros| zeros < dropped);
+    let leading = (digits >> dropped).to_u64().unwrap_or_default() | u64::from(is_inexact);
+
+    let exponent = (exponent + dropped as i64).clamp(-MAX_EXPONENT, MAX_EXPONENT) as i32;
+    leading as f64 * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2)
 }

@@ -26,7 +26,7 @@ impl<'a> MalformedNumbers<'a> {
     pub fn of(text: &'a str, language: Language) -> Self {
         let joined = match language {
             Language::Grift => Vec::new(),
-            Language::Gcl | Language::Grad => ml::numbers_joined_to_names(text, language),
+            _ => ml::numbers_joined_to_names(text, language.base()),
         };
         MalformedNumbers {
             text,

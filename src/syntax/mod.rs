@@ -33,14 +33,15 @@ mod type_expr;
 pub use ast::{
     Ast, Binder, Binding, Definition, Erasure, ExprId, ExprKind, Lambda, Origin, Repeat, Test,
 };
+pub use grift::imported_files;
 pub use index::{Application, Declaration, DeclaredAs, Index};
 pub use language::Language;
-pub use literal::{Literal, parse_float, parse_integer};
+pub use literal::{Literal, parse_float, parse_integer, times_power_of_two};
 pub use malformed_number::MalformedNumbers;
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use ml::parse_query;
 pub use prim::Prim;
-pub use query::{Comparison, Operator, OperatorUse, Query, Relation};
+pub use query::{Operator, OperatorUse, QueriedCast, Query, Relation, Subject};
 pub use type_expr::{Alias, TypeConstructor, TypeExprId, TypeKind};
 
 use crate::source::{Diagnostic, Source};
@@ -52,8 +53,8 @@ type Parsed<T> = Result<T, Diagnostic>;
 /// Parses a whole program.
 pub fn parse(source: &Source, language: Language) -> Result<Ast, Diagnostic> {
     match language {
-        Language::Grift => grift::parse_program(source.text()),
-        Language::Gcl | Language::Grad => ml::parse_program(source.text(), language),
+        Language::Grift => grift::parse_program(source),
+        _ => ml::parse_program(source.text(), language),
     }
 }
 
@@ -62,6 +63,6 @@ pub fn parse(source: &Source, language: Language) -> Result<Ast, Diagnostic> {
 pub fn parse_expression(text: &str, ast: Ast, bound: &[Symbol]) -> Result<Ast, Diagnostic> {
     match ast.language {
         Language::Grift => grift::parse_expression(text, ast, bound),
-        Language::Gcl | Language::Grad => ml::parse_expression(text, ast, bound),
+        _ => ml::parse_expression(text, ast, bound),
     }
 }

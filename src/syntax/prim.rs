@@ -58,6 +58,8 @@ prims! {
         Mul "mul" (Int, Int) -> Int,
         Div "div" (Int, Int) -> Int,
         Mod "mod" (Int, Int) -> Int,
+        EuclideanDiv "ediv" (Int, Int) -> Int,
+        EuclideanMod "emod" (Int, Int) -> Int,
         ShiftLeft "shl" (Int, Int) -> Int,
         ShiftRight "shr" (Int, Int) -> Int,
         BitAnd "and" (Int, Int) -> Int,
@@ -126,6 +128,8 @@ prims! {
         Differ "diff" 2,
         /// Prints a value of any type.
         Print "print" 1,
+        /// Prints the value of a `.gcl` phrase, as the value of a file is printed.
+        PrintPhrase "phrase" 1,
         NewRef "ref" 1,
         Deref "deref" 1,
         Assign "assign" 2,
@@ -134,6 +138,18 @@ prims! {
         VectorGet "vget" 2,
         VectorSet "vset" 3,
         VectorLength "vlen" 1,
+        NewMonotonicRef "mref" 1,
+        MonotonicDeref "mderef" 1,
+        MonotonicAssign "massign" 2,
+        NewMonotonicVector "mvec" 2,
+        MonotonicGet "mvget" 2,
+        MonotonicSet "mvset" 3,
+        MonotonicLength "mvlen" 1,
+        /// `.gcl`'s `make`: a vector of so many zeros.
+        NewArray "make" 1,
+        ArrayGet "get" 2,
+        /// `.gcl`'s `set`, which stores only constants.
+        ArraySet "set" 3,
         /// Makes the empty cell of a `letrec` variable that is not a function.
         NewCell "cell" 0,
         /// Reads a cell, and fails if it is still empty.
@@ -161,6 +177,8 @@ impl Prim {
             Prim::Concat => "^",
             Prim::NewVector => "vector",
             Prim::VectorLength => "vector-length",
+            Prim::NewMonotonicVector => "mvector",
+            Prim::MonotonicLength => "mvector-length",
             Prim::IntToChar => "int->char",
             Prim::PrintFloat => "print-float",
             _ => self.name(),
@@ -176,6 +194,7 @@ impl Prim {
                 | Prim::ReadBool
                 | Prim::ReadChar
                 | Prim::Print
+                | Prim::PrintPhrase
                 | Prim::PrintInt
                 | Prim::PrintFloat
                 | Prim::PrintBool
@@ -185,6 +204,26 @@ impl Prim {
                 | Prim::TimerStop
                 | Prim::TimerReport
         )
+    }
+
+    /// The operation on guarded references or vectors that moves values as this one does. Any that
+    /// is on no monotonic cell and no array is its own twin.
+    pub fn guarded_twin(self) -> Prim {
+        match self {
+            Prim::NewMonotonicRef => Prim::NewRef,
+            Prim::MonotonicDeref => Prim::Deref,
+            Prim::MonotonicAssign => Prim::Assign,
+            Prim::NewMonotonicVector => Prim::NewVector,
+            Prim::MonotonicGet | Prim::ArrayGet => Prim::VectorGet,
+            Prim::MonotonicSet | Prim::ArraySet => Prim::VectorSet,
+            Prim::MonotonicLength => Prim::VectorLength,
+            _ => self,
+        }
+    }
+
+    /// Whether it makes or uses a monotonic reference or vector.
+    pub fn is_monotonic(self) -> bool {
+        self.guarded_twin() != self && !matches!(self, Prim::ArrayGet | Prim::ArraySet)
     }
 
     /// The operation whose [`Prim::name`] this is.

@@ -1,4 +1,4 @@
-//! The tree of a query to `castscope type`: a type, or two types and a relation.
+//! The tree of a query to `castscope type`: a type, two types and a relation, or casts.
 //!
 //! Type expressions have no form for operators such as `dom`. So each use of one is listed apart,
 //! and a generated name takes its place: `dom(Int -> Bool) <= Int` is the use
@@ -10,21 +10,52 @@ use crate::support::Symbol;
 
 /// A parsed query.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub struct Query {
     /// Innermost first, so that each mentions only earlier ones.
     pub operator_uses: Vec<OperatorUse>,
-    pub left: TypeExprId,
-    /// `None` if the query asks only for `left`, simplified.
-    pub comparison: Option<Comparison>,
+    pub subject: Subject,
 }
 
-/// What a query compares its first type with.
+/// What a query asks for.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+pub enum Subject {
+    /// The type, simplified.
+    Type(TypeExprId),
+    Comparison(TypeExprId, Relation, TypeExprId),
+    /// The cast that does these in turn.
+    Casts(Vec<QueriedCast>),
+}
+
+/// `cast(source, target)`.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-pub struct Comparison {
-    pub relation: Relation,
-    pub right: TypeExprId,
+pub struct QueriedCast {
+    pub source: TypeExprId,
+    pub target: TypeExprId,
+    pub span: Span,
+}
+
+impl Query {
+    /// Whether all its operators and relations are those of set-theoretic types.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub fn is_about_sets(&self) -> bool {
+        let is_for_sets = match self.subject {
+            Subject::Type(_) => true,
+            Subject::Comparison(_, relation, _) => {
+                matches!(
+                    relation,
+                    Relation::Subtype | Relation::Equivalent | Relation::ConsistentSubtype
+                )
+            }
+            Subject::Casts(_) => false,
+        };
+        is_for_sets
+            && self
+                .operator_uses
+                .iter()
+                .all(|used| used.operator != Operator::Meet)
+    }
 }
 
 /// A relation between two types.
@@ -36,6 +67,12 @@ pub enum Relation {
     Equivalent,
     /// `<~`.
     ConsistentSubtype,
+    /// `~`.
+    Consistent,
+    /// `[=`: the left is at least as precise as the right.
+    AsPrecise,
+    /// `<:`, Siek's subtyping.
+    SafeCast,
 }
 
 /// An operator applied to types.
@@ -44,7 +81,6 @@ pub struct OperatorUse {
     /// The name that stands for its result, which no query can spell.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub name: Symbol,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub operator: Operator,
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub operands: Vec<TypeExprId>,
@@ -67,6 +103,8 @@ pub enum Operator {
     Max,
     /// The least materialisation of a gradual type, τ↓.
     Min,
+    /// The meet in the order of precision.
+    Meet,
 }
 
 impl Operator {
@@ -78,12 +116,17 @@ impl Operator {
             "snd" => Some(Operator::Second),
             "max" => Some(Operator::Max),
             "min" => Some(Operator::Min),
+            "meet" => Some(Operator::Meet),
             _ => None,
         }
     }
 
     /// How many operands it takes.
     pub(super) fn arity(self) -> usize {
-        if self == Operator::Apply { 2 } else { 1 }
+        if matches!(self, Operator::Apply | Operator::Meet) {
+            2
+        } else {
+            1
+        }
     }
 }

@@ -51,6 +51,8 @@ pub enum TypeConstructor {
     Tuple,
     Ref,
     Vector,
+    MonotonicRef,
+    MonotonicVector,
     Union,
     Intersection,
     Not,

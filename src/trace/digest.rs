@@ -82,7 +82,7 @@ fn encode_node(value: Value, heap: &Heap) -> (u8, Vec<u8>) {
     let length = (value.length() as u64).to_le_bytes();
     match value.tag() {
         Tag::Tuple | Tag::TupleWithFunction => (b't', length.to_vec()),
-        Tag::Vector => (b'v', length.to_vec()),
+        Tag::Vector | Tag::MonotonicVector => (b'v', length.to_vec()),
         Tag::Closure => (b'l', Vec::new()),
         Tag::Cast => (b'k', Vec::new()),
         _ => (b'r', Vec::new()),

@@ -8,8 +8,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The newest version. It adds watches, notes, the second run, and a breakpoint's `log` and `once`,
-/// to version 1. Each of these is left out where it is not used, so that a version 1 trace reads and
+/// The newest version. It adds to version 1 watches, notes, the second run, a breakpoint's `log` and
+/// `once`, imported files, `guard_steps`, exponents, monotonic cells and more primitives. Each of these is left out where it is not used, so that a version 1 trace reads and
 /// seals as it did.
 pub const VERSION: u32 = 2;
 
@@ -54,6 +54,32 @@ pub struct Trace {
     pub seals: Vec<Seal>,
 }
 
+/// The opcodes that version 1 lacks.
+const ADDED_OPCODES: [&str; 13] = [
+    "ediv", "emod", "phrase", "make", "get", "set", "mref", "mderef", "massign", "mvec", "mvget",
+    "mvset", "mvlen",
+];
+
+impl Trace {
+    /// The oldest version that can hold this. A trace is written in it, so that as many releases as
+    /// possible open it.
+    pub fn oldest_version(&self) -> u32 {
+        let is_monotonic =
+            |(_, ty): &TypeRow| matches!(ty, Type::MonotonicRef(_) | Type::MonotonicVector(_));
+        let has_additions = self.debugger.has_additions()
+            || !self.options.imports.is_empty()
+            || self.options.guard_steps
+            || self.options.language == "cast-machine"
+            || self.types.iter().any(is_monotonic)
+            || self.casts.iter().any(|cast| cast.exponent.is_some())
+            || self
+                .code
+                .iter()
+                .any(|(_, opcode, ..)| ADDED_OPCODES.contains(&opcode.as_str()));
+        if has_additions { 2 } else { 1 }
+    }
+}
+
 /// How the program was loaded and run.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -70,6 +96,12 @@ pub struct Options {
     pub result_type: Option<u32>,
     /// The name of the hash that `digests` uses.
     pub digest: String,
+    /// The name of each imported file, and the line of `source` that is its heading.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub imports: Vec<(String, usize)>,
+    /// Whether E-CDEREF and E-CASSIGN are steps of their own.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub guard_steps: bool,
 }
 
 /// How the run ended, and at which step.
@@ -139,17 +171,12 @@ pub struct Debugger {
 }
 
 impl Debugger {
-    /// The oldest version that can hold this. A trace is written in it, so that as many releases as
-    /// possible open it.
-    pub fn oldest_version(&self) -> u32 {
+    fn has_additions(&self) -> bool {
         let is_plain = |breakpoint: &Breakpoint| breakpoint.log.is_none() && !breakpoint.once;
-        let has_additions =
-            !self.watches.is_empty() || !self.notes.is_empty() || self.versus.is_some();
-        if !has_additions && self.breakpoints.iter().all(is_plain) {
-            1
-        } else {
-            2
-        }
+        !self.watches.is_empty()
+            || !self.notes.is_empty()
+            || self.versus.is_some()
+            || !self.breakpoints.iter().all(is_plain)
     }
 }
 
@@ -237,6 +264,8 @@ pub enum Type {
     LongTuple(u32),
     Ref(u32),
     Vector(u32),
+    MonotonicRef(u32),
+    MonotonicVector(u32),
     Union(Vec<u32>),
     Intersection(Vec<u32>),
     Not(u32),
@@ -255,6 +284,8 @@ pub struct Cast {
     pub at: Place,
     pub label: Option<String>,
     pub reason: Reason,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub exponent: Option<u32>,
 }
 
 /// Why the program has a cast.
@@ -265,6 +296,8 @@ pub enum Reason {
     Written,
     /// It is a function's own type.
     Annotation,
+    /// It is the static type at which a monotonic cell is made, read or written.
+    Access,
     /// The checker inserted it, between the places that wanted one type and gave another.
     Inserted { wanted: Place, given: Option<Place> },
 }

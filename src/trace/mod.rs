@@ -19,6 +19,7 @@
 //! ```
 
 mod breakpoints;
+mod departure;
 mod digest;
 mod error;
 mod format;

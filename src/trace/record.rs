@@ -83,7 +83,7 @@ fn trace_of(
     let symbols = &program.symbols;
     let assembly = &program.assembly;
     let mut trace = Trace {
-        version: session.oldest_version(),
+        version: stored::VERSION,
         options: store::options(program),
         outcome,
         source: store::source(&program.source),
@@ -102,6 +102,7 @@ fn trace_of(
         steps,
         seals: Vec::new(),
     };
+    trace.version = trace.oldest_version();
     trace.seals = section::seals(&trace);
     Ok(trace)
 }

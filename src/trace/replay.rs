@@ -5,6 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::breakpoints::{restore_breakpoint, restore_watch};
+use super::departure::{self, Departure};
 use super::error::{Invalid, ReplayError};
 use super::format::{self as stored, Trace};
 use super::section::{self, Section};
@@ -18,12 +19,16 @@ use crate::source::{Diagnostic, Source, parse_ron, read_text};
 /// An edited trace is refused either way. It is run this far, to say where it diverges.
 const MAX_EDITED_STEPS: u64 = 1 << 27;
 
-/// A run that was found to go as its trace says.
+/// How far beyond the end of its trace a corrected run is followed, for its outcome.
+const MAX_CORRECTED_STEPS: u64 = 1 << 28;
+
+/// A run that was found to go as its trace says, or to depart from it by a correction.
 pub struct Replay {
     /// At the step, and with the breakpoints, marks and notes, that the trace was saved with.
     pub debugger: Debugger,
     /// The second run that was open, as `versus` takes it.
     pub versus: Option<String>,
+    pub departure: Option<Departure>,
     /// The report on the whole run.
     pub report: Report,
     /// How many digests the run was checked against.
@@ -61,11 +66,12 @@ fn open(
     version::check(file)?;
     let trace: Trace = parse_ron(file, "trace")?;
     let Some(edited) = section::first_edited(&trace) else {
-        return run(&trace, max_memory, u64::MAX, host).map_err(|error| error.diagnostic(file));
+        return run(&trace, max_memory, Seals::Intact, host)
+            .map_err(|error| error.diagnostic(file));
     };
 
     // What an edit broke says more than the seal does, so look for that first.
-    if let Err(error) = run(&trace, max_memory, MAX_EDITED_STEPS, host)
+    if let Err(error) = run(&trace, max_memory, Seals::Broken, host)
         && !error.is_limit()
     {
         let note = format!("its `{edited}` has been edited");
@@ -75,11 +81,17 @@ fn open(
     Err(Diagnostic::error(message, edited.span(file, None)))
 }
 
-/// Runs the trace's code on its input, and gives up rather than go past `max_steps`.
+#[derive(Clone, Copy, PartialEq)]
+enum Seals {
+    Intact,
+    Broken,
+}
+
+/// Runs the trace's code on its input.
 fn run(
     trace: &Trace,
     max_memory: Option<usize>,
-    max_steps: u64,
+    seals: Seals,
     host: &mut dyn Host,
 ) -> Result<Replay, ReplayError> {
     if trace.options.digest != digest::NAME {
@@ -90,14 +102,35 @@ fn run(
     io_log.borrow_mut().clock.clone_from(&trace.input.clock);
     let mut debugger = Debugger::new(program, io_log);
 
-    let last_step = trace.outcome.step();
+    let mut last_step = trace.outcome.step();
     let mut host = ReplayHost { host, last_step };
-    verify(trace, &mut debugger, max_steps, &mut host)?;
+    let max_steps = match seals {
+        Seals::Intact => u64::MAX,
+        Seals::Broken => MAX_EDITED_STEPS,
+    };
+    let departure = match verify(trace, &mut debugger, max_steps, &mut host) {
+        Ok(()) => None,
+        Err(ReplayError::Diverged(divergence))
+            if seals == Seals::Intact && departure::is_possible(trace, &debugger.program) =>
+        {
+            let departure = Departure::of(&divergence, trace, &mut debugger, &mut host);
+            if !matches!(trace.outcome, stored::Outcome::Stopped { .. }) {
+                last_step = last_step.saturating_add(MAX_CORRECTED_STEPS);
+            }
+            // A run that needs more input than was recorded stays where it is.
+            let _ = debugger.timeline.seek(last_step, &mut host);
+            last_step = debugger.step();
+            Some(departure)
+        }
+        Err(error) => return Err(error),
+    };
 
     let output = debugger.with_output(str::to_owned);
     let mut report = Report::of(&debugger.program, &*debugger.timeline.machine, output);
     // Only the trace knows why a run was stopped.
-    if let stored::Outcome::Stopped { message, .. } = &trace.outcome {
+    if let stored::Outcome::Stopped { message, .. } = &trace.outcome
+        && debugger.timeline.machine.ending().is_none()
+    {
         report.outcome = Outcome::Limit {
             message: message.clone(),
         };
@@ -118,6 +151,7 @@ fn run(
     Ok(Replay {
         debugger,
         versus: trace.debugger.versus.clone(),
+        departure,
         report,
         digests: trace.digests.len(),
     })

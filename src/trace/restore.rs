@@ -12,7 +12,7 @@ use super::format as stored;
 use super::section::Section;
 use crate::casts::System;
 use crate::check::{CastNode, Reason, SiteId, Symbols, VarId, Variable};
-use crate::machines::{Address, Assembly, Instruction, MachineKind, Operand, Routine};
+use crate::machines::{Address, Assembly, Guards, Instruction, MachineKind, Operand, Routine};
 use crate::program::{Options, Program};
 use crate::runtime::RoutineId;
 use crate::source::{Source, Span};
@@ -29,7 +29,8 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         machine,
         system,
     } = Setting::named_in(recorded).map_err(in_options)?;
-    let source = Rc::new(Source::new(&recorded.name, &trace.source.join("\n")));
+    let source = Source::new(&recorded.name, &trace.source.join("\n"));
+    let source = Rc::new(source.with_headings(&recorded.imports));
     let types = type_graph(&trace.types)?;
 
     let context = Context {
@@ -52,7 +53,7 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         .optional_type(recorded.result_type)
         .map_err(in_options)?;
     let symbols = Symbols {
-        language,
+        language: language.base(),
         types,
         variables,
         sites,
@@ -68,6 +69,11 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         max_steps: recorded.max_steps,
         max_memory: max_memory.unwrap_or(with_headroom(recorded_memory)),
         is_max_memory_explicit: false,
+        guards: if recorded.guard_steps {
+            Guards::OwnSteps
+        } else {
+            Guards::WithinPrimitive
+        },
     };
     let mut program = Program::assemble(source, symbols, assembly, (machine, system), options)
         .map_err(|bad_code| {
@@ -146,6 +152,7 @@ impl Context<'_> {
         let reason = match cast.reason {
             stored::Reason::Written => Reason::Written,
             stored::Reason::Annotation => Reason::Annotation,
+            stored::Reason::Access => Reason::Access,
             stored::Reason::Inserted { wanted, given } => Reason::Inserted {
                 wanted: self.span(wanted)?,
                 given: given.map(|given| self.span(given)).transpose()?,
@@ -157,6 +164,7 @@ impl Context<'_> {
             span: self.span(cast.at)?,
             label: cast.label.as_deref().map(Rc::from),
             reason,
+            exponent: self.optional_type(cast.exponent)?,
         })
     }
 
@@ -255,6 +263,8 @@ fn type_node(ty: &stored::Type) -> Result<Node, Invalid> {
         Type::LongTuple(least) => Node::LongTuple(*least),
         Type::Ref(inner) => Node::Ref(TypeId(*inner)),
         Type::Vector(inner) => Node::Vector(TypeId(*inner)),
+        Type::MonotonicRef(inner) => Node::MonotonicRef(TypeId(*inner)),
+        Type::MonotonicVector(inner) => Node::MonotonicVector(TypeId(*inner)),
         Type::Union(parts) => Node::Union(ids(parts)),
         Type::Intersection(parts) => Node::Intersection(ids(parts)),
         Type::Not(inner) => Node::Not(TypeId(*inner)),

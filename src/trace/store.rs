@@ -7,17 +7,17 @@ use super::breakpoints::{store_breakpoint, store_watch};
 use super::{digest, format as stored};
 use crate::check::{CastNode, Reason, SiteId, VarId, Variable};
 use crate::debugger::Debugger;
-use crate::machines::{Address, Instruction, Operand, Routine};
+use crate::machines::{Address, Guards, Instruction, Operand, Routine};
 use crate::program::Program;
 use crate::runtime::{IoLog, RoutineId};
 use crate::source::{Source, Span};
-use crate::syntax::Literal;
+use crate::syntax::{Literal, Prim};
 use crate::types::{Base, Node, TypeId};
 
 pub fn options(program: &Program) -> stored::Options {
     stored::Options {
         name: program.source.name().to_owned(),
-        language: program.symbols.language.name().to_owned(),
+        language: program.dialect().name().to_owned(),
         machine: program.machine_kind.name.to_owned(),
         casts: program.system.name.to_owned(),
         merge: program.options.merge,
@@ -25,7 +25,27 @@ pub fn options(program: &Program) -> stored::Options {
         max_memory: program.options.max_memory as u64,
         result_type: program.symbols.ty.map(|ty| ty.0),
         digest: digest::NAME.to_owned(),
+        imports: program.source.headings(),
+        guard_steps: has_guard_steps(program),
     }
+}
+
+/// Whether the run may take a step by E-CDEREF or E-CASSIGN.
+fn has_guard_steps(program: &Program) -> bool {
+    let uses_reference = |instruction: &Instruction| {
+        matches!(
+            Prim::named(instruction.opcode),
+            Some(Prim::Deref | Prim::Assign)
+        )
+    };
+    program.options.guards == Guards::OwnSteps
+        && program.machine_kind.name == "terms"
+        && program
+            .assembly
+            .instructions
+            .items()
+            .iter()
+            .any(uses_reference)
 }
 
 /// The lines of the text. The last is empty if the text ends in a newline.
@@ -89,6 +109,8 @@ fn ty(node: &Node) -> stored::Type {
         Node::LongTuple(least) => Type::LongTuple(*least),
         Node::Ref(inner) => Type::Ref(inner.0),
         Node::Vector(inner) => Type::Vector(inner.0),
+        Node::MonotonicRef(inner) => Type::MonotonicRef(inner.0),
+        Node::MonotonicVector(inner) => Type::MonotonicVector(inner.0),
         Node::Union(parts) => Type::Union(ids(parts)),
         Node::Intersection(parts) => Type::Intersection(ids(parts)),
         Node::Not(inner) => Type::Not(inner.0),
@@ -107,6 +129,7 @@ pub fn cast((site, node): (SiteId, &CastNode)) -> stored::Cast {
     let reason = match node.reason {
         Reason::Written => stored::Reason::Written,
         Reason::Annotation => stored::Reason::Annotation,
+        Reason::Access => stored::Reason::Access,
         Reason::Inserted { wanted, given } => stored::Reason::Inserted {
             wanted: place(wanted),
             given: given.map(place),
@@ -120,6 +143,7 @@ pub fn cast((site, node): (SiteId, &CastNode)) -> stored::Cast {
         at: place(node.span),
         label,
         reason,
+        exponent: node.exponent.map(|ty| ty.0),
     }
 }
 

@@ -6,6 +6,7 @@ use std::time::SystemTime;
 
 use crate::console::Console;
 use crate::program::read_source;
+use crate::source::File;
 
 /// What can be told of a file without reading it.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,8 +28,8 @@ impl Metadata {
 
 #[derive(Default)]
 pub struct FileMonitor {
-    /// As of the last time that the file was read.
-    compared: Option<Metadata>,
+    /// Of each of the program's files, as of the last time that they were read.
+    compared: Option<Vec<Metadata>>,
     pub has_changed: bool,
 }
 
@@ -39,7 +40,17 @@ impl FileMonitor {
         let Some(path) = &console.path else {
             return false;
         };
-        let metadata = Metadata::of(path);
+        let of_file = |file: File| match file.name {
+            Some(imported) => Metadata::of(&path.with_file_name(imported)),
+            None => Metadata::of(path),
+        };
+        let metadata: Option<Vec<_>> = console
+            .debugger
+            .program
+            .source
+            .files()
+            .map(of_file)
+            .collect();
         if metadata.is_none() || metadata == self.compared {
             return false;
         }

@@ -156,6 +156,10 @@ fn starts_with_blame_label(text: &str) -> bool {
     let Some(position) = text.strip_prefix('ℓ') else {
         return false;
     };
+    let position = position
+        .split_once(".grift:")
+        .filter(|(file, _)| !file.contains(' '))
+        .map_or(position, |(_, within)| within);
     let after_line = position.trim_start_matches(|digit: char| digit.is_ascii_digit());
     after_line.len() < position.len() && after_line.starts_with(':')
 }

@@ -79,6 +79,13 @@ impl TypeGraph {
         }
     }
 
+    /// Grift's `(Tuple)`, which is `Unit` under another name.
+    pub fn empty_tuple(&mut self) -> TypeId {
+        let alias = self.declare(Some(Symbol::new("(Tuple)")));
+        self.define(alias, TypeId::of(Base::Unit));
+        alias
+    }
+
     /// Whether some alias is called `name`.
     pub(super) fn has_alias(&self, name: &str) -> bool {
         self.aliases.contains(&Symbol::new(name))

@@ -86,6 +86,10 @@ pub enum Node {
     Ref(TypeId),
     /// A mutable array.
     Vector(TypeId),
+    /// Grift's `(MRef T)`: a reference that a cast changes, and does not wrap.
+    MonotonicRef(TypeId),
+    /// Grift's `(MVect T)`.
+    MonotonicVector(TypeId),
     /// `A | B`, the values of either.
     Union(Vec<TypeId>),
     /// `A & B`, the values of both.
@@ -109,7 +113,12 @@ impl Node {
             | Node::Union(parts)
             | Node::Intersection(parts)
             | Node::GradualUnion(parts) => parts.clone(),
-            Node::Ref(inner) | Node::Vector(inner) | Node::Not(inner) | Node::Named(_, inner) => {
+            Node::Ref(inner)
+            | Node::Vector(inner)
+            | Node::MonotonicRef(inner)
+            | Node::MonotonicVector(inner)
+            | Node::Not(inner)
+            | Node::Named(_, inner) => {
                 vec![*inner]
             }
             Node::Dyn
@@ -137,6 +146,8 @@ impl Node {
             Node::GradualUnion(parts) => Node::GradualUnion(replace_all(parts)),
             Node::Ref(inner) => Node::Ref(replace(*inner)),
             Node::Vector(inner) => Node::Vector(replace(*inner)),
+            Node::MonotonicRef(inner) => Node::MonotonicRef(replace(*inner)),
+            Node::MonotonicVector(inner) => Node::MonotonicVector(replace(*inner)),
             Node::Not(inner) => Node::Not(replace(*inner)),
             Node::Named(name, body) => Node::Named(*name, replace(*body)),
             leaf => leaf.clone(),
@@ -152,7 +163,12 @@ impl Node {
     pub(super) fn is_constructor(&self) -> bool {
         matches!(
             self,
-            Node::Function(..) | Node::Tuple(_) | Node::Ref(_) | Node::Vector(_)
+            Node::Function(..)
+                | Node::Tuple(_)
+                | Node::Ref(_)
+                | Node::Vector(_)
+                | Node::MonotonicRef(_)
+                | Node::MonotonicVector(_)
         )
     }
 }

@@ -136,6 +136,8 @@ impl Printer<'_> {
                 self.print(*inner, Precedence::Prefix);
             }
             Node::Vector(inner) => self.print_s_expression("Vect", &[*inner]),
+            Node::MonotonicRef(inner) => self.print_s_expression("MRef", &[*inner]),
+            Node::MonotonicVector(inner) => self.print_s_expression("MVect", &[*inner]),
             Node::Not(inner) => {
                 self.write_operator(Operator::NOT);
                 self.print(*inner, Precedence::Prefix);

@@ -69,6 +69,37 @@ fn a_trace_of_version_2_opens_with_its_breakpoints_and_watches() {
 }
 
 #[test]
+fn a_trace_of_a_corrected_result_opens_and_says_where_it_departs() {
+    for (name, step, today) in [
+        ("v1-corrected-eager.ron", 926, "a cast failed"),
+        ("v1-corrected-narrowing.ron", 13, "the value (tuple 1 2)"),
+        ("v1-corrected-character.ron", 777, "the value"),
+    ] {
+        let workspace = Workspace::new().with_file(name, stored(name));
+        let verified = workspace.run(&["replay", name, "--verify"]);
+        assert_eq!(verified.status, Some(0), "{}", verified.stderr);
+        assert_contains(
+            &verified.stdout,
+            &format!("departs from it at step {step};"),
+        );
+        assert_contains(&verified.stdout, today);
+
+        let opened = workspace.run(&[
+            "replay",
+            name,
+            "--batch",
+            "-x",
+            "breakpoints",
+            "-x",
+            "goto early",
+        ]);
+        assert_contains(&opened.stderr, "a rule has been corrected");
+        assert_contains(&opened.stdout, "breakpoint 1 at op:ret");
+        assert_contains(&opened.stdout, "step 2 ");
+    }
+}
+
+#[test]
 fn a_theme_of_version_1_colours_the_screen() {
     let workspace = workspace_with_program().with_file("theme.ron", stored("v1-theme.ron"));
     let script = "castscope countdown.grad --theme theme.ron";

@@ -1,13 +1,13 @@
 //! What the tests share: the project's files, and short ways to load, run and debug a program.
 //!
 //! A *setting* is a few words that stand for options, such as `lazy-d unmerged ecd`: a cast
-//! system, a machine, and `unmerged` to switch merging off. What it leaves out is the default.
+//! system, a machine, `cast-machine`, and `unmerged` to switch merging off. What it leaves out is the default.
 //! A *verdict* is the outcome of a run as one line, such as `42` or `blame 3:7 context`.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use castscope::{Blame, Console, Options, Outcome, Program, Report};
+use castscope::{Blame, Console, Language, Options, Outcome, Program, Report};
 
 pub fn project_path(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -46,6 +46,7 @@ pub fn options(setting: &str) -> Options {
     for word in setting.split_whitespace() {
         match word {
             "unmerged" => options.merge = false,
+            "cast-machine" => options.language = Some(Language::CastMachine),
             "vm" | "ecd" | "krivine" | "zinc" | "terms" => options.machine = Some(word.to_owned()),
             _ => options.casts = Some(word.to_owned()),
         }

@@ -113,7 +113,7 @@ impl Lattice {
             casts: Some("erased".into()),
             ..self.options.clone()
         };
-        let program = self.load(&self.text, &erased)?;
+        let program = self.load(self.source.text(), &erased)?;
         let (cost, _) = time(&program, input);
         Ok(cost)
     }
@@ -133,7 +133,7 @@ impl Lattice {
     }
 
     fn load(&self, text: &str, options: &Options) -> Result<Program, NoValue> {
-        Program::load(&self.file_name, text, options).map_err(|error| NoValue {
+        Program::of_source(self.source.with_text(text).into(), options).map_err(|error| NoValue {
             outcome: error.outcome(),
         })
     }

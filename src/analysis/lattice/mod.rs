@@ -15,14 +15,13 @@ mod present;
 use self::configuration::Configuration;
 pub use self::measure::NoValue;
 use crate::program::{Error, Options, Program, language_of};
-use crate::source::Span;
+use crate::source::{Source, Span};
 use crate::syntax::{Erasure, parse};
 
 /// A program's text, with what it takes to make any of its configurations. It holds no
 /// [`Program`], so that threads can share it.
 pub struct Lattice {
-    file_name: String,
-    text: String,
+    source: Source,
     options: Options,
     definitions: Vec<AnnotatedDefinition>,
 }
@@ -52,6 +51,9 @@ impl Lattice {
         let mut ast = parse(source, language).map_err(|error| Error::new(source, vec![error]))?;
         ast.erasures.sort_by_key(|erasure| erasure.span);
 
+        // An imported file's definitions run first, and come later in the text.
+        ast.definitions
+            .sort_by_key(|definition| definition.span.start);
         let mut definitions = Vec::new();
         for definition in &ast.definitions {
             let erasures = erasures_within(&ast.erasures, definition.span);
@@ -64,8 +66,7 @@ impl Lattice {
         }
 
         Ok(Lattice {
-            file_name: source.name().to_owned(),
-            text: source.text().to_owned(),
+            source: (**source).clone(),
             options: Options {
                 casts: Some(program.system.name.into()),
                 ..program.options.clone()
@@ -100,7 +101,7 @@ impl Lattice {
                 copied_to = self.push_untyped(definition, copied_to, &mut text);
             }
         }
-        text + &self.text[copied_to..]
+        text + &self.source.text()[copied_to..]
     }
 
     /// Whether `text` is the [program](Lattice::program) of some configuration.
@@ -110,7 +111,7 @@ impl Lattice {
         for definition in &self.definitions {
             let mut untyped = String::new();
             let end = self.push_untyped(definition, matched_to, &mut untyped);
-            let typed = &self.text[matched_to..end];
+            let typed = &self.source.text()[matched_to..end];
 
             let Some(after) = rest.strip_prefix(typed).or(rest.strip_prefix(&untyped)) else {
                 return false;
@@ -118,7 +119,7 @@ impl Lattice {
             rest = after;
             matched_to = end;
         }
-        rest == &self.text[matched_to..]
+        rest == &self.source.text()[matched_to..]
     }
 
     /// Adds to `text` the source from the offset `start` through the last annotation of
@@ -133,13 +134,13 @@ impl Lattice {
         for erasure in &definition.erasures {
             let erased = erasure.span.range();
             // An annotation within one that has been taken out is gone already.
-            let Some(kept) = self.text.get(copied_to..erased.start) else {
+            let Some(kept) = self.source.text().get(copied_to..erased.start) else {
                 continue;
             };
             copied_to = erased.end;
             text.push_str(kept);
             text.push_str(erasure.replacement);
-            text.extend(self.text[erased].matches('\n'));
+            text.extend(self.source.text()[erased].matches('\n'));
         }
         copied_to
     }

@@ -28,15 +28,13 @@ impl Profile {
         for (site, cast, cost) in &self.sites {
             let span = self.program.symbols.sites[*site].span;
             let position = self.program.position(span);
-            sites.push(json!({
-                "line": position.line,
-                "column": position.column,
+            sites.push(position.json_with(json!({
                 "cast": cast,
                 "applied": cost.applied,
                 "merged": cost.merged,
                 "split": cost.split,
                 "steps": cost.steps,
-            }));
+            })));
         }
         let mut object = self.report.json();
         object["cast_steps"] = json!(self.cast_steps);

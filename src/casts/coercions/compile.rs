@@ -6,6 +6,8 @@
 //! C(A → B ⇒ℓ A' → B')     =  C(A' ⇒ℓ A) → C(B ⇒ℓ B')
 //! C(A × B ⇒ℓ A' × B')     =  C(A ⇒ℓ A') × C(B ⇒ℓ B')
 //! C(Ref A ⇒ℓ Ref B)       =  Ref C(B ⇒ℓ A) C(A ⇒ℓ B)
+//! C(MRef A ⇒ℓ MRef B)     =  Refine B             or ι, if B is ?
+//! C(A × B ⇒ℓ Tuple A')    =  (C(A ⇒ℓ A') × ι) take 1
 //! C(Int ⇒ℓ Float)         =  IntFloat
 //! C(A ⇒ℓ B)               =  Fail ℓ               if their constructors differ
 //! ```
@@ -18,6 +20,7 @@ use std::rc::Rc;
 use super::expression::{Expression, TypeCast};
 use super::normal_form::{Coercion, End, Middle, Mismatch, Projection};
 use super::{BlameStrategy, Coercions};
+use crate::casts::monotonic::Refinement;
 use crate::types::simple::{Widening, aligned};
 use crate::types::{Base, Node, TypeId};
 
@@ -30,7 +33,7 @@ impl Coercions {
             cast.source = self.injectable_type(cast.target);
             coercion.projection = Some(Projection {
                 ty: cast.source,
-                site: cast.site,
+                label: cast.label,
             });
         } else if cast.target == TypeId::DYN {
             cast.target = self.injectable_type(cast.source);
@@ -40,6 +43,29 @@ impl Coercions {
 
         let source = &self.types[cast.source];
         let target = &self.types[cast.target];
+        if let (Node::MonotonicRef(_), &Node::MonotonicRef(ty))
+        | (Node::MonotonicVector(_), &Node::MonotonicVector(ty)) = (source, target)
+        {
+            // A cell's heap type is as precise as its static type already.
+            if !self.types.is_dyn(ty) && !self.types.same(cast.source, cast.target) {
+                let refinement = Refinement {
+                    ty: self.types.unfold(ty),
+                    site: cast.label.site,
+                };
+                coercion.middle = Middle::Refine(self.heap_types.list([refinement]));
+            }
+            return coercion;
+        }
+        if let (Node::Tuple(parts), Node::Tuple(kept)) = (source, target)
+            && (1..parts.len()).contains(&kept.len())
+        {
+            // A part that is dropped is cast to the type that it has.
+            let targets = kept.iter().chain(&parts[kept.len()..]).copied();
+            let part_types = parts.iter().copied().zip(targets).collect();
+            coercion.middle = Middle::Narrow(kept.len() as u32);
+            coercion.parts = self.compile_parts(coercion.middle, part_types, cast);
+            return coercion;
+        }
         if let Some(part_types) = aligned(source, target) {
             coercion.middle = middle_for(source);
             if coercion.has_middle() {
@@ -56,7 +82,7 @@ impl Coercions {
         }
 
         let mismatch = Mismatch {
-            site: cast.site,
+            label: cast.label,
             found: cast.source,
             expected: cast.target,
             is_lifted: false,

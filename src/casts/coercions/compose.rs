@@ -79,6 +79,12 @@ impl Coercions {
             }
         }
 
+        if let Some(middle) = self.compose_refinements(&middles, rules) {
+            return Coercion {
+                middle,
+                ..Coercion::without_middle(projection, end)
+            };
+        }
         // Under eager checking the middle stays, since a part of it may come to fail first.
         if self.checking == Checking::Lazy && matches!(end, End::Fail(_)) && !middles.is_empty() {
             rules.push("c ; Fail = Fail");
@@ -91,12 +97,34 @@ impl Coercions {
         }
     }
 
+    /// One middle for `middles`, if they refine a monotonic cell. It stays in front of a failure,
+    /// since it may fail first.
+    fn compose_refinements(
+        &mut self,
+        middles: &[Coercion],
+        rules: &mut Vec<&'static str>,
+    ) -> Option<Middle> {
+        let mut refinements = Vec::new();
+        for coercion in middles {
+            if let Middle::Refine(list) = coercion.middle {
+                refinements.extend(self.heap_types.refinements(list).iter());
+            }
+        }
+        if refinements.is_empty() {
+            return None;
+        }
+        if middles.len() > 1 {
+            rules.push("Refine A ; Refine B = Refine A B");
+        }
+        Some(Middle::Refine(self.heap_types.list(refinements)))
+    }
+
     /// The normal form of `I! ; J?ℓ`, which is `C(I ⇒ℓ J)`.
     fn bridge(&mut self, injected: TypeId, projection: Projection) -> Coercion {
         let cast = TypeCast {
             source: injected,
             target: projection.ty,
-            site: projection.site,
+            label: projection.label,
             // A direct cast may turn an `Int` into a `Float`, but `Int! ; Float?ℓ` fails.
             widening: Widening::Never,
         };
@@ -134,7 +162,10 @@ impl Coercions {
     /// The rules that normalize `first ; second`, for the debugger to show. Normalizing is
     /// memoized, so this composes every node again to see them.
     pub(super) fn composition_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
-        let whole = Expression::sequence([first, second]);
+        if self.runs.is_run(second) {
+            return vec!["adjacent casts compose in the order in which they apply"];
+        }
+        let whole = Expression::sequence([self.runs.composition(first), second]);
         let mut rules = Vec::new();
         let mut seen = FxHashSet::default();
         let mut pending = vec![whole.clone()];
@@ -182,17 +213,26 @@ fn compose_middles(
     let Some(first) = middles.first() else {
         return Coercion::identity();
     };
-    let middle = first.middle;
+    let mut middle = first.middle;
     let part_count = first.parts.len();
 
     // Only ill-typed stored bytecode can give middles of different shapes, or too many.
-    middles.retain(|other| other.middle == middle && other.parts.len() == part_count);
+    middles.retain(|other| {
+        let are_on_tuples = other.middle.is_on_tuple() && middle.is_on_tuple();
+        are_on_tuples || (other.middle == middle && other.parts.len() == part_count)
+    });
     middles.truncate(MAX_MIDDLES);
+    // A tuple ends up as short as the last to narrow it leaves it.
+    for other in &middles {
+        if let Middle::Narrow(_) = other.middle {
+            middle = other.middle;
+        }
+    }
 
     if middles.len() > 1 {
         rules.push(match middle {
             Middle::Function => "(c → d) ; (c' → d') = (c' ; c) → (d ; d')",
-            Middle::Tuple => "(c × d) ; (c' × d') = (c ; c') × (d ; d')",
+            Middle::Tuple | Middle::Narrow(_) => "(c × d) ; (c' × d') = (c ; c') × (d ; d')",
             _ => "Ref c d ; Ref c' d' = Ref (c' ; c) (d ; d')",
         });
     }
@@ -205,14 +245,17 @@ fn compose_middles(
 }
 
 /// The parts of the composition of `middles`, which all have one shape. Each is the sequence of
-/// that part of them all, in the order in which a value passes through.
+/// that part of them all, in the order in which a value passes through. A part of a tuple that one
+/// of them drops meets none of the later ones.
 fn compose_parts(middles: &[Coercion]) -> Vec<Expression> {
     let middle = middles[0].middle;
     let part_count = middles[0].parts.len();
 
     let mut parts = Vec::with_capacity(part_count);
     for index in 0..part_count {
-        let sequence = middles.iter().map(|coercion| coercion.parts[index]);
+        let sequence = middles
+            .iter()
+            .filter_map(|coercion| coercion.parts.get(index).copied());
         if middle.is_contravariant(index, part_count) {
             parts.push(Expression::sequence(sequence.rev()));
         } else {

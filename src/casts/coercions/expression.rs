@@ -4,17 +4,17 @@
 //! while it is being normalized is how a cycle is found.
 
 use super::hash_consing::IDENTITY;
-use crate::check::SiteId;
+use super::normal_form::Label;
 use crate::runtime::CastId;
 use crate::types::simple::Widening;
 use crate::types::{TypeGraph, TypeId};
 
-/// The cast `source ⇒ℓ target`, where `site` is the blame label `ℓ`.
+/// The cast `source ⇒ℓ target`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TypeCast {
     pub source: TypeId,
     pub target: TypeId,
-    pub site: SiteId,
+    pub label: Label,
     /// Whether `Int ⇒ Float` converts, or fails.
     pub widening: Widening,
 }

@@ -85,6 +85,11 @@ impl CoercionStore {
         self.table.intern(coercion)
     }
 
+    /// Another id for the node of `original`. It must be no part of a coercion.
+    pub fn alias(&mut self, original: CastId) -> CastId {
+        self.table.alias(original)
+    }
+
     /// Stores each draft that is not bisimilar to a stored coercion, and gives every draft's id.
     pub fn intern_drafts(&mut self, drafts: &Drafts) -> Table<DraftId, CastId> {
         // A draft's id is `NONE` until its turn comes.

@@ -26,14 +26,18 @@
 //! | [`compile`], [`compose`] | the outermost node of `C(A ⇒ B)`, and of `c ; d` |
 //! | [`normalize`] | the whole graph of an expression, node by node |
 //! | [`hash_consing`] | one id for each coercion, cyclic or not |
+//! | [`adjacent`] | the order in which eager checking composes adjacent casts |
+//! | [`heap_types`] | the types of monotonic cells |
 //! | [`notation`] | coercions as text |
 //!
 //! This file makes a [`CastSystem`] of them.
 
+mod adjacent;
 mod compile;
 mod compose;
 mod expression;
 mod hash_consing;
+mod heap_types;
 mod normal_form;
 mod normalize;
 mod notation;
@@ -42,13 +46,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use self::adjacent::Runs;
 use self::expression::{Expression, TypeCast};
 use self::hash_consing::{CoercionStore, IDENTITY};
-use self::normal_form::{Coercion, End, Middle, Mismatch};
+use self::heap_types::HeapTypes;
+use self::normal_form::{Coercion, End, Label, Middle, Mismatch};
 use super::interface::{Effect, Factored, Footprint, Split, sites_from};
+use super::monotonic::{Monotonic, Refinement};
 use super::shapes::SharedShapes;
 use super::{CastSystem, CheckInfo, Failure, Party, Style, Validity};
-use crate::check::{SiteId, Symbols};
+use crate::check::{Reason, SiteId, Symbols};
 use crate::runtime::{CastId, Heap, Side, Value};
 use crate::types::simple::Widening;
 use crate::types::{Notation, TypeGraph, TypeId};
@@ -106,6 +113,8 @@ struct Coercions {
     normal_forms: FxHashMap<Expression, CastId>,
     /// The size of each coercion that has been measured.
     sizes: FxHashMap<CastId, usize>,
+    runs: Runs,
+    heap_types: HeapTypes,
 }
 
 impl Coercions {
@@ -118,6 +127,8 @@ impl Coercions {
             store: CoercionStore::new(),
             normal_forms: FxHashMap::default(),
             sizes: FxHashMap::default(),
+            runs: Runs::default(),
+            heap_types: HeapTypes::new(),
         }
     }
 
@@ -129,9 +140,10 @@ impl Coercions {
         }
     }
 
-    fn check_info(&self, site: SiteId, expected: TypeId) -> CheckInfo {
+    fn check_info(&self, label: Label, expected: TypeId) -> CheckInfo {
         CheckInfo {
-            site: Some(site),
+            site: Some(label.site),
+            heap_type: label.heap_type,
             party: None,
             expected: self.types.brief(expected, self.notation),
         }
@@ -139,7 +151,7 @@ impl Coercions {
 
     /// The error of applying `Fail ℓ` to a value.
     fn failure(&self, mismatch: Mismatch) -> Failure {
-        let mut failure = Failure::of(self.check_info(mismatch.site, mismatch.expected));
+        let mut failure = Failure::of(self.check_info(mismatch.label, mismatch.expected));
         // Eager checking has lifted the failure out of a part, whose types these are.
         if mismatch.is_lifted {
             let found = self.types.brief(mismatch.found, self.notation);
@@ -151,18 +163,36 @@ impl Coercions {
         failure
     }
 
-    /// The blame label of each projection and failure in `cast`, with the type that it expects.
-    fn labels(&self, cast: CastId) -> Vec<(SiteId, TypeId)> {
+    /// The blame label of each projection, refinement and failure in `cast`, with the type that it expects.
+    fn labels(&self, cast: CastId) -> Vec<(Label, TypeId)> {
         let mut labels = Vec::new();
         for node in self.store.reachable(cast) {
             if let Some(projection) = node.projection {
-                labels.push((projection.site, projection.ty));
+                labels.push((projection.label, projection.ty));
+            }
+            for &Refinement { ty, site } in refinements_of(&node.middle, &self.heap_types) {
+                labels.push((
+                    Label {
+                        site,
+                        heap_type: None,
+                    },
+                    ty,
+                ));
             }
             if let End::Fail(mismatch) = node.end {
-                labels.push((mismatch.site, mismatch.expected));
+                labels.push((mismatch.label, mismatch.expected));
             }
         }
         labels
+    }
+}
+
+/// The types that `middle` has for a monotonic cell, with their sites.
+fn refinements_of<'a>(middle: &'a Middle, heap_types: &'a HeapTypes) -> &'a [Refinement] {
+    match middle {
+        Middle::Refine(list) => heap_types.refinements(*list),
+        Middle::Access(at) => std::slice::from_ref(at),
+        _ => &[],
     }
 }
 
@@ -176,16 +206,38 @@ impl CastSystem for Coercions {
             let cast = TypeCast {
                 source: types.adopt(&symbols.types, node.source, &mut adopted),
                 target: types.adopt(&symbols.types, node.target, &mut adopted),
-                site,
+                label: Label {
+                    site,
+                    heap_type: None,
+                },
                 widening: Widening::IntToFloat,
             };
-            casts.push(self.normalize(Expression::cast(cast, &self.types)));
+            casts.push(if node.reason == Reason::Access {
+                let ty = cast.target;
+                self.store.intern(Coercion {
+                    middle: Middle::Access(Refinement { ty, site }),
+                    ..Coercion::identity()
+                })
+            } else {
+                self.normalize(Expression::cast(cast, &self.types))
+            });
         }
         casts
     }
 
     fn merge(&mut self, first: CastId, second: CastId) -> CastId {
-        self.normalize(Expression::sequence([first, second]))
+        self.compose_in_turn(first, second)
+    }
+
+    fn merge_adjacent(&mut self, first: CastId, second: CastId) -> CastId {
+        match self.checking {
+            Checking::Lazy => self.merge(first, second),
+            Checking::Eager => self.run_of(first, second),
+        }
+    }
+
+    fn settled(&mut self, cast: CastId) -> CastId {
+        self.runs.composition(cast)
     }
 
     fn apply(
@@ -197,21 +249,43 @@ impl CastSystem for Coercions {
         // A value of type `?` carries its injection, so merging is what checks a projection.
         let merged = self.merge_with_carried(value, cast);
         let coercion = self.store[merged].clone();
+
+        // Widening, refining and a tuple coercion act at once, and leave only the injection on the
+        // value.
+        let injection = Coercion::without_middle(None, coercion.end);
+        if let Middle::Refine(list) = coercion.middle
+            && value.is_monotonic()
+        {
+            let refinements = self.heap_types.refinements(list).clone();
+            let then = match coercion.end {
+                End::Fail(mismatch) => Err(Box::new(self.failure(mismatch))),
+                _ => Ok(self.intern_carried(injection)),
+            };
+            return Ok((Effect::Refine { refinements, then }, Validity::ThisValue));
+        }
         if let End::Fail(mismatch) = coercion.end {
             return Err(self.failure(mismatch));
         }
-
-        // Widening and a tuple coercion act at once, and leave only the injection on the value.
-        let injection = Coercion::without_middle(None, coercion.end);
         Ok(match coercion.middle {
             Middle::IntFloat => {
                 let carried = self.intern_carried(injection);
                 (Effect::Widen(carried), Validity::ThisValue)
             }
-            Middle::Tuple if value.is_tuple() => {
+            middle if middle.is_on_tuple() && value.is_tuple() => {
                 let casts = coercion.parts;
                 let carried = self.intern_carried(injection);
-                (Effect::Parts { casts, carried }, Validity::SamePartClasses)
+                let (kept, validity) = match middle {
+                    Middle::Narrow(kept) => (Some(kept), Validity::ThisValue),
+                    _ => (None, Validity::SamePartClasses),
+                };
+                (
+                    Effect::Parts {
+                        casts,
+                        carried,
+                        kept,
+                    },
+                    validity,
+                )
             }
             _ => {
                 let carried = self.intern_carried(Coercion {
@@ -244,6 +318,10 @@ impl CastSystem for Coercions {
         guard.copied().unwrap_or(CastId::NONE)
     }
 
+    fn monotonic(&mut self) -> Option<&mut dyn Monotonic> {
+        Some(self)
+    }
+
     fn factor(&mut self, carried: CastId) -> Factored {
         if carried.is_none() {
             return Factored::without_injection(CastId::NONE);
@@ -269,17 +347,19 @@ impl CastSystem for Coercions {
     }
 
     fn show(&mut self, cast: CastId, style: Style) -> String {
-        notation::show(cast, &self.store, &self.types, style)
+        notation::show(cast, self, style)
     }
 
     fn checks(&mut self, cast: CastId, _: Style) -> Vec<CheckInfo> {
         let labels = self.labels(cast).into_iter();
-        labels.map(|(site, ty)| self.check_info(site, ty)).collect()
+        labels
+            .map(|(label, ty)| self.check_info(label, ty))
+            .collect()
     }
 
     fn sites(&mut self, cast: CastId) -> Vec<(SiteId, Option<Party>)> {
         let labels = self.labels(cast).into_iter();
-        labels.map(|(site, _)| (site, None)).collect()
+        labels.map(|(label, _)| (label.site, None)).collect()
     }
 
     fn merge_rules(&mut self, first: CastId, second: CastId) -> Vec<&'static str> {
@@ -288,6 +368,7 @@ impl CastSystem for Coercions {
 
     fn footprint(&self) -> Footprint {
         let mut footprint = self.store.footprint();
+        footprint.entries += self.heap_types.count();
         footprint.bytes += NORMAL_FORM_ENTRY_BYTES * self.normal_forms.len();
         footprint
     }

@@ -6,6 +6,7 @@
 //! ```text
 //! projection  ::=  ι  |  I?ℓ
 //! middle      ::=  ι  |  IntFloat  |  c … → d  |  c × d …  |  Ref c d  |  Vect c d
+//!                 |  (c × d …) take n  |  Refine A …
 //! end         ::=  ι  |  I!  |  Fail ℓ
 //! ```
 //!
@@ -14,8 +15,10 @@
 
 use std::rc::Rc;
 
+use super::heap_types::RefinementsId;
+use crate::casts::monotonic::Refinement;
 use crate::check::SiteId;
-use crate::runtime::CastId;
+use crate::runtime::{CastId, HeapTypeId};
 use crate::types::TypeId;
 
 /// One node of a coercion. `Part` is how it refers to its parts: by their ids once they are
@@ -29,11 +32,19 @@ pub struct Coercion<Part = CastId> {
     pub end: End,
 }
 
+/// `ℓ`: whom a check blames.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Label {
+    pub site: SiteId,
+    /// Set in a cast from or to this heap type of a monotonic cell.
+    pub heap_type: Option<HeapTypeId>,
+}
+
 /// `I?ℓ`: takes a value of type `?` to the type `I`, or blames `ℓ`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Projection {
     pub ty: TypeId,
-    pub site: SiteId,
+    pub label: Label,
 }
 
 /// What a coercion does to a value while it is outside `?`.
@@ -46,10 +57,16 @@ pub enum Middle {
     Function,
     /// The parts are a coercion for each part of the tuple.
     Tuple,
+    /// The same, and then only so many of the tuple's leading parts are kept.
+    Narrow(u32),
     /// The parts are the coercion on a write, and then the one on a read.
     Ref,
     /// The parts are as for `Ref`.
     Vector,
+    /// Refines a monotonic cell. It has no parts.
+    Refine(RefinementsId),
+    /// Stands for the casts between a monotonic cell's heap type and this type. It is never applied.
+    Access(Refinement),
 }
 
 /// What a coercion does last.
@@ -65,7 +82,7 @@ pub enum End {
 /// The label of a `Fail ℓ`, with the two types that did not agree, for the error message.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Mismatch {
-    pub site: SiteId,
+    pub label: Label,
     pub found: TypeId,
     pub expected: TypeId,
     /// Whether eager checking lifted the failure out of a part, by `Fail → c = Fail`. The types
@@ -144,7 +161,19 @@ impl Middle {
     /// type. An argument's does, and so does a write's.
     pub fn is_contravariant(self, index: usize, part_count: usize) -> bool {
         let is_last = index + 1 == part_count;
-        self != Middle::Tuple && !is_last
+        !self.is_on_tuple() && !is_last
+    }
+
+    pub fn is_on_tuple(self) -> bool {
+        matches!(self, Middle::Tuple | Middle::Narrow(_))
+    }
+
+    /// Whether it does something even if its parts are all identities.
+    pub fn acts_itself(self) -> bool {
+        matches!(
+            self,
+            Middle::IntFloat | Middle::Narrow(_) | Middle::Refine(_) | Middle::Access(_)
+        )
     }
 }
 

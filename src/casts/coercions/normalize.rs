@@ -27,7 +27,7 @@ use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
 use super::hash_consing::{CoercionStore, DraftId, Drafts, IDENTITY, NodeRef};
-use super::normal_form::{Coercion, End, Middle, Mismatch};
+use super::normal_form::{Coercion, End, Mismatch};
 use super::{Checking, Coercions};
 use crate::runtime::CastId;
 use crate::support::{Table, deep};
@@ -138,7 +138,7 @@ fn collapse_identities(drafts: &mut Drafts) {
 
     for &draft in &drafts.postorder {
         let node = &mut drafts.nodes[draft];
-        if node.middle != Middle::IntFloat && has_identity_parts(node, &is_identity) {
+        if !node.middle.acts_itself() && has_identity_parts(node, &is_identity) {
             *node = Coercion::without_middle(node.projection, node.end);
         }
     }
@@ -146,7 +146,7 @@ fn collapse_identities(drafts: &mut Drafts) {
 
 /// Whether `node` does nothing but apply its parts, if it has any.
 fn acts_only_by_parts(node: &Coercion<NodeRef>) -> bool {
-    node.projection.is_none() && node.middle != Middle::IntFloat && node.end == End::Identity
+    node.projection.is_none() && !node.middle.acts_itself() && node.end == End::Identity
 }
 
 /// Whether every part of `node` is an identity, going by `is_identity` for the drafts.

@@ -3,18 +3,17 @@
 //! A cycle is written with a binder, as in `μx0. Int! × x0`. A variable's number is the depth of
 //! the node that it stands for.
 
-use super::hash_consing::CoercionStore;
 use super::normal_form::{Coercion, End, Middle};
+use super::{Coercions, refinements_of};
 use crate::casts::Style;
 use crate::casts::notation::{MAX_CAST_LENGTH, as_operand};
 use crate::runtime::CastId;
-use crate::types::{TypeGraph, TypeId};
+use crate::types::TypeId;
 
-/// The text of `coercion`, whose nodes are in `store` and whose types are in `types`.
-pub fn show(coercion: CastId, store: &CoercionStore, types: &TypeGraph, style: Style) -> String {
+/// The text of one of the coercions of `system`.
+pub fn show(coercion: CastId, system: &Coercions, style: Style) -> String {
     let mut printer = Printer {
-        store,
-        types,
+        system,
         style,
         ancestors: Vec::new(),
         nodes_left: MAX_CAST_LENGTH,
@@ -23,8 +22,7 @@ pub fn show(coercion: CastId, store: &CoercionStore, types: &TypeGraph, style: S
 }
 
 struct Printer<'a> {
-    store: &'a CoercionStore,
-    types: &'a TypeGraph,
+    system: &'a Coercions,
     style: Style<'a>,
     /// The nodes around the one being printed, outermost first.
     ancestors: Vec<Ancestor>,
@@ -50,7 +48,7 @@ impl Printer<'_> {
         }
         self.nodes_left -= 1;
 
-        let node = &self.store[id];
+        let node = &self.system.store[id];
         let depth = self.ancestors.len();
         self.ancestors.push(Ancestor {
             id,
@@ -73,14 +71,21 @@ impl Printer<'_> {
 
     /// `projection ; middle ; end`, less the identities. `parts` is the text of each part.
     fn node(&self, node: &Coercion, parts: &[String]) -> String {
-        let middle = middle(node.middle, parts);
+        let refinements = refinements_of(&node.middle, &self.system.heap_types).iter();
+        let cell_types: Vec<_> = refinements
+            .map(|refinement| self.ty(refinement.ty))
+            .collect();
+        let middle = middle(
+            node.middle,
+            if parts.is_empty() { &cell_types } else { parts },
+        );
         if node.projection.is_none() && node.end == End::Identity {
             return middle.unwrap_or_else(|| "ι".to_owned());
         }
 
         let mut pieces = Vec::new();
         if let Some(projection) = node.projection {
-            let label = self.style.label(projection.site);
+            let label = self.style.label(projection.label.site);
             pieces.push(format!("{}?{label}", self.ty(projection.ty)));
         }
         if let Some(middle) = middle {
@@ -89,17 +94,19 @@ impl Printer<'_> {
         match node.end {
             End::Identity => {}
             End::Injection(injected) => pieces.push(format!("{}!", self.ty(injected))),
-            End::Fail(mismatch) => pieces.push(format!("Fail {}", self.style.label(mismatch.site))),
+            End::Fail(mismatch) => {
+                pieces.push(format!("Fail {}", self.style.label(mismatch.label.site)));
+            }
         }
         pieces.join(" ; ")
     }
 
     fn ty(&self, ty: TypeId) -> String {
-        as_operand(self.types.brief(ty, self.style.notation()))
+        as_operand(self.system.types.brief(ty, self.style.notation()))
     }
 }
 
-/// The text of a middle, given that of each of its parts. `None` for the identity.
+/// The text of a middle, given that of each of its parts or types. `None` for the identity.
 fn middle(middle: Middle, parts: &[String]) -> Option<String> {
     Some(match middle {
         Middle::Identity => return None,
@@ -109,6 +116,9 @@ fn middle(middle: Middle, parts: &[String]) -> Option<String> {
             (result, arguments) => format!("{} → {result}", arguments.join(" ")),
         },
         Middle::Tuple => parts.join(" × "),
+        Middle::Narrow(kept) => format!("({}) take {kept}", parts.join(" × ")),
+        Middle::Refine(_) => format!("Refine {}", parts.join(" ")),
+        Middle::Access(_) => format!("at {}", parts.join(" ")),
         Middle::Ref => format!("Ref {}", parts.join(" ")),
         Middle::Vector => format!("Vect {}", parts.join(" ")),
     })

@@ -3,15 +3,14 @@
 //! The cast comes as an *operand*, a value that holds the cast and the number of casts that were
 //! merged into it.
 
-use std::rc::Rc;
-
 use num_traits::ToPrimitive;
 
 use super::memo::Key;
+use super::tuples::PartCasts;
 use super::{CachedCast, Casts, Merging, placed_cast};
 use crate::casts::interface::Effect;
 use crate::casts::{Failure, Validity};
-use crate::runtime::{CastId, Event, Heap, Observer, Place, PlacedCast, Value};
+use crate::runtime::{Event, Heap, Observer, Place, PlacedCast, Value};
 
 /// A failure, with where its value and its cast were.
 pub struct Rejection {
@@ -31,7 +30,7 @@ pub(super) struct ShallowResult {
     /// Whether the cast merged with one that the value carried.
     merged: bool,
     /// For a tuple that has to be copied, the casts that the parts of the copy need.
-    pub part_casts: Option<Rc<[CastId]>>,
+    pub part_casts: Option<PartCasts>,
 }
 
 impl ShallowResult {
@@ -94,7 +93,7 @@ impl Casts {
     ) -> Result<ShallowResult, Failure> {
         let result = match self.apply_cache.get(Key::of_class(operand.cast(), value)) {
             Some(cached) => ShallowResult::of_cached(cached, value, operand),
-            None => self.apply_uncached(value, operand, heap)?,
+            None => self.apply_uncached(value, operand, heap, observer)?,
         };
 
         self.counters.merges += u64::from(result.merged);
@@ -116,6 +115,7 @@ impl Casts {
         value: Value,
         operand: Value,
         heap: &mut Heap,
+        observer: &mut impl Observer,
     ) -> Result<ShallowResult, Failure> {
         let cast = operand.cast();
         if self.merging == Merging::Off && value.keeps_casts() {
@@ -142,14 +142,23 @@ impl Casts {
                 let widened = number.map_or(value, Value::float);
                 ShallowResult::unmerged(widened.with_cast(carried, 0))
             }
-            Effect::Parts { casts, carried } => {
+            Effect::Refine { refinements, then } => {
+                self.refine(value, &refinements, heap, observer)?;
+                let carried = self.measure(then.map_err(|failure| *failure)?);
+                ShallowResult::unmerged(value.with_cast(carried, 0))
+            }
+            Effect::Parts {
+                casts,
+                carried,
+                kept,
+            } => {
                 if validity <= Validity::SamePartClasses && self.learns {
                     self.learn_part_casts(value, cast, &casts, carried, heap);
                 }
                 ShallowResult {
                     value: value.with_cast(carried, 0),
                     merged: false,
-                    part_casts: Some(casts),
+                    part_casts: Some(PartCasts { casts, kept }),
                 }
             }
         })

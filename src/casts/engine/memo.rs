@@ -3,7 +3,7 @@
 //! Each key has one slot, and a new entry evicts the one that is there. So a lookup is a
 //! multiplication and a comparison, and a checkpoint copies a small table of fixed size.
 
-use crate::runtime::{CastId, Tag, Value};
+use crate::runtime::{CastId, HeapTypeId, Side, Tag, Value};
 
 /// 2⁶⁴ over the golden ratio, for Fibonacci hashing.
 const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -28,6 +28,14 @@ impl Key {
         Key {
             packed: u64::from(first.0) << 32 | u64::from(second.0),
             discriminator: 0,
+        }
+    }
+
+    /// The key for a read or a write at `access` of a monotonic cell.
+    pub fn of_access(access: CastId, heap_type: HeapTypeId, side: Side) -> Key {
+        Key {
+            packed: u64::from(access.0) << 32 | u64::from(heap_type.0),
+            discriminator: side as u32,
         }
     }
 

@@ -14,6 +14,7 @@ mod apply;
 mod chains;
 mod class;
 mod memo;
+mod monotonic;
 mod proxies;
 mod scratch;
 mod show;
@@ -30,6 +31,7 @@ use self::chains::Chains;
 pub use self::chains::MAX_SHORT_CHAIN;
 pub use self::class::{CachedCast, ValueClass};
 use self::memo::{Key, Memo};
+use self::monotonic::Refining;
 use self::proxies::UnarySplit;
 pub use self::scratch::ScratchId;
 use self::scratch::SharedScratch;
@@ -66,6 +68,8 @@ pub struct CastCounters {
     /// How many casts were applied. One on a tuple counts once, whatever it does to the parts.
     pub applied: u64,
     pub merges: u64,
+    /// How often a monotonic cell has got a more precise heap type.
+    pub refinements: u64,
     /// The size of the largest cast.
     pub largest: usize,
     /// The most casts that one value would have carried without merging.
@@ -96,6 +100,8 @@ pub struct Casts {
     split_cache: Memo<UnarySplit>,
     pair_cache: Memo<FlatPairCast, SMALL_MEMO_SLOTS>,
     carried_cache: Memo<CarriedCast, SMALL_MEMO_SLOTS>,
+    access_cache: Memo<CastId, SMALL_MEMO_SLOTS>,
+    refining: Refining,
     /// The number of stored casts above which a sweep is due.
     sweep_threshold: usize,
     pub generation: Generation,
@@ -134,6 +140,8 @@ impl Casts {
             split_cache: Memo::default(),
             pair_cache: Memo::default(),
             carried_cache: Memo::default(),
+            access_cache: Memo::default(),
+            refining: Refining::default(),
             sweep_threshold: MIN_SWEEP_THRESHOLD,
             generation: Generation::default(),
             scratch: SharedScratch::default(),
@@ -181,6 +189,24 @@ impl Casts {
         }
     }
 
+    /// [`Casts::sequence`], where `first` stands just inside `second` in the text.
+    pub fn adjacent(&mut self, first: CastId, second: CastId) -> CastId {
+        if !self.is_eager || self.merging == Merging::Off {
+            return self.sequence(first, second);
+        }
+        let merged = self.system.get_mut().merge_adjacent(first, second);
+        self.measure(merged)
+    }
+
+    /// [`CastSystem::settled`].
+    pub fn settled(&mut self, cast: CastId) -> CastId {
+        if self.is_eager {
+            self.system.get_mut().settled(cast)
+        } else {
+            cast
+        }
+    }
+
     fn merged(&mut self, first: CastId, second: CastId) -> CastId {
         let key = Key::of_casts(first, second);
         if let Some(merged) = self.merge_cache.get(key) {
@@ -198,12 +224,25 @@ impl Casts {
     #[inline(always)]
     pub fn merge(
         &mut self,
+        first: (Value, Place),
+        second: (Value, Place),
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Value {
+        self.merge_by(Casts::sequence, first, second, to, observer)
+    }
+
+    /// The same, with `join` to make one cast of the two.
+    #[inline(always)]
+    pub fn merge_by(
+        &mut self,
+        join: impl FnOnce(&mut Casts, CastId, CastId) -> CastId,
         (first, first_at): (Value, Place),
         (second, second_at): (Value, Place),
         to: Place,
         observer: &mut impl Observer,
     ) -> Value {
-        let cast = self.sequence(first.cast(), second.cast());
+        let cast = join(self, first.cast(), second.cast());
         let merged = self.merging == Merging::On;
         self.counters.merges += u64::from(merged);
         observer.see(|| Event::Merge {
@@ -294,6 +333,7 @@ impl Casts {
         self.split_cache.clear();
         self.pair_cache.clear();
         self.carried_cache.clear();
+        self.access_cache.clear();
         self.generation = Generation::default();
 
         self.sweep_threshold = MIN_SWEEP_THRESHOLD + 2 * self.stored_count() + values_scanned / 8;

@@ -138,6 +138,15 @@ impl Casts {
         value.with_cast(top.cast, 0)
     }
 
+    /// Takes the outermost cast off a reference. Gives the reference without it, the cast, and its
+    /// guard for one side as an operand.
+    pub fn split_guard(&mut self, reference: Value, side: Side) -> (Value, CastId, Value) {
+        let Unwrapped { operand, inner } = self.unwrap_outermost(reference);
+        let guard = self.system.get_mut().guard(operand.cast(), side);
+        let guard = Value::operand(self.measure(guard), operand.unmerged_count());
+        (inner, operand.cast(), guard)
+    }
+
     /// The guards that a read from, or a write to, what carries `carried` goes through, in order.
     pub fn guards(&mut self, carried: CastId, side: Side) -> Vec<CastId> {
         let mut guards = Vec::new();

@@ -11,7 +11,7 @@ use super::memo::Key;
 use super::{CachedCast, Casts, ValueClass};
 use crate::casts::Validity;
 use crate::casts::interface::Effect;
-use crate::runtime::{CastId, Header, Heap, Tag, Value};
+use crate::runtime::{CastId, Header, Heap, HeapTypeId, Tag, Value};
 
 /// Masks on a value's bits, for [`ValueClass`].
 const NO_BITS: u64 = 0;
@@ -23,6 +23,8 @@ const ROUTINE_BITS: u64 = u64::MAX << 32;
 pub enum Specialization {
     /// Every value of the class gets a new head.
     Cached(ValueClass, CachedCast),
+    /// So does every monotonic cell of the class that has this heap type, which is precise enough.
+    Unrefined(ValueClass, HeapTypeId, CachedCast),
     /// Every pair with this one's header, whose parts are of these classes, passes as it is.
     PairPasses([ValueClass; 2]),
     /// Every pair with this one's header, whose parts are of these classes, is copied. The copy has
@@ -62,9 +64,27 @@ impl Casts {
             Some(Specialization::Cached(class, cached))
         } else if value.is_pair() {
             self.specialize_to_pair(value, cast, heap)
+        } else if value.is_monotonic() {
+            self.specialize_to_cell(value, cast, heap)
         } else {
             None
         }
+    }
+
+    fn specialize_to_cell(
+        &mut self,
+        cell: Value,
+        cast: CastId,
+        heap: &mut Heap,
+    ) -> Option<Specialization> {
+        let (effect, _) = self.system.get_mut().apply(cell, cast, heap).ok()?;
+        let Effect::Refine { refinements, then } = effect else {
+            return None;
+        };
+        let heap_type = heap.heap_type(cell);
+        let cached = CachedCast::new(cell, cell.cast(), then.ok()?);
+        self.changes_nothing(heap_type, &refinements)
+            .then(|| Specialization::Unrefined(self.class_of(cell), heap_type, cached))
     }
 
     fn specialize_to_pair(
@@ -87,7 +107,11 @@ impl Casts {
             Effect::Carry(carried) if carried == pair.cast() => {
                 Some(Specialization::PairPasses([first_class, second_class]))
             }
-            Effect::Parts { casts, carried } => {
+            Effect::Parts {
+                casts,
+                carried,
+                kept: None,
+            } => {
                 let (_, on_first) = self.cached_for_class(first, *casts.first()?, heap)?;
                 let (_, on_second) = self.cached_for_class(second, *casts.get(1)?, heap)?;
                 let header = pair.with_cast(carried, 0).header();

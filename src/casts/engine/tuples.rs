@@ -22,6 +22,28 @@ pub(super) struct PartFailure {
     pub address: usize,
 }
 
+/// What a cast does to the parts of a tuple.
+pub(super) struct PartCasts {
+    /// A cast for each part.
+    pub casts: Rc<[CastId]>,
+    /// How many of the leading parts the result has, if that is not all.
+    pub kept: Option<u32>,
+}
+
+impl PartCasts {
+    /// `copy` without the parts that are dropped.
+    #[inline]
+    fn narrow(&self, copy: Value) -> Value {
+        match self.kept {
+            Some(kept) if (kept as usize) < copy.length() => Value {
+                head: copy.head,
+                ..Value::object(copy.tag(), copy.address(), kept)
+            },
+            _ => copy,
+        }
+    }
+}
+
 /// A copy of a tuple whose parts are being cast.
 struct Frame {
     copy: Value,
@@ -87,20 +109,21 @@ impl Copies {
 }
 
 impl Casts {
-    /// Copies `tuple`, and applies `casts` to the parts of the copy, depth first and left to right.
-    /// `operand` is the cast on the whole, of which these are the parts.
+    /// Copies `tuple`, and casts the parts of the copy, depth first and left to right.
+    /// `operand` is the cast on the whole, of which `parts` are the parts.
     pub(super) fn apply_to_parts(
         &mut self,
         tuple: Value,
-        casts: Rc<[CastId]>,
+        parts: PartCasts,
         (operand, operand_at): (Value, Place),
         heap: &mut Heap,
         observer: &mut impl Observer,
     ) -> Result<Value, PartFailure> {
-        let whole = copy_tuple(tuple, heap, observer);
+        let copy = copy_tuple(tuple, heap, observer);
+        let whole = parts.narrow(copy);
         observer.copied(operand_at, Place::Part);
 
-        let mut frame = Frame::new(whole, casts);
+        let mut frame = Frame::new(copy, parts.casts);
         let mut outer_frames = Vec::new();
         let mut copies = Copies::default();
         loop {
@@ -122,17 +145,17 @@ impl Casts {
             let shallow = self
                 .apply_shallow(placed_part, placed_operand, heap, observer)
                 .map_err(|failure| PartFailure { failure, address })?;
-            let Some(nested_casts) = shallow.part_casts else {
+            let Some(nested) = shallow.part_casts else {
                 heap.cells[address] = shallow.value;
                 continue;
             };
 
             let copy = copy_tuple(shallow.value, heap, observer);
-            heap.cells[address] = copy;
-            copies.insert(part, cast, copy);
+            heap.cells[address] = nested.narrow(copy);
+            copies.insert(part, cast, nested.narrow(copy));
 
             // A last part takes its tuple's frame, as in a tail call, so a list needs no stack.
-            let outer = replace(&mut frame, Frame::new(copy, nested_casts));
+            let outer = replace(&mut frame, Frame::new(copy, nested.casts));
             if !outer.is_finished() {
                 outer_frames.push(outer);
             }

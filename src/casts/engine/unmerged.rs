@@ -90,8 +90,8 @@ impl Casts {
         let (effect, validity) = system.apply(value, cast, heap)?;
         let whole = match effect {
             Effect::Carry(carried) => carried,
-            // Only ill-typed stored bytecode casts such a value as a number or a tuple.
-            Effect::Widen(_) | Effect::Parts { .. } => CastId::NONE,
+            // Only ill-typed stored bytecode casts such a value as one of another kind.
+            Effect::Widen(_) | Effect::Parts { .. } | Effect::Refine { .. } => CastId::NONE,
         };
 
         let factored = system.factor(whole);

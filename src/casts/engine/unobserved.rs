@@ -6,6 +6,7 @@
 
 use super::chains::Chains;
 use super::memo::Key;
+use super::monotonic::Timing;
 use super::{Casts, Merging};
 use crate::runtime::{CastId, Heap, Place, Value};
 
@@ -41,7 +42,7 @@ fn part_class(part: Value) -> Key {
 
 impl Casts {
     /// Applies the cast `operand` to `value`. If it fails, what it did is undone, so that a machine
-    /// can take the step afresh and report the blame.
+    /// can take the step afresh and report the blame. So it is if it would refine a cell.
     #[inline(always)]
     pub fn try_apply(&mut self, value: Value, operand: Value, heap: &mut Heap) -> Option<Value> {
         let Some(cached) = self.apply_cache.get(Key::of_class(operand.cast(), value)) else {
@@ -63,6 +64,7 @@ impl Casts {
     ) -> Option<Value> {
         let counters = self.counters;
         let heap_length = heap.cells.len();
+        self.refining.timing = Timing::Refused;
 
         let result = if value.keeps_casts() {
             self.counters.applied += 1;
@@ -82,6 +84,7 @@ impl Casts {
             result.ok()
         };
 
+        self.refining.timing = Timing::AtOnce;
         if result.is_none() {
             self.counters = counters;
             heap.cells.truncate(heap_length);

@@ -104,6 +104,7 @@ impl Sets {
             site: Some(check.site),
             party: Some(check.party),
             expected: self.shapes.borrow_mut().show(check.ty, Notation::Source),
+            heap_type: None,
         }
     }
 
@@ -137,6 +138,19 @@ impl Sets {
         let domains: Vec<_> = with_arrows.into_iter().map(domain_of).collect();
         Some(types.inter_of(&domains))
     }
+
+    /// The check that a function's argument is in `exponent`, unless `check` makes it already.
+    fn check_of_exponent(&self, check: Check, exponent: Ty) -> Option<Check> {
+        let types = &mut self.shapes.borrow_mut().types;
+        let domain = types.domain(check.ty, Ty::ANY);
+        if types.subtype(domain, exponent) {
+            return None;
+        }
+        let takes_exponent = types.arrow(exponent, Ty::ANY);
+        let other_values = types.minus(Ty::ANY, Ty::FUN);
+        let ty = types.union(takes_exponent, other_values);
+        Some(Check { ty, ..check })
+    }
 }
 
 impl CastSystem for Sets {
@@ -148,7 +162,12 @@ impl CastSystem for Sets {
                 party: Party::Value,
                 ty: self.shapes.borrow_mut().import(&symbols.types, node.target),
             };
-            casts.push(self.intern(vec![check]));
+            let mut checks = vec![check];
+            if let Some(exponent) = node.exponent {
+                let exponent = self.shapes.borrow_mut().import(&symbols.types, exponent);
+                checks.extend(self.check_of_exponent(check, exponent));
+            }
+            casts.push(self.intern(checks));
         }
         casts
     }
@@ -184,7 +203,14 @@ impl CastSystem for Sets {
             Tag::TupleWithFunction if value.is_pair() && !self.casts[cast].checks.is_empty() => {
                 let (casts, of_parts) = self.decompose(cast, Purpose::PairParts, value, heap);
                 let carried = CastId::NONE;
-                (Effect::Parts { casts, carried }, validity.max(of_parts))
+                (
+                    Effect::Parts {
+                        casts,
+                        carried,
+                        kept: None,
+                    },
+                    validity.max(of_parts),
+                )
             }
             _ => (Effect::Carry(CastId::NONE), validity),
         })

@@ -31,6 +31,7 @@ pub struct TypeTest {
 
 impl TypeTest {
     pub fn compile(types: &mut SetTypes, upper_bound: Ty) -> TypeTest {
+        let asks_nothing = types.subtype(Ty::ANY, upper_bound);
         let has_all_pairs = types.subtype(Ty::PAIR, upper_bound);
         let has_no_pairs = types.disjoint(Ty::PAIR, upper_bound);
         let has_functions = !types.disjoint(Ty::FUN, upper_bound);
@@ -56,6 +57,8 @@ impl TypeTest {
             (Tag::Tuple, on_pairs),
             (Tag::TupleWithFunction, on_pairs),
             (Tag::Closure, Some(has_functions)),
+            // An array of `.gcl` has no type, and passes only a test that asks nothing.
+            (Tag::Vector, Some(asks_nothing)),
         ];
 
         let mut test = TypeTest {

@@ -99,6 +99,7 @@ impl Threesomes {
             site,
             party: None,
             expected: self.labelled.types.brief(expected, Notation::Source),
+            heap_type: None,
         }
     }
 }
@@ -145,7 +146,14 @@ impl CastSystem for Threesomes {
                 CastId::NONE
             };
             let casts = self.parts(merged);
-            return Ok((Effect::Parts { casts, carried }, Validity::SamePartClasses));
+            return Ok((
+                Effect::Parts {
+                    casts,
+                    carried,
+                    kept: None,
+                },
+                Validity::SamePartClasses,
+            ));
         }
         let carried = self.intern_carried(threesome.source, threesome.middle, threesome.target);
         Ok((Effect::Carry(carried), Validity::SameClass))

@@ -245,6 +245,7 @@ impl TypePairs {
             site: None,
             party: None,
             expected: self.shapes.borrow_mut().show(expected, Notation::Source),
+            heap_type: None,
         }
     }
 
@@ -282,6 +283,10 @@ impl CastSystem for TypePairs {
         for (_, node) in sites_from(symbols, first) {
             let ty = shapes.import(&symbols.types, node.target);
             let mut pair = TypePair::of(ty, &mut shapes.types);
+            if let Some(exponent) = node.exponent {
+                pair.exponent = Some(shapes.import(&symbols.types, exponent));
+                program_types.extend(pair.exponent);
+            }
             // No closure has the exponent ⊥, whatever it is annotated with.
             if node.reason == Reason::Annotation && pair.exponent.is_none() {
                 pair.exponent = Some(Ty::ANY);
@@ -325,7 +330,14 @@ impl CastSystem for TypePairs {
         if is_higher_order_pair && !self.shapes.borrow_mut().is_trivial(ty) {
             let casts = self.part_casts(value, ty, heap);
             let carried = CastId::NONE;
-            return Ok((Effect::Parts { casts, carried }, Validity::ThisValue));
+            return Ok((
+                Effect::Parts {
+                    casts,
+                    carried,
+                    kept: None,
+                },
+                Validity::ThisValue,
+            ));
         }
         let validity = self.shapes.borrow().validity(value, test);
         let carried = if value.is(Tag::Closure) {

@@ -47,6 +47,7 @@ impl Builder<'_> {
             span: own_type.stated_at,
             label: None,
             reason: Reason::Annotation,
+            exponent: None,
         })
     }
 

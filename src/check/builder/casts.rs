@@ -20,12 +20,14 @@ impl Builder<'_> {
         label: Option<Rc<str>>,
         span: Span,
     ) -> TermId {
+        let exponent = self.ast.exponents.get(&target).copied();
         let cast = CastNode {
             source,
             target: self.resolve(target),
             span: self.ast[target].span,
             label,
             reason: Reason::Written,
+            exponent: exponent.map(|exponent| self.resolve(exponent)),
         };
         let site = self.program.symbols.sites.push(cast);
         self.term(TermKind::Cast(term, site), span)
@@ -52,11 +54,27 @@ impl Builder<'_> {
             span,
             label: None,
             reason,
+            exponent: None,
         });
 
         let spelling = self.spelling_around(expr);
         self.program.insertions.push(Insertion { site, spelling });
         self.term(TermKind::Cast(term, site), span)
+    }
+
+    /// Notes that the primitive `term` makes, reads or writes a monotonic cell, whose contents have
+    /// the type `ty` there.
+    pub fn note_access(&mut self, term: TermId, ty: TypeId) {
+        let span = self.program[term].span;
+        let site = self.program.symbols.sites.push(CastNode {
+            source: ty,
+            target: ty,
+            span,
+            label: None,
+            reason: Reason::Access,
+            exponent: None,
+        });
+        self.program.accesses.insert(term, site);
     }
 
     /// How a cast around `expr` can be written into the source.

@@ -67,6 +67,7 @@ impl<'a> Builder<'a> {
                 root: TermId(0),
                 insertions: Vec::new(),
                 bound_in_parallel: FxHashSet::default(),
+                accesses: FxHashMap::default(),
             },
             errors,
             resolver,

@@ -150,7 +150,11 @@ impl Checker<'_> {
     ) -> Typed {
         let found = self.infer(operand);
         let target = self.annotation(ty);
-        self.require_consistent(operand, found.ty, target);
+        if !self.consistent(found.ty, target.ty) {
+            let error = self.mismatch(operand, found.ty, target);
+            self.builder
+                .report(error.with_blame_label(label.as_deref(), target.by));
+        }
 
         // Grift's `ann` is an ascription, which makes no cast between equal types.
         let is_dropped =
@@ -171,7 +175,11 @@ impl Checker<'_> {
         let parts = self.infer_each(parts);
         let terms = parts.iter().map(|part| part.term).collect();
         let types = parts.iter().map(|part| part.ty).collect();
-        let ty = self.types().add(Node::Tuple(types));
+        let ty = if parts.is_empty() {
+            self.types().empty_tuple()
+        } else {
+            self.types().add(Node::Tuple(types))
+        };
         self.typed(TermKind::Tuple(terms), ty, span)
     }
 

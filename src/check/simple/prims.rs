@@ -15,6 +15,8 @@ struct Operands<'a> {
     terms: Vec<TermId>,
     /// The whole operation.
     span: Span,
+    /// The type of the contents of the reference or vector that it makes or uses.
+    contents: Option<TypeId>,
 }
 
 impl Checker<'_> {
@@ -25,9 +27,17 @@ impl Checker<'_> {
             terms: found.iter().map(|operand| operand.term).collect(),
             found,
             span,
+            contents: None,
         };
         let result = self.apply_prim(prim, &mut operands);
-        self.typed(TermKind::Prim(prim, operands.terms), result, span)
+        let typed = self.typed(TermKind::Prim(prim, operands.terms), result, span);
+        if let Some(contents) = operands.contents
+            && prim.is_monotonic()
+            && prim != Prim::MonotonicLength
+        {
+            self.builder.note_access(typed.term, contents);
+        }
+        typed
     }
 
     /// Casts the operands to the types that `prim` expects, and gives the type of its result.
@@ -39,7 +49,12 @@ impl Checker<'_> {
             return TypeId::of(result);
         }
 
-        match prim {
+        let [reference, vector]: [fn(TypeId) -> Node; 2] = if prim.is_monotonic() {
+            [Node::MonotonicRef, Node::MonotonicVector]
+        } else {
+            [Node::Ref, Node::Vector]
+        };
+        match prim.guarded_twin() {
             Prim::Equal | Prim::NotEqual => {
                 if let Some(ty) = self.comparison_type(operands) {
                     self.coerce_operand(operands, 0, ty);
@@ -47,31 +62,31 @@ impl Checker<'_> {
                 }
                 BOOL
             }
-            Prim::NewRef => self.types().add(Node::Ref(operands.found[0].ty)),
-            Prim::Deref => self.coerce_container(operands, Node::Ref),
+            Prim::NewRef => self.new_container(operands, reference),
+            Prim::Deref => self.coerce_container(operands, reference),
             Prim::Assign => {
-                let contents = self.coerce_container(operands, Node::Ref);
+                let contents = self.coerce_container(operands, reference);
                 self.coerce_operand(operands, 1, contents);
                 UNIT
             }
             Prim::NewVector => {
-                let vector = self.types().add(Node::Vector(operands.found[1].ty));
+                let vector = self.new_container(operands, vector);
                 self.coerce_operand(operands, 0, INT);
                 vector
             }
             Prim::VectorGet => {
-                let element = self.coerce_container(operands, Node::Vector);
+                let element = self.coerce_container(operands, vector);
                 self.coerce_operand(operands, 1, INT);
                 element
             }
             Prim::VectorSet => {
-                let element = self.coerce_container(operands, Node::Vector);
+                let element = self.coerce_container(operands, vector);
                 self.coerce_operand(operands, 1, INT);
                 self.coerce_operand(operands, 2, element);
                 UNIT
             }
             Prim::VectorLength => {
-                self.coerce_container(operands, Node::Vector);
+                self.coerce_container(operands, vector);
                 INT
             }
             // `print` takes a value of any type.
@@ -85,6 +100,17 @@ impl Checker<'_> {
             by: operands.span,
         };
         operands.terms[index] = self.coerce(operands.found[index], operands.exprs[index], expected);
+    }
+
+    /// The type of a new reference or vector, which is filled with the last operand.
+    fn new_container(
+        &mut self,
+        operands: &mut Operands,
+        constructor: fn(TypeId) -> Node,
+    ) -> TypeId {
+        let contents = operands.found[operands.found.len() - 1].ty;
+        operands.contents = Some(contents);
+        self.types().add(constructor(contents))
     }
 
     /// Casts the first operand to a reference or a vector, and gives the type of its contents.
@@ -101,6 +127,7 @@ impl Checker<'_> {
             operands.span,
         );
         operands.terms[0] = container.term;
+        operands.contents = Some(container.parts[0]);
         container.parts[0]
     }
 

@@ -1,11 +1,11 @@
 //! Using an expression at the type that its context expects. Equal types need nothing, consistent
 //! types need a cast, and any others are an error.
 
-use super::{Checker, Expected, Typed};
+use super::{Checker, Expected, INT, Typed};
 use crate::check::{TermId, TypeSystem};
 use crate::source::{Diagnostic, Span};
 use crate::support::deep;
-use crate::syntax::{ExprId, Language};
+use crate::syntax::{ExprId, ExprKind, Language, Literal};
 use crate::types::simple::Widening;
 use crate::types::{Node, TypeId};
 
@@ -91,19 +91,46 @@ impl Checker<'_> {
     }
 
     pub(super) fn report_mismatch(&mut self, expr: ExprId, found: TypeId, expected: Expected) {
+        let error = self.mismatch(expr, found, expected);
+        self.builder.report(error);
+    }
+
+    /// The error for `expr`, whose type is `found`.
+    pub(super) fn mismatch(
+        &mut self,
+        expr: ExprId,
+        found: TypeId,
+        expected: Expected,
+    ) -> Diagnostic {
         let only_lacks_widening = self.type_system == TypeSystem::Consistent
             && self
                 .types()
                 .consistent(found, expected.ty, Widening::IntToFloat);
-        let error = if only_lacks_widening {
+        if only_lacks_widening {
             let message = "these casts do not convert `Int` to `Float`";
             Diagnostic::unsupported(message, self.ast[expr].span).note("`--casts lazy-ud` does")
         } else {
             let found_text = self.show(found);
             let expected_text = self.show(expected.ty);
-            self.builder
-                .mismatch(expr, &found_text, &expected_text, expected.by)
-        };
-        self.builder.report(error);
+            let error = self
+                .builder
+                .mismatch(expr, &found_text, &expected_text, expected.by);
+            if self.is_whole_float_for_integer(expr, expected.ty) {
+                error.note(
+                    "a number with a point or an exponent is a `Float` here, even if it is whole",
+                )
+            } else {
+                error
+            }
+        }
+    }
+
+    /// Whether `expr` is a literal such as `1.0` where an `Int` is expected. Grift reads it as one.
+    fn is_whole_float_for_integer(&mut self, expr: ExprId, expected: TypeId) -> bool {
+        let is_whole = matches!(
+            self.ast[expr].kind,
+            ExprKind::Literal(Literal::Float(number)) if number.fract() == 0.0
+        );
+        is_whole && self.ast.language == Language::Grift && self.types().same(expected, INT)
     }
 }

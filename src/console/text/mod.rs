@@ -295,6 +295,7 @@ pub fn notice(notice: &Notice) -> String {
                 counted(*count as u64, "note")
             )
         }
+        Notice::RulesCorrected(departure) => departure.clone(),
         Notice::SecondRunClosed(reason) => format!("the second run is closed: {reason}"),
         Notice::MarksDropped(names) => {
             format!("the marks of the old run are gone: {}", names.join(", "))

@@ -5,6 +5,7 @@
 use super::line_anchor::{LineAnchor, Match};
 use super::{Number, Request, Spec};
 use crate::debugger::{DebugError, Debugger, EvaluationError, Note, SourcePlace, WatchRequest};
+use crate::source::Source;
 
 /// Breakpoints and watches, in a form that does not depend on a run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -70,6 +71,8 @@ pub enum Notice {
     SecondRunClosed(String),
     /// They were another program's.
     LeftBehind(Vec<Number>),
+    /// The run is that of a trace, and does not go as it was recorded, for this reason.
+    RulesCorrected(String),
 }
 
 impl Debugger {
@@ -78,7 +81,7 @@ impl Debugger {
             line: request
                 .spec
                 .line()
-                .and_then(|line| LineAnchor::of(&self.program.source, line)),
+                .and_then(|line| LineAnchor::of(&self.text_of_file(&request.spec), line)),
             request,
         };
         let requests = self.breakpoints.requests().into_iter();
@@ -153,7 +156,7 @@ impl Debugger {
     ) {
         let mut request = portable.request;
         if let (Some(from), Some(anchor)) = (request.spec.line(), portable.line) {
-            match anchor.find(&self.program.source, from) {
+            match anchor.find(&self.text_of_file(&request.spec), from) {
                 Match::Same(to) if to == from => {}
                 Match::Same(to) => {
                     request.spec.move_to_line(to);
@@ -176,6 +179,13 @@ impl Debugger {
         let resolved = request.spec.resolve(&self.program).unwrap_or_default();
         let breakpoint = self.new_breakpoint(number, request, resolved);
         self.breakpoints.set.push(breakpoint);
+    }
+
+    /// The file in which the line of `spec` counts, by itself. It is empty if there is no such file.
+    fn text_of_file(&self, spec: &Spec) -> Source {
+        let source = &self.program.source;
+        let span = spec.file(source).map(|file| source.span_of(file));
+        Source::new(source.name(), source.slice(span.unwrap_or_default()))
     }
 
     fn code_change(&self, number: Number, request: &Request, old: &Debugger) -> Option<Notice> {

@@ -5,7 +5,7 @@ use crate::check::{Reason, SiteId};
 use crate::debugger::{DebugError, UnknownName};
 use crate::machines::{Address, CodePoint, MachineKind, Rule, StopConditions};
 use crate::program::Program;
-use crate::source::ascii;
+use crate::source::{File, ascii};
 use crate::support::Id;
 use crate::syntax::Prim;
 
@@ -49,15 +49,29 @@ impl Resolved {
 impl Spec {
     /// Fails if the breakpoint names nothing in `program`.
     pub(super) fn resolve(&self, program: &Program) -> Result<Resolved, DebugError> {
+        self.resolve_in(program.source.file_at(1), program)
+    }
+
+    /// The same, with lines that count within `file`.
+    fn resolve_in(&self, file: File, program: &Program) -> Result<Resolved, DebugError> {
         let mut conditions = StopConditions::default();
         let mut sites = Vec::new();
         let mut lines = Vec::new();
         let kind = program.machine_kind;
         match self {
+            Spec::InFile(name, within) => {
+                let Some(file) = self.file(&program.source) else {
+                    let names = program.source.files().filter_map(|file| file.name);
+                    return Err(UnknownName::new("file", name, names).into());
+                };
+                return within.resolve_in(file, program);
+            }
             Spec::Line(line) => {
-                let entries = program.source_map().line_entries(*line);
+                let entries = program
+                    .source_map()
+                    .line_entries(file.lines_before.saturating_add(*line));
                 let (line, points) = entries
-                    .filter(|_| *line > 0)
+                    .filter(|(found, _)| *line > 0 && file.lines().contains(found))
                     .ok_or(DebugError::NoCodeFromLine(*line))?;
                 conditions = StopConditions::at_points(points.to_vec());
                 lines.push(line);
@@ -75,8 +89,8 @@ impl Spec {
             Spec::Opcode(name) => conditions.opcodes.push(opcode_named(kind, name)?),
             Spec::Rule(name) => conditions.rules.push(rule_named(kind, name)?),
             &Spec::Cast { line, column } => {
-                sites = casts_at(program, line, column)?;
-                lines.push(line);
+                sites = casts_at(program, file, line, column)?;
+                lines.push(file.lines_before + line);
             }
             Spec::Merge => conditions.merges = true,
             Spec::DumpOver(depth) => conditions.dump_depths.push(*depth),
@@ -128,13 +142,14 @@ fn function_entries(program: &Program, name: &str) -> Result<Vec<CodePoint>, Unk
 /// innermost around it.
 fn casts_at(
     program: &Program,
+    file: File,
     line: usize,
     column: Option<usize>,
 ) -> Result<Vec<SiteId>, DebugError> {
     let mut casts = Vec::new();
     for (site, cast) in program.symbols.sites.iter() {
         let start = program.position(cast.span);
-        if start.line != line || cast.reason == Reason::Annotation {
+        if (start.file, start.line) != (file.name, line) || cast.reason == Reason::Annotation {
             continue;
         }
         let length = program.source.slice(cast.span).chars().count();

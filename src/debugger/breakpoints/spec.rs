@@ -5,7 +5,9 @@ use std::fmt;
 
 use crate::debugger::{DebugError, parse_count, parse_index};
 use crate::machines::Address;
+use crate::source::{File, Source};
 use crate::support::Id;
+use crate::syntax::Language;
 
 /// Where to stop.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +28,8 @@ pub enum Spec {
     Merge,
     /// `dump>100`
     DumpOver(usize),
+    /// `m.grift:6` or `cast:m.grift:6`: a line or a cast, whose line counts within that file.
+    InFile(String, Box<Spec>),
 }
 
 fn starts_with_digit(text: &str) -> bool {
@@ -34,6 +38,9 @@ fn starts_with_digit(text: &str) -> bool {
 
 impl Spec {
     pub fn parse(text: &str) -> Result<Spec, DebugError> {
+        if let Some(spec) = Spec::parse_in_file(text) {
+            return spec;
+        }
         match text.split_once(':') {
             Some(("op", opcode)) => return Ok(Spec::Opcode(opcode.to_owned())),
             Some(("rule", rule)) => return Ok(Spec::Rule(rule.to_owned())),
@@ -63,6 +70,37 @@ impl Spec {
         Ok(Spec::Function(text.to_owned()))
     }
 
+    /// `None` if `text` names no file.
+    fn parse_in_file(text: &str) -> Option<Result<Spec, DebugError>> {
+        let cast = text.strip_prefix("cast:");
+        let (file, place) = cast.unwrap_or(text).split_once(':')?;
+        Language::of_file(file).filter(|_| starts_with_digit(place))?;
+        let within = match cast {
+            Some(_) => Spec::parse_cast(place),
+            None => parse_index(place).map(Spec::Line),
+        };
+        Some(within.map(|within| Spec::InFile(file.to_owned(), Box::new(within))))
+    }
+
+    /// The breakpoint on a line of `source`.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub fn on_line(line: usize, source: &Source) -> Spec {
+        let file = source.file_at(line);
+        let within = Spec::Line((line - file.lines_before).max(1));
+        match file.name {
+            Some(name) => Spec::InFile(name.to_owned(), Box::new(within)),
+            None => within,
+        }
+    }
+
+    /// The file in which its line counts, if `source` has that.
+    pub(super) fn file(&self, source: &Source) -> Option<File> {
+        match self {
+            Spec::InFile(name, _) => source.file_named(name),
+            _ => source.files().next(),
+        }
+    }
+
     fn parse_cast(place: &str) -> Result<Spec, DebugError> {
         let (line, column) = match place.split_once(':') {
             Some((line, column)) => (line, Some(parse_index(column)?)),
@@ -72,17 +110,20 @@ impl Spec {
         Ok(Spec::Cast { line, column })
     }
 
-    /// The source line that it names, if it names one.
+    /// The line of its file that it names, if it names one.
     pub fn line(&self) -> Option<usize> {
         match *self {
             Spec::Line(line) | Spec::Cast { line, .. } => Some(line),
+            Spec::InFile(_, ref within) => within.line(),
             _ => None,
         }
     }
 
     pub(super) fn move_to_line(&mut self, new: usize) {
-        if let Spec::Line(line) | Spec::Cast { line, .. } = self {
-            *line = new;
+        match self {
+            Spec::Line(line) | Spec::Cast { line, .. } => *line = new,
+            Spec::InFile(_, within) => within.move_to_line(new),
+            _ => {}
         }
     }
 }
@@ -104,6 +145,10 @@ impl fmt::Display for Spec {
                 line,
                 column: Some(column),
             } => write!(formatter, "cast:{line}:{column}"),
+            Spec::InFile(file, within) => match within.to_string().strip_prefix("cast:") {
+                Some(place) => write!(formatter, "cast:{file}:{place}"),
+                None => write!(formatter, "{file}:{within}"),
+            },
             Spec::Merge => write!(formatter, "merge"),
             Spec::DumpOver(depth) => write!(formatter, "dump>{depth}"),
         }

@@ -228,5 +228,8 @@ fn printed(value: Value, runtime: &Runtime) -> String {
     if text.ends_with('…') {
         text.push_str(" (cut short)");
     }
+    if let Some(heap_type) = runtime.heap_type_text(value) {
+        text = format!("{text} of {heap_type}");
+    }
     text
 }

@@ -122,7 +122,7 @@ impl Flow {
             }))
         };
         match event {
-            Event::Within(_) => None,
+            Event::Within(_) | Event::Refine { .. } => None,
             Event::Collecting => Some(Flow::Collection),
             Event::Relocate { from, to, length } => {
                 Some(Flow::Relocation(Relocation { from, to, length }))

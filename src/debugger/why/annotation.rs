@@ -226,7 +226,10 @@ impl Debugger {
                     }
                 }
                 // A read is checked against one end, and a write against the other.
-                Node::Ref(content) | Node::Vector(content) => {
+                Node::Ref(content)
+                | Node::Vector(content)
+                | Node::MonotonicRef(content)
+                | Node::MonotonicVector(content) => {
                     parts.push((*content, to(Step::Content), true, true));
                 }
                 Node::Union(members)
@@ -258,6 +261,8 @@ impl Debugger {
             Node::Tuple(parts) => value.is_tuple() && value.length() == parts.len(),
             Node::Ref(_) => value.is(Tag::Ref),
             Node::Vector(_) => value.is(Tag::Vector),
+            Node::MonotonicRef(_) => value.is(Tag::MonotonicRef),
+            Node::MonotonicVector(_) => value.is(Tag::MonotonicVector),
             Node::Union(members) | Node::GradualUnion(members) => !members.iter().all(refuses),
             Node::Intersection(members) => !members.iter().any(refuses),
             _ => false,

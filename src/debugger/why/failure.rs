@@ -2,7 +2,7 @@
 //! is blamed, why that cast is there, and which party is at fault.
 
 use super::{Finding, FindingKind};
-use crate::casts::Rejection;
+use crate::casts::{CheckInfo, Rejection};
 use crate::check::{CastNode, Reason};
 use crate::debugger::Debugger;
 use crate::machines::Ending;
@@ -39,7 +39,7 @@ impl Debugger {
 
         let blamed = check.site.map(|site| &self.program.symbols.sites[site]);
         if let Some(cast) = blamed {
-            findings.push(self.blamed_cast(cast));
+            findings.push(self.blamed_cast(cast, check));
             if let Reason::Inserted { wanted, given } = cast.reason {
                 findings.extend(self.why_inserted(cast, wanted, given));
             }
@@ -58,13 +58,14 @@ impl Debugger {
         findings
     }
 
-    fn blamed_cast(&self, cast: &CastNode) -> Finding {
+    fn blamed_cast(&self, cast: &CastNode, check: &CheckInfo) -> Finding {
         let place = self.quoted(cast.span);
         let text = match (cast.reason, &cast.label) {
-            (Reason::Written, Some(label)) => {
+            (Reason::Access, _) => format!("blamed: the use of a monotonic cell, {place}"),
+            (Reason::Written, Some(label)) if check.heap_type.is_none() => {
                 format!("blamed: the cast to {place}, labelled \"{label}\"")
             }
-            (Reason::Written, None) => format!("blamed: the cast to {place}"),
+            (Reason::Written, _) => format!("blamed: the cast to {place}"),
             (Reason::Annotation, _) => format!("blamed: the function's own type, {place}"),
             (Reason::Inserted { .. }, _) => {
                 let source = self.describer().ty(cast.source);

@@ -67,6 +67,8 @@ pub enum FindingKind {
     Met,
     /// A place that may hold the mistake.
     Suspect,
+    /// A monotonic cell got a heap type.
+    Refined,
 }
 
 /// The command that an explanation answers.

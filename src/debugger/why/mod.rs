@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `failure` | what the failing state says by itself |
 //! | `history` | the history of a check or a cast, from following it back through the run |
+//! | `heap_types` | the casts that have refined a monotonic cell |
 //! | `trail` | the history of a value, which is all of `origin` |
 //! | `annotation` | the annotation that asked for the type |
 //! | `evidence` | the same facts as data, for `suspects` |
@@ -15,6 +16,7 @@ mod evidence;
 mod expressions;
 mod failure;
 mod finding;
+mod heap_types;
 mod history;
 mod trail;
 
@@ -137,7 +139,11 @@ impl Debugger {
             }
         }
 
-        let culprit = findings.len();
+        // The refinement that a write falls foul of deserves a look more than the write does.
+        let refinements = self.refinements(rejection, host)?;
+        let is_cell_at_fault = !refinements.is_empty() && rejection.failure.cell.is_some();
+        findings.extend(refinements);
+        let culprit = findings.len() - usize::from(is_cell_at_fault);
         findings.extend(self.history(&hops, subject));
         let failed = format!(
             "step {}: the check failed at {}",
@@ -145,7 +151,7 @@ impl Debugger {
             self.quoted(failing_span)
         );
         findings.push(self.finding(FindingKind::Failed, failed, Some(failing_span)));
-        if let Some(site) = check.site {
+        if let Some(site) = check.site.filter(|_| !is_cell_at_fault) {
             let blamed = self.program.symbols.sites[site].span;
             findings[culprit].span = Some(blamed);
             findings[culprit].position = Some(self.program.position(blamed));

@@ -28,7 +28,7 @@ impl Runtime {
         if let Some((&last, earlier)) = sites.split_last() {
             cast = compiled[last];
             for &site in earlier.iter().rev() {
-                cast = self.casts.sequence(compiled[site], cast);
+                cast = self.casts.adjacent(compiled[site], cast);
             }
         }
 

@@ -48,6 +48,16 @@ pub struct Counts {
     pub peak_heap_bytes: usize,
 }
 
+/// When `terms` applies the cast on a read or a write of a guarded reference.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Guards {
+    /// In steps of their own, after E-CDEREF or E-CASSIGN.
+    #[default]
+    OwnSteps,
+    /// Within the step of the primitive, which is how a version 1 trace counts steps.
+    WithinPrimitive,
+}
+
 /// The state of a run that does not depend on which machine runs it.
 pub struct Runtime {
     pub heap: Heap,
@@ -55,6 +65,7 @@ pub struct Runtime {
     pub io: Io,
     /// The program's language, in whose words errors are reported.
     pub language: Language,
+    pub guards: Guards,
     pub counts: Counts,
     /// Set once the run is over.
     pub ending: Option<Ending>,
@@ -122,6 +133,7 @@ impl Runtime {
             casts,
             io: Io::default(),
             language: symbols.language,
+            guards: Guards::default(),
             counts: Counts::default(),
             ending: None,
             touched_cell: None,
@@ -149,5 +161,13 @@ impl Runtime {
             split_buffer: Vec::new(),
             ..*self
         }
+    }
+
+    /// The heap type of `value`, if it is a monotonic cell.
+    pub fn heap_type_text(&self, value: Value) -> Option<String> {
+        if !value.is_monotonic() {
+            return None;
+        }
+        self.casts.show_heap_type(self.heap.heap_type(value))
     }
 }

@@ -6,7 +6,8 @@
 
 use super::{Runtime, StepFailure};
 use crate::runtime::{
-    Observer, Passage, Place, Side, SmallOp, Tag, Trap, Value, cell_index, primitive, small_equal,
+    CastId, Observer, Passage, Place, Side, SmallOp, Tag, Trap, Value, cell_index, primitive,
+    small_equal,
 };
 use crate::syntax::{Language, Prim};
 
@@ -147,20 +148,40 @@ impl Runtime {
         to: Place,
         observer: &mut impl Observer,
     ) -> Result<Value, StepFailure> {
-        match prim {
+        self.prim_at((prim, CastId::NONE), operands, place_of, to, observer)
+    }
+
+    /// The same, where a primitive on a monotonic cell has the cast `access` of its site.
+    pub fn prim_at(
+        &mut self,
+        (prim, access): (Prim, CastId),
+        operands: &[Value],
+        place_of: impl Fn(usize) -> Place,
+        to: Place,
+        observer: &mut impl Observer,
+    ) -> Result<Value, StepFailure> {
+        let twin = prim.guarded_twin();
+        match twin {
+            Prim::VectorSet if prim == Prim::ArraySet && !operands[2].is_constant() => {
+                Err(self.wrong_operand("`set`", "a constant to store", operands[2]))
+            }
             Prim::Deref | Prim::ForceCell | Prim::VectorGet => {
-                let value = self.read_cell(prim, operands, place_of, observer)?;
+                let value = self.read_cell((twin, access), operands, place_of, observer)?;
                 observer.copied(Place::InTransit, to);
                 Ok(value)
             }
             Prim::Assign | Prim::FillCell | Prim::VectorSet => {
-                self.write_cell(prim, operands, place_of, observer)?;
+                self.write_cell((twin, access), operands, place_of, observer)?;
                 observer.made(to);
                 Ok(Value::UNIT)
             }
             _ => {
                 let value = primitive(prim, operands, &mut self.heap, &mut self.io, self.language)?;
-                if matches!(prim, Prim::NewRef | Prim::NewVector) && observer.follows_heap() {
+                if access.is_some() && value.is_monotonic() {
+                    let heap_type = self.casts.initial_heap_type(access);
+                    self.heap.set_heap_type(value, heap_type);
+                }
+                if matches!(twin, Prim::NewRef | Prim::NewVector) && observer.follows_heap() {
                     let initial_value = place_of(operands.len() - 1);
                     for cell in self.heap.contents(value) {
                         observer.passed(initial_value, Place::heap(cell), Passage::IntoCell, None);
@@ -185,7 +206,7 @@ impl Runtime {
     /// Reads a cell, through the casts that guard its object. The value is left in transit.
     fn read_cell(
         &mut self,
-        prim: Prim,
+        (prim, access): (Prim, CastId),
         operands: &[Value],
         place_of: impl Fn(usize) -> Place,
         observer: &mut impl Observer,
@@ -206,20 +227,19 @@ impl Runtime {
             Passage::OutOfCell,
             Some(place_of(0)),
         );
-        let value = self.casts.guard(
-            (object, place_of(0)),
-            Side::Read,
-            (held, Place::InTransit),
-            &mut self.heap,
-            observer,
-        )?;
-        Ok(value)
+        let Runtime { casts, heap, .. } = self;
+        Ok(if access.is_some() {
+            casts.cast_at_access(object, (access, Side::Read), held, heap, observer)?
+        } else {
+            let held = (held, Place::InTransit);
+            casts.guard((object, place_of(0)), Side::Read, held, heap, observer)?
+        })
     }
 
     /// Writes the last operand to a cell, through the casts that guard its object.
     fn write_cell(
         &mut self,
-        prim: Prim,
+        (prim, access): (Prim, CastId),
         operands: &[Value],
         place_of: impl Fn(usize) -> Place,
         observer: &mut impl Observer,
@@ -231,16 +251,17 @@ impl Runtime {
 
         let last = operands.len() - 1;
         observer.copied(place_of(last), Place::InTransit);
-        let value = self.casts.guard(
-            (object, place_of(0)),
-            Side::Write,
-            (operands[last], Place::InTransit),
-            &mut self.heap,
-            observer,
-        )?;
+        let Runtime { casts, heap, .. } = self;
+        let value = if access.is_some() {
+            casts.write_monotonic((object, address), access, operands[last], heap, observer)?
+        } else {
+            let given = (operands[last], Place::InTransit);
+            let value = casts.guard((object, place_of(0)), Side::Write, given, heap, observer)?;
+            heap.write(address, value);
+            value
+        };
 
         self.changed_cell = self.touched_cell.filter(|_| !held.is_same(value));
-        self.heap.write(address, value);
         let cell = Place::heap(address);
         observer.passed(Place::InTransit, cell, Passage::IntoCell, Some(place_of(0)));
         Ok(())

@@ -120,6 +120,31 @@ pub fn merge(step: &Transition) -> Account {
     .letter("nc", merged)
 }
 
+pub fn cast_deref(step: &Transition) -> Account {
+    let guard = step.half(Side::Read);
+    let sentence = format!(
+        "{} reads a reference that carries a cast. It becomes a plain read, inside {guard}.",
+        step.before.expression
+    );
+    let citation = "Herman, Tomb and Flanagan, Fig. 6";
+    Account::new(sentence, citation, ["!(⟨Ref c d⟩ a)", "⟨d⟩ !a"])
+        .letter("⟨Ref c d⟩ a", step.before.nth(Part::Operand, 0))
+        .letter("⟨d⟩", guard)
+}
+
+pub fn cast_assign(step: &Transition) -> Account {
+    let guard = step.half(Side::Write);
+    let sentence = format!(
+        "{} writes a reference that carries a cast. It becomes a plain write, of the value under {guard}.",
+        step.before.expression
+    );
+    let citation = "Herman, Tomb and Flanagan, Fig. 6, with () as the result";
+    Account::new(sentence, citation, ["(⟨Ref c d⟩ a) := v", "a := ⟨c⟩ v"])
+        .letter("⟨Ref c d⟩ a", step.before.nth(Part::Operand, 0))
+        .letter("v", step.before.nth(Part::Operand, 1))
+        .letter("⟨c⟩", guard)
+}
+
 pub fn pair(step: &Transition) -> Account {
     let sentence = format!(
         "Both parts of {} are values, and so is the pair.",

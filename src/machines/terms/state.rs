@@ -127,6 +127,20 @@ pub struct CastSource {
     pub site: Site,
     /// How many calls were waiting then.
     pub depth: usize,
+    pub waiting: Waiting,
+}
+
+/// How a cast of the context stands to the tail calls under it. Eager composition is not
+/// associative, and this lets the machine group casts as a dump does: those between two tail calls in
+/// the order in which they apply, and the groups from the outside in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Waiting {
+    /// There has been no tail call.
+    NotYet,
+    /// No cast has merged into it since the last.
+    ForCall,
+    /// One has.
+    WithLaterCasts,
 }
 
 /// An atom that the last step reduced to, and evaluated on its way to the next redex.

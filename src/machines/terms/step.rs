@@ -7,14 +7,15 @@
 
 use super::code::{AtomId, Code, Instr, Subterm, Test};
 use super::state::{
-    CastSource, FOCUS, Focus, Node, Passed, Redex, Reduction, State, operand_place,
+    CastSource, FOCUS, Focus, Node, Passed, Redex, Reduction, State, Waiting, operand_place,
 };
 use crate::machines::calls::Site;
 use crate::machines::dump::DumpEntry;
 use crate::machines::environment::Environment;
-use crate::machines::runtime::{Operation, StepFailure};
+use crate::machines::runtime::{Guards, Operation, StepFailure};
 use crate::machines::{Address, CodePoint, Ending, Rule, Runtime};
-use crate::runtime::{Event, Observer, Passage, Place, PlacedCast, Side, Value};
+use crate::runtime::{Event, Observer, Passage, Place, PlacedCast, Side, Tag, Value};
+use crate::syntax::Prim;
 
 crate::machines::rules! {
     BETA "BETA" "beta" beta "a function is applied: its body, with the argument for the parameter.";
@@ -25,6 +26,8 @@ crate::machines::rules! {
     CAST_PAIR "CASTPAIR" "cast-pair" cast_pair "a pair passes a cast, and its parts get theirs.";
     CAST_FAIL "CASTFAIL" "cast-fail" cast_fail "a cast fails.";
     MERGE "CCAST" "ccast" merge "adjacent casts merge before the term under them is reduced.";
+    CAST_DEREF "E-CDEREF" "cderef" cast_deref "a cast reference is read: its cast on reads moves around the read.";
+    CAST_ASSIGN "E-CASSIGN" "cassign" cast_assign "a cast reference is written: its cast on writes moves onto the value.";
     PAIR "PAIR" "pair" pair "two values become a pair.";
     PROJECT "PROJ" "proj" project "a part is taken out of a pair.";
     LET "LET" "let" bind "a value takes the place of a name.";
@@ -71,8 +74,13 @@ impl<O: Observer> Stepper<'_, O> {
             Redex::AdjacentCasts { cast, place } => {
                 self.pop_cast();
                 let context = &mut self.state.context;
-                context.wait((cast, place), &mut self.runtime.casts, self.observer);
+                context.merge_adjacent((cast, place), &mut self.runtime.casts, self.observer);
                 merged_cast = context.top_cast();
+                if let Some(outer) = self.state.cast_sources.last_mut()
+                    && outer.waiting == Waiting::ForCall
+                {
+                    outer.waiting = Waiting::WithLaterCasts;
+                }
                 Reduct {
                     rule: &MERGE,
                     term: self.state.focus,
@@ -123,8 +131,13 @@ impl<O: Observer> Stepper<'_, O> {
             Instr::Apply(_) if self.operand(node, 0).cast().is_none() => self.beta(node)?,
             // BETA⟨⟩: W⟨c⟩ V ↪ (W V⟨dom(c)⟩)⟨cod(c)⟩. The application stays, with one operand.
             Instr::Apply(_) => return self.beta_cast(node),
-            // BETAo, PAIR or PROJ
             Instr::Operation { operation, .. } => {
+                // E-CDEREF: !(a⟨Ref c d⟩) ↪ (!a)⟨d⟩
+                // E-CASSIGN: a⟨Ref c d⟩ := V ↪ a := V⟨c⟩
+                if let Some(side) = self.guarded_side(node, *operation) {
+                    return Ok(self.through_guard(node, side));
+                }
+                // BETAo, PAIR or PROJ
                 let result = self.runtime.operate(
                     *operation,
                     &self.state.operands[node.first_operand..],
@@ -206,10 +219,74 @@ impl<O: Observer> Stepper<'_, O> {
             .calls
             .enter(application.site(), &self.state.context);
         self.runtime.counts.app += 1;
+        self.wait_for_call();
         Ok(Reduct {
             rule: &BETA,
             term: Focus::on_body(self.code, routine, environment),
         })
+    }
+
+    /// Has the cast around a call, if there is one, wait for it. What has merged since an earlier
+    /// call becomes a single cast, so that a loop keeps to bounded space.
+    #[inline(always)]
+    fn wait_for_call(&mut self) {
+        if let Some(cast) = self.state.context.top_cast()
+            && let Some(source) = self.state.cast_sources.last_mut()
+            && std::mem::replace(&mut source.waiting, Waiting::ForCall) == Waiting::WithLaterCasts
+        {
+            let settled = self.runtime.casts.settled(cast.cast());
+            self.state.context.merge_into_top(settled, 0);
+        }
+    }
+
+    /// The side of its reference's cast that `node` has to go through first, if it is a read or a
+    /// write of one that carries a cast.
+    #[inline(always)]
+    fn guarded_side(&self, node: Node, operation: Operation) -> Option<Side> {
+        let side = match operation {
+            Operation::Prim(Prim::Deref) => Side::Read,
+            Operation::Prim(Prim::Assign) => Side::Write,
+            _ => return None,
+        };
+        let reference = self.operand(node, 0);
+        let is_guarded = reference.is(Tag::Ref) && reference.cast().is_some();
+        (is_guarded && self.runtime.guards == Guards::OwnSteps).then_some(side)
+    }
+
+    /// Takes the outermost cast off the reference, and builds `(!a)⟨d⟩` or `a := V⟨c⟩`.
+    fn through_guard(&mut self, node: Node, side: Side) -> Reduct {
+        let reference = self.operand(node, 0);
+        let (inner, cast, guard) = self.runtime.casts.split_guard(reference, side);
+        self.state.operands[node.first_operand] = inner;
+        let whole = PlacedCast {
+            cast,
+            place: operand_place(node.first_operand),
+        };
+        let revisited = Node {
+            is_revisited: true,
+            ..node
+        };
+
+        let mut reduct = Reduct {
+            rule: &CAST_DEREF,
+            term: Focus::Ready(revisited),
+        };
+        if side == Side::Write {
+            let value = self.operand(node, 1);
+            self.state.operands.pop();
+            self.state.context.push_frame(revisited, self.observer);
+            self.observer
+                .copied(operand_place(node.first_operand + 1), FOCUS);
+            reduct = Reduct {
+                rule: &CAST_ASSIGN,
+                term: Focus::Value(value),
+            };
+        }
+        // Only ill-typed stored code has a reference whose cast has no guards.
+        if guard.cast().is_some() {
+            self.push_half(whole, guard, side, node.site());
+        }
+        reduct
     }
 
     /// Builds the context `(W □⟨dom(c)⟩)⟨cod(c)⟩` from the outside in, with the argument in focus.
@@ -278,7 +355,11 @@ impl<O: Observer> Stepper<'_, O> {
             .context
             .push_cast(cast, Place::Code, self.observer);
         let depth = self.state.calls.depth();
-        self.state.cast_sources.push(CastSource { site, depth });
+        self.state.cast_sources.push(CastSource {
+            site,
+            depth,
+            waiting: Waiting::NotYet,
+        });
     }
 
     #[inline(always)]

@@ -239,7 +239,8 @@ impl Compiler<'_> {
             }
             TermKind::Prim(prim, operands) => {
                 self.values(operands);
-                self.emit(Operation::Prim(*prim), vec![], span, origin);
+                let access = program.accesses.get(&term).map(|&site| Operand::Site(site));
+                self.emit(Operation::Prim(*prim), Vec::from_iter(access), span, origin);
             }
             TermKind::Tuple(parts) => {
                 self.values(parts);

@@ -196,6 +196,24 @@ pub fn cast(step: &Transition) -> Account {
     with_cast(account, step)
 }
 
+pub fn refine(step: &Transition) -> Account {
+    let form = [
+        "(cast; c, e, v.κ̃.s, d)",
+        "(c, e, v.s, d), with H ⊓ T for the heap type H",
+    ];
+    let sentence = format!(
+        "{} passes {}, and is not wrapped.{}",
+        step.before.plain(Part::Operand),
+        step.before.plain(Part::Cast),
+        step.refined()
+    );
+    let (from, to) = step.refinements().next().unwrap_or_default();
+    let account = Account::new(sentence, ADDED, form)
+        .letter("H", from)
+        .letter("H ⊓ T", to);
+    with_cast(account, step)
+}
+
 pub fn cast_fail(step: &Transition) -> Account {
     let form = ["(cast; c, e, v.κ̃.s, d)", "(∅, ∅, Ω.s, (c, e).d)"];
     let account = Account::new(step.cast_failed(), FIGURE_1, form).letter("Ω", step.reason());

@@ -74,7 +74,8 @@ pub enum Instr {
     Tuple(u32),
     /// Takes the part with this index out of a tuple.
     Project(u32),
-    Prim(Prim),
+    /// A primitive, and the cast of its site if it makes, reads or writes a monotonic cell.
+    Prim(Prim, CastId),
     /// Goes on if the test holds, and jumps if not.
     Branch {
         test: BranchTest,
@@ -145,9 +146,14 @@ impl Decoder<'_> {
     pub fn decode(&mut self, line: &Instruction) -> Option<Instr> {
         match Operation::named(line.opcode)? {
             Operation::Opcode(opcode) => self.decode_opcode(opcode, line),
-            _ if !line.operands.is_empty() => None,
-            Operation::Prim(prim) => Some(Instr::Prim(prim)),
-            Operation::Foreign => Some(Instr::Foreign),
+            Operation::Prim(prim) => match line.operands[..] {
+                [] => Some(Instr::Prim(prim, CastId::NONE)),
+                [Operand::Site(site)] if prim.is_monotonic() => {
+                    Some(Instr::Prim(prim, self.sites[site]))
+                }
+                _ => None,
+            },
+            Operation::Foreign => line.operands.is_empty().then_some(Instr::Foreign),
         }
     }
 

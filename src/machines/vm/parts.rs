@@ -81,7 +81,7 @@ impl Picker<'_> {
                 self.parts.value(Part::Operand, self.top(2)[0]);
             }
             Instr::Tuple(count) => self.operands(count as usize),
-            Instr::Prim(prim) => self.operands(prim.arity()),
+            Instr::Prim(prim, _) => self.operands(prim.arity()),
             Instr::Project(_) => self.operands(1),
             Instr::Branch { .. } => {
                 self.operands(1);

@@ -24,5 +24,6 @@ crate::machines::rules! {
     POP "POP" "pop" pop "an unused result is dropped.";
     LOOP "LOOP" "loop" test_loop "a loop compares its index with its limit.";
     NEXT "NEXT" "next" next "a loop takes its next accumulator and counts on.";
+    REFINE "REFINE" "refine" refine "a cast makes the heap type of a monotonic cell more precise, and casts its contents.";
     ERROR "ERR" "error" error "no rule applies: the run stops.";
 }

@@ -15,7 +15,7 @@ use crate::machines::dump::DumpEntry;
 use crate::machines::runtime::StepFailure;
 use crate::machines::{Address, Depths, Ending, NeedsInput, Operand, Rule, Runtime};
 use crate::runtime::{
-    Event, Observer, Passage, Place, PlacedCast, RoutineId, Side, Tag, Trap, Value,
+    CastId, Event, Observer, Passage, Place, PlacedCast, RoutineId, Side, Tag, Trap, Value,
 };
 use crate::support::counted;
 use crate::syntax::Prim;
@@ -124,7 +124,7 @@ impl<O: Observer> Stepper<'_, O> {
             Instr::Rec => self.bind_recursive(),
             Instr::Tuple(parts) => self.tuple(parts as usize),
             Instr::Project(index) => self.project(index)?,
-            Instr::Prim(prim) => self.prim(prim)?,
+            Instr::Prim(prim, access) => self.prim(prim, access)?,
             Instr::Pop => {
                 self.state.top -= 1;
                 &rules::POP
@@ -244,12 +244,13 @@ impl<O: Observer> Stepper<'_, O> {
         }
     }
 
-    /// c, or c⊥: applies the cast in `slot` to the value above it, which leaves `rest` pending.
+    /// c, REFINE or c⊥: applies the cast in `slot` to the value above it, which leaves `rest` pending.
     fn cast(&mut self, slot: usize, rest: Pending) -> Stepped {
         let cast = self.state.slots[slot];
         if !cast.is(Tag::Cast) {
             return Err(self.runtime.wrong_operand("`cast`", "a cast", cast));
         }
+        let refinements = self.runtime.casts.counters.refinements;
         self.state.slots[slot + 1] = self.runtime.casts.apply(
             (self.state.slots[slot + 1], Place::slot(slot + 1)),
             (cast, Place::slot(slot)),
@@ -258,6 +259,9 @@ impl<O: Observer> Stepper<'_, O> {
         )?;
         self.slide_down(slot + 1, slot);
         self.state.pending = rest;
+        if self.runtime.casts.counters.refinements > refinements {
+            return Ok(&rules::REFINE);
+        }
         Ok(&rules::CAST)
     }
 }
@@ -429,10 +433,10 @@ impl<O: Observer> Stepper<'_, O> {
     }
 
     /// δ.
-    fn prim(&mut self, prim: Prim) -> Stepped {
+    fn prim(&mut self, prim: Prim, access: CastId) -> Stepped {
         let first = self.state.top - prim.arity();
-        let result = self.runtime.prim(
-            prim,
+        let result = self.runtime.prim_at(
+            (prim, access),
             &self.state.slots[first..self.state.top],
             |index| Place::slot(first + index),
             Place::slot(first),

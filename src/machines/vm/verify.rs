@@ -194,7 +194,7 @@ impl<'a> Verifier<'a> {
             Instr::Pop | Instr::Branch { .. } => self.replace(before, 1, 0),
             Instr::Tuple(parts) => self.replace(before, parts, 1),
             Instr::Project(_) => self.replace(before, 1, 1),
-            Instr::Prim(prim) => self.replace(before, prim.arity() as u32, 1),
+            Instr::Prim(prim, _) => self.replace(before, prim.arity() as u32, 1),
             Instr::Jump(_) | Instr::Foreign => Some(before),
             Instr::Loop { .. } if self.is_in_loop(before, 0) => Some(before),
             Instr::Next { .. } if self.is_in_loop(before, 1) => self.replace(before, 1, 0),

@@ -49,7 +49,7 @@ pub fn location(code: &Code, state: &State) -> Location {
 pub fn operands(code: &Code, state: &State) -> Vec<(Value, Place)> {
     let top = state.top;
     let slots = match (state.pending, code.instrs[state.pc]) {
-        (Pending::None, Instr::Prim(prim)) => top - prim.arity()..top,
+        (Pending::None, Instr::Prim(prim, _)) => top - prim.arity()..top,
         (Pending::None, Instr::Branch { .. } | Instr::Project(_)) => top - 1..top,
         // The index and the limit, under the accumulator.
         (Pending::None, Instr::Loop { .. }) => top - 3..top - 1,

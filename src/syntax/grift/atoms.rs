@@ -4,11 +4,12 @@
 use std::rc::Rc;
 
 use super::datum::DatumKind;
+use super::numbers::{is_spelled_like_name, number};
 use crate::source::{Diagnostic, Span, quoted_length};
 use crate::support::{Symbol, shortened};
 use crate::syntax::literal::CHARACTER_NAMES;
 use crate::syntax::scan::{MAX_QUOTED_TOKEN, is_blank, stray_character};
-use crate::syntax::{Literal, Parsed, parse_float, parse_integer};
+use crate::syntax::{Literal, Parsed};
 
 /// How a character literal starts.
 const CHARACTER_PREFIX: &str = "#\\";
@@ -48,6 +49,10 @@ pub fn atom(text: &str, span: Span) -> Parsed<DatumKind> {
     require_no_stray_character(text, span)?;
     // The papers' minus sign is read as a hyphen.
     let word = text.replace('−', "-");
+    // A variable may have such a name, so the parser decides.
+    if is_spelled_like_name(&word) {
+        return Ok(DatumKind::Symbol(Symbol::new(&word)));
+    }
     match boolean_or_number(&word, span)? {
         Some(literal) => Ok(DatumKind::Literal(literal)),
         None if word.starts_with('#') => Err(unknown("token", text, span)),
@@ -55,17 +60,22 @@ pub fn atom(text: &str, span: Span) -> Parsed<DatumKind> {
     }
 }
 
-/// The character that `name` spells after `#\`: itself, a name such as `space`, or `u` and a
-/// hexadecimal code.
+/// The character that `name` spells after `#\`: itself, a name such as `space`, three octal
+/// digits, or `u` or `U` and a hexadecimal code.
 fn character_named(name: &str) -> Option<char> {
     if let Ok(character) = name.parse() {
         return Some(character);
     }
-    if let Some(&(_, character)) = CHARACTER_NAMES.iter().find(|(known, _)| *known == name) {
+    let mut names = CHARACTER_NAMES.iter();
+    if let Some(&(_, character)) = names.find(|(known, _)| known.eq_ignore_ascii_case(name)) {
         return Some(character);
     }
-    let code = u32::from_str_radix(name.strip_prefix('u')?, 16).ok()?;
-    char::from_u32(code)
+    let (digits, radix) = match name.strip_prefix(['u', 'U']) {
+        Some(digits) => (digits, 16),
+        None if name.len() == 3 => (name, 8),
+        None => return None,
+    };
+    char::from_u32(u32::from_str_radix(digits, radix).ok()?)
 }
 
 /// Refuses control characters, and the quotes and dashes that word processors substitute.
@@ -82,17 +92,10 @@ fn require_no_stray_character(text: &str, span: Span) -> Parsed<()> {
 
 fn boolean_or_number(word: &str, span: Span) -> Parsed<Option<Literal>> {
     match word {
-        "#t" | "#true" => return Ok(Some(Literal::Bool(true))),
-        "#f" | "#false" => return Ok(Some(Literal::Bool(false))),
-        _ => {}
+        "#t" | "#T" | "#true" => Ok(Some(Literal::Bool(true))),
+        "#f" | "#F" | "#false" => Ok(Some(Literal::Bool(false))),
+        _ => number(word, span),
     }
-    if let Some(integer) = parse_integer(word) {
-        let integer = integer.map_err(|message| Diagnostic::limit(message, span))?;
-        return Ok(Some(Literal::int(integer)));
-    }
-    // Racket's reader marks an inexact number with `#i`.
-    let digits = word.strip_prefix("#i").unwrap_or(word);
-    Ok(parse_float(digits).map(Literal::Float))
 }
 
 fn unknown(what: &str, text: &str, span: Span) -> Diagnostic {

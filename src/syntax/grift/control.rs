@@ -62,7 +62,7 @@ impl Parser {
 
         let mut comparisons = Vec::new();
         for case in integers {
-            if !matches!(case.literal(), Some(Literal::Int(_))) {
+            if !matches!(self.literal(case)?, Some(Literal::Int(_))) {
                 return Err(Diagnostic::error("expected an integer", case.span));
             }
             let subject = self.ast.sugar(ExprKind::Variable(variable), case.span);

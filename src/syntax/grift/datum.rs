@@ -40,6 +40,14 @@ impl Datum {
         }
     }
 
+    /// Its items. One that is not a list has none.
+    pub fn into_list(self) -> Vec<Datum> {
+        match self.kind {
+            DatumKind::List(items) => items,
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether it is the symbol `name`.
     pub fn is_symbol(&self, name: &str) -> bool {
         self.symbol().is_some_and(|symbol| &*symbol.text() == name)

@@ -5,8 +5,8 @@
 //! of the whole form.
 
 use super::datum::{Datum, DatumKind};
-use super::names;
 use super::parser::{Parser, malformed};
+use super::{names, numbers};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, counted, deep};
 use crate::syntax::desugar::Connective;
@@ -22,7 +22,8 @@ impl Parser {
             DatumKind::Literal(literal) => ExprKind::Literal(literal.clone()),
             DatumKind::Symbol(name) => {
                 self.require_not_primitive(datum)?;
-                ExprKind::Variable(*name)
+                self.literal(datum)?
+                    .map_or(ExprKind::Variable(*name), ExprKind::Literal)
             }
             DatumKind::List(items) => match items.split_first() {
                 Some((head, operands)) => deep(|| self.form(head, operands, datum.span))?,
@@ -30,6 +31,14 @@ impl Parser {
             },
         };
         Ok(self.ast.written(kind, datum.span))
+    }
+
+    /// The constant that `datum` is. A number such as `1/2` is one unless a variable shadows it.
+    pub(super) fn literal(&self, datum: &Datum) -> Parsed<Option<Literal>> {
+        match self.unshadowed_name(datum) {
+            Some(name) => numbers::number(&name, datum.span),
+            None => Ok(datum.literal().cloned()),
+        }
     }
 
     pub(super) fn expressions(&mut self, data: &[Datum]) -> Parsed<Vec<ExprId>> {
@@ -88,13 +97,14 @@ impl Parser {
                 let error = Diagnostic::error("`define` stands at the top level only", span);
                 Err(error.note("use `let` or `letrec` here"))
             }
-            _ => {
-                names::require_supported(&name, head.span)?;
-                match names::prim(&name) {
-                    Some(prim) => self.primitive(prim, &name, operands, span),
-                    None => self.call(head, operands),
-                }
+            "module" if matches!(operands, [name, ..] if name.symbol().is_some()) => {
+                let message = "a `module` must be the only form of its file";
+                Err(Diagnostic::error(message, head.span))
             }
+            _ => match names::prim(&name) {
+                Some(prim) => self.primitive(prim, &name, operands, span),
+                None => self.call(head, operands),
+            },
         }
     }
 
@@ -143,9 +153,9 @@ impl Parser {
     /// `(tuple-proj e n)`.
     fn projection(&mut self, operands: &[Datum], span: Span) -> Parsed<ExprKind> {
         if let [tuple, index] = operands
-            && let Some(Literal::Int(number)) = index.literal()
+            && let Some(Literal::Int(number)) = self.literal(index)?
         {
-            let Ok(index) = u32::try_from(&**number) else {
+            let Ok(index) = u32::try_from(&*number) else {
                 return Err(Diagnostic::error("no tuple has this index", index.span));
             };
             return Ok(ExprKind::Project(self.expression(tuple)?, index));

@@ -1,10 +1,9 @@
-//! Grift's names for the primitive operations, and for the parts of Grift that are not supported.
+//! Grift's names for the primitive operations.
 
-use crate::source::{Diagnostic, Span};
 use crate::syntax::Prim;
 
-/// The primitive of that name. The `g` in `gbox` and `gvector` stands for guarded, which is the
-/// only kind of reference here.
+/// The primitive of that name. The `g` in `gbox` and `gvector` stands for guarded, and the `m` in
+/// `mbox` and `mvector` for monotonic.
 pub fn prim(name: &str) -> Option<Prim> {
     Some(match name {
         "+" => Prim::Add,
@@ -75,23 +74,13 @@ pub fn prim(name: &str) -> Option<Prim> {
         "vector-ref" | "gvector-ref" => Prim::VectorGet,
         "vector-set!" | "gvector-set!" => Prim::VectorSet,
         "vector-length" | "gvector-length" => Prim::VectorLength,
+        "mbox" => Prim::NewMonotonicRef,
+        "munbox" => Prim::MonotonicDeref,
+        "mbox-set!" => Prim::MonotonicAssign,
+        "mvector" => Prim::NewMonotonicVector,
+        "mvector-ref" => Prim::MonotonicGet,
+        "mvector-set!" => Prim::MonotonicSet,
+        "mvector-length" => Prim::MonotonicLength,
         _ => return None,
     })
-}
-
-/// Fails if `name` is a form or a type of Grift's that castscope does not implement.
-pub fn require_supported(name: &str, span: Span) -> Result<(), Diagnostic> {
-    match name {
-        "MRef" | "MVect" | "mbox" | "munbox" | "mbox-set!" | "mvector" | "mvector-ref"
-        | "mvector-set!" | "mvector-length" => {
-            let message = format!("monotonic references (`{name}`) are not supported");
-            Err(Diagnostic::unsupported(message, span)
-                .note("guarded ones are: `Ref`, `Vect`, `box` and `vector`"))
-        }
-        "module" => {
-            let message = "`module` forms are not supported";
-            Err(Diagnostic::unsupported(message, span))
-        }
-        _ => Ok(()),
-    }
 }

@@ -48,10 +48,10 @@ struct Reader {
     open_lists: Vec<OpenList>,
 }
 
-/// The S-expressions of `text`.
-pub fn read(text: &str) -> Parsed<Vec<Datum>> {
+/// The S-expressions of `text`, from the byte `start` on.
+pub fn read(text: &str, start: usize) -> Parsed<Vec<Datum>> {
     let mut reader = Reader::default();
-    let mut offset = 0;
+    let mut offset = start;
     while let Some(first) = text[offset..].chars().next() {
         offset += reader.read_token(&text[offset..], first, offset)?;
     }

@@ -2,10 +2,10 @@
 //!
 //! ```text
 //! Int    Dyn    ()    X    (T… -> T)    (Tuple T…)    (Ref T)    (Vect T)    (Rec X T)
+//! (MRef T)    (MVect T)
 //! ```
 
 use super::datum::{Datum, DatumKind};
-use super::names::require_supported;
 use super::parser::{Parser, malformed};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, deep};
@@ -62,12 +62,13 @@ impl Parser {
             ("Tuple", _) => self.compound_type(TypeConstructor::Tuple, operands),
             ("Ref" | "GRef", [_]) => self.compound_type(TypeConstructor::Ref, operands),
             ("Vect" | "GVect", [_]) => self.compound_type(TypeConstructor::Vector, operands),
-            ("Ref" | "GRef" | "Vect" | "GVect", _) => Err(malformed(&format!("({name} T)"), span)),
-            ("Rec" | "μ", _) => self.recursive_type(operands, span),
-            _ => {
-                require_supported(&name, head.span)?;
-                Err(Diagnostic::error("expected a type", span))
+            ("MRef", [_]) => self.compound_type(TypeConstructor::MonotonicRef, operands),
+            ("MVect", [_]) => self.compound_type(TypeConstructor::MonotonicVector, operands),
+            ("Ref" | "GRef" | "Vect" | "GVect" | "MRef" | "MVect", _) => {
+                Err(malformed(&format!("({name} T)"), span))
             }
+            ("Rec" | "μ", _) => self.recursive_type(operands, span),
+            _ => Err(Diagnostic::error("expected a type", span)),
         }
     }
 

@@ -92,6 +92,14 @@ impl Parser<'_> {
                 break;
             }
         }
+        // In `.gcl`, a `let rec` that defines no function is a plain `let`.
+        if self.is_gcl()
+            && !clauses
+                .iter()
+                .any(|clause| self.ast.is_function(clause.value))
+        {
+            recursion = Recursion::NonRecursive;
+        }
         if recursion == Recursion::Recursive {
             self.require_distinct_functions(&clauses)?;
         }
@@ -176,6 +184,9 @@ impl Parser<'_> {
                 Some(ty) if is_bare_name && self.ast.lambda(value).is_some() => {
                     implies_rec = true;
                     self.annotate_function(value, ty);
+                    value
+                }
+                Some(_) if recursion == Recursion::Recursive && !self.ast.is_function(value) => {
                     value
                 }
                 Some(ty) => {

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 
 use super::lexer::unescape;
-use super::operators::Precedence;
+use super::operators::{Precedence, gcl_operator};
 use super::{Parser, Token};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{ExprId, ExprKind, Literal, Parsed, Prim, Test, parse_float, parse_integer};
@@ -107,13 +107,38 @@ impl Parser<'_> {
     /// `f a b …`, which is `(f a) b …`.
     fn application(&mut self) -> Parsed<ExprId> {
         let start = self.current_span();
+        let mut follows_parentheses = self.is_gcl() && self.at_nonempty_parentheses();
         let mut applied = self.application_head()?;
-        while starts_argument(self.peek()) {
-            let argument = self.argument()?;
+        loop {
+            let argument = match self.peek() {
+                Token::Fun | Token::Backslash | Token::If | Token::Let if follows_parentheses => {
+                    self.nested(Self::operand)?
+                }
+                Token::Name => self.argument()?,
+                token if starts_argument(token) => {
+                    let argument = self.argument()?;
+                    if follows_parentheses {
+                        self.warn_of_open_argument(argument);
+                    }
+                    argument
+                }
+                _ => return Ok(applied),
+            };
+            follows_parentheses = false;
             let call = ExprKind::Call(applied, vec![argument]);
             applied = self.ast.written(call, self.span_since(start));
         }
-        Ok(applied)
+    }
+
+    /// After a function in parentheses, cast-machine lets `argument` take any operator that follows.
+    fn warn_of_open_argument(&mut self, argument: ExprId) {
+        if gcl_operator(self.peek()).is_some() {
+            let message = "cast-machine reads this operator as part of the argument before it";
+            let warning = Diagnostic::warning(message, self.current_span())
+                .and_at(self.ast[argument].span, "here the function is applied to this alone")
+                .note("parentheses around the call, or around the longer argument, say which is meant");
+            self.ast.warnings.push(warning);
+        }
     }
 
     /// The first expression of an application. A primitive takes its operand here.
@@ -140,7 +165,7 @@ impl Parser<'_> {
         let start = self.current_span();
         let mut argument = self.primary()?;
         while self.peek() == Token::OpenAngle {
-            let ty = self.bracketed(Token::CloseAngle, Self::type_expr)?;
+            let ty = self.cast_in_angles()?;
             let cast = ExprKind::Cast(argument, ty, None);
             argument = self.ast.written(cast, self.span_since(start));
         }
@@ -161,13 +186,17 @@ impl Parser<'_> {
                 let reference = self.nested(Self::primary)?;
                 ExprKind::Prim(Prim::Deref, vec![reference])
             }
-            Token::Name => match self.current_primitive() {
-                Some(primitive) => {
-                    self.advance();
-                    self.primitive_as_function(primitive, start)
+            Token::Name if let Some(primitive) = self.current_primitive() => {
+                self.advance();
+                self.primitive_as_function(primitive, start)
+            }
+            Token::Name => {
+                let name = self.name()?;
+                if self.is_gcl() {
+                    *self.variable_uses.entry(name).or_default() += 1;
                 }
-                None => ExprKind::Variable(self.name()?),
-            },
+                ExprKind::Variable(name)
+            }
             Token::OpenParen | Token::EmptyBrackets => {
                 self.advance_over_unit();
                 ExprKind::Literal(Literal::Unit)

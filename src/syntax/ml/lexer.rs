@@ -93,6 +93,9 @@ fn scan_token(text: &str, first: char, first_span: Span, language: Language) -> 
             }
             length => Ok(Scanned::new(Token::Atom, 1 + length)),
         },
+        '$' if language == Language::Gcl && name_length(&text[1..]) > 0 => {
+            Ok(Scanned::new(Token::Name, 1 + name_length(&text[1..])))
+        }
         // `λ` is a letter, but it spells `fun`.
         _ if first == '_' || (first.is_alphabetic() && first != 'λ') => {
             Ok(scan_word(text, language))

@@ -8,6 +8,7 @@
 mod bindings;
 mod expressions;
 mod functions;
+mod grouping;
 mod lexer;
 mod operators;
 mod parser;
@@ -34,7 +35,7 @@ const PRELUDE: &str = "
 
 /// Parses a `.gcl` or a `.grad` file.
 pub fn parse_program(text: &str, language: Language) -> Parsed<Ast> {
-    if language == Language::Gcl {
+    if language.base() == Language::Gcl {
         Parser::new(text, prelude(language)?)?.gcl_program()
     } else {
         Parser::new(text, Ast::new(language))?.grad_program()
@@ -64,7 +65,8 @@ pub fn parse_query(text: &str) -> Parsed<(Ast, Query)> {
 fn prelude(language: Language) -> Parsed<Ast> {
     let parser = Parser::new(PRELUDE, Ast::new(Language::Grad))?;
     let mut ast = parser.grad_program()?.without_expressions();
-    ast.language = language;
+    ast.language = language.base();
+    ast.dialect = language;
     for alias in &mut ast.aliases {
         alias.built_in = true;
     }

@@ -1,10 +1,12 @@
 //! The infix operators of `.gcl` and `.grad`, which are parsed by precedence climbing.
 
+use super::grouping::Link;
 use super::{Parser, Token};
 use crate::source::{Diagnostic, Span};
-use crate::support::{deep, grouped};
+use crate::support::{deep, grouped, shortened};
 use crate::syntax::desugar::Connective;
-use crate::syntax::{ExprId, ExprKind, Parsed, Prim};
+use crate::syntax::scan::MAX_QUOTED_TOKEN;
+use crate::syntax::{ExprId, ExprKind, Language, Parsed, Prim};
 
 /// How many operators one chain such as `a + b + …` may have. Its tree is that deep, and each level
 /// takes the checker about a kilobyte of stack.
@@ -28,6 +30,8 @@ pub(super) enum Precedence {
     /// `.gcl`'s cast, `%`.
     Percent,
     Product,
+    /// cast-machine's `mod`.
+    Modulo,
     /// Tighter than any infix operator.
     Prefix,
 }
@@ -39,7 +43,8 @@ impl Precedence {
         match self {
             Precedence::Compare => Precedence::Concat,
             Precedence::Sum => Precedence::Percent,
-            Precedence::Product => Precedence::Prefix,
+            Precedence::Product => Precedence::Modulo,
+            Precedence::Modulo => Precedence::Prefix,
             same => same,
         }
     }
@@ -47,7 +52,7 @@ impl Precedence {
 
 /// What an infix operator does.
 #[derive(Clone, Copy, PartialEq)]
-enum Infix {
+pub(super) enum Infix {
     /// Its right operand is a type.
     Cast,
     Sequence,
@@ -56,11 +61,21 @@ enum Infix {
 }
 
 /// The operator that `token` is in `.gcl`.
-fn gcl_operator(token: Token) -> Option<(Infix, Precedence)> {
+pub(super) fn gcl_operator(token: Token) -> Option<(Infix, Precedence)> {
     match token {
         Token::Equal => Some((Infix::Prim(Prim::Differ), Precedence::Compare)),
         Token::Percent => Some((Infix::Cast, Precedence::Percent)),
         _ => integer_operator(token),
+    }
+}
+
+/// The operator that `token` is in cast-machine itself.
+pub(super) fn cast_machine_operator(token: Token) -> Option<(Infix, Precedence)> {
+    match token {
+        Token::Equal => Some((Infix::Prim(Prim::Differ), Precedence::Sum)),
+        Token::Slash => Some((Infix::Prim(Prim::EuclideanDiv), Precedence::Sum)),
+        Token::Mod => Some((Infix::Prim(Prim::EuclideanMod), Precedence::Modulo)),
+        _ => gcl_operator(token),
     }
 }
 
@@ -107,33 +122,71 @@ impl Parser<'_> {
     /// An expression that ends before the first operator that is looser than `loosest`.
     pub(super) fn expression_at(&mut self, loosest: Precedence) -> Parsed<ExprId> {
         let start = self.current_span();
-        let mut left = deep(|| self.operand())?;
+        let first = deep(|| self.operand())?;
+        let first_span = self.span_since(start);
 
+        let outer_links = self.links.len();
+        let whole = self.operators_after(first, start, loosest)?;
+        let links = self.links.split_off(outer_links);
+        if links.len() > 1 {
+            self.compare_groupings(first_span, &links);
+        }
+        if self.peek() == Token::DoubleColon {
+            return Err(self.double_colon(self.span_since(start)));
+        }
+        Ok(whole)
+    }
+
+    /// The error for `e :: T`, which is how Toro and Tanter write an ascription. `operand` is `e`.
+    fn double_colon(&mut self, operand: Span) -> Diagnostic {
+        let error = Diagnostic::error("`::` does not give an expression a type", self.advance());
+        let Ok(ty) = self.type_expr() else {
+            return error;
+        };
+        let [operand, ty] = [operand, self.ast[ty].span]
+            .map(|span| shortened(&self.text[span.range()], MAX_QUOTED_TOKEN));
+        error.note(if self.is_gcl() {
+            format!("write `{operand} % {ty}`")
+        } else {
+            format!("write `({operand} : {ty})`")
+        })
+    }
+
+    /// The rest of an expression whose first operand, `left`, starts at `start`.
+    fn operators_after(
+        &mut self,
+        mut left: ExprId,
+        start: Span,
+        loosest: Precedence,
+    ) -> Parsed<ExprId> {
         let outer_operators = self.open_operators;
         while let Some((infix, precedence)) = self.current_operator()
             && precedence >= loosest
         {
+            let token = self.peek();
             let operator = self.advance();
             self.count_operator(operator)?;
 
             left = match infix {
                 Infix::Cast => {
+                    let type_start = self.current_span();
                     let cast = self.cast(left, operator)?;
+                    self.note_link(token, operator, type_start);
                     self.ast.written(cast, self.span_since(start))
                 }
                 Infix::Sequence if self.at_end_of_sequence() => break,
                 Infix::Sequence => {
-                    let right = self.right_operand(precedence)?;
+                    let right = self.right_operand(token, operator, precedence)?;
                     let sequence = ExprKind::Sequence(left, right);
                     self.ast.written(sequence, self.span_since(start))
                 }
                 Infix::Prim(prim) => {
-                    let right = self.right_operand(precedence)?;
+                    let right = self.right_operand(token, operator, precedence)?;
                     let operation = ExprKind::Prim(prim, vec![left, right]);
                     self.ast.written(operation, self.span_since(start))
                 }
                 Infix::Connective(connective) => {
-                    let right = self.right_operand(precedence)?;
+                    let right = self.right_operand(token, operator, precedence)?;
                     let span = self.span_since(start);
                     self.ast.connective(connective, left, right, span)
                 }
@@ -144,15 +197,35 @@ impl Parser<'_> {
     }
 
     fn current_operator(&self) -> Option<(Infix, Precedence)> {
-        if self.is_gcl() {
-            gcl_operator(self.peek())
-        } else {
-            grad_operator(self.peek())
+        match self.ast.dialect {
+            Language::Gcl => gcl_operator(self.peek()),
+            Language::CastMachine => cast_machine_operator(self.peek()),
+            _ => grad_operator(self.peek()),
         }
     }
 
-    fn right_operand(&mut self, precedence: Precedence) -> Parsed<ExprId> {
-        deep(|| self.expression_at(precedence.of_right_operand()))
+    fn right_operand(
+        &mut self,
+        token: Token,
+        operator: Span,
+        precedence: Precedence,
+    ) -> Parsed<ExprId> {
+        let start = self.current_span();
+        let first = deep(|| self.operand())?;
+        self.note_link(token, operator, start);
+        deep(|| self.operators_after(first, start, precedence.of_right_operand()))
+    }
+
+    /// Notes an operator whose operand, which starts at `start`, has just been consumed.
+    fn note_link(&mut self, token: Token, operator: Span, start: Span) {
+        if self.ast.dialect == Language::Gcl {
+            let operand = self.span_since(start);
+            self.links.push(Link {
+                token,
+                operator,
+                operand,
+            });
+        }
     }
 
     fn count_operator(&mut self, operator: Span) -> Parsed<()> {

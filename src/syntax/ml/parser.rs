@@ -1,9 +1,12 @@
 //! The state of the ML-like parser, and the steps that its grammar rules are made of: looking at
 //! tokens, consuming them, and going one level deeper.
 //!
-//! The *current* token is the first one that has not been consumed. Any error ends the parse, so no
-//! counter here is restored after one.
+//! The *current* token is the first one that has not been consumed. An error ends the parse, so no
+//! counter here is restored after one, except by [`Parser::speculate`].
 
+use rustc_hash::FxHashMap;
+
+use super::grouping::Link;
 use super::lexer::{Lexeme, lex};
 use super::token::Token;
 use crate::source::{Diagnostic, Span};
@@ -25,6 +28,10 @@ pub struct Parser<'a> {
     form_depth: usize,
     /// How many infix operators the unfinished expressions have so far.
     pub open_operators: usize,
+    /// In `.gcl`, the operators of the unfinished chains so far.
+    pub(super) links: Vec<Link>,
+    /// In `.gcl`, how often each name has been used as a variable.
+    pub variable_uses: FxHashMap<Symbol, usize>,
     /// The variables in scope that have the name of a primitive, outermost first.
     pub shadowed_primitives: Vec<Symbol>,
     /// The uses so far of operators such as `dom`. `None` outside a type query, where those are
@@ -44,6 +51,8 @@ impl<'a> Parser<'a> {
             bracket_depth: 0,
             form_depth: 0,
             open_operators: 0,
+            links: Vec::new(),
+            variable_uses: FxHashMap::default(),
             shadowed_primitives: Vec::new(),
             operator_uses: None,
         })
@@ -79,6 +88,34 @@ impl<'a> Parser<'a> {
     /// The text of the current token.
     pub fn current_text(&self) -> &'a str {
         &self.text[self.current_span().range()]
+    }
+
+    /// Whether the current token follows the one before with no space between them.
+    pub fn is_attached(&self) -> bool {
+        self.position > 0 && self.lexemes[self.position - 1].span.end == self.current_span().start
+    }
+
+    /// Gives what `attempt` parses. If that is nothing, the parser is as it was. The attempt may add
+    /// types to the AST, and nothing else.
+    pub fn speculate<T>(&mut self, attempt: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let before = (self.position, self.bracket_depth, self.form_depth);
+        let next_type = self.ast.types.next_id();
+        let parsed = attempt(self);
+        if parsed.is_none() {
+            (self.position, self.bracket_depth, self.form_depth) = before;
+            self.ast.types.truncate(next_type);
+        }
+        parsed
+    }
+
+    /// Gives what `look` finds, and leaves the parser as it was.
+    pub fn look_ahead<T: Default>(&mut self, look: impl FnOnce(&mut Self) -> T) -> T {
+        let mut found = T::default();
+        self.speculate(|this| -> Option<()> {
+            found = look(this);
+            None
+        });
+        found
     }
 
     /// Whether the current token is a `(` that is not the start of `()`.

@@ -3,25 +3,38 @@
 use super::{Parser, Token};
 use crate::source::Diagnostic;
 use crate::syntax::desugar::{Item, TopLevelItem};
-use crate::syntax::{Ast, Parsed};
+use crate::syntax::{Ast, ExprKind, Parsed, Prim};
 
-const GCL_FILE_NOTE: &str = "a `.gcl` file is one expression and `;;`";
+const GCL_FILE_NOTE: &str = "a `.gcl` file is one or more phrases, each an expression and `;;`";
 
 impl Parser<'_> {
-    /// One expression, and an optional `;;`.
+    /// Expressions with `;;` after each, which the last may leave out. Each but the last is printed.
     pub(super) fn gcl_program(mut self) -> Parsed<Ast> {
         if self.peek() == Token::End {
             let error = Diagnostic::error("no expression", self.current_span());
             return Err(error.note(GCL_FILE_NOTE));
         }
 
-        self.ast.root = self.expression()?;
-        if self.peek() != Token::End {
-            self.expect(Token::DoubleSemicolon)?;
+        let mut items = Vec::new();
+        loop {
+            let start = self.current_span();
+            let mut phrase = self.expression()?;
+            let span = self.span_since(start);
+            if self.peek() != Token::End {
+                self.expect(Token::DoubleSemicolon)?;
+            }
+            let is_last = self.peek() == Token::End;
+            if !is_last {
+                phrase = self
+                    .ast
+                    .sugar(ExprKind::Prim(Prim::PrintPhrase, vec![phrase]), span);
+            }
+            let item = Item::Expression(phrase);
+            items.push(TopLevelItem { item, span });
+            if is_last {
+                return Ok(self.ast.with_items(items, span));
+            }
         }
-        self.expect(Token::End)
-            .map_err(|error| error.note(GCL_FILE_NOTE))?;
-        Ok(self.ast)
     }
 
     /// Aliases, definitions and expressions. As in OCaml, an expression that follows anything needs

@@ -1,38 +1,61 @@
-//! The grammar of queries to `castscope type`: `T`, `S <= T`, `S == T` or `S <~ T`, whose types may
-//! use operators such as `dom(T)`.
+//! The grammar of queries to `castscope type`: a type, two types with a relation such as `<=` between
+//! them, or `cast(S, T) ; …`. Their types may use operators such as `dom(T)`.
 
 use super::{Parser, Token};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, counted};
 use crate::syntax::{
-    Comparison, Operator, OperatorUse, Parsed, Query, Relation, TypeExprId, TypeKind,
+    Operator, OperatorUse, Parsed, QueriedCast, Query, Relation, Subject, TypeExprId, TypeKind,
 };
 
 impl Parser<'_> {
     /// The whole text, as a query.
     pub(super) fn query(&mut self) -> Parsed<Query> {
         self.operator_uses = Some(Vec::new());
-        let left = self.type_expr()?;
-        let comparison = self.comparison()?;
+        let subject = if self.current_text() == "cast" {
+            Subject::Casts(self.separated(Token::Semicolon, Self::queried_cast)?)
+        } else {
+            self.type_or_comparison()?
+        };
         self.expect(Token::End)?;
         Ok(Query {
             operator_uses: self.operator_uses.take().unwrap_or_default(),
-            left,
-            comparison,
+            subject,
         })
     }
 
-    fn comparison(&mut self) -> Parsed<Option<Comparison>> {
+    fn queried_cast(&mut self) -> Parsed<QueriedCast> {
+        if self.current_text() != "cast" {
+            return Err(self.unexpected("`cast`"));
+        }
+        let start = self.advance();
+        let types = self.optional_arguments(Self::type_expr)?;
+        let span = self.span_since(start);
+        match types[..] {
+            [source, target] => Ok(QueriedCast {
+                source,
+                target,
+                span,
+            }),
+            _ => Err(Diagnostic::error("`cast` takes 2 types", span)),
+        }
+    }
+
+    fn type_or_comparison(&mut self) -> Parsed<Subject> {
+        let left = self.type_expr()?;
         let relation = match self.peek() {
             Token::LessEqual => Relation::Subtype,
             Token::EqualEqual => Relation::Equivalent,
             Token::LessTilde => Relation::ConsistentSubtype,
-            Token::End => return Ok(None),
-            _ => return Err(self.unexpected("`<=`, `==`, `<~` or the end")),
+            Token::Tilde => Relation::Consistent,
+            Token::AsPrecise => Relation::AsPrecise,
+            Token::LessColon => Relation::SafeCast,
+            Token::End => return Ok(Subject::Type(left)),
+            _ => return Err(self.unexpected("`<=`, `==`, `<~`, `~`, `[=`, `<:` or the end")),
         };
         self.advance();
         let right = self.type_expr()?;
-        Ok(Some(Comparison { relation, right }))
+        Ok(Subject::Comparison(left, relation, right))
     }
 
     /// The type that `name(operands…)` at `span` denotes. In a query, a use of an operator is

@@ -39,6 +39,7 @@ pub enum Token {
     EmptyBrackets,
     Comma,
     Colon,
+    DoubleColon,
     Semicolon,
     DoubleSemicolon,
     Dot,
@@ -67,6 +68,9 @@ pub enum Token {
     GreaterEqual,
     EqualEqual,
     LessTilde,
+    LessColon,
+    /// `[=` or `⊑`.
+    AsPrecise,
     AndAnd,
     BarBar,
 
@@ -80,6 +84,8 @@ pub enum Token {
     EmptyType,
     /// `𝟙`.
     AnyType,
+    /// `⊥`, the exponent of a cast that no function passes.
+    Bottom,
 }
 
 /// The keywords of both languages.
@@ -114,6 +120,9 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     ("[]", Token::EmptyBrackets),
     ("->", Token::Arrow),
     (";;", Token::DoubleSemicolon),
+    ("::", Token::DoubleColon),
+    ("<:", Token::LessColon),
+    ("[=", Token::AsPrecise),
     (":=", Token::ColonEqual),
     ("..", Token::DotDot),
     ("+.", Token::PlusDot),
@@ -162,6 +171,9 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     ("≤", Token::LessEqual),
     ("≥", Token::GreaterEqual),
     ("≠", Token::NotEqual),
+    ("⊑", Token::AsPrecise),
+    ("∼", Token::Tilde),
+    ("⊥", Token::Bottom),
     ("≲", Token::LessTilde),
 ];
 

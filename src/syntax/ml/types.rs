@@ -13,9 +13,9 @@
 use num_bigint::BigInt;
 
 use super::{Parser, Token};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, deep};
-use crate::syntax::{Alias, Parsed, TypeConstructor, TypeExprId, TypeKind};
+use crate::syntax::{Alias, Ast, Parsed, TypeConstructor, TypeExprId, TypeKind};
 use crate::types::{Base, Node};
 
 /// The type that a reserved name stands for.
@@ -95,6 +95,71 @@ impl Parser<'_> {
         }
         let result = self.nested(Self::type_expr)?;
         Ok(self.infix_type(TypeConstructor::Function, vec![domain, result]))
+    }
+
+    /// A type as `parse` reads it, if one is there and all its names are those of types.
+    pub(super) fn known_type(
+        &mut self,
+        parse: fn(&mut Self) -> Parsed<TypeExprId>,
+    ) -> Option<TypeExprId> {
+        // Most names are no type's, and need no attempt.
+        let text = self.current_text();
+        let is_type_name =
+            |ast: &Ast, name: Symbol| ast.aliases.iter().any(|alias| alias.name == name);
+        if self.peek() == Token::Name
+            && built_in_type(text).is_none()
+            && !is_type_name(&self.ast, Symbol::new(text))
+        {
+            return None;
+        }
+        self.speculate(|this| {
+            let earlier = this.ast.types.len();
+            let ty = parse(this).ok()?;
+            let kinds = || this.ast.types.items()[earlier..].iter().map(|ty| &ty.kind);
+            let is_bound = |name| {
+                kinds().any(|kind| matches!(kind, TypeKind::Rec(variable, _) if *variable == name))
+            };
+            let is_known = |kind: &TypeKind| match *kind {
+                TypeKind::Name(name, _) => is_type_name(&this.ast, name) || is_bound(name),
+                _ => true,
+            };
+            kinds().all(is_known).then_some(ty)
+        })
+    }
+
+    /// `⟨T⟩`, or the VM paper's `⟨T⟩^S`. In `.grad`, a `^` that no type follows joins two strings.
+    pub(super) fn cast_in_angles(&mut self) -> Parsed<TypeExprId> {
+        let ty = self.bracketed(Token::CloseAngle, Self::type_expr)?;
+        let is_string = matches!(self.ast[ty].kind, TypeKind::Leaf(Node::Base(Base::String)));
+        if self.peek() != Token::Caret {
+            return Ok(ty);
+        }
+        if self.peek_second() == Token::Bottom {
+            self.advance();
+            let bottom = self.advance();
+            return Ok(self.without_functions(ty, bottom));
+        }
+        if self.is_gcl() || !is_string {
+            let exponent = self.speculate(|this| {
+                this.advance();
+                this.known_type(Self::prefix_type)
+            });
+            self.ast
+                .exponents
+                .extend(exponent.map(|exponent| (ty, exponent)));
+        }
+        Ok(ty)
+    }
+
+    /// `ty \ Fun`, which is what the exponent `⊥` at `span` leaves of it.
+    fn without_functions(&mut self, ty: TypeExprId, span: Span) -> TypeExprId {
+        let functions = self
+            .ast
+            .implied_type(TypeKind::Leaf(Node::AnyFunction), span);
+        let others = TypeKind::Compound(TypeConstructor::Not, vec![functions]);
+        let others = self.ast.implied_type(others, span);
+        let both = TypeKind::Compound(TypeConstructor::Intersection, vec![ty, others]);
+        self.ast.implied_type(both, self.ast[ty].span)
     }
 
     fn union_type(&mut self) -> Parsed<TypeExprId> {
@@ -216,10 +281,10 @@ impl Parser<'_> {
         self.alias_or_operator(name, arguments, self.span_since(start))
     }
 
-    /// `low..high`, where either bound may be left out, or a single integer.
+    /// `low..high`, where either bound may be left out, or a single integer. `.gcl` also has `1--9`.
     fn range_type(&mut self) -> Parsed<Node> {
         let low = self.range_bound()?;
-        if self.eat(Token::DotDot) {
+        if self.eat(Token::DotDot) || (low.is_some() && self.eat_range_dashes()) {
             let high = self.range_bound()?;
             return Ok(Node::Range(low, high));
         }
@@ -227,6 +292,19 @@ impl Parser<'_> {
             Some(only) => Ok(Node::Range(Some(only.clone()), Some(only))),
             None => Err(self.unexpected("a type")),
         }
+    }
+
+    /// Consumes the `--` of a range, which has a bound and no space on each side.
+    fn eat_range_dashes(&mut self) -> bool {
+        let dashes = |this: &mut Self| {
+            let has_dashes = (0..2).all(|_| this.is_attached() && this.eat(Token::Minus));
+            let has_bound = matches!(
+                (this.peek(), this.peek_second()),
+                (Token::Int, _) | (Token::Minus, Token::Int)
+            );
+            (has_dashes && has_bound && this.is_attached()).then_some(())
+        };
+        self.is_gcl() && self.speculate(dashes).is_some()
     }
 
     /// An integer, perhaps negative, if one is there.

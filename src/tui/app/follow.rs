@@ -159,6 +159,8 @@ impl App {
 
     /// Sets the breakpoints that were saved for the program's file, and saves each later change.
     pub fn restore_breakpoints(&mut self) {
+        let notices = std::mem::take(&mut self.console.notices);
+        self.show_notices(&notices);
         let Some(path) = &self.console.path else {
             return;
         };

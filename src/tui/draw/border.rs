@@ -60,6 +60,10 @@ fn title(app: &App, pane: Pane) -> String {
         (PaneId::Rule, _, Some(step)) => {
             format!("{name} {} ({})", step.rule.name, step.account.citation)
         }
+        (PaneId::Source, ..) => match debugger.program.position(debugger.span()).file {
+            Some(file) => format!("{name} {file}"),
+            None => name.to_owned(),
+        },
         (PaneId::Note, ..) => {
             let (before, total) = app.console.note_counts();
             let so_far = debugger

@@ -53,7 +53,7 @@ pub fn rows(app: &App, wanted: Range<usize>) -> Rows {
         let mut text = source_line::visible_part(app, line);
         if app
             .best_suspect()
-            .is_some_and(|suspect| suspect.position.line == line)
+            .is_some_and(|suspect| program.source.line_of(suspect.span) == line)
         {
             text = text.and(Role::Error, "  ✗ suspect");
         }
@@ -78,8 +78,14 @@ fn gutter(app: &App, line: usize, costs: Option<&LineCosts>) -> Text {
         breakpoint.resolved.lines.contains(&line)
     });
 
-    let digits = source.line_count().to_string().len();
-    let mut text = dot.and(number_role, format!("{line:>digits$}"));
+    let longest = source.files().map(|file| file.line_count).max();
+    let digits = longest.unwrap_or_default().to_string().len();
+    // The heading of an imported file is none of its lines.
+    let number = match line - source.file_at(line).lines_before {
+        0 => String::new(),
+        number => number.to_string(),
+    };
+    let mut text = dot.and(number_role, format!("{number:>digits$}"));
     if let Some(costs) = costs {
         text = text.and(Role::Error, costs.bar(line));
     }

@@ -124,7 +124,8 @@ impl App {
     pub(super) fn toggle_breakpoint(&mut self, host: &mut dyn Host) {
         let spec = self.selected_spec();
         let mut breakpoints = self.debugger().breakpoints.set.iter();
-        let existing = breakpoints.find(|breakpoint| is_marked_at(breakpoint, &spec));
+        let existing =
+            breakpoints.find(|breakpoint| is_marked_at(breakpoint, &spec, self.selected_line()));
         let command = match existing {
             Some(breakpoint) => Command::Delete(Some(breakpoint.number)),
             None => Command::Break(Request::at(spec)),
@@ -139,16 +140,16 @@ impl App {
             let assembly = &self.debugger().program.assembly;
             Spec::Address(CodeRow::at(assembly, row).address(assembly))
         } else {
-            Spec::Line(self.selected_line())
+            Spec::on_line(self.selected_line(), &self.debugger().program.source)
         }
     }
 }
 
-/// Whether `breakpoint` was set at `place`, or has its dot there.
-fn is_marked_at(breakpoint: &Breakpoint, place: &Spec) -> bool {
+/// Whether `breakpoint` was set at `place`, or has its dot there. `line` is the selected one.
+fn is_marked_at(breakpoint: &Breakpoint, place: &Spec, line: usize) -> bool {
     let resolved = &breakpoint.resolved;
     let has_dot = match *place {
-        Spec::Line(line) => resolved.lines.contains(&line),
+        Spec::Line(_) | Spec::InFile(..) => resolved.lines.contains(&line),
         Spec::Address(address) => resolved.points().any(|point| point == address.into()),
         _ => false,
     };

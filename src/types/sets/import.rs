@@ -118,6 +118,8 @@ impl Reader<'_> {
             | Node::LongTuple(_)
             | Node::Ref(_)
             | Node::Vector(_)
+            | Node::MonotonicRef(_)
+            | Node::MonotonicVector(_)
             | Node::GradualUnion(_) => match parity {
                 Parity::Even => Ty::DYN,
                 Parity::Odd => Ty::ODD_DYN,

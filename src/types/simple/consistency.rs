@@ -83,7 +83,10 @@ impl ConsistencyCheck<'_> {
                     self.consistent(to, from)
                 }
                 // What can be both read and written is invariant.
-                Node::Ref(_) | Node::Vector(_) => {
+                Node::Ref(_)
+                | Node::Vector(_)
+                | Node::MonotonicRef(_)
+                | Node::MonotonicVector(_) => {
                     self.consistent(from, to) && self.consistent(to, from)
                 }
                 _ => self.consistent(from, to),

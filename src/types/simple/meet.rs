@@ -12,12 +12,30 @@ use crate::types::{Node, TypeGraph, TypeId};
 impl TypeGraph {
     /// `a ⊓ b`: the least precise type that is as precise as both. `None` if they conflict.
     pub fn meet(&mut self, a: TypeId, b: TypeId) -> Option<TypeId> {
+        self.meet_with(a, b, Tuples::SameLength)
+    }
+
+    /// The heap type of a monotonic cell that has `heap_type`, once it is refined by `ty`.
+    pub fn refined(&mut self, heap_type: TypeId, ty: TypeId) -> Option<TypeId> {
+        self.meet_with(heap_type, ty, Tuples::FirstMayBeLonger)
+    }
+
+    fn meet_with(&mut self, a: TypeId, b: TypeId, tuples: Tuples) -> Option<TypeId> {
         let mut builder = MeetBuilder {
             graph: self,
+            tuples,
             progress: FxHashMap::default(),
         };
         builder.meet(a, b)
     }
+}
+
+/// Which tuples have a meet.
+#[derive(Clone, Copy, PartialEq)]
+enum Tuples {
+    SameLength,
+    /// The meet keeps the further parts of the first.
+    FirstMayBeLonger,
 }
 
 /// How far the meet of one pair of types has got.
@@ -34,6 +52,7 @@ enum Progress {
 /// The state of building one meet.
 struct MeetBuilder<'a> {
     graph: &'a mut TypeGraph,
+    tuples: Tuples,
     /// For each pair of unfolded types so far.
     progress: FxHashMap<(TypeId, TypeId), Progress>,
 }
@@ -90,6 +109,13 @@ impl MeetBuilder<'_> {
                     .filter_map(|&alternative| self.meet(a, alternative))
                     .collect();
                 self.graph.gradual_union(meets)
+            }
+            (Node::Tuple(parts), Node::Tuple(fewer))
+                if self.tuples == Tuples::FirstMayBeLonger && fewer.len() < parts.len() =>
+            {
+                let mut padded = fewer.clone();
+                padded.resize(parts.len(), TypeId::DYN);
+                self.meet_children(&a_head, &Node::Tuple(padded))
             }
             _ => self.meet_children(&a_head, &b_head),
         }

@@ -21,8 +21,12 @@
 
 mod consistency;
 mod meet;
+#[cfg(feature = "cli")]
+mod orders;
 mod structure;
 mod unions;
 
 pub use consistency::Widening;
+#[cfg(feature = "cli")]
+pub use orders::Injectable;
 pub use structure::aligned;

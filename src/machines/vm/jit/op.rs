@@ -13,7 +13,7 @@ use super::logging::AddressSource;
 use super::operand::{Condition, Element, Guarded, Interval, Register, UnmergedCount};
 use crate::casts::{CachedCast, ValueClass};
 use crate::machines::{Countdown, Predicate};
-use crate::runtime::{CastId, Header, RoutineId, TestId, Value};
+use crate::runtime::{CastId, Header, HeapTypeId, RoutineId, TestId, Value};
 use crate::syntax::Prim;
 
 /// One operation of a fragment.
@@ -61,6 +61,8 @@ pub enum OpKind {
     },
     /// The register must hold a pair whose parts are of these classes.
     GuardParts(Guarded, Box<[ValueClass; 2]>),
+    /// The monotonic object must have this heap type.
+    GuardHeapType(Guarded, HeapTypeId),
 
     // Guards on the direction of a branch, one for each kind of comparison.
     GuardLess(Guarded, Guarded, Branch),
@@ -115,6 +117,18 @@ pub enum OpKind {
         index: u32,
         value: Register,
     },
+    /// `Read`, with a guard on the heap type.
+    ReadMonotonic {
+        object: Guarded,
+        index: Guarded,
+        heap_type: HeapTypeId,
+    },
+    WriteMonotonic {
+        object: Guarded,
+        index: Guarded,
+        value: Register,
+        heap_type: HeapTypeId,
+    },
 
     // Casts whose effect was worked out when they were recorded.
     /// Gives the value another header, and adds the cast's unmerged count to the value's.
@@ -141,6 +155,8 @@ pub enum OpKind {
     // Generic ops. They assume nothing of their operands, and call the code that the rules use.
     /// Any primitive that does no input or output. One with one operand has it twice.
     GenericPrim(Prim, [Register; 2]),
+    /// One that makes a monotonic object, which gets this heap type.
+    NewMonotonic(Prim, [Register; 2], HeapTypeId),
     GenericCast {
         subject: Register,
         cast: Register,

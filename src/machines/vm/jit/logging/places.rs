@@ -71,7 +71,9 @@ impl ObservedStep<'_> {
         builder: &mut Builder,
     ) -> Option<RelativeStep> {
         // How many cells it fills differs from run to run.
-        if self.pending.is_none() && matches!(self.instr, Instr::Prim(Prim::NewVector)) {
+        if self.pending.is_none()
+            && matches!(self.instr, Instr::Prim(prim, _) if prim.guarded_twin() == Prim::NewVector)
+        {
             return None;
         }
 
@@ -186,9 +188,9 @@ impl ObservedStep<'_> {
             (Pending::None, Instr::Cast | Instr::Project(_)) => top - 1,
             // The function that runs, for what it has captured.
             (Pending::None, Instr::PushVariable(_) | Instr::PushClosure(_) | Instr::Rec) => 0,
-            (Pending::None, Instr::Prim(prim)) => {
+            (Pending::None, Instr::Prim(prim, _)) => {
                 let first_operand = top - prim.arity();
-                if matches!(prim, Prim::VectorGet | Prim::VectorSet) {
+                if matches!(prim.guarded_twin(), Prim::VectorGet | Prim::VectorSet) {
                     index = Some(first_operand + 1);
                 }
                 first_operand

@@ -60,7 +60,9 @@ impl Recorder<'_> {
                 source: self.cast_in_snapshot(subject, cast, class, cached)?,
                 value: cached.on(subject.value, cast.value.unmerged_count()),
             }),
-            Specialization::PairPasses(_) | Specialization::PairCopied(..) => None,
+            Specialization::Unrefined(..)
+            | Specialization::PairPasses(_)
+            | Specialization::PairCopied(..) => None,
         }
     }
 
@@ -107,6 +109,11 @@ impl Recorder<'_> {
                 self.builder.next_op_guards(&[whole]);
                 let kind = OpKind::CastCached(whole, cached, unmerged);
                 self.builder.compute(kind, Some(cached.header))
+            }
+            Specialization::Unrefined(class, heap_type, cached) => {
+                let cell = self.operand(subject)?;
+                self.guard_heap_type(cell, heap_type);
+                self.cast_in_snapshot(subject, cast, class, cached)
             }
             Specialization::PairPasses(classes) => {
                 let pair = self.operand(subject)?;

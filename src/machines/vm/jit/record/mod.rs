@@ -25,6 +25,7 @@ use super::operand::{Guarded, Register};
 use super::snapshot::Source;
 use crate::machines::vm::code::Code;
 use crate::machines::vm::instr::{Access, Instr};
+use crate::machines::vm::rules;
 use crate::machines::vm::state::{CallInstr, Pending, State};
 use crate::machines::vm::view::location;
 use crate::machines::{Address, Location, Rule, Runtime, StopConditions};
@@ -126,7 +127,13 @@ pub struct Recorder<'a> {
 impl Recorder<'_> {
     /// Records the step, which was taken by `rule`.
     pub fn record(mut self, rule: &Rule) -> Progress {
-        if self.is_stopped_at(rule) || self.exceeds_limits() || self.apply_filters().is_none() {
+        // Only the rules refine a cell.
+        let refines = std::ptr::eq(rule, &raw const rules::REFINE);
+        if refines
+            || self.is_stopped_at(rule)
+            || self.exceeds_limits()
+            || self.apply_filters().is_none()
+        {
             return Progress::Aborted;
         }
         match self.transition() {
@@ -315,7 +322,7 @@ impl Recorder<'_> {
             Instr::Tca { arguments, cast } => return self.call(arguments, CallInstr::Tca(cast)),
             Instr::Ret => return self.ret(),
             Instr::Cast => return self.cast_at(top - 2),
-            Instr::Prim(prim) => return self.prim(prim),
+            Instr::Prim(prim, access) => return self.prim(prim, access),
             Instr::Branch { test, otherwise } => return self.branch(test, otherwise),
             Instr::Loop { exit } => return self.test_loop(exit),
             Instr::Let | Instr::Jump(_) => return Some(Recorded::Specialized),

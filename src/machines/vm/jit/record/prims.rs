@@ -9,7 +9,7 @@ use super::{Observed, Recorded, Recorder};
 use crate::machines::vm::jit::op::OpKind;
 use crate::machines::vm::jit::operand::{Comparison, Condition, Guarded, Interval};
 use crate::machines::vm::jit::snapshot::Source;
-use crate::runtime::{Header, SmallOp, Tag, Value, float_op, small_equal};
+use crate::runtime::{CastId, Header, SmallOp, Tag, Value, float_op, small_equal};
 use crate::syntax::Prim;
 
 /// The condition `operand prim bound`, for a primitive that compares integers.
@@ -50,7 +50,7 @@ fn float_op_kind(prim: Prim, a: Guarded, b: Guarded) -> OpKind {
 
 impl Recorder<'_> {
     /// δ. Gives `None`, which aborts the recording, for input and output.
-    pub(super) fn prim(&mut self, prim: Prim) -> Option<Recorded> {
+    pub(super) fn prim(&mut self, prim: Prim, access: CastId) -> Option<Recorded> {
         if prim.meets_world() {
             return None;
         }
@@ -59,13 +59,22 @@ impl Recorder<'_> {
         let operands: Vec<_> = slots.clone().map(|slot| self.observe(slot)).collect();
         self.builder.remove(slots);
 
-        match (prim, &operands[..]) {
-            (Prim::Deref | Prim::ForceCell, &[object]) => self.read(object, ONLY_ELEMENT),
+        match (prim.guarded_twin(), &operands[..]) {
+            (Prim::Deref | Prim::ForceCell, &[object]) => self.read(object, ONLY_ELEMENT, access),
             (Prim::Assign | Prim::FillCell, &[object, value]) => {
-                self.write(object, ONLY_ELEMENT, value)
+                self.write(object, ONLY_ELEMENT, value, access)
             }
-            (Prim::VectorGet, &[vector, index]) => self.read(vector, index),
-            (Prim::VectorSet, &[vector, index, value]) => self.write(vector, index, value),
+            (Prim::VectorGet, &[vector, index]) => self.read(vector, index, access),
+            (Prim::VectorSet, &[vector, index, mut value]) => {
+                if prim == Prim::ArraySet {
+                    // The header shows that it is a constant.
+                    value.source = self.assume_header(value);
+                }
+                self.write(vector, index, value, access)
+            }
+            (Prim::NewRef | Prim::NewVector, _) if access.is_some() => {
+                self.new_monotonic(prim, &operands, access)
+            }
             _ => self.computation(prim, &operands),
         }
     }
@@ -133,7 +142,9 @@ impl Recorder<'_> {
             Prim::Succ => self.add_constant(a, 1, result_slot),
             Prim::Pred => self.add_constant(a, -1, result_slot),
             Prim::IntToFloat if is_integer => self.unary_op(a, result, OpKind::IntToFloat),
-            Prim::VectorLength => self.unary_op(a, result, OpKind::VectorLength),
+            Prim::VectorLength | Prim::MonotonicLength => {
+                self.unary_op(a, result, OpKind::VectorLength)
+            }
             _ if is_float_prim(prim) => self.unary_op(a, result, |a| OpKind::FloatPrim(prim, a, a)),
             _ => None,
         }

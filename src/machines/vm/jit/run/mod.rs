@@ -331,6 +331,24 @@ impl<'a> Executor<'a> {
                 index,
                 value,
             } => self.write(object, index.into(), value)?,
+            OpKind::GuardHeapType(object, heap_type) => self.guard_heap_type(object, heap_type)?,
+            OpKind::ReadMonotonic {
+                object,
+                index,
+                heap_type,
+            } => {
+                self.guard_heap_type(object, heap_type)?;
+                self.read(op, object, self.guarded(index)?.bits)?;
+            }
+            OpKind::WriteMonotonic {
+                object,
+                index,
+                value,
+                heap_type,
+            } => {
+                self.guard_heap_type(object, heap_type)?;
+                self.write(object, self.guarded(index)?.bits, value)?;
+            }
 
             OpKind::CastCached(subject, cast, unmerged) => {
                 self.cast_cached(op, subject, cast, unmerged)?;
@@ -350,6 +368,11 @@ impl<'a> Executor<'a> {
             OpKind::PopWaitingCast(expected) => self.pop_waiting_cast(op, expected)?,
 
             OpKind::GenericPrim(prim, operands) => self.generic_prim(op, prim, operands)?,
+            OpKind::NewMonotonic(prim, operands, heap_type) => {
+                self.generic_prim(op, prim, operands)?;
+                let object = self.get(op.destination);
+                self.runtime.heap.set_heap_type(object, heap_type);
+            }
             OpKind::GenericCast { subject, cast } => self.generic_cast(op, subject, cast)?,
             OpKind::GenericMerge(first, second) => self.generic_merge(op, first, second),
             OpKind::GenericSplit { callee, arguments } => {

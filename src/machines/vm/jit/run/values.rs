@@ -10,7 +10,7 @@ use super::{Executor, Outcome, Transfer, leave_unless, read_by_words};
 use crate::machines::Runtime;
 use crate::machines::vm::jit::op::{Capture, Op, TypeTest};
 use crate::machines::vm::jit::operand::{Condition, Guarded, Register};
-use crate::runtime::{RoutineId, SmallOp, Tag, Value, float_op, primitive};
+use crate::runtime::{HeapTypeId, RoutineId, SmallOp, Tag, Value, float_op, primitive};
 use crate::syntax::Prim;
 
 /// Numbers and tests.
@@ -164,6 +164,11 @@ impl Executor<'_> {
         leave_unless((index as usize) < tuple.length())?;
         self.set(op, self.heap_cell(tuple.address() + index as usize));
         Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn guard_heap_type(&self, object: Guarded, heap_type: HeapTypeId) -> Outcome {
+        super::guard(self.runtime.heap.heap_type(self.guarded(object)?) == heap_type)
     }
 
     #[inline(always)]
