@@ -49,6 +49,8 @@ pub use outline::{FunctionId, LineEntry, Outline, RegionId, TermContext};
 #[cfg(feature = "cli")]
 pub use query::{Answer, Diagrams, answer_about_sets};
 pub use scopes::{Binder, ScopeId, Scopes};
+#[cfg(feature = "cli")]
+pub use sets::narrowing_warnings;
 pub use show_casts::show_casts;
 pub use symbols::{CastNode, Reason, SiteId, Surroundings, Symbols, VarId, Variable};
 pub use term::{CastProgram, Condition, Function, Loop, TermId, TermKind};
@@ -82,12 +84,13 @@ pub fn check(
     type_system: TypeSystem,
     surroundings: Surroundings,
 ) -> Result<CastProgram, Vec<Diagnostic>> {
-    let builder = Builder::new(ast, surroundings);
     match type_system {
-        TypeSystem::Untyped | TypeSystem::Simple => untyped::translate(builder),
-        TypeSystem::SetTheoretic => sets::check(builder),
+        TypeSystem::Untyped | TypeSystem::Simple => {
+            untyped::translate(Builder::new(ast, surroundings))
+        }
+        TypeSystem::SetTheoretic => sets::check(ast, &surroundings),
         TypeSystem::Coercive | TypeSystem::Consistent | TypeSystem::GradualUnions => {
-            simple::check(builder, type_system)
+            simple::check(Builder::new(ast, surroundings), type_system)
         }
     }
 }

@@ -155,14 +155,40 @@ impl<'a> Solver<'a> {
                 Ok(self.store.domain(operand, default_domain))
             }
             Operator::Apply => {
-                self.require(operand, Ty::FUN, "a function type", operation.span)?;
+                self.require_use(operand, Ty::FUN, "a function type", operation.span)?;
                 let argument = self.evaluate(operation.operands[1])?;
                 let domain = self.store.domain(operand, default_domain);
                 let in_domain = format!("within the domain `{}`", self.brief(domain));
-                self.require(argument, domain, &in_domain, operation.span)?;
-                Ok(self.store.apply(operand, argument, default_result))
+                match self.require_use(argument, domain, &in_domain, operation.span) {
+                    Ok(()) => Ok(self.store.apply(operand, argument, default_result)),
+                    // The `?` in `(Int -> Int) & ?` may stand for an arrow that takes the argument.
+                    Err(_) if self.is_called_as_unknown(operand) => Ok(Ty::DYN),
+                    Err(error) => Err(error),
+                }
             }
         }
+    }
+
+    /// Whether the checker calls a function of this type at `? -> ?`.
+    fn is_called_as_unknown(&mut self, function: Ty) -> bool {
+        self.store.is_gradual(function) && self.store.as_arrows(function).is_none()
+    }
+
+    /// As [`Self::require`]. Like the checker, it also fails if no value of `ty` is in `bound`.
+    fn require_use(
+        &mut self,
+        ty: Ty,
+        bound: Ty,
+        description: &str,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        self.require(ty, bound, description, span)?;
+        let (possible, allowed) = (self.store.max(ty), self.store.max(bound));
+        if self.store.disjoint(possible, allowed) && !self.store.is_empty(possible) {
+            let message = format!("`{}` is never {description}", self.brief(ty));
+            return Err(Diagnostic::error(message, span));
+        }
+        Ok(())
     }
 
     fn project(&mut self, pair: Ty, side: usize, span: Span) -> Result<Ty, Diagnostic> {

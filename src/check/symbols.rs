@@ -72,6 +72,7 @@ pub struct Symbols {
 
 /// The context in which an expression is checked. One that is typed into the debugger sees the
 /// variables of the paused program.
+#[derive(Clone)]
 pub struct Surroundings {
     /// The enclosing program's symbols. The expression's variables, types and casts are added to
     /// them.

@@ -17,8 +17,9 @@ impl SharedOptions {
     /// Loads a program, and prints its warnings.
     pub fn load(&self, file: &Path) -> Result<Program, Error> {
         let program = Program::of_source(source_or_example(file)?, &self.program_options())?;
-        if !program.warnings.is_empty() {
-            self.report(&Error::new(&program.source, program.warnings.to_vec()));
+        let warnings = program.warnings();
+        if !warnings.is_empty() {
+            self.report(&Error::new(&program.source, warnings));
         }
         Ok(program)
     }

@@ -32,6 +32,23 @@ impl Program {
         Ok(show_casts(&checked.program, &self.source))
     }
 
+    /// What is doubtful in its text, in the order of the text.
+    #[cfg(feature = "cli")]
+    pub(crate) fn warnings(&self) -> Vec<Diagnostic> {
+        let Ok(ast) = parse(
+            &self.source,
+            self.options.language.unwrap_or(self.symbols.language),
+        ) else {
+            return Vec::new();
+        };
+        let mut warnings = ast.warnings.clone();
+        if let Ok((_, _, crate::check::TypeSystem::SetTheoretic)) = choose(&ast, &self.options) {
+            warnings.extend(crate::check::narrowing_warnings(&ast));
+        }
+        warnings.sort_by_key(Diagnostic::span);
+        warnings
+    }
+
     /// The typing derivation of its code, on a machine that has a type system of its own.
     pub(crate) fn derivation(&self) -> Option<Derivation> {
         self.machine_kind.type_system?;
@@ -73,7 +90,6 @@ impl Program {
             system,
             machine_kind,
             options,
-            warnings: Rc::default(),
             initial: initial.into(),
             source_map: Rc::default(),
             syntax: Rc::default(),
@@ -99,7 +115,6 @@ impl Program {
 struct CheckedProgram {
     source: Rc<Source>,
     program: CastProgram,
-    warnings: Vec<Diagnostic>,
     system: &'static System,
     machine_kind: &'static MachineKind,
 }
@@ -120,7 +135,6 @@ impl CheckedProgram {
         Ok(CheckedProgram {
             source,
             program,
-            warnings: ast.warnings,
             system,
             machine_kind,
         })
@@ -140,7 +154,7 @@ impl CheckedProgram {
 
         // Only a source map needs these, and it compiles the program again.
         assembly.origins.clear();
-        let mut program = Program::assemble(
+        let program = Program::assemble(
             self.source,
             self.program.symbols,
             assembly,
@@ -155,8 +169,6 @@ impl CheckedProgram {
             Error::unplaced(ErrorKind::Static, message)
         })?;
         program.check_type_budget()?;
-        self.warnings.sort_by_key(Diagnostic::span);
-        program.warnings = self.warnings.into();
         Ok(program)
     }
 

@@ -55,7 +55,7 @@ pub use self::stats::Stats;
 use crate::casts::{Style, System};
 use crate::check::Symbols;
 use crate::machines::{Assembly, MACHINES, Machine, MachineKind, SourceMap};
-use crate::source::{Diagnostic, Position, Source, Span};
+use crate::source::{Position, Source, Span};
 use crate::syntax::{Index, Language};
 use crate::types::Notation;
 
@@ -70,8 +70,6 @@ pub struct Program {
     pub(crate) machine_kind: &'static MachineKind,
     /// The options that it was loaded with, and its language filled in.
     pub(crate) options: Options,
-    /// What is doubtful in its text.
-    pub(crate) warnings: Rc<[Diagnostic]>,
     /// The machine at step 0, of which every run is a copy.
     initial: Rc<dyn Machine>,
     source_map: Rc<OnceCell<SourceMap>>,

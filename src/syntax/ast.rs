@@ -225,6 +225,28 @@ impl Ast {
         self.lambda(id).is_some()
     }
 
+    /// Whether the expression is the conditional that `e is T` stands for.
+    pub fn is_type_test(&self, id: ExprId) -> bool {
+        matches!(
+            self[id].kind,
+            ExprKind::If { test: Test::Is(_), then, .. } if self.is_implied_truth(then)
+        )
+    }
+
+    /// Whether the expression is the conditional that `&&` or `||` stands for.
+    pub fn is_connective(&self, id: ExprId) -> bool {
+        matches!(
+            self[id].kind,
+            ExprKind::If { test: Test::True, then, otherwise, .. }
+                if self.is_implied_truth(then) || self.is_implied_truth(otherwise)
+        )
+    }
+
+    fn is_implied_truth(&self, id: ExprId) -> bool {
+        self[id].origin == Origin::Sugar
+            && matches!(self[id].kind, ExprKind::Literal(Literal::Bool(_)))
+    }
+
     /// Whether the expression's text may end in a form that extends as far to the right as it can,
     /// as `1 + if c then 2 else 3` does. Text added after it would become part of that form.
     pub fn is_open_ended(&self, mut id: ExprId) -> bool {

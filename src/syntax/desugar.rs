@@ -111,6 +111,19 @@ impl Ast {
         self.written(ExprKind::Ascribe(conditional, boolean), span)
     }
 
+    /// Expands `subject is ty` to `if subject is ty then true else false`.
+    pub(super) fn type_test(&mut self, subject: ExprId, ty: TypeExprId, span: Span) -> ExprId {
+        let [then, otherwise] =
+            [true, false].map(|truth| self.sugar(ExprKind::Literal(Literal::Bool(truth)), span));
+        let conditional = ExprKind::If {
+            test: Test::Is(ty),
+            subject,
+            then,
+            otherwise,
+        };
+        self.written(conditional, span)
+    }
+
     /// Nests a file's items into the root expression. `end` is the place of the end of the file.
     pub(super) fn with_items(mut self, mut items: Vec<TopLevelItem>, end: Span) -> Self {
         let mut rest = match self.take_result(&mut items) {

@@ -1,4 +1,4 @@
-//! The questions of `castscope type` that depend on the cast system, and `.gcl`'s warnings.
+//! The questions of `castscope type` that depend on the cast system, and warnings.
 
 use crate::support::assert_contains;
 use crate::workspace::Workspace;
@@ -81,6 +81,48 @@ fn a_query_that_a_system_cannot_answer_is_refused() {
             &workspace.run(&["type", "--casts", system, query]).stderr,
             expected,
         );
+    }
+}
+
+#[test]
+fn apply_accepts_what_the_checker_does() {
+    let workspace = Workspace::new();
+    let functions = [
+        "Int -> Int",
+        "(Int -> Int) & ?",
+        "(Int -> Int) | ?",
+        "?",
+        "Fun",
+        "Int & ?",
+    ];
+    for function in functions {
+        for argument in ["Int", "Bool", "?", "Bool & ?", "Int | Bool"] {
+            let query = format!("apply({function}, {argument})");
+            let program = format!("fun (f : {function}) (x : {argument}) -> f x");
+            let checked = workspace.run_with_input(&["check", "--lang", "grad", "-"], &program);
+            let answered = workspace.run(&["type", &query]);
+            assert_eq!(
+                answered.status == Some(0),
+                checked.status == Some(0),
+                "{query}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_doubtful_condition_gets_one_warning() {
+    for (program, expected) in [
+        ("fun x -> if x = 0 then not x else true", "found `0 & ?`"),
+        (
+            "fun a b -> if a || a && b is true then 1 else 0",
+            "the whole condition",
+        ),
+    ] {
+        let checked = Workspace::new().run_with_input(&["check", "--lang", "grad", "-"], program);
+        assert_eq!(checked.status, Some(0));
+        assert_eq!(checked.stderr.matches("warning").count(), 1);
+        assert_contains(&checked.stderr, expected);
     }
 }
 

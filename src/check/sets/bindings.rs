@@ -10,8 +10,10 @@ use crate::types::sets::Ty;
 
 impl Checker<'_> {
     /// A use of a variable. An unbound one has the type `?`, so that no further error follows.
-    pub(super) fn variable(&mut self, name: Symbol, span: Span) -> Typed {
-        let (term, variable) = self.builder.use_variable(name, span);
+    pub(super) fn variable(&mut self, expr: ExprId, name: Symbol) -> Typed {
+        let (term, variable) = self.builder.use_variable(name, self.ast[expr].span);
+        let outcomes = variable.and_then(|variable| self.alias_outcomes(variable));
+        self.record(expr, outcomes);
         let ty = match variable {
             Some(variable) => self.variable_types[&variable],
             None => Ty::DYN,
@@ -24,8 +26,19 @@ impl Checker<'_> {
     pub(super) fn new_variable(&mut self, binder: Binder, value: Option<ExprId>, ty: Ty) -> VarId {
         let exported = self.export(ty);
         let variable = self.builder.new_variable(binder, value, Some(exported));
-        self.variable_types.insert(variable, ty);
+        self.introduce(variable, ty);
+        if let Some(outcomes) = value.and_then(|value| self.take_outcomes(value))
+            && outcomes.has_test
+        {
+            self.aliases.insert(variable, outcomes);
+        }
         variable
+    }
+
+    fn introduce(&mut self, variable: VarId, ty: Ty) {
+        self.variable_types.insert(variable, ty);
+        // The number may have been that of a variable in a trial of an overloaded function.
+        self.aliases.remove(&variable);
     }
 
     /// A `let`, none of whose values sees its variables.
@@ -71,7 +84,7 @@ impl Checker<'_> {
             let declared = self.builder.recursive_type(binding);
             let variable = self.builder.declare_recursive(binding, Some(declared));
             let ty = self.import(declared);
-            self.variable_types.insert(variable, ty);
+            self.introduce(variable, ty);
             variables.push(variable);
         }
 

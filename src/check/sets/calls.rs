@@ -22,6 +22,9 @@ impl Checker<'_> {
             return self.typed(TermKind::Call(function.term, vec![argument]), result, span);
         }
 
+        let outcomes = self.predicate_outcomes(function.ty, argument);
+        self.record(call, outcomes);
+
         let domain = self.store.domain(function.ty, Ty::EMPTY);
         let argument = self.infer_within_domain(argument, Expected { ty: domain, by });
         let mut result = self.store.apply(function.ty, argument.ty, Ty::ANY);

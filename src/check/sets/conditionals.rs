@@ -1,128 +1,129 @@
-//! The set-theoretic checker's rules for `if`, on a Boolean or with a type test.
+//! The set-theoretic checker's rules for `if`, and for `is`, `&&` and `||`, which stand for one.
 //!
-//! In `if x is T then … else …` a variable `x` of type `S` is *narrowed*: it has the type `S & T`
-//! in the first branch and `S \ T` in the second.
+//! Each branch is checked with the variables as its outcome of the condition narrows them
+//! (`narrowing`). A branch that no value can reach is not checked.
 
+use super::narrowing::{Facts, Outcomes};
 use super::{Checker, Expected, Typed};
-use crate::check::{Condition, TermId, TermKind, VarId};
+use crate::check::{Condition, TermId, TermKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{ExprId, ExprKind, Test, TypeExprId};
-use crate::types::sets::Ty;
 use crate::types::{Base, Node, TypeId};
 
-/// The translated parts of a conditional.
-struct Conditional {
+/// The translated condition of a conditional.
+struct Tested {
     test: Condition,
     subject: TermId,
-    then: Typed,
-    otherwise: Typed,
+    outcomes: Outcomes,
 }
 
 impl Checker<'_> {
-    /// A conditional has the expected type, or else the union of its branches' types.
-    pub(super) fn conditional(
-        &mut self,
-        test: Test,
-        subject: ExprId,
-        then: ExprId,
-        otherwise: ExprId,
-        expected: Option<Expected>,
-        span: Span,
-    ) -> Typed {
-        let parts = match test {
-            Test::Is(ty) => self.type_test(subject, ty, then, otherwise, expected),
-            Test::True | Test::Zero => Conditional {
-                test: Condition::True,
-                subject: self.boolean_subject(subject, span),
-                then: self.expression(then, expected),
-                otherwise: self.expression(otherwise, expected),
-            },
+    /// The conditional `expr` has the expected type, or else the union of its branches' types.
+    pub(super) fn conditional(&mut self, expr: ExprId, expected: Option<Expected>) -> Typed {
+        let span = self.ast[expr].span;
+        let ExprKind::If {
+            test,
+            subject,
+            then,
+            otherwise,
+        } = self.ast[expr].kind
+        else {
+            unreachable!("the expression is a conditional");
         };
+
+        let mut tested = match test {
+            Test::Is(ty) => self.type_test(subject, ty),
+            Test::True | Test::Zero => self.boolean_test(subject, span),
+        };
+        // `if true then … else …` tests nothing, and both of its branches are checked.
+        if !tested.outcomes.has_test && !self.ast.is_connective(expr) {
+            tested.outcomes = Outcomes::unknown();
+        }
+
+        let condition = &tested.outcomes;
+        let first = self.branch(then, condition.when_true.as_ref(), expected);
+        let second = self.branch(otherwise, condition.when_false.as_ref(), expected);
+
+        let branches = [then, otherwise].map(|branch| self.take_outcomes(branch));
+        if branches.iter().any(Option::is_some) {
+            let branches = branches.map(|outcomes| outcomes.unwrap_or_else(Outcomes::unknown));
+            let outcomes = self.conditional_outcomes(condition, branches);
+            self.record(expr, Some(outcomes));
+        }
 
         let ty = match expected {
             Some(expected) => expected.ty,
-            None => self.store.union(parts.then.ty, parts.otherwise.ty),
+            None => self.store.union(first.ty, second.ty),
         };
         let kind = TermKind::If {
-            test: parts.test,
-            subject: parts.subject,
-            then: parts.then.term,
-            otherwise: parts.otherwise.term,
+            test: tested.test,
+            subject: tested.subject,
+            then: first.term,
+            otherwise: second.term,
         };
         self.typed(kind, ty, span)
     }
 
-    fn boolean_subject(&mut self, subject: ExprId, conditional: Span) -> TermId {
+    fn boolean_test(&mut self, subject: ExprId, conditional: Span) -> Tested {
         // The span is empty, so that an error does not underline the whole conditional.
         let by = Span {
             start: conditional.start,
             end: conditional.start,
         };
         let ty = self.store.base(Base::Bool);
-        self.check(subject, Expected { ty, by })
+        let term = self.check(subject, Expected { ty, by });
+        let outcomes = self.take_outcomes(subject);
+        Tested {
+            test: Condition::True,
+            subject: term,
+            outcomes: outcomes.unwrap_or_else(Outcomes::unknown),
+        }
     }
 
-    /// `if subject is ty then … else …`.
-    fn type_test(
-        &mut self,
-        subject: ExprId,
-        ty: TypeExprId,
-        then: ExprId,
-        otherwise: ExprId,
-        expected: Option<Expected>,
-    ) -> Conditional {
+    /// `subject is ty`.
+    fn type_test(&mut self, subject: ExprId, ty: TypeExprId) -> Tested {
         let written = self.builder.resolve(ty);
         let found = self.infer(subject);
-        self.require_testable(written, self.ast[ty].span);
-
-        let tested = self.import(written);
-        let tested = self.store.max(tested);
-        let passing = self.store.inter(found.ty, tested);
-        let failing = self.store.minus(found.ty, tested);
-
-        let variable = match self.ast[subject].kind {
-            ExprKind::Variable(name) => self.builder.lookup(name),
-            _ => None,
-        };
-        let then = self.narrowed_branch(then, variable, passing, expected);
-        let otherwise = self.narrowed_branch(otherwise, variable, failing, expected);
-        if let Some(variable) = variable {
-            self.variable_types.insert(variable, found.ty);
-        }
-
-        Conditional {
-            test: Condition::Is(written),
-            subject: found.term,
-            then,
-            otherwise,
-        }
-    }
-
-    /// Reports a type that has an arrow in it, which no test of a value can decide.
-    fn require_testable(&mut self, ty: TypeId, span: Span) {
-        let is_arrow = |node: &Node| matches!(node, Node::Function(..));
-        if self.builder.types().within(ty).any(is_arrow) {
-            let error = Diagnostic::error("`is` cannot test for an arrow type", span)
+        if !self.is_testable(written) {
+            let error = Diagnostic::error("`is` cannot test for an arrow type", self.ast[ty].span)
                 .note("test for `Fun`, which is every function");
             self.builder.report(error);
         }
+
+        let tested = self.import(written);
+        let tested = self.store.max(tested);
+        Tested {
+            test: Condition::Is(written),
+            subject: found.term,
+            outcomes: self.type_test_outcomes(subject, found.ty, tested),
+        }
     }
 
-    /// The branch that runs when the subject has the type `narrowed`. If no value has that type, it
-    /// is not checked. `variable` is the subject, if that is a variable.
-    fn narrowed_branch(
+    /// Whether a test of a value can decide `ty`: whether it has no arrow in it.
+    pub(super) fn is_testable(&mut self, ty: TypeId) -> bool {
+        let is_arrow = |node: &Node| matches!(node, Node::Function(..));
+        !self.builder.types().within(ty).any(is_arrow)
+    }
+
+    /// A branch in which `facts` hold. `None` if nothing reaches it.
+    fn branch(
         &mut self,
         branch: ExprId,
-        variable: Option<VarId>,
-        narrowed: Ty,
+        facts: Option<&Facts>,
         expected: Option<Expected>,
     ) -> Typed {
-        if self.store.is_empty(narrowed) {
-            return self.unreachable(self.ast[branch].span);
+        match facts {
+            Some(facts) => self.assuming(facts, |this| this.expression(branch, expected)),
+            None => self.unreachable(self.ast[branch].span),
         }
-        if let Some(variable) = variable {
-            self.variable_types.insert(variable, narrowed);
-        }
-        self.expression(branch, expected)
+    }
+
+    /// The condition `expr`, whose translation is `found`, at the Booleans that it can give.
+    pub(super) fn at_possible_truths(&mut self, expr: ExprId, found: Typed) -> Typed {
+        let Some(outcomes) = self.outcomes.get(&expr).cloned() else {
+            return found;
+        };
+        let ty = self.type_of_outcomes(&outcomes);
+        Typed { ty, ..found }
     }
 }

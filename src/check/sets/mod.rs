@@ -14,12 +14,18 @@ mod bindings;
 mod calls;
 mod conditionals;
 mod functions;
+mod narrowing;
 mod pairs;
+mod passes;
 mod prims;
 mod uses;
 
 use rustc_hash::FxHashMap;
 
+use self::narrowing::{Narrowing, Outcomes};
+pub use self::passes::check;
+#[cfg(feature = "cli")]
+pub use self::passes::narrowing_warnings;
 use super::builder::Builder;
 use super::{CastProgram, TermId, TermKind, VarId};
 use crate::source::{Diagnostic, Span};
@@ -55,9 +61,9 @@ struct WrittenCast {
 }
 
 /// Checks the builder's AST, and inserts its casts.
-pub fn check(builder: Builder) -> Result<CastProgram, Vec<Diagnostic>> {
+fn translate(builder: Builder, narrowing: Narrowing) -> Result<CastProgram, Vec<Diagnostic>> {
     let ast = builder.ast;
-    let mut checker = Checker::new(builder);
+    let mut checker = Checker::new(builder, narrowing);
     let root = checker.infer(ast.root);
     let ty = checker
         .store
@@ -73,8 +79,17 @@ struct Checker<'a> {
     store: SetTypes,
     importer: Importer,
     exported: Exported,
-    /// The type of each variable, as narrowed by the type tests around the place being checked.
+    /// The type of each variable, as narrowed by the conditions around the place being checked.
     variable_types: FxHashMap<VarId, Ty>,
+    narrowing: Narrowing,
+    /// What is recorded of the conditions that have been checked.
+    outcomes: FxHashMap<ExprId, Outcomes>,
+    /// The variables that a `let` binds to a condition.
+    aliases: FxHashMap<VarId, Outcomes>,
+    /// How many branches are around the place being checked.
+    condition_depth: usize,
+    /// The types `false` and `true`.
+    truths: [Ty; 2],
     /// Set while translating the body of an overloaded function, which has already been checked at
     /// each of its arrows. What does not fit is then cast, and not reported.
     in_overloaded_body: bool,
@@ -86,15 +101,22 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(builder: Builder<'a>) -> Self {
+    fn new(builder: Builder<'a>, narrowing: Narrowing) -> Self {
+        let mut store = SetTypes::default();
+        let truths = ["false", "true"].map(|name| store.atom(Symbol::new(name)));
         let mut checker = Checker {
             ast: builder.ast,
             visits_left: builder.ast.exprs.len() + MAX_EXTRA_VISITS,
             builder,
-            store: SetTypes::default(),
+            store,
             importer: Importer::default(),
             exported: Exported::default(),
             variable_types: FxHashMap::default(),
+            narrowing,
+            outcomes: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            condition_depth: 0,
+            truths,
             in_overloaded_body: false,
             enclosing_cast: None,
             gave_up: false,
@@ -185,6 +207,8 @@ impl<'a> Checker<'a> {
             return self.unreachable(span);
         }
 
+        // The body of an overloaded function is checked several times.
+        self.outcomes.remove(&expr);
         let typed = deep(|| self.form(expr, expected));
         self.enforce_budget(span);
         typed
@@ -195,21 +219,22 @@ impl<'a> Checker<'a> {
     fn form(&mut self, expr: ExprId, expected: Option<Expected>) -> Typed {
         let span = self.ast[expr].span;
         match self.ast[expr].kind {
-            ExprKind::Let(ref bindings, body) => self.let_form(bindings, body, expected, span),
+            ExprKind::Let(ref bindings, body) => {
+                let typed = self.let_form(bindings, body, expected, span);
+                self.pass_on_outcomes(body, expr);
+                typed
+            }
             ExprKind::LetRec(ref bindings, body) => self.let_rec(bindings, body, expected, span),
-            ExprKind::If {
-                test,
-                subject,
-                then,
-                otherwise,
-            } => self.conditional(test, subject, then, otherwise, expected, span),
-            ExprKind::Sequence(first, second) => {
+            ExprKind::If { .. } if !self.ast.is_type_test(expr) => self.conditional(expr, expected),
+            ExprKind::Sequence(first, last) => {
                 let first = self.infer(first);
-                let second = self.expression(second, expected);
+                let second = self.expression(last, expected);
+                self.pass_on_outcomes(last, expr);
                 self.typed(TermKind::Sequence(first.term, second.term), second.ty, span)
             }
             _ => {
                 let found = self.infer_with_hint(expr, expected);
+                self.record_constant(expr, found.ty);
                 let Some(expected) = expected else {
                     return found;
                 };
@@ -231,16 +256,23 @@ impl<'a> Checker<'a> {
                 let ty = self.literal_type(literal);
                 self.typed(TermKind::Literal(literal.clone()), ty, span)
             }
-            ExprKind::Variable(name) => self.variable(*name, span),
+            ExprKind::Variable(name) => self.variable(expr, *name),
+            ExprKind::If { .. } => self.conditional(expr, None),
             ExprKind::Lambda(lambda) => self.lambda(expr, lambda, hint),
             ExprKind::Call(callee, arguments) => self.call(expr, *callee, arguments[0]),
-            ExprKind::Prim(prim, operands) => self.prim(*prim, operands, span),
+            ExprKind::Prim(prim, operands) => self.prim(expr, *prim, operands),
             ExprKind::Tuple(parts) => self.pair(parts[0], parts[1], hint, span),
             ExprKind::Project(pair, side) => self.project(*pair, *side, span),
             ExprKind::ExpectPair(pair) => self.infer_as_pair(*pair, span),
             ExprKind::Ascribe(inner, ty) => {
                 let expected = self.annotation(*ty);
-                self.expression(*inner, Some(expected))
+                let found = self.expression(*inner, Some(expected));
+                self.pass_on_outcomes(*inner, expr);
+                if ast.is_connective(*inner) {
+                    self.at_possible_truths(expr, found)
+                } else {
+                    found
+                }
             }
             ExprKind::Cast(operand, ty, _) => self.written_cast(*operand, *ty, span),
             _ => unreachable!("`form` handles the other forms of `.grad`"),

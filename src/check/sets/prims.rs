@@ -3,6 +3,7 @@
 //! Most have a fixed signature. `=` and `<>` take any two *constants*, which are the values other
 //! than pairs and functions.
 
+use super::narrowing::Outcomes;
 use super::{Checker, Expected, Typed};
 use crate::check::{TermId, TermKind};
 use crate::source::{Diagnostic, Span};
@@ -20,7 +21,8 @@ struct Comparand {
 }
 
 impl Checker<'_> {
-    pub(super) fn prim(&mut self, prim: Prim, operands: &[ExprId], span: Span) -> Typed {
+    pub(super) fn prim(&mut self, expr: ExprId, prim: Prim, operands: &[ExprId]) -> Typed {
+        let span = self.ast[expr].span;
         let mut terms = Vec::new();
         let result = if let Some((parameters, result)) = prim.signature() {
             for (&operand, &base) in operands.iter().zip(parameters) {
@@ -40,7 +42,17 @@ impl Checker<'_> {
         };
 
         let ty = self.store.base(result);
-        self.typed(TermKind::Prim(prim, terms), ty, span)
+        let found = self.typed(TermKind::Prim(prim, terms), ty, span);
+        let outcomes = match prim {
+            Prim::Not => self.take_outcomes(operands[0]).map(Outcomes::negated),
+            Prim::Equal => self.equality_outcomes(operands[0], operands[1]),
+            Prim::NotEqual => self
+                .equality_outcomes(operands[0], operands[1])
+                .map(Outcomes::negated),
+            _ => None,
+        };
+        self.record(expr, outcomes);
+        self.at_possible_truths(expr, found)
     }
 
     /// Translates the two operands of the comparison at `span`.

@@ -34,7 +34,9 @@ impl Parser<'_> {
     /// `if e [is T] then e else e`. `.grad` may leave out the `else`.
     fn conditional(&mut self) -> Parsed<ExprId> {
         let keyword = self.advance();
+        let outer_has_test = std::mem::take(&mut self.condition_has_test);
         let subject = self.nested(Self::expression)?;
+        self.condition_has_test |= outer_has_test;
         let test = if self.eat(Token::Is) {
             Test::Is(self.type_expr()?)
         } else if self.is_gcl() {

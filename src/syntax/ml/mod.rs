@@ -17,6 +17,7 @@ mod primitives;
 mod program;
 mod query;
 mod token;
+mod type_tests;
 mod types;
 
 pub use self::lexer::numbers_joined_to_names;

@@ -55,6 +55,8 @@ impl Precedence {
 pub(super) enum Infix {
     /// Its right operand is a type.
     Cast,
+    /// `is`, whose right operand is a type too.
+    TypeTest,
     Sequence,
     Connective(Connective),
     Prim(Prim),
@@ -87,6 +89,7 @@ fn grad_operator(token: Token) -> Option<(Infix, Precedence)> {
         Token::ColonEqual => (Infix::Prim(Prim::Assign), Precedence::Assign),
         Token::BarBar => (Infix::Connective(Connective::Or), Precedence::Or),
         Token::AndAnd => (Infix::Connective(Connective::And), Precedence::And),
+        Token::Is => (Infix::TypeTest, Precedence::Compare),
         Token::Equal => (Infix::Prim(Prim::Equal), Precedence::Compare),
         Token::NotEqual => (Infix::Prim(Prim::NotEqual), Precedence::Compare),
         Token::Less => (Infix::Prim(Prim::Less), Precedence::Compare),
@@ -163,6 +166,9 @@ impl Parser<'_> {
         while let Some((infix, precedence)) = self.current_operator()
             && precedence >= loosest
         {
+            if infix == Infix::TypeTest && self.is_tests_whole_condition(loosest) {
+                break;
+            }
             let token = self.peek();
             let operator = self.advance();
             self.count_operator(operator)?;
@@ -174,6 +180,7 @@ impl Parser<'_> {
                     self.note_link(token, operator, type_start);
                     self.ast.written(cast, self.span_since(start))
                 }
+                Infix::TypeTest => self.type_test(left, start)?,
                 Infix::Sequence if self.at_end_of_sequence() => break,
                 Infix::Sequence => {
                     let right = self.right_operand(token, operator, precedence)?;

@@ -28,6 +28,8 @@ pub struct Parser<'a> {
     form_depth: usize,
     /// How many infix operators the unfinished expressions have so far.
     pub open_operators: usize,
+    /// Whether the condition of the innermost `if` has had `is` as an expression so far.
+    pub condition_has_test: bool,
     /// In `.gcl`, the operators of the unfinished chains so far.
     pub(super) links: Vec<Link>,
     /// In `.gcl`, how often each name has been used as a variable.
@@ -51,6 +53,7 @@ impl<'a> Parser<'a> {
             bracket_depth: 0,
             form_depth: 0,
             open_operators: 0,
+            condition_has_test: false,
             links: Vec::new(),
             variable_uses: FxHashMap::default(),
             shadowed_primitives: Vec::new(),
