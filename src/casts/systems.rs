@@ -34,6 +34,8 @@ pub const SET_THEORETIC: Family = Family {
     features: &[
         Feature::SetTypes,
         Feature::TypeTests,
+        Feature::Patterns,
+        Feature::Lists,
         Feature::RecursiveTypes,
     ],
 };

@@ -3,7 +3,7 @@
 
 use super::annotations::Resolver;
 use crate::source::Span;
-use crate::syntax::{Ast, ExprKind, Prim, Test, TypeConstructor, TypeKind};
+use crate::syntax::{Ast, ExprKind, Language, Origin, Prim, Test, TypeConstructor, TypeKind};
 use crate::types::{Node, TypeGraph};
 
 /// A part of the languages that some cast system lacks.
@@ -11,6 +11,9 @@ use crate::types::{Node, TypeGraph};
 pub enum Feature {
     SetTypes,
     TypeTests,
+    /// A `match` whose patterns have no simple type, or do not cover it.
+    Patterns,
+    Lists,
     /// References and vectors.
     References,
     GradualUnions,
@@ -25,6 +28,8 @@ impl Feature {
                 "set-theoretic types (`|`, `&`, `~`, singletons, `Any`, `Empty`, `Fun`)"
             }
             Feature::TypeTests => "type tests (`is`)",
+            Feature::Patterns => "patterns that test a type or may miss a value",
+            Feature::Lists => "lists",
             Feature::References => "references (`Ref`)",
             Feature::GradualUnions => "gradual unions (`⊕`)",
             Feature::RecursiveTypes => "recursive types",
@@ -40,13 +45,22 @@ pub fn features(ast: &Ast) -> Vec<(Feature, Span)> {
     let built_in_aliases = ast.aliases.iter().filter(|alias| alias.built_in);
     let last_built_in_type = built_in_aliases.map(|alias| alias.body).max();
     for (id, ty) in ast.types.iter() {
+        let is_of_pattern = ast.language == Language::Grad && ty.origin == Origin::Sugar;
         if last_built_in_type.is_none_or(|last| id > last)
+            && !is_of_pattern
             && let Some(feature) = feature_of_type(&ty.kind)
         {
             uses.push((feature, ty.span));
         }
+        if ast.language == Language::Grad
+            && last_built_in_type.is_some_and(|last| id > last)
+            && matches!(ty.kind, TypeKind::Name(name, _) if &*name.text() == "List")
+        {
+            uses.push((Feature::Lists, ty.span));
+        }
     }
 
+    uses.extend(ast.first_list.map(|span| (Feature::Lists, span)));
     for &exponent in ast.exponents.values() {
         uses.push((Feature::SetTypes, ast[exponent].span));
     }
@@ -58,6 +72,10 @@ pub fn features(ast: &Ast) -> Vec<(Feature, Span)> {
                 subject,
                 ..
             } => uses.push((Feature::TypeTests, ast[subject].span.to(ast[ty].span))),
+            ExprKind::NoMatch {
+                has_simple_type: false,
+                ..
+            } => uses.push((Feature::Patterns, expr.span)),
             ExprKind::Prim(Prim::NewRef | Prim::Deref | Prim::Assign, _) => {
                 uses.push((Feature::References, expr.span));
             }

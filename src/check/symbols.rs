@@ -68,6 +68,8 @@ pub struct Symbols {
     pub sites: Table<SiteId, CastNode>,
     /// The program's static type, where its language has one.
     pub ty: Option<TypeId>,
+    /// Whether it has the syntax of lists, so that pairs which end in `[]` are printed as lists.
+    pub has_lists: bool,
 }
 
 /// The context in which an expression is checked. One that is typed into the debugger sees the
@@ -91,6 +93,7 @@ impl Surroundings {
                 variables: Table::default(),
                 sites: Table::default(),
                 ty: None,
+                has_lists: false,
             },
             visible: Vec::new(),
         }

@@ -68,7 +68,7 @@ impl<'a> TypeSources<'a> {
     pub fn found(&self, expr: ExprId, path: &[Step]) -> Option<TypeExprId> {
         self.take_move()?;
         match &self.index.ast[expr].kind {
-            ExprKind::Literal(_) => None,
+            ExprKind::Literal(_) | ExprKind::NoMatch { .. } => None,
             ExprKind::Variable(_) => self.of_variable(expr, path),
             ExprKind::Lambda(lambda) => self.of_function(expr, lambda, path),
             ExprKind::Call(callee, _) => self.found(*callee, &prefixed(Step::Result, path)),

@@ -78,6 +78,13 @@ impl Translator<'_> {
                 TermKind::Sequence(self.expression(*first), self.expression(*second))
             }
             ExprKind::If {
+                test: Test::Shape(_),
+                then,
+                ..
+            } => return self.expression(*then),
+            ExprKind::If { then, .. } if ast.is_last_arm(expr) => return self.expression(*then),
+            ExprKind::NoMatch { .. } => unreachable!("the arms cover their type"),
+            ExprKind::If {
                 test,
                 subject,
                 then,
@@ -86,7 +93,7 @@ impl Translator<'_> {
                 test: match test {
                     Test::Zero => Condition::Zero,
                     // `.gcl` has no type tests, and `require_simple_types` refuses them in `.grad`.
-                    Test::True | Test::Is(_) => Condition::True,
+                    _ => Condition::True,
                 },
                 subject: self.expression(*subject),
                 then: self.expression(*then),

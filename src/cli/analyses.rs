@@ -79,7 +79,8 @@ fn emit_configuration(
 
     // A file with the text that came from standard input may be the program's only copy.
     let is_replaceable = |existing: &str| {
-        let may_be_source = file == Path::new("-") && existing == program.source.text();
+        let may_be_source =
+            file == Path::new("-") && existing.trim_end() == program.source.own_text().trim_end();
         lattice.has_program(existing) && !may_be_source
     };
 

@@ -9,7 +9,7 @@ use crate::casts::{Casts, Merging, System};
 use crate::check::{CastProgram, Surroundings, Symbols, check, show_casts, with_malformed_numbers};
 use crate::machines::{Assembly, BadCode, Derivation, Guards, MachineKind, Runtime};
 use crate::source::{Diagnostic, ErrorKind, FileError, MAX_SOURCE_BYTES, Source, Span, read_text};
-use crate::syntax::{Language, parse};
+use crate::syntax::{Language, missing_ocaml_behind, parse, with_prelude};
 
 impl Program {
     /// Checks and compiles `text`. The extension of `name` gives the language. No file is
@@ -29,7 +29,8 @@ impl Program {
     /// The program's text with the inserted casts written out, which runs to the same result.
     pub fn with_casts(&self) -> Result<String, Error> {
         let checked = CheckedProgram::new(self.source.clone(), &self.options)?;
-        Ok(show_casts(&checked.program, &self.source))
+        let shown = show_casts(&checked.program, &self.source);
+        Ok(self.source.with_text(&shown).own_text().to_owned())
     }
 
     /// What is doubtful in its text, in the order of the text.
@@ -45,6 +46,11 @@ impl Program {
         if let Ok((_, _, crate::check::TypeSystem::SetTheoretic)) = choose(&ast, &self.options) {
             warnings.extend(crate::check::narrowing_warnings(&ast));
         }
+        warnings.retain(|warning| {
+            warning
+                .span()
+                .is_none_or(|span| !self.source.is_in_prelude(span))
+        });
         warnings.sort_by_key(Diagnostic::span);
         warnings
     }
@@ -121,9 +127,18 @@ struct CheckedProgram {
 
 impl CheckedProgram {
     fn new(source: Rc<Source>, options: &Options) -> Result<Self, Error> {
-        let located = |diagnostic| Error::new(&source, vec![diagnostic]);
         let language = language_of(&source, options)?;
-        let explained = |diagnostics| {
+        let extended = (language == Language::Grad).then(|| with_prelude(&source));
+        let source = extended.flatten().map_or(source, Rc::new);
+
+        let located = |diagnostic| Error::new(&source, vec![diagnostic]);
+        let explained = |diagnostics: Vec<Diagnostic>| {
+            if language == Language::Grad
+                && let Some(first) = diagnostics.first()
+                && let Some(cause) = missing_ocaml_behind(first, source.text())
+            {
+                return located(cause);
+            }
             let diagnostics = with_malformed_numbers(diagnostics, source.text(), language);
             Error::new(&source, diagnostics)
         };

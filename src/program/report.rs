@@ -9,6 +9,8 @@ use crate::machines::{Ending, Machine};
 use crate::runtime::{LONGEST_VALUE, ValuePrinter};
 use crate::source::{Diagnostic, Position};
 use crate::support::counted;
+use crate::syntax::Literal;
+use crate::types::{Base, TypeId};
 
 /// What a finished run has to tell.
 #[derive(Clone, Debug)]
@@ -83,8 +85,14 @@ fn conclude(describer: Describer) -> (Outcome, Option<Diagnostic>) {
     match machine.ending() {
         Some(&Ending::Value(value)) => {
             let kind = ValueKind::of(value);
-            let text = ValuePrinter::new(&machine.runtime().heap, program.symbols.language)
-                .show(value, LONGEST_VALUE);
+            let symbols = &program.symbols;
+            // `[]` and `()` are one value, and only the type tells which is meant.
+            let text = if symbols.has_lists && symbols.ty == Some(TypeId::of(Base::Unit)) {
+                Literal::Unit.spell(symbols.language)
+            } else {
+                ValuePrinter::new(&machine.runtime().heap, symbols.language)
+                    .show(value, LONGEST_VALUE)
+            };
             (Outcome::Value { kind, text }, None)
         }
         Some(Ending::Blame(rejection)) => {

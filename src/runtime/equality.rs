@@ -1,4 +1,4 @@
-//! Comparing two values by their structure, as `.gcl`'s `=` does.
+//! Comparing two values by their structure, as `=` does.
 
 use rustc_hash::FxHashSet;
 
@@ -9,7 +9,7 @@ use super::{Heap, Tag, Trap, Value, small_equal};
 const MAX_UNNOTED: usize = 64;
 
 /// Compares tuples and arrays part by part, from the left, up to the first difference. Values of
-/// different kinds differ. Fails on reaching a function on both sides.
+/// different kinds differ. Fails on reaching a function or a reference on both sides.
 pub(super) fn have_same_structure(left: Value, right: Value, heap: &Heap) -> Result<bool, Trap> {
     if let Some(equal) = small_equal(left, right) {
         return Ok(equal);
@@ -20,6 +20,9 @@ pub(super) fn have_same_structure(left: Value, right: Value, heap: &Heap) -> Res
     while let Some((left, right)) = pending.pop() {
         if left.is(Tag::Closure) && right.is(Tag::Closure) {
             return Err(Trap::Error("`=` cannot compare two functions".to_owned()));
+        }
+        if left.is_reference() && right.is_reference() {
+            return Err(Trap::Error("`=` cannot compare two references".to_owned()));
         }
         let have_parts =
             (left.is_tuple() && right.is_tuple()) || (left.is_vector() && right.is_vector());

@@ -91,6 +91,8 @@ pub struct Heap {
     pub test_cache: TestCache,
     /// The most that one new object may take, in bytes.
     pub room: usize,
+    /// Whether pairs that end in `[]` are printed as lists.
+    pub has_lists: bool,
     /// Present between [`Heap::lend`] and [`Heap::take_back`].
     undo_log: Option<UndoLog>,
     /// Empty, except in a run that follows a watch.
@@ -117,6 +119,7 @@ impl Clone for Heap {
         self.last_serial = other.last_serial;
         self.test_cache = TestCache::default();
         self.room = other.room;
+        self.has_lists = other.has_lists;
         self.pinned.clone_from(&other.pinned);
     }
 }

@@ -36,6 +36,7 @@ mod pinning;
 mod prims;
 mod read;
 mod show;
+mod strings;
 mod test_cache;
 mod trap;
 mod value;

@@ -10,6 +10,7 @@ use super::equality::have_same_structure;
 use super::floats::{float_op, float_to_int, int_to_float};
 use super::integers::integer_op;
 use super::read::{read_bool, read_float, read_integer};
+use super::strings;
 use super::{Heap, Io, LONGEST_VALUE, Tag, Trap, Value, ValuePrinter};
 use crate::syntax::{Language, Literal, Prim};
 use crate::types::Base;
@@ -119,6 +120,12 @@ impl PrimitiveCall<'_> {
                 a, b, self.heap,
             )?))),
             Prim::Concat => self.concatenate(a, b),
+            Prim::StringLength => Ok(Value::int(self.text(a).len() as i64)),
+            Prim::StringCompare => Ok(Value::int(self.heap.text(a).cmp(&self.heap.text(b)) as i64)),
+            Prim::StringDrop | Prim::StringTake => self.cut(a, b),
+            Prim::IntToString => Ok(self.heap.literal(&Literal::String(self.spell(a).into()))),
+            Prim::StringToInt => Ok(self.heap.literal(&strings::to_integer(&self.text(a))?)),
+            Prim::Fail => Err(Trap::Error(self.text(a))),
 
             Prim::FloatToInt => float_to_int(a.as_float(), self.heap),
             Prim::FloatQuotient => float_to_int(a.as_float() / b.as_float(), self.heap),
@@ -126,7 +133,8 @@ impl PrimitiveCall<'_> {
             Prim::CharToInt => Ok(Value::int(a.as_int())),
             Prim::IntToChar => self.int_to_char(a),
 
-            Prim::Print => Ok(self.print_line(a)),
+            Prim::PrintString => Ok(self.print(&self.text(a))),
+            Prim::Print | Prim::PrintLine => Ok(self.print_line(a)),
             Prim::PrintPhrase => Ok(self.print(&(self.spell(a) + "\n"))),
             Prim::PrintInt | Prim::PrintChar => Ok(self.print(&self.spell(a))),
             Prim::PrintBool => Ok(self.print_line(a)),
@@ -178,10 +186,32 @@ impl PrimitiveCall<'_> {
         Trap::wrong_operand(&operation, expected, found, self.heap, self.language)
     }
 
-    /// Only constants can be compared.
+    fn text(&self, string: Value) -> String {
+        self.heap.text(string).unwrap_or_default().to_string()
+    }
+
+    /// The part of `string` before `position`, or after it.
+    fn cut(&mut self, string: Value, position: Value) -> Result<Value, Trap> {
+        let position = position.is(Tag::Int).then(|| position.as_int());
+        let position = position.and_then(|position| usize::try_from(position).ok());
+        let text = self.heap.text(string).unwrap_or_default();
+        let (before, after) = strings::split(&text, position)?;
+        let part = if self.prim == Prim::StringTake {
+            before
+        } else {
+            after
+        };
+        let part = Literal::String(part.into());
+        Ok(self.heap.literal(&part))
+    }
+
+    /// Only constants and pairs can be compared.
     fn are_equal(&self, a: Value, b: Value) -> Result<bool, Trap> {
         if let Some(equal) = small_equal(a, b) {
             return Ok(equal);
+        }
+        if a.is_tuple() || b.is_tuple() {
+            return have_same_structure(a, b, self.heap);
         }
         let constant = |value| match self.heap.constant(value) {
             Some(literal) => Ok(literal),

@@ -36,6 +36,10 @@ struct Punctuation {
 /// Something that is still to be printed.
 enum Task {
     Value(Value),
+    /// The second part of a pair that is no list, and so is none itself.
+    NoList(Value),
+    /// What follows an element of a list: `[]`, or the further elements.
+    Tail(Value),
     /// The parts of `object` from `next_part` on, and then its closing bracket.
     Rest {
         object: Value,
@@ -74,7 +78,16 @@ impl<'a> ValuePrinter<'a> {
             && let Some(task) = tasks.pop()
         {
             match task {
-                Task::Value(value) => {
+                Task::Value(list) if self.is_list(list) => {
+                    text.push('[');
+                    self.push_elements(list, &mut tasks);
+                }
+                Task::Tail(list) if list.is_tuple() => {
+                    text.push_str("; ");
+                    self.push_elements(list, &mut tasks);
+                }
+                Task::Tail(_) => text.push(']'),
+                Task::Value(value) | Task::NoList(value) => {
                     let Some(punctuation) = self.punctuation(value) else {
                         text.push_str(&self.show_leaf(value, max_length));
                         continue;
@@ -112,7 +125,11 @@ impl<'a> ValuePrinter<'a> {
                         punctuation,
                         next_part: next_part + 1,
                     });
-                    tasks.push(Task::Value(part));
+                    tasks.push(if object.is_tuple() && next_part == 1 {
+                        Task::NoList(part)
+                    } else {
+                        Task::Value(part)
+                    });
                 }
             }
         }
@@ -125,6 +142,30 @@ impl<'a> ValuePrinter<'a> {
             text.push_str(&explanation);
         }
         text
+    }
+
+    /// Whether `value` is printed as a list.
+    fn is_list(&self, mut value: Value) -> bool {
+        if !self.heap.has_lists {
+            return false;
+        }
+        while value.is_tuple()
+            && let &[_, rest] = self.heap.parts(value)
+        {
+            value = rest;
+        }
+        value.bare() == Value::UNIT
+    }
+
+    /// Adds the tasks that print the elements of `list`, and its closing bracket.
+    fn push_elements(&self, list: Value, tasks: &mut Vec<Task>) {
+        if list.is_tuple()
+            && let &[first, rest] = self.heap.parts(list)
+        {
+            tasks.extend([Task::Tail(rest), Task::Value(first)]);
+        } else {
+            tasks.push(Task::Tail(list));
+        }
     }
 
     /// `None` if `value` has no parts to print.

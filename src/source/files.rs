@@ -1,4 +1,4 @@
-//! The files of a program that has several, as Grift's modules do.
+//! The files of a program that has several, as Grift's modules and `.grad`'s prelude make.
 //!
 //! They make one [`Source`], so a span names a place in any of them. The file that was run comes
 //! first, and keeps its line numbers. Each imported one follows under a *heading*, a comment line
@@ -18,6 +18,9 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Source, Span};
 
+/// The name of the file that holds the built-in definitions that a `.grad` program uses.
+pub const PRELUDE_FILE: &str = "prelude.grad";
+
 /// A file that follows the first.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Imported {
@@ -36,6 +39,10 @@ pub struct File {
 }
 
 impl File {
+    pub fn is_prelude(self) -> bool {
+        self.name == Some(PRELUDE_FILE)
+    }
+
     /// Its lines, as the source numbers them.
     pub fn lines(self) -> RangeInclusive<usize> {
         self.lines_before + 1..=self.lines_before + self.line_count
@@ -43,7 +50,11 @@ impl File {
 }
 
 fn heading(name: &str) -> String {
-    format!(";;; ---- {name} ----")
+    if name == PRELUDE_FILE {
+        format!("(* ---- {name} ---- *)")
+    } else {
+        format!(";;; ---- {name} ----")
+    }
 }
 
 /// One lasting copy of each name, so that a position can have it and still be `Copy` and `Send`.
@@ -134,6 +145,18 @@ impl Source {
         )
     }
 
+    /// The text before the prelude: all that the user wrote.
+    pub fn own_text(&self) -> &str {
+        match self.files().find(|file| file.is_prelude()) {
+            Some(prelude) => &self.text()[..self.line_span(prelude.lines_before).start as usize],
+            None => self.text(),
+        }
+    }
+
+    pub fn is_in_prelude(&self, span: Span) -> bool {
+        self.file_at(self.line_of(span)).is_prelude()
+    }
+
     /// The first file goes by the last part of its path.
     pub fn file_named(&self, name: &str) -> Option<File> {
         let own_name = Path::new(self.name()).file_name();
@@ -146,6 +169,7 @@ impl Source {
     /// What messages call `file`.
     pub fn path_of(&self, file: File) -> String {
         match file.name {
+            Some(PRELUDE_FILE) => PRELUDE_FILE.to_owned(),
             Some(name) => Path::new(self.name())
                 .with_file_name(name)
                 .display()

@@ -44,7 +44,7 @@ pub use diagnostic::{Diagnostic, ErrorKind};
 #[cfg(feature = "cli")]
 pub use file::read_input;
 pub use file::{FileError, read_text};
-pub use files::File;
+pub use files::{File, PRELUDE_FILE};
 #[cfg(feature = "cli")]
 pub use input::InputLines;
 pub use render::Paint;

@@ -52,6 +52,12 @@ pub enum ExprKind {
     /// The value that a pair pattern takes apart. The checker casts it to a pair here, once, so
     /// that the two projections need no casts.
     ExpectPair(ExprId),
+    /// The end of a `match`, which is reached if `subject` fits no arm.
+    NoMatch {
+        subject: ExprId,
+        /// Whether the patterns agree on a simple type, and cover it.
+        has_simple_type: bool,
+    },
     /// The bindings and the body. No value sees the variables of the same `let`.
     Let(Vec<Binding>, ExprId),
     /// The bindings and the body. Every value sees all the variables.
@@ -81,6 +87,11 @@ pub enum Test {
     Zero,
     /// `if e is T`.
     Is(TypeExprId),
+    /// The subject is `true`, as the condition of an arm of a `match`.
+    Arm,
+    /// The subject is a pair, or has a base type, as a pattern asks. Where types are simple it can
+    /// only pass.
+    Shape(TypeExprId),
 }
 
 /// The place where a variable is introduced.
@@ -181,6 +192,8 @@ pub struct Ast {
     /// The `σ` of each cast that is written `⟨τ⟩^σ`, by its `τ`.
     pub exponents: FxHashMap<TypeExprId, TypeExprId>,
     pub warnings: Vec<Diagnostic>,
+    /// The first place where it has the syntax of lists.
+    pub first_list: Option<Span>,
 }
 
 impl Ast {
@@ -197,6 +210,7 @@ impl Ast {
             erasures: Vec::new(),
             exponents: FxHashMap::default(),
             warnings: Vec::new(),
+            first_list: None,
         }
     }
 
@@ -242,7 +256,22 @@ impl Ast {
         )
     }
 
-    fn is_implied_truth(&self, id: ExprId) -> bool {
+    /// Whether the expression tries the last arm of a `match`. If the arms cover their type, every
+    /// value that comes to it fits it, or else it has a guard and no value comes.
+    pub fn is_last_arm(&self, id: ExprId) -> bool {
+        matches!(
+            self[id].kind,
+            ExprKind::If { otherwise, .. } if matches!(self[otherwise].kind, ExprKind::NoMatch { .. })
+        )
+    }
+
+    /// Whether it has a `match` or a `function`.
+    pub fn has_match(&self) -> bool {
+        let mut exprs = self.exprs.items().iter();
+        exprs.any(|expr| matches!(expr.kind, ExprKind::NoMatch { .. }))
+    }
+
+    pub fn is_implied_truth(&self, id: ExprId) -> bool {
         self[id].origin == Origin::Sugar
             && matches!(self[id].kind, ExprKind::Literal(Literal::Bool(_)))
     }
@@ -257,6 +286,14 @@ impl Ast {
                     None => return false,
                 },
                 ExprKind::Ascribe(inner, _) => *inner,
+                // These may be `a :: e`, `a |> e` and `a @ e`.
+                ExprKind::Tuple(parts) if self.first_list.is_some() => parts[1],
+                &ExprKind::Call(callee, _) if self[callee].span.end == self[id].span.end => callee,
+                ExprKind::Call(callee, arguments)
+                    if self.first_list.is_some() && self[*callee].origin == Origin::Sugar =>
+                {
+                    arguments[0]
+                }
                 ExprKind::Lambda(_)
                 | ExprKind::Let(..)
                 | ExprKind::LetRec(..)

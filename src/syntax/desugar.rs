@@ -100,21 +100,38 @@ impl Ast {
         right: ExprId,
         span: Span,
     ) -> ExprId {
-        let early_result = Literal::Bool(connective == Connective::Or);
-        let early_result = self.sugar(ExprKind::Literal(early_result), span);
-        let conditional = match connective {
-            Connective::And => if_true(left, right, early_result),
-            Connective::Or => if_true(left, early_result, right),
-        };
-        let conditional = self.sugar(conditional, span);
+        let conditional = self.implied_connective(connective, left, right, span);
         let boolean = self.base_type(Base::Bool, span);
         self.written(ExprKind::Ascribe(conditional, boolean), span)
     }
 
+    /// The conditional alone.
+    pub(super) fn implied_connective(
+        &mut self,
+        connective: Connective,
+        left: ExprId,
+        right: ExprId,
+        span: Span,
+    ) -> ExprId {
+        let early_result = self.implied_truth(connective == Connective::Or, span);
+        let conditional = match connective {
+            Connective::And => if_true(left, right, early_result),
+            Connective::Or => if_true(left, early_result, right),
+        };
+        self.sugar(conditional, span)
+    }
+
+    pub(super) fn implied_truth(&mut self, truth: bool, span: Span) -> ExprId {
+        self.sugar(ExprKind::Literal(Literal::Bool(truth)), span)
+    }
+
+    pub(super) fn note_list(&mut self, span: Span) {
+        self.first_list.get_or_insert(span);
+    }
+
     /// Expands `subject is ty` to `if subject is ty then true else false`.
     pub(super) fn type_test(&mut self, subject: ExprId, ty: TypeExprId, span: Span) -> ExprId {
-        let [then, otherwise] =
-            [true, false].map(|truth| self.sugar(ExprKind::Literal(Literal::Bool(truth)), span));
+        let [then, otherwise] = [true, false].map(|truth| self.implied_truth(truth, span));
         let conditional = ExprKind::If {
             test: Test::Is(ty),
             subject,

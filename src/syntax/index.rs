@@ -289,6 +289,7 @@ impl Walk<'_> {
             }
             &(ExprKind::Project(inner, _)
             | ExprKind::ExpectPair(inner)
+            | ExprKind::NoMatch { subject: inner, .. }
             | ExprKind::Ascribe(inner, _)
             | ExprKind::Cast(inner, ..)) => self.each([inner], expr),
             ExprKind::Let(bindings, body) => {

@@ -40,6 +40,7 @@ pub use literal::{Literal, parse_float, parse_integer, times_power_of_two};
 pub use malformed_number::MalformedNumbers;
 #[cfg_attr(not(feature = "cli"), expect(unused_imports))]
 pub use ml::parse_query;
+pub use ml::{missing_ocaml_behind, with_prelude};
 pub use prim::Prim;
 pub use query::{Operator, OperatorUse, QueriedCast, Query, Relation, Subject};
 pub use type_expr::{Alias, TypeConstructor, TypeExprId, TypeKind};
@@ -54,7 +55,7 @@ type Parsed<T> = Result<T, Diagnostic>;
 pub fn parse(source: &Source, language: Language) -> Result<Ast, Diagnostic> {
     match language {
         Language::Grift => grift::parse_program(source),
-        _ => ml::parse_program(source.text(), language),
+        _ => ml::parse_program(source, language),
     }
 }
 

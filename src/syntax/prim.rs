@@ -74,6 +74,15 @@ prims! {
         IntEqual "ieq" (Int, Int) -> Bool,
         Not "not" (Bool) -> Bool,
         Concat "concat" (String, String) -> String,
+        StringLength "slen" (String) -> Int,
+        StringCompare "scmp" (String, String) -> Int,
+        StringDrop "sdrop" (String, Int) -> String,
+        StringTake "stake" (String, Int) -> String,
+        IntToString "itos" (Int) -> String,
+        StringToInt "stoi" (String) -> Int,
+        Fail "fail" (String) -> Unit,
+        PrintString "printstring" (String) -> Unit,
+        PrintLine "printline" (String) -> Unit,
         FloatAdd "fadd" (Float, Float) -> Float,
         FloatSub "fsub" (Float, Float) -> Float,
         FloatMul "fmul" (Float, Float) -> Float,
@@ -121,7 +130,7 @@ prims! {
         TimerReport "treport" () -> Unit,
     }
     special {
-        /// `.grad`'s `=`, on any two constants.
+        /// `.grad`'s `=`, on constants and pairs.
         Equal "eq" 2,
         NotEqual "ne" 2,
         /// `.gcl`'s `=`: 0 when equal, else 1.
@@ -175,6 +184,13 @@ impl Prim {
             Prim::Equal | Prim::Differ | Prim::IntEqual => "=",
             Prim::NotEqual => "<>",
             Prim::Concat => "^",
+            Prim::StringLength => "String.length",
+            Prim::StringDrop | Prim::StringTake => "String.sub",
+            Prim::IntToString => "string_of_int",
+            Prim::StringToInt => "int_of_string",
+            Prim::Fail => "failwith",
+            Prim::PrintString => "print_string",
+            Prim::PrintLine => "print_endline",
             Prim::NewVector => "vector",
             Prim::VectorLength => "vector-length",
             Prim::NewMonotonicVector => "mvector",
@@ -182,6 +198,17 @@ impl Prim {
             Prim::IntToChar => "int->char",
             Prim::PrintFloat => "print-float",
             _ => self.name(),
+        }
+    }
+
+    /// For `<` and its kin on integers, the same operation on floats.
+    pub fn float_ordering(self) -> Option<Prim> {
+        match self {
+            Prim::Less => Some(Prim::FloatLess),
+            Prim::LessOrEqual => Some(Prim::FloatLessOrEqual),
+            Prim::Greater => Some(Prim::FloatGreater),
+            Prim::GreaterOrEqual => Some(Prim::FloatGreaterOrEqual),
+            _ => None,
         }
     }
 
@@ -195,6 +222,8 @@ impl Prim {
                 | Prim::ReadChar
                 | Prim::Print
                 | Prim::PrintPhrase
+                | Prim::PrintString
+                | Prim::PrintLine
                 | Prim::PrintInt
                 | Prim::PrintFloat
                 | Prim::PrintBool

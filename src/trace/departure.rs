@@ -7,7 +7,7 @@
 //! |---|---|
 //! | an eager system | adjacent casts composed from the outside in |
 //! | `.grift` | blame for a tuple that narrows; `#\u0008` for `#\backspace`; less of `read-float` |
-//! | `.gcl` | an error for `=` on pairs |
+//! | `.gcl` and `.grad` | an error for `=` on pairs |
 
 use std::fmt;
 
@@ -36,8 +36,14 @@ pub struct Departure {
 
 /// Whether a correction can change the run of `program`, which is that of `trace`.
 pub fn is_possible(trace: &Trace, program: &Program) -> bool {
+    let refused_a_comparison = matches!(
+        &trace.outcome,
+        stored::Outcome::Error { message, .. } if message.contains("expects constants")
+    );
     trace.version == 1
-        && (program.system.name.starts_with("eager") || program.symbols.language != Language::Grad)
+        && (program.system.name.starts_with("eager")
+            || program.symbols.language != Language::Grad
+            || refused_a_comparison)
 }
 
 impl Departure {

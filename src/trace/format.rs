@@ -9,8 +9,9 @@
 use serde::{Deserialize, Serialize};
 
 /// The newest version. It adds to version 1 watches, notes, the second run, a breakpoint's `log` and
-/// `once`, imported files, `guard_steps`, exponents, monotonic cells and more primitives. Each of these is left out where it is not used, so that a version 1 trace reads and
-/// seals as it did.
+/// `once`, imported files, `guard_steps`, `lists`, exponents, monotonic cells and more primitives.
+/// Each of these is left out where it is not used, so that a version 1 trace reads and seals as it
+/// did.
 pub const VERSION: u32 = 2;
 
 /// A span of the source: the offset of its first byte, and of the byte after its last.
@@ -55,9 +56,29 @@ pub struct Trace {
 }
 
 /// The opcodes that version 1 lacks.
-const ADDED_OPCODES: [&str; 13] = [
-    "ediv", "emod", "phrase", "make", "get", "set", "mref", "mderef", "massign", "mvec", "mvget",
-    "mvset", "mvlen",
+const ADDED_OPCODES: [&str; 22] = [
+    "ediv",
+    "emod",
+    "phrase",
+    "make",
+    "get",
+    "set",
+    "mref",
+    "mderef",
+    "massign",
+    "mvec",
+    "mvget",
+    "mvset",
+    "mvlen",
+    "slen",
+    "scmp",
+    "sdrop",
+    "stake",
+    "itos",
+    "stoi",
+    "fail",
+    "printstring",
+    "printline",
 ];
 
 impl Trace {
@@ -69,6 +90,7 @@ impl Trace {
         let has_additions = self.debugger.has_additions()
             || !self.options.imports.is_empty()
             || self.options.guard_steps
+            || self.options.lists
             || self.options.language == "cast-machine"
             || self.types.iter().any(is_monotonic)
             || self.casts.iter().any(|cast| cast.exponent.is_some())
@@ -102,6 +124,9 @@ pub struct Options {
     /// Whether E-CDEREF and E-CASSIGN are steps of their own.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub guard_steps: bool,
+    /// Whether pairs that end in `[]` are printed as lists.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lists: bool,
 }
 
 /// How the run ended, and at which step.

@@ -58,6 +58,7 @@ pub fn program(trace: &stored::Trace, max_memory: Option<usize>) -> Result<Progr
         variables,
         sites,
         ty: result_type,
+        has_lists: recorded.lists,
     };
 
     let recorded_memory = usize::try_from(recorded.max_memory).unwrap_or(usize::MAX);

@@ -27,6 +27,7 @@ pub fn options(program: &Program) -> stored::Options {
         digest: digest::NAME.to_owned(),
         imports: program.source.headings(),
         guard_steps: has_guard_steps(program),
+        lists: program.symbols.has_lists,
     }
 }
 

@@ -49,6 +49,7 @@ impl FileMonitor {
             .program
             .source
             .files()
+            .filter(|file| !file.is_prelude())
             .map(of_file)
             .collect();
         if metadata.is_none() || metadata == self.compared {
@@ -56,8 +57,9 @@ impl FileMonitor {
         }
         self.compared = metadata;
 
-        let loaded = console.debugger.program.source.text();
-        let is_same = read_source(path).is_ok_and(|saved| saved.text() == loaded);
+        let loaded = console.debugger.program.source.own_text();
+        let is_same =
+            read_source(path).is_ok_and(|saved| saved.text().trim_end() == loaded.trim_end());
         let had_changed = std::mem::replace(&mut self.has_changed, !is_same);
         had_changed != self.has_changed
     }

@@ -34,6 +34,7 @@ mod laws;
 mod lessons;
 mod machines;
 mod manual;
+mod matching;
 mod modules;
 mod monotonic;
 mod origins;

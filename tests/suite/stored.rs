@@ -74,6 +74,7 @@ fn a_trace_of_a_corrected_result_opens_and_says_where_it_departs() {
         ("v1-corrected-eager.ron", 926, "a cast failed"),
         ("v1-corrected-narrowing.ron", 13, "the value (tuple 1 2)"),
         ("v1-corrected-character.ron", 777, "the value"),
+        ("v1-corrected-equality.ron", 20, "the value true"),
     ] {
         let workspace = Workspace::new().with_file(name, stored(name));
         let verified = workspace.run(&["replay", name, "--verify"]);

@@ -101,7 +101,7 @@ impl Lattice {
                 copied_to = self.push_untyped(definition, copied_to, &mut text);
             }
         }
-        text + &self.source.text()[copied_to..]
+        text + &self.source.own_text()[copied_to..]
     }
 
     /// Whether `text` is the [program](Lattice::program) of some configuration.
@@ -111,7 +111,7 @@ impl Lattice {
         for definition in &self.definitions {
             let mut untyped = String::new();
             let end = self.push_untyped(definition, matched_to, &mut untyped);
-            let typed = &self.source.text()[matched_to..end];
+            let typed = &self.source.own_text()[matched_to..end];
 
             let Some(after) = rest.strip_prefix(typed).or(rest.strip_prefix(&untyped)) else {
                 return false;
@@ -119,7 +119,7 @@ impl Lattice {
             rest = after;
             matched_to = end;
         }
-        rest == &self.source.text()[matched_to..]
+        rest == &self.source.own_text()[matched_to..]
     }
 
     /// Adds to `text` the source from the offset `start` through the last annotation of
@@ -134,13 +134,13 @@ impl Lattice {
         for erasure in &definition.erasures {
             let erased = erasure.span.range();
             // An annotation within one that has been taken out is gone already.
-            let Some(kept) = self.source.text().get(copied_to..erased.start) else {
+            let Some(kept) = self.source.own_text().get(copied_to..erased.start) else {
                 continue;
             };
             copied_to = erased.end;
             text.push_str(kept);
             text.push_str(erasure.replacement);
-            text.extend(self.source.text()[erased].matches('\n'));
+            text.extend(self.source.own_text()[erased].matches('\n'));
         }
         copied_to
     }

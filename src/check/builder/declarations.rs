@@ -6,10 +6,14 @@
 
 use super::Builder;
 use crate::source::{Diagnostic, Span};
+use crate::support::shortened;
 use crate::syntax::{Binder, ExprId, ExprKind, Lambda};
 
 /// How many arguments of a curried call are looked through to find the function's name.
 const MAX_CURRIED_CALLS: usize = 64;
+
+/// How many characters of a type go into the headline of an error. Its labels have more.
+const MAX_HEADLINE_TYPE: usize = 48;
 
 /// The syntax that introduced a variable.
 #[derive(Clone, Copy)]
@@ -104,8 +108,11 @@ impl<'a> Builder<'a> {
         expected_by: Span,
     ) -> Diagnostic {
         let span = self.ast[expr].span;
-        let mut error = Diagnostic::error(format!("expected `{expected}`, found `{found}`"), span)
-            .saying(format!("this has type `{found}`"));
+        let [brief_expected, brief_found] =
+            [expected, found].map(|ty| shortened(ty, MAX_HEADLINE_TYPE));
+        let headline = format!("expected `{brief_expected}`, found `{brief_found}`");
+        let mut error =
+            Diagnostic::error(headline, span).saying(format!("this has type `{found}`"));
 
         // A context with no text worth pointing at gives an empty span.
         if expected_by != span && expected_by.start != expected_by.end {

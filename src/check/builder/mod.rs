@@ -8,12 +8,14 @@
 mod bindings;
 mod casts;
 mod declarations;
+mod orderings;
 mod scope;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::bindings::{FunctionType, TermBinding};
 use self::declarations::Declaration;
+pub use self::orderings::ORDERED_BASES;
 pub use self::scope::UNBOUND;
 use super::annotations::Resolver;
 use super::term::Term;
@@ -49,6 +51,7 @@ pub struct Mark {
 impl<'a> Builder<'a> {
     pub fn new(ast: &'a Ast, surroundings: Surroundings) -> Self {
         let mut symbols = surroundings.symbols;
+        symbols.has_lists |= ast.first_list.is_some();
         let mut errors = Vec::new();
         let resolver = Resolver::new(ast, &mut symbols.types, &mut errors);
 

@@ -1,5 +1,6 @@
 //! The set-theoretic checker's rules for variables, `let` and `let rec`.
 
+use super::narrowing::Narrowing;
 use super::{Checker, Expected, Typed};
 use crate::check::VarId;
 use crate::check::builder::TermBinding;
@@ -27,6 +28,11 @@ impl Checker<'_> {
         let exported = self.export(ty);
         let variable = self.builder.new_variable(binder, value, Some(exported));
         self.introduce(variable, ty);
+        if self.narrowing == Narrowing::Full
+            && let Some(path) = value.and_then(|value| self.path(value))
+        {
+            self.copies.insert(variable, path);
+        }
         if let Some(outcomes) = value.and_then(|value| self.take_outcomes(value))
             && outcomes.has_test
         {
@@ -39,6 +45,7 @@ impl Checker<'_> {
         self.variable_types.insert(variable, ty);
         // The number may have been that of a variable in a trial of an overloaded function.
         self.aliases.remove(&variable);
+        self.copies.remove(&variable);
     }
 
     /// A `let`, none of whose values sees its variables.

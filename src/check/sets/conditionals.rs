@@ -32,15 +32,22 @@ impl Checker<'_> {
         };
 
         let mut tested = match test {
-            Test::Is(ty) => self.type_test(subject, ty),
-            Test::True | Test::Zero => self.boolean_test(subject, span),
+            Test::Is(ty) | Test::Shape(ty) => self.type_test(subject, ty),
+            Test::True | Test::Zero | Test::Arm => self.boolean_test(subject, span),
         };
         // `if true then … else …` tests nothing, and both of its branches are checked.
-        if !tested.outcomes.has_test && !self.ast.is_connective(expr) {
+        let is_written_if = matches!(test, Test::True) && !self.ast.is_connective(expr);
+        if is_written_if && !tested.outcomes.has_test {
             tested.outcomes = Outcomes::unknown();
         }
 
         let condition = &tested.outcomes;
+        if condition.when_true.is_none() {
+            self.warn_of_unreached_arm(expr);
+        }
+        if condition.when_false.is_none() {
+            self.warn_of_unreached_arm(otherwise);
+        }
         let first = self.branch(then, condition.when_true.as_ref(), expected);
         let second = self.branch(otherwise, condition.when_false.as_ref(), expected);
 
@@ -55,6 +62,12 @@ impl Checker<'_> {
             Some(expected) => expected.ty,
             None => self.store.union(first.ty, second.ty),
         };
+        // A pattern needs no test of what the type already says.
+        let is_pure = matches!(test, Test::Shape(_)) || self.ast.is_implied_truth(subject);
+        if is_pure && condition.when_false.is_none() {
+            return Typed { ty, ..first };
+        }
+
         let kind = TermKind::If {
             test: tested.test,
             subject: tested.subject,

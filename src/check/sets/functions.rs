@@ -121,6 +121,8 @@ impl Checker<'_> {
     }
 
     fn overloaded(&mut self, expr: ExprId, lambda: &Lambda, overloads: &Overloads) -> Typed {
+        // An arm that one arrow does not reach may be there for another.
+        let earlier_warnings = self.warnings.len();
         let mut relies_on_casts = false;
         for &arrow in overloads.arrows {
             let before_trial = self.builder.mark();
@@ -128,6 +130,8 @@ impl Checker<'_> {
             relies_on_casts |= self.builder.has_inserted_casts_since(before_trial);
             self.builder.rewind(before_trial);
         }
+
+        self.warnings.truncate(earlier_warnings);
 
         // The one translation must serve every arrow, so its parameter is gradual, and is cast
         // wherever the body needs a particular type.

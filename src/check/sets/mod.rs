@@ -14,6 +14,7 @@ mod bindings;
 mod calls;
 mod conditionals;
 mod functions;
+mod matches;
 mod narrowing;
 mod pairs;
 mod passes;
@@ -22,7 +23,7 @@ mod uses;
 
 use rustc_hash::FxHashMap;
 
-use self::narrowing::{Narrowing, Outcomes};
+use self::narrowing::{Narrowing, Outcomes, Path};
 pub use self::passes::check;
 #[cfg(feature = "cli")]
 pub use self::passes::narrowing_warnings;
@@ -61,7 +62,7 @@ struct WrittenCast {
 }
 
 /// Checks the builder's AST, and inserts its casts.
-fn translate(builder: Builder, narrowing: Narrowing) -> Result<CastProgram, Vec<Diagnostic>> {
+fn translate(builder: Builder, narrowing: Narrowing) -> Translation {
     let ast = builder.ast;
     let mut checker = Checker::new(builder, narrowing);
     let root = checker.infer(ast.root);
@@ -69,7 +70,16 @@ fn translate(builder: Builder, narrowing: Narrowing) -> Result<CastProgram, Vec<
         .store
         .export_simplified(root.ty, checker.builder.types());
     checker.enforce_budget(ast[ast.root].span);
-    checker.builder.finish(root.term, Some(ty))
+    Translation {
+        program: checker.builder.finish(root.term, Some(ty)),
+        warnings: checker.warnings,
+    }
+}
+
+struct Translation {
+    program: Result<CastProgram, Vec<Diagnostic>>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    warnings: Vec<Diagnostic>,
 }
 
 /// The state of one run of the checker.
@@ -86,6 +96,9 @@ struct Checker<'a> {
     outcomes: FxHashMap<ExprId, Outcomes>,
     /// The variables that a `let` binds to a condition.
     aliases: FxHashMap<VarId, Outcomes>,
+    /// The variables that a `let` binds to a path.
+    copies: FxHashMap<VarId, Path>,
+    warnings: Vec<Diagnostic>,
     /// How many branches are around the place being checked.
     condition_depth: usize,
     /// The types `false` and `true`.
@@ -115,6 +128,8 @@ impl<'a> Checker<'a> {
             narrowing,
             outcomes: FxHashMap::default(),
             aliases: FxHashMap::default(),
+            copies: FxHashMap::default(),
+            warnings: Vec::new(),
             condition_depth: 0,
             truths,
             in_overloaded_body: false,
@@ -226,6 +241,7 @@ impl<'a> Checker<'a> {
             }
             ExprKind::LetRec(ref bindings, body) => self.let_rec(bindings, body, expected, span),
             ExprKind::If { .. } if !self.ast.is_type_test(expr) => self.conditional(expr, expected),
+            ExprKind::NoMatch { subject, .. } => self.no_match(subject, span),
             ExprKind::Sequence(first, last) => {
                 let first = self.infer(first);
                 let second = self.expression(last, expected);

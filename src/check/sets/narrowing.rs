@@ -13,7 +13,7 @@
 
 use super::Checker;
 use crate::check::VarId;
-use crate::syntax::{ExprId, ExprKind, Literal};
+use crate::syntax::{ExprId, ExprKind, Literal, Origin};
 use crate::types::sets::{Arrow, Ty};
 
 /// How many variables one outcome has facts about. Forgetting a fact is sound, and keeps the work
@@ -79,7 +79,8 @@ impl Outcomes {
 }
 
 /// A variable, and the sides taken from it, the last one first.
-struct Path {
+#[derive(Clone)]
+pub(super) struct Path {
     variable: VarId,
     sides: Vec<u32>,
 }
@@ -159,7 +160,9 @@ impl Checker<'_> {
             [(passing, tested), (failing, untested)].map(|(narrowed, within)| match &path {
                 _ if self.store.is_empty(narrowed) => None,
                 None => Some(Facts::default()),
-                Some(path) if path.sides.is_empty() => Some(Facts(vec![(path.variable, narrowed)])),
+                Some(path) if self.narrowing == Narrowing::Direct => {
+                    Some(Facts(vec![(path.variable, narrowed)]))
+                }
                 Some(path) => self.path_within(path, within),
             });
         Outcomes {
@@ -171,7 +174,10 @@ impl Checker<'_> {
 
     /// The outcomes of `left = right`, if one is a path and the other a constant.
     pub(super) fn equality_outcomes(&mut self, left: ExprId, right: ExprId) -> Option<Outcomes> {
-        if self.narrowing == Narrowing::Direct || self.condition_depth > MAX_COMPARISON_DEPTH {
+        // The comparison of a pattern always narrows, or a `match` could not be seen to be complete.
+        let is_too_deep =
+            self.condition_depth > MAX_COMPARISON_DEPTH && self.ast[right].origin != Origin::Sugar;
+        if self.narrowing == Narrowing::Direct || is_too_deep {
             return None;
         }
         let ast = self.ast;
@@ -276,13 +282,14 @@ impl Checker<'_> {
         let mut facts = Vec::new();
         for &(variable, left_type) in &left.0 {
             if let Some(right_type) = right.of(variable) {
-                facts.push((variable, self.store.union(left_type, right_type)));
+                let joined = self.store.union(left_type, right_type);
+                facts.push((variable, self.store.flattened(joined)));
             }
         }
         Some(Facts(facts))
     }
 
-    fn path(&self, mut expr: ExprId) -> Option<Path> {
+    pub(super) fn path(&self, mut expr: ExprId) -> Option<Path> {
         let mut sides = Vec::new();
         loop {
             match self.ast[expr].kind {
@@ -309,19 +316,27 @@ impl Checker<'_> {
         }
     }
 
-    /// What follows if the value at `path` is in `ty`. `None` if it cannot be.
+    /// What follows if the value at `path` is in `ty`, of its variable and of those that this is a
+    /// copy of. `None` if it cannot be.
     fn path_within(&mut self, path: &Path, mut ty: Ty) -> Option<Facts> {
-        for &side in &path.sides {
-            ty = match side {
-                0 => self.store.pair(ty, Ty::ANY),
-                _ => self.store.pair(Ty::ANY, ty),
-            };
+        let mut facts = Vec::new();
+        let mut next = Some(path.clone());
+        while let Some(path) = next.filter(|_| facts.len() < MAX_FACTS) {
+            for &side in &path.sides {
+                ty = match side {
+                    0 => self.store.pair(ty, Ty::ANY),
+                    _ => self.store.pair(Ty::ANY, ty),
+                };
+            }
+            facts.push(self.variable_within(path.variable, ty)?);
+            next = self.copies.get(&path.variable).cloned();
         }
-        Some(Facts(vec![self.variable_within(path.variable, ty)?]))
+        Some(Facts(facts))
     }
 
     fn variable_within(&mut self, variable: VarId, ty: Ty) -> Option<(VarId, Ty)> {
         let narrowed = self.store.inter(self.variable_types[&variable], ty);
+        let narrowed = self.store.flattened(narrowed);
         (!self.store.is_empty(narrowed)).then_some((variable, narrowed))
     }
 }

@@ -3,6 +3,7 @@
 //! Narrowing changes which casts a program has. Stored traces depend on those, and so can a result:
 //! `x = y` casts `y` to the base types of `x`. So a program is checked with [`Narrowing::Direct`]
 //! first, unless it has `is` as an expression, and the other way only if the first refuses it.
+//! A `match` cannot be checked without [`Narrowing::Full`].
 
 use rustc_hash::FxHashSet;
 
@@ -21,7 +22,10 @@ pub fn check(ast: &Ast, surroundings: &Surroundings) -> Result<CastProgram, Vec<
     } else {
         [Narrowing::Direct, Narrowing::Full]
     };
-    let pass = |narrowing| translate(Builder::new(ast, surroundings.clone()), narrowing);
+    let pass = |narrowing| translate(Builder::new(ast, surroundings.clone()), narrowing).program;
+    if ast.has_match() {
+        return pass(Narrowing::Full);
+    }
 
     let first_errors = match pass(first) {
         Err(errors) if !errors.iter().any(is_limit) => errors,
@@ -48,17 +52,19 @@ fn is_limit(error: &Diagnostic) -> bool {
     error.kind == ErrorKind::Limit
 }
 
-/// The uses that narrowing shows to be wrong, in a program that [`check`] accepts.
+/// The arms that nothing reaches, and the uses that narrowing shows to be wrong, in a program that [`check`] accepts.
 #[cfg(feature = "cli")]
 pub fn narrowing_warnings(ast: &Ast) -> Vec<Diagnostic> {
     let builder = Builder::new(ast, Surroundings::none(ast.language));
-    let errors = translate(builder, Narrowing::Full)
-        .err()
-        .unwrap_or_default();
+    let translation = translate(builder, Narrowing::Full);
+    let errors = translation.program.err().unwrap_or_default();
     let warning = |error: Diagnostic| Diagnostic {
         is_warning: true,
         ..error.note("this follows from the conditions before it; the program checks without them")
     };
     let wrong_uses = errors.into_iter().filter(|error| !is_limit(error));
-    wrong_uses.map(warning).collect()
+    wrong_uses
+        .map(warning)
+        .chain(translation.warnings)
+        .collect()
 }

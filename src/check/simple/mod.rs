@@ -3,10 +3,11 @@
 //!
 //! [`Checker::infer`] finds an expression's type and translates it. Wherever the expression is then
 //! used at another type, the two must be consistent, and a cast is inserted (`uses`). This file has
-//! the dispatch and the small forms; `functions`, `bindings` and `prims` have the rest.
+//! the dispatch and the small forms; `functions`, `bindings`, `matches` and `prims` have the rest.
 
 mod bindings;
 mod functions;
+mod matches;
 mod prims;
 mod uses;
 
@@ -18,7 +19,7 @@ use super::builder::Builder;
 use super::{CastProgram, Condition, TermId, TermKind, TypeSystem, VarId};
 use crate::source::{Diagnostic, Span};
 use crate::support::deep;
-use crate::syntax::{Ast, ExprId, ExprKind, Language, Literal, TypeExprId};
+use crate::syntax::{Ast, ExprId, ExprKind, Language, Literal, Test, TypeExprId};
 use crate::types::{Base, Node, TypeGraph, TypeId};
 
 const BOOL: TypeId = TypeId::of(Base::Bool);
@@ -110,6 +111,16 @@ impl Checker<'_> {
             ExprKind::ExpectPair(pair) => self.pair_to_destructure(*pair, span),
             ExprKind::Let(bindings, body) => self.let_form(bindings, *body, span),
             ExprKind::LetRec(bindings, body) => self.let_rec(bindings, *body, span),
+            &ExprKind::If {
+                test: Test::Shape(shape),
+                subject,
+                then,
+                ..
+            } => self.of_shape(subject, shape, then, span),
+            &ExprKind::If { subject, then, .. } if ast.is_last_arm(expr) => {
+                self.last_arm(subject, then, span)
+            }
+            ExprKind::NoMatch { .. } => unreachable!("the arms cover their type"),
             ExprKind::If {
                 subject,
                 then,

@@ -1,10 +1,11 @@
 //! The consistency checker's rules for primitive operations.
 
 use super::{BOOL, Checker, Expected, INT, Typed, UNIT};
+use crate::check::builder::ORDERED_BASES;
 use crate::check::{TermId, TermKind};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{ExprId, Prim};
-use crate::types::{Node, TypeId};
+use crate::syntax::{ExprId, Language, Prim};
+use crate::types::{Base, Node, TypeId};
 
 /// The operands of one operation, which are cast in place to the types that it expects.
 struct Operands<'a> {
@@ -29,6 +30,14 @@ impl Checker<'_> {
             span,
             contents: None,
         };
+        if let Some(base) = self.ordered_base(prim, &operands) {
+            self.coerce_operand(&mut operands, 0, TypeId::of(base));
+            self.coerce_operand(&mut operands, 1, TypeId::of(base));
+            let terms = [operands.terms[0], operands.terms[1]];
+            let term = self.builder.ordering(prim, base, terms, span);
+            return Typed { term, ty: BOOL };
+        }
+
         let result = self.apply_prim(prim, &mut operands);
         let typed = self.typed(TermKind::Prim(prim, operands.terms), result, span);
         if let Some(contents) = operands.contents
@@ -40,13 +49,29 @@ impl Checker<'_> {
         typed
     }
 
+    /// The type at which `.grad`'s `<` or its kin compares, if an operand has one other than `Int`.
+    fn ordered_base(&mut self, prim: Prim, operands: &Operands) -> Option<Base> {
+        if prim.float_ordering().is_none() || self.ast.language != Language::Grad {
+            return None;
+        }
+        ORDERED_BASES.into_iter().find(|&base| {
+            let mut found = operands.found.iter();
+            found.any(|operand| self.types().same(operand.ty, TypeId::of(base)))
+        })
+    }
+
     /// Casts the operands to the types that `prim` expects, and gives the type of its result.
     fn apply_prim(&mut self, prim: Prim, operands: &mut Operands) -> TypeId {
         if let Some((parameters, result)) = prim.signature() {
             for (index, &base) in parameters.iter().enumerate() {
                 self.coerce_operand(operands, index, TypeId::of(base));
             }
-            return TypeId::of(result);
+            // `failwith` gives no value, and can be used at any type.
+            return if prim == Prim::Fail {
+                TypeId::DYN
+            } else {
+                TypeId::of(result)
+            };
         }
 
         let [reference, vector]: [fn(TypeId) -> Node; 2] = if prim.is_monotonic() {
@@ -132,11 +157,19 @@ impl Checker<'_> {
     }
 
     /// The type at which `=` or `<>` compares its operands. `None` if that is left until run time,
-    /// or if an operand was reported for being no constant.
+    /// or if an operand was reported for being neither constant nor pair.
     fn comparison_type(&mut self, operands: &Operands) -> Option<TypeId> {
+        let (left, right) = (operands.found[0].ty, operands.found[1].ty);
+        let is_pair = |ty| matches!(self.types().head(ty), Node::Tuple(_));
+        if [left, right].into_iter().any(is_pair) {
+            let by = self.ast[operands.exprs[0]].span;
+            self.require_consistent(operands.exprs[1], right, Expected { ty: left, by });
+            return None;
+        }
+
         for (found, &expr) in operands.found.iter().zip(operands.exprs) {
             if !self.may_be_constant(found.ty) {
-                let message = "`=` and `<>` compare constants only";
+                let message = "`=` and `<>` compare only constants and pairs";
                 let error = Diagnostic::error(message, self.ast[expr].span)
                     .saying(format!("this has type `{}`", self.show(found.ty)));
                 self.builder.report(error);
@@ -144,8 +177,6 @@ impl Checker<'_> {
             }
         }
 
-        let left = operands.found[0].ty;
-        let right = operands.found[1].ty;
         // `Int` and `Float` have no meet, but the one may widen to the other.
         let wider = if self.consistent(left, right) {
             right

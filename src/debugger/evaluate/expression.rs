@@ -149,7 +149,7 @@ impl ExpressionChecker {
             let is_missing = if self.type_system == TypeSystem::SetTheoretic {
                 !SET_THEORETIC.features.contains(&feature)
             } else {
-                feature == Feature::TypeTests
+                matches!(feature, Feature::TypeTests | Feature::Patterns)
             };
             if is_missing {
                 let message = format!("these casts have no {}", feature.description());

@@ -128,8 +128,11 @@ impl Runtime {
             .map(|routine| routine.captures.len() as u32)
             .collect();
 
+        let mut heap = Heap::new(capture_counts, memory_limit);
+        heap.has_lists = symbols.has_lists;
+
         Runtime {
-            heap: Heap::new(capture_counts, memory_limit),
+            heap,
             casts,
             io: Io::default(),
             language: symbols.language,

@@ -148,6 +148,7 @@ pub fn all(case: Case) -> Vec<Candidate> {
         candidates.extend(rated(call.proposals(case), call.sighting.step, 0));
     }
     candidates.extend(places::all(anomaly.as_ref(), case));
+    candidates.retain(|candidate| !case.program.source.is_in_prelude(candidate.span));
     candidates
 }
 

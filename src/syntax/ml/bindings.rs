@@ -161,6 +161,9 @@ impl Parser<'_> {
     /// A clause of a group, whose `recursion` is what the text so far says.
     fn clause(&mut self, recursion: Recursion) -> Parsed<Clause> {
         let start = self.current_span();
+        if self.in_prelude {
+            self.join_qualified_name();
+        }
         let is_bare_name = self.peek() == Token::Name;
         let mut pattern = self.pattern()?;
         let has_parameters = is_bare_name && self.at_pattern();

@@ -2,10 +2,10 @@
 //! to the tightest:
 //!
 //! ```text
-//! operand       let …    fun …    if …    -operand    ~operand    application
+//! operand       let …    fun …    if …    match …    function …    -operand    ~operand    application
 //! application   argument argument …
 //! argument      primary⟨T⟩…
-//! primary       name    literal    !primary    (e)    (e, e, …)    (e : T)
+//! primary       name    literal    !primary    (e)    (e, e, …)    (e : T)    [e; …]    begin e end
 //! ```
 
 use std::rc::Rc;
@@ -14,6 +14,7 @@ use num_bigint::BigInt;
 
 use super::lexer::unescape;
 use super::operators::{Precedence, gcl_operator};
+use super::words::Word;
 use super::{Parser, Token};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{ExprId, ExprKind, Literal, Parsed, Prim, Test, parse_float, parse_integer};
@@ -27,6 +28,8 @@ impl Parser<'_> {
             Token::If => self.conditional(),
             Token::Minus | Token::MinusDot => self.negation(),
             Token::Tilde if !self.is_gcl() => self.logical_not(),
+            _ if self.at_keyword(Word::Match) => self.match_expression(),
+            _ if self.at_keyword(Word::Function) => self.function_by_cases(),
             _ => self.application(),
         }
     }
@@ -116,6 +119,7 @@ impl Parser<'_> {
                 Token::Fun | Token::Backslash | Token::If | Token::Let if follows_parentheses => {
                     self.nested(Self::operand)?
                 }
+                Token::Name if self.at_awaited_word() => return Ok(applied),
                 Token::Name => self.argument()?,
                 token if starts_argument(token) => {
                     let argument = self.argument()?;
@@ -145,6 +149,7 @@ impl Parser<'_> {
 
     /// The first expression of an application. A primitive takes its operand here.
     fn application_head(&mut self) -> Parsed<ExprId> {
+        self.join_qualified_name();
         let primitive = match self.current_primitive() {
             Some(primitive) if starts_argument(self.peek_second()) => primitive,
             _ => return self.argument(),
@@ -175,6 +180,7 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parsed<ExprId> {
+        self.join_qualified_name();
         let start = self.current_span();
         if self.at_nonempty_parentheses() {
             let inner = self.bracketed(Token::CloseParen, Self::inside_parentheses)?;
@@ -183,6 +189,9 @@ impl Parser<'_> {
         }
 
         let kind = match self.peek() {
+            Token::OpenBracket if !self.is_gcl() => return self.list(),
+            Token::Name if self.at_keyword(Word::Begin) => return self.block(),
+            Token::Name if self.at_awaited_word() => return Err(self.unexpected("an expression")),
             Token::Bang if !self.is_gcl() => {
                 self.advance();
                 let reference = self.nested(Self::primary)?;
@@ -209,19 +218,28 @@ impl Parser<'_> {
         Ok(self.ast.written(kind, self.span_since(start)))
     }
 
-    /// An expression or a tuple, perhaps with an annotation. `(a, b, c)` is `(a, (b, c))`.
-    fn inside_parentheses(&mut self) -> Parsed<ExprId> {
+    pub(super) fn tuple_or_expression(&mut self) -> Parsed<ExprId> {
+        self.tuple_of(Precedence::Sequence)
+    }
+
+    /// One or more expressions with no operator looser than `loosest`. `a, b, c` is `a, (b, c)`.
+    pub(super) fn tuple_of(&mut self, loosest: Precedence) -> Parsed<ExprId> {
         let mut earlier_parts = Vec::new();
-        let mut inner = self.expression()?;
+        let mut inner = self.expression_at(loosest)?;
         while self.eat(Token::Comma) {
             earlier_parts.push(inner);
-            inner = self.expression()?;
+            inner = self.expression_at(loosest)?;
         }
         for first in earlier_parts.into_iter().rev() {
             let span = self.ast[first].span.to(self.ast[inner].span);
             inner = self.ast.sugar(ExprKind::Tuple(vec![first, inner]), span);
         }
+        Ok(inner)
+    }
 
+    /// An expression or a tuple, perhaps with an annotation.
+    fn inside_parentheses(&mut self) -> Parsed<ExprId> {
+        let inner = self.tuple_or_expression()?;
         let Some(ty) = self.grad_annotation()? else {
             return Ok(inner);
         };
@@ -240,7 +258,7 @@ impl Parser<'_> {
     }
 
     /// A literal other than an integer or unit.
-    fn other_literal(&mut self) -> Parsed<Literal> {
+    pub(super) fn other_literal(&mut self) -> Parsed<Literal> {
         let text = self.current_text();
         let span = self.current_span();
         let literal = match self.peek() {
@@ -271,6 +289,7 @@ fn starts_argument(token: Token) -> bool {
             | Token::False
             | Token::OpenParen
             | Token::EmptyBrackets
+            | Token::OpenBracket
             | Token::Bang
     )
 }

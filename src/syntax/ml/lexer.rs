@@ -82,6 +82,16 @@ fn scan_token(text: &str, first: char, first_span: Span, language: Language) -> 
             Some(length) => Ok(Scanned::new(Token::String, length)),
             None => Err(never_closed("string", first_span)),
         },
+        '\'' if language == Language::Grad && starts_with_type_variable(text) => {
+            let start = first_span.start as usize;
+            let span = Span::new(start, start + 1 + name_length(&text[1..]));
+            let error = Diagnostic::error("`.grad` has no type variables", span);
+            Err(error.note("write `?`, which fits any type and is checked at run time"))
+        }
+        '{' if language == Language::Grad => {
+            let error = Diagnostic::error("`.grad` has no records", first_span);
+            Err(error.note("write a tuple, and take it apart with a pattern: `let (x, y) = point`"))
+        }
         '\'' => match quoted_length(text) {
             Some(length) => Ok(Scanned::new(Token::Char, length)),
             None => Err(never_closed("character", first_span)),
@@ -102,6 +112,14 @@ fn scan_token(text: &str, first: char, first_span: Span, language: Language) -> 
         }
         _ => scan_symbol(text).ok_or_else(|| stray_character(first, first_span)),
     }
+}
+
+/// Whether `text` starts as OCaml's `'a` does, and not as a character.
+fn starts_with_type_variable(text: &str) -> bool {
+    let name = &text[1..=name_length(&text[1..])];
+    name.starts_with(char::is_lowercase)
+        && !name.contains('\'')
+        && (name.len() == 1 || quoted_length(text).is_none())
 }
 
 /// A keyword or a name.

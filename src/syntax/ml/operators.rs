@@ -1,9 +1,10 @@
 //! The infix operators of `.gcl` and `.grad`, which are parsed by precedence climbing.
 
 use super::grouping::Link;
+use super::prelude::APPEND;
 use super::{Parser, Token};
 use crate::source::{Diagnostic, Span};
-use crate::support::{deep, grouped, shortened};
+use crate::support::{Symbol, deep, grouped, shortened};
 use crate::syntax::desugar::Connective;
 use crate::syntax::scan::MAX_QUOTED_TOKEN;
 use crate::syntax::{ExprId, ExprKind, Language, Parsed, Prim};
@@ -24,8 +25,10 @@ pub(super) enum Precedence {
     Or,
     And,
     Compare,
-    /// `^`.
+    /// `^` and `@`.
     Concat,
+    /// `::`.
+    Cons,
     Sum,
     /// `.gcl`'s cast, `%`.
     Percent,
@@ -58,6 +61,12 @@ pub(super) enum Infix {
     /// `is`, whose right operand is a type too.
     TypeTest,
     Sequence,
+    /// `::`.
+    Cons,
+    /// `@`.
+    Append,
+    /// `|>`.
+    Pipe,
     Connective(Connective),
     Prim(Prim),
 }
@@ -96,6 +105,9 @@ fn grad_operator(token: Token) -> Option<(Infix, Precedence)> {
         Token::LessEqual => (Infix::Prim(Prim::LessOrEqual), Precedence::Compare),
         Token::Greater => (Infix::Prim(Prim::Greater), Precedence::Compare),
         Token::GreaterEqual => (Infix::Prim(Prim::GreaterOrEqual), Precedence::Compare),
+        Token::Pipe => (Infix::Pipe, Precedence::Compare),
+        Token::DoubleColon => (Infix::Cons, Precedence::Cons),
+        Token::At => (Infix::Append, Precedence::Concat),
         Token::Caret => (Infix::Prim(Prim::Concat), Precedence::Concat),
         Token::PlusDot => (Infix::Prim(Prim::FloatAdd), Precedence::Sum),
         Token::MinusDot => (Infix::Prim(Prim::FloatSub), Precedence::Sum),
@@ -134,7 +146,7 @@ impl Parser<'_> {
         if links.len() > 1 {
             self.compare_groupings(first_span, &links);
         }
-        if self.peek() == Token::DoubleColon {
+        if self.peek() == Token::DoubleColon && (self.is_gcl() || self.at_ascribing_colons()) {
             return Err(self.double_colon(self.span_since(start)));
         }
         Ok(whole)
@@ -166,7 +178,12 @@ impl Parser<'_> {
         while let Some((infix, precedence)) = self.current_operator()
             && precedence >= loosest
         {
-            if infix == Infix::TypeTest && self.is_tests_whole_condition(loosest) {
+            let is_for_the_caller = match infix {
+                Infix::TypeTest => self.is_tests_whole_condition(loosest),
+                Infix::Cons => self.at_ascribing_colons(),
+                _ => false,
+            };
+            if is_for_the_caller {
                 break;
             }
             let token = self.peek();
@@ -186,6 +203,27 @@ impl Parser<'_> {
                     let right = self.right_operand(token, operator, precedence)?;
                     let sequence = ExprKind::Sequence(left, right);
                     self.ast.written(sequence, self.span_since(start))
+                }
+                Infix::Cons => {
+                    self.ast.note_list(operator);
+                    let right = self.right_operand(token, operator, precedence)?;
+                    let pair = ExprKind::Tuple(vec![left, right]);
+                    self.ast.written(pair, self.span_since(start))
+                }
+                Infix::Append => {
+                    self.ast.note_list(operator);
+                    let append = self
+                        .ast
+                        .sugar(ExprKind::Variable(Symbol::new(APPEND)), operator);
+                    let partial = self.ast.sugar(ExprKind::Call(append, vec![left]), operator);
+                    let right = self.right_operand(token, operator, precedence)?;
+                    let call = ExprKind::Call(partial, vec![right]);
+                    self.ast.written(call, self.span_since(start))
+                }
+                Infix::Pipe => {
+                    let right = self.right_operand(token, operator, precedence)?;
+                    let call = ExprKind::Call(right, vec![left]);
+                    self.ast.written(call, self.span_since(start))
                 }
                 Infix::Prim(prim) => {
                     let right = self.right_operand(token, operator, precedence)?;
@@ -247,10 +285,11 @@ impl Parser<'_> {
 
     /// Whether the `;` just consumed is a trailing one, as in `(a; b;)`.
     fn at_end_of_sequence(&self) -> bool {
-        matches!(
-            self.peek(),
-            Token::CloseParen | Token::End | Token::DoubleSemicolon | Token::In
-        )
+        self.at_awaited_word()
+            || matches!(
+                self.peek(),
+                Token::CloseParen | Token::End | Token::DoubleSemicolon | Token::In | Token::Bar
+            )
     }
 
     /// The type after the `as` or `%` at `operator`, and the cast of `value` to it.

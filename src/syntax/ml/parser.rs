@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::grouping::Link;
 use super::lexer::{Lexeme, lex};
 use super::token::Token;
+use super::words::{Word, words_defined_by_and};
 use crate::source::{Diagnostic, Span};
 use crate::support::{Symbol, deep, shortened};
 use crate::syntax::scan::{MAX_NESTING, MAX_QUOTED_TOKEN, too_deep};
@@ -30,12 +31,18 @@ pub struct Parser<'a> {
     pub open_operators: usize,
     /// Whether the condition of the innermost `if` has had `is` as an expression so far.
     pub condition_has_test: bool,
+    /// The word that ends the innermost `match … with` or `begin … end`.
+    pub(super) awaited_word: Option<Word>,
+    /// Whether the text being read is the prelude's.
+    pub in_prelude: bool,
+    /// How many brackets were open at the arms of the innermost `match`.
+    arms_at_depth: Option<usize>,
     /// In `.gcl`, the operators of the unfinished chains so far.
     pub(super) links: Vec<Link>,
     /// In `.gcl`, how often each name has been used as a variable.
     pub variable_uses: FxHashMap<Symbol, usize>,
-    /// The variables in scope that have the name of a primitive, outermost first.
-    pub shadowed_primitives: Vec<Symbol>,
+    /// The variables in scope that have the name of a primitive or a [`Word`], outermost first.
+    pub shadowed_names: Vec<Symbol>,
     /// The uses so far of operators such as `dom`. `None` outside a type query, where those are
     /// ordinary names.
     pub operator_uses: Option<Vec<OperatorUse>>,
@@ -45,6 +52,7 @@ impl<'a> Parser<'a> {
     /// A parser that adds `text` to `ast`, in the language of `ast`.
     pub fn new(text: &'a str, ast: Ast) -> Parsed<Self> {
         let lexemes = lex(text, ast.language)?;
+        let shadowed_names = words_defined_by_and(text, &lexemes);
         Ok(Parser {
             text,
             ast,
@@ -54,11 +62,72 @@ impl<'a> Parser<'a> {
             form_depth: 0,
             open_operators: 0,
             condition_has_test: false,
+            awaited_word: None,
+            in_prelude: false,
+            arms_at_depth: None,
             links: Vec::new(),
             variable_uses: FxHashMap::default(),
-            shadowed_primitives: Vec::new(),
+            shadowed_names,
             operator_uses: None,
         })
+    }
+
+    /// Ends the text before `offset`, and gives the tokens from there on.
+    pub(super) fn split_off(&mut self, offset: u32) -> Vec<Lexeme> {
+        let kept = self
+            .lexemes
+            .partition_point(|lexeme| lexeme.span.start < offset);
+        let later = self.lexemes.split_off(kept);
+        let end = self.lexemes.last().map_or(0, |last| last.span.end);
+        self.lexemes.push(Lexeme {
+            token: Token::End,
+            span: Span { start: end, end },
+        });
+        later
+    }
+
+    /// Reads `lexemes` with `parse`, in a scope of their own, and then goes back to where it was.
+    pub(super) fn reading<T>(
+        &mut self,
+        lexemes: Vec<Lexeme>,
+        parse: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let lexemes = std::mem::replace(&mut self.lexemes, lexemes);
+        let position = std::mem::take(&mut self.position);
+        let shadowed_names = std::mem::take(&mut self.shadowed_names);
+        let parsed = parse(self);
+        (self.lexemes, self.position, self.shadowed_names) = (lexemes, position, shadowed_names);
+        parsed
+    }
+
+    /// Whether the text has the name `List` other than in `List.map`, and no alias defines it.
+    pub(super) fn needs_list_alias(&self) -> bool {
+        let mut is_used = false;
+        for [before, name, after] in self.lexemes.array_windows() {
+            if &self.text[name.span.range()] == "List" && after.token != Token::Dot {
+                if matches!(before.token, Token::Type | Token::Rec | Token::And) {
+                    return false;
+                }
+                is_used |= after.token == Token::OpenParen;
+            }
+        }
+        is_used
+    }
+
+    /// Where a value is named, makes one token of a name such as `List.map`. Elsewhere the dot may
+    /// end the header of a function, as in `λx : List.x`.
+    pub fn join_qualified_name(&mut self) {
+        if let [module, dot, name, ..] = self.lexemes[self.position..]
+            && [module.token, dot.token, name.token] == [Token::Name, Token::Dot, Token::Name]
+            && module.span.end == dot.span.start
+            && dot.span.end == name.span.start
+            && !self.is_gcl()
+            && self.current_text().starts_with(char::is_uppercase)
+        {
+            // The joined token takes the place of the last, so that none has to move.
+            self.position += 2;
+            self.lexemes[self.position].span = module.span.to(name.span);
+        }
     }
 
     pub fn is_gcl(&self) -> bool {
@@ -96,6 +165,28 @@ impl<'a> Parser<'a> {
     /// Whether the current token follows the one before with no space between them.
     pub fn is_attached(&self) -> bool {
         self.position > 0 && self.lexemes[self.position - 1].span.end == self.current_span().start
+    }
+
+    /// Whether the current token is the first on its line.
+    pub fn starts_line(&self) -> bool {
+        let previous_end = self.lexemes[self.position.saturating_sub(1)].span.end as usize;
+        let between = self
+            .text
+            .get(previous_end..self.current_span().start as usize);
+        between.is_some_and(|between| between.contains('\n'))
+    }
+
+    /// Whether the arms of a `match` are open, and no bracket has been opened inside them.
+    pub fn is_directly_in_arm(&self) -> bool {
+        self.arms_at_depth == Some(self.bracket_depth)
+    }
+
+    /// Parses `inside`, which are the arms of a `match`.
+    pub fn in_arms<T>(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = self.arms_at_depth.replace(self.bracket_depth);
+        let parsed = self.nested(inside)?;
+        self.arms_at_depth = outer;
+        Ok(parsed)
     }
 
     /// Gives what `attempt` parses. If that is nothing, the parser is as it was. The attempt may add

@@ -1,12 +1,13 @@
 //! The primitives that `.gcl` and `.grad` write as names, such as `fst` and `print`.
 //!
 //! They are not keywords: a variable of the same name shadows one. So the parser keeps track of the
-//! scope of those variables, and of no others.
+//! scope of those variables, and of those that hide a [`Word`], and of no others.
 
+use super::words::Word;
 use super::{Parser, Token};
 use crate::source::Span;
 use crate::support::Symbol;
-use crate::syntax::{Binder, ExprId, ExprKind, Lambda, Language, Prim};
+use crate::syntax::{Binder, ExprId, ExprKind, Lambda, Language, Literal, Prim};
 use crate::types::Base;
 
 /// A primitive that is applied like a function of one argument.
@@ -16,7 +17,10 @@ pub(super) enum NamedPrimitive {
     Project(u32),
     /// `read_int`, whose argument is `()` though the operation has no operand.
     ReadInt,
+    Ignore,
     Unary(Prim),
+    /// An operation that only the prelude can name, which takes its operands as a written pair.
+    Binary(Prim),
 }
 
 impl NamedPrimitive {
@@ -30,12 +34,31 @@ impl NamedPrimitive {
             ("print", Language::Grad) => Some(Self::Unary(Prim::Print)),
             ("ref", Language::Grad) => Some(Self::Unary(Prim::NewRef)),
             ("read_int", Language::Grad) => Some(Self::ReadInt),
+            (_, Language::Grad) => Self::of_prelude(name),
             _ => None,
         }
     }
+
+    /// The functions of the prelude that are one operation.
+    pub(super) fn of_prelude(name: &str) -> Option<Self> {
+        Some(match name {
+            "ignore" => Self::Ignore,
+            "failwith" => Self::Unary(Prim::Fail),
+            "sqrt" => Self::Unary(Prim::Sqrt),
+            "string_of_int" => Self::Unary(Prim::IntToString),
+            "int_of_string" => Self::Unary(Prim::StringToInt),
+            "float_of_int" => Self::Unary(Prim::IntToFloat),
+            "int_of_float" => Self::Unary(Prim::FloatToInt),
+            "print_string" => Self::Unary(Prim::PrintString),
+            "print_int" => Self::Unary(Prim::PrintInt),
+            "print_endline" => Self::Unary(Prim::PrintLine),
+            "String.length" => Self::Unary(Prim::StringLength),
+            _ => return None,
+        })
+    }
 }
 
-/// A scope to go back to: how many primitives were shadowed in it.
+/// A scope to go back to: how many names were shadowed in it.
 #[derive(Clone, Copy)]
 pub(super) struct Scope(usize);
 
@@ -43,18 +66,19 @@ impl Parser<'_> {
     /// Notes that `name` is a variable from here on.
     pub(super) fn enter_variable(&mut self, name: Symbol) {
         let is_primitive = NamedPrimitive::named(&name.text(), self.ast.language).is_some();
-        if is_primitive && !self.shadowed_primitives.contains(&name) {
-            self.shadowed_primitives.push(name);
+        let is_word = name.text().parse::<Word>().is_ok();
+        if (is_primitive || is_word) && !self.shadowed_names.contains(&name) {
+            self.shadowed_names.push(name);
         }
     }
 
     pub(super) fn current_scope(&self) -> Scope {
-        Scope(self.shadowed_primitives.len())
+        Scope(self.shadowed_names.len())
     }
 
     /// Forgets the variables that were entered since `scope` was current.
     pub(super) fn restore_scope(&mut self, scope: Scope) {
-        self.shadowed_primitives.truncate(scope.0);
+        self.shadowed_names.truncate(scope.0);
     }
 
     /// The primitive that the current token names, unless a variable shadows it.
@@ -63,8 +87,12 @@ impl Parser<'_> {
             return None;
         }
         let name = self.current_text();
-        let primitive = NamedPrimitive::named(name, self.ast.language)?;
-        if self.shadowed_primitives.contains(&Symbol::new(name)) {
+        let primitive = match name {
+            "String.drop" if self.in_prelude => NamedPrimitive::Binary(Prim::StringDrop),
+            "String.take" if self.in_prelude => NamedPrimitive::Binary(Prim::StringTake),
+            _ => NamedPrimitive::named(name, self.ast.language)?,
+        };
+        if self.shadowed_names.contains(&Symbol::new(name)) {
             return None;
         }
         Some(primitive)
@@ -80,6 +108,14 @@ impl Parser<'_> {
         match primitive {
             NamedPrimitive::Project(index) => ExprKind::Project(operand, index),
             NamedPrimitive::ReadInt => self.read_int(operand, span),
+            NamedPrimitive::Ignore => {
+                let unit = self.ast.sugar(ExprKind::Literal(Literal::Unit), span);
+                ExprKind::Sequence(operand, unit)
+            }
+            NamedPrimitive::Binary(prim) => match &self.ast[operand].kind {
+                ExprKind::Tuple(operands) => ExprKind::Prim(prim, operands.clone()),
+                _ => ExprKind::Prim(prim, vec![operand; 2]),
+            },
             NamedPrimitive::Unary(prim) => ExprKind::Prim(prim, vec![operand]),
         }
     }

@@ -1,7 +1,7 @@
 //! The top level of a `.gcl` or a `.grad` file.
 
 use super::{Parser, Token};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::desugar::{Item, TopLevelItem};
 use crate::syntax::{Ast, ExprKind, Parsed, Prim};
 
@@ -38,15 +38,31 @@ impl Parser<'_> {
     }
 
     /// Aliases, definitions and expressions. As in OCaml, an expression that follows anything needs
-    /// `;;` before it.
-    pub(super) fn grad_program(mut self) -> Parsed<Ast> {
+    /// `;;` before it. `prelude` is the place of the prelude, which follows the program and is run before it.
+    pub(super) fn grad_program(mut self, prelude: Option<Span>) -> Parsed<Ast> {
+        let mut items = Vec::new();
+        if let Some(prelude) = prelude {
+            let lexemes = self.split_off(prelude.start);
+            self.in_prelude = true;
+            items = self.reading(lexemes, Self::grad_items)?;
+            self.in_prelude = false;
+            // Its annotations are not the program's to take out.
+            self.ast.definitions.clear();
+            self.ast.erasures.clear();
+        }
+        items.extend(self.grad_items()?);
+        let end = self.current_span();
+        Ok(self.ast.with_items(items, end))
+    }
+
+    fn grad_items(&mut self) -> Parsed<Vec<TopLevelItem>> {
         let mut items = Vec::new();
         let mut may_start_expression = true;
         loop {
             let token = self.peek();
             let start = self.current_span();
             match token {
-                Token::End => return Ok(self.ast.with_items(items, start)),
+                Token::End => return Ok(items),
                 Token::DoubleSemicolon => {
                     self.advance();
                 }

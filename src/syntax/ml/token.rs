@@ -37,6 +37,8 @@ pub enum Token {
     CloseAngle,
     /// `[]`, another way to write the unit value and its type.
     EmptyBrackets,
+    OpenBracket,
+    CloseBracket,
     Comma,
     Colon,
     DoubleColon,
@@ -57,6 +59,8 @@ pub enum Token {
     StarDot,
     SlashDot,
     Caret,
+    /// `@`.
+    At,
     Percent,
     Bang,
     ColonEqual,
@@ -73,6 +77,8 @@ pub enum Token {
     AsPrecise,
     AndAnd,
     BarBar,
+    /// `|>`.
+    Pipe,
 
     // The symbols of types.
     Question,
@@ -136,6 +142,9 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     ("<~", Token::LessTilde),
     ("&&", Token::AndAnd),
     ("||", Token::BarBar),
+    ("|>", Token::Pipe),
+    ("[", Token::OpenBracket),
+    ("]", Token::CloseBracket),
     ("=", Token::Equal),
     (":", Token::Colon),
     (";", Token::Semicolon),
@@ -146,6 +155,7 @@ pub const SYMBOLS: &[(&str, Token)] = &[
     ("*", Token::Star),
     ("/", Token::Slash),
     ("^", Token::Caret),
+    ("@", Token::At),
     ("%", Token::Percent),
     ("!", Token::Bang),
     ("<", Token::Less),

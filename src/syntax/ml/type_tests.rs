@@ -47,7 +47,12 @@ impl Parser<'_> {
 
     /// The type after `is`, and the test of `subject`, which starts at `start`.
     pub(super) fn type_test(&mut self, subject: ExprId, start: Span) -> Parsed<ExprId> {
-        let ty = self.type_expr()?;
+        // An arrow cannot be tested for, and in a guard it is the arm's.
+        let ty = if self.is_directly_in_arm() {
+            self.union_type()?
+        } else {
+            self.type_expr()?
+        };
         self.condition_has_test = true;
         Ok(self.ast.type_test(subject, ty, self.span_since(start)))
     }

@@ -162,8 +162,12 @@ impl Parser<'_> {
         self.ast.implied_type(both, self.ast[ty].span)
     }
 
-    fn union_type(&mut self) -> Parsed<TypeExprId> {
-        let alternatives = self.separated(Token::Bar, Self::gradual_union_type)?;
+    /// In an arm of a `match`, a `|` at the start of a line begins the next arm.
+    pub(super) fn union_type(&mut self) -> Parsed<TypeExprId> {
+        let mut alternatives = vec![self.gradual_union_type()?];
+        while !(self.is_directly_in_arm() && self.starts_line()) && self.eat(Token::Bar) {
+            alternatives.push(self.gradual_union_type()?);
+        }
         Ok(self.infix_type(TypeConstructor::Union, alternatives))
     }
 

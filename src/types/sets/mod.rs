@@ -58,6 +58,7 @@ mod store;
 mod connectives;
 mod emptiness;
 mod extrema;
+mod flatten;
 mod functions;
 mod pairs;
 mod search;

@@ -48,7 +48,7 @@ impl SetTypes {
         self.union_of(&components)
     }
 
-    fn rectangles_of_bdd(&mut self, products: Bdd) -> Vec<Rectangle> {
+    pub(super) fn rectangles_of_bdd(&mut self, products: Bdd) -> Vec<Rectangle> {
         let mut rectangles = Vec::new();
         for clause in self.bdds.clauses(products).iter() {
             rectangles.extend(self.rectangles_of_clause(clause));
