@@ -259,10 +259,10 @@ impl Ast {
     /// Whether the expression tries the last arm of a `match`. If the arms cover their type, every
     /// value that comes to it fits it, or else it has a guard and no value comes.
     pub fn is_last_arm(&self, id: ExprId) -> bool {
-        matches!(
-            self[id].kind,
-            ExprKind::If { otherwise, .. } if matches!(self[otherwise].kind, ExprKind::NoMatch { .. })
-        )
+        let ExprKind::If { otherwise, .. } = self[id].kind else {
+            return false;
+        };
+        matches!(self[otherwise].kind, ExprKind::NoMatch { .. })
     }
 
     /// Whether it has a `match` or a `function`.

@@ -52,7 +52,8 @@ fn is_limit(error: &Diagnostic) -> bool {
     error.kind == ErrorKind::Limit
 }
 
-/// The arms that nothing reaches, and the uses that narrowing shows to be wrong, in a program that [`check`] accepts.
+/// The arms that nothing reaches, and the uses that narrowing shows to be wrong, in a program that
+/// [`check`] accepts.
 #[cfg(feature = "cli")]
 pub fn narrowing_warnings(ast: &Ast) -> Vec<Diagnostic> {
     let builder = Builder::new(ast, Surroundings::none(ast.language));

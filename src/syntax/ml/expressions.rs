@@ -2,10 +2,12 @@
 //! to the tightest:
 //!
 //! ```text
-//! operand       let …    fun …    if …    match …    function …    -operand    ~operand    application
+//! operand       let …    fun …    if …    match …    function …
+//!               -operand    ~operand    application
 //! application   argument argument …
 //! argument      primary⟨T⟩…
-//! primary       name    literal    !primary    (e)    (e, e, …)    (e : T)    [e; …]    begin e end
+//! primary       name    literal    !primary    (e)    (e, e, …)    (e : T)
+//!               [e; …]    begin e end
 //! ```
 
 use std::rc::Rc;

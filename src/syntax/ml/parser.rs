@@ -29,7 +29,7 @@ pub struct Parser<'a> {
     form_depth: usize,
     /// How many infix operators the unfinished expressions have so far.
     pub open_operators: usize,
-    /// Whether the condition of the innermost `if` has had `is` as an expression so far.
+    /// Whether the condition of the innermost `if` has had a `match`, or `is` as an expression.
     pub condition_has_test: bool,
     /// The word that ends the innermost `match … with` or `begin … end`.
     pub(super) awaited_word: Option<Word>,

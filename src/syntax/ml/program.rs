@@ -38,7 +38,8 @@ impl Parser<'_> {
     }
 
     /// Aliases, definitions and expressions. As in OCaml, an expression that follows anything needs
-    /// `;;` before it. `prelude` is the place of the prelude, which follows the program and is run before it.
+    /// `;;` before it. `prelude` is the place of the prelude, which follows the program and is
+    /// run before it.
     pub(super) fn grad_program(mut self, prelude: Option<Span>) -> Parsed<Ast> {
         let mut items = Vec::new();
         if let Some(prelude) = prelude {

@@ -59,6 +59,8 @@ impl Parser<'_> {
 
     /// `[|] arm | arm …`, as the conditionals that try them on the variable `matched`.
     fn arms(&mut self, matched: Binder) -> Parsed<ExprId> {
+        // An `is` that ends the last arm belongs to it, even in the condition of an `if`.
+        self.condition_has_test = true;
         self.eat(Token::Bar);
         let arms = self.in_arms(|this| this.separated(Token::Bar, Self::arm))?;
 
