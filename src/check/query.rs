@@ -183,8 +183,7 @@ impl<'a> Solver<'a> {
         span: Span,
     ) -> Result<(), Diagnostic> {
         self.require(ty, bound, description, span)?;
-        let (possible, allowed) = (self.store.max(ty), self.store.max(bound));
-        if self.store.disjoint(possible, allowed) && !self.store.is_empty(possible) {
+        if self.store.never_fits(ty, bound) {
             let message = format!("`{}` is never {description}", self.brief(ty));
             return Err(Diagnostic::error(message, span));
         }

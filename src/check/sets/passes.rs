@@ -16,17 +16,17 @@ use crate::syntax::Ast;
 
 /// Checks `ast`, and inserts its casts.
 pub fn check(ast: &Ast, surroundings: &Surroundings) -> Result<CastProgram, Vec<Diagnostic>> {
+    let pass = |narrowing| translate(Builder::new(ast, surroundings.clone()), narrowing).program;
+    if ast.has_match() {
+        return pass(Narrowing::Full);
+    }
+
     let has_test_expression = ast.exprs.iter().any(|(expr, _)| ast.is_type_test(expr));
     let [first, second] = if has_test_expression {
         [Narrowing::Full, Narrowing::Direct]
     } else {
         [Narrowing::Direct, Narrowing::Full]
     };
-    let pass = |narrowing| translate(Builder::new(ast, surroundings.clone()), narrowing).program;
-    if ast.has_match() {
-        return pass(Narrowing::Full);
-    }
-
     let first_errors = match pass(first) {
         Err(errors) if !errors.iter().any(is_limit) => errors,
         settled => return settled,

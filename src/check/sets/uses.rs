@@ -83,9 +83,9 @@ impl Checker<'_> {
 
     /// Reports `expr` if its type `found` has values, and none of them can have the expected type.
     pub(super) fn require_overlap(&mut self, expr: ExprId, found: Ty, expected: Expected) {
-        let possible = self.store.max(found);
-        let allowed = self.store.max(expected.ty);
-        if self.store.disjoint(possible, allowed) && !self.store.is_empty(possible) {
+        if self.store.never_fits(found, expected.ty) {
+            let possible = self.store.max(found);
+            let allowed = self.store.max(expected.ty);
             let example = self.store.counterexample(possible, allowed);
             self.report_mismatch(expr, found, expected, example);
         }

@@ -41,6 +41,14 @@ impl SetTypes {
         self.subtype(smallest_a, largest_b)
     }
 
+    /// Whether `a` may have values, and none of them is in `b` for any choice of each `?`. A cast
+    /// from `a` to `b` then always fails.
+    pub fn never_fits(&mut self, a: Ty, b: Ty) -> bool {
+        let possible = self.max(a);
+        let allowed = self.max(b);
+        self.disjoint(possible, allowed) && !self.is_empty(possible)
+    }
+
     fn extremum(&mut self, ty: Ty, extremum: Extremum) -> Ty {
         if !self.is_gradual(ty) {
             return ty;
